@@ -1,0 +1,63 @@
+using Micropolar.Petsc.Generated;
+using static Micropolar.Petsc.PetscException;
+
+namespace Micropolar.Petsc;
+
+internal enum KspOutcome
+{
+    Converged = mp_outcome.MP_CONVERGED,
+    IterationLimit = mp_outcome.MP_ITERATION_LIMIT,
+    Breakdown = mp_outcome.MP_BREAKDOWN,
+}
+
+/// <summary>A Krylov solver with its preconditioner. The matrices must outlive it, and every call is collective.</summary>
+internal sealed unsafe class Ksp : PetscObject
+{
+    private readonly List<Callback> callbacks = [];
+    private readonly string prefix;
+
+    public Ksp(string prefix, Mat matrix, Mat? preconditioning = null)
+    {
+        nint created;
+        Check(Shim.mp_ksp_create(prefix, matrix.Handle, (preconditioning ?? matrix).Handle, &created));
+        (Handle, this.prefix) = (created, prefix);
+    }
+
+    public void UseShell(string name, int size, LinearMap inverse) =>
+        Check(Shim.mp_ksp_use_shell(Handle, name, Callback.Entry, Keep(size, inverse)));
+
+    /// <summary>PCFIELDSPLIT in upper Schur form, with approximate inverses of the velocity block and the Schur complement.</summary>
+    public void UseFieldSplit(int velocitySize, LinearMap velocity, int pressureSize, LinearMap schur) =>
+        Check(Shim.mp_ksp_use_fieldsplit(Handle, Callback.Entry, Keep(velocitySize, velocity), Callback.Entry, Keep(pressureSize, schur)));
+
+    /// <summary>Builds or rebuilds the preconditioner. The user's options override the defaults.</summary>
+    public void SetUp(IEnumerable<KeyValuePair<string, string>> defaults)
+    {
+        using var scope = new OptionScope(prefix, defaults);
+        Check(Shim.mp_ksp_set_up(Handle));
+    }
+
+    public void SetTarget(double residualNorm, int iterationLimit) => Check(Shim.mp_ksp_set_target(Handle, residualNorm, iterationLimit));
+
+    /// <summary>Solves from x = 0. Divergence is an outcome, not an error.</summary>
+    public (KspOutcome Outcome, int Iterations) Solve(ReadOnlySpan<double> b, Span<double> x)
+    {
+        int iterations;
+        mp_outcome outcome;
+        fixed (double* right = b, solution = x)
+            Check(Shim.mp_ksp_solve(Handle, right, solution, &iterations, &outcome));
+        return ((KspOutcome)outcome, iterations);
+    }
+
+    protected override void Destroy(nint dying)
+    {
+        Check(Shim.mp_ksp_destroy(dying));
+        callbacks.ForEach(callback => callback.Dispose());
+    }
+
+    private void* Keep(int size, LinearMap map)
+    {
+        callbacks.Add(new Callback(size, size, map));
+        return callbacks[^1].Context;
+    }
+}

@@ -1,0 +1,63 @@
+using Micropolar.Petsc.Generated;
+using static Micropolar.Petsc.PetscException;
+
+namespace Micropolar.Petsc;
+
+/// <summary>This rank's rows of a sparse matrix, with global column numbers.</summary>
+internal sealed record MatrixRows(int[] Starts, int[] Columns, double[] Values);
+
+/// <summary>A distributed matrix. Sizes are this rank's share, and every call is collective.</summary>
+internal sealed unsafe class Mat : PetscObject
+{
+    private readonly Callback? multiply;
+
+    private Mat(nint handle, Callback? multiply = null) => (Handle, this.multiply) = (handle, multiply);
+
+    public static Mat FromRows(MatrixRows rows, int? columnCount = null, int blockSize = 1)
+    {
+        nint created;
+        int rowCount = rows.Starts.Length - 1;
+        fixed (int* starts = rows.Starts, columns = rows.Columns)
+        fixed (double* values = rows.Values)
+            Check(Shim.mp_mat_create(rowCount, columnCount ?? rowCount, blockSize, starts, columns, values, &created));
+        return new Mat(created);
+    }
+
+    public static Mat Shell(int rows, int columns, LinearMap map)
+    {
+        nint created;
+        var multiply = new Callback(rows, columns, map);
+        Check(Shim.mp_mat_create_shell(rows, columns, Callback.Entry, multiply.Context, &created));
+        return new Mat(created, multiply);
+    }
+
+    /// <summary>[a00 a01; a10 0]. The blocks must outlive it.</summary>
+    public static Mat Saddle(Mat a00, Mat a01, Mat a10)
+    {
+        nint created;
+        Check(Shim.mp_mat_create_saddle(a00.Handle, a01.Handle, a10.Handle, &created));
+        return new Mat(created);
+    }
+
+    /// <summary>The Galerkin product pᵀ a p.</summary>
+    public static Mat Coarse(Mat a, Mat p)
+    {
+        nint created;
+        Check(Shim.mp_mat_create_coarse(a.Handle, p.Handle, &created));
+        return new Mat(created);
+    }
+
+    /// <summary>New values on the same pattern, which lets a factorization keep its analysis.</summary>
+    public void Update(MatrixRows rows)
+    {
+        fixed (int* starts = rows.Starts, columns = rows.Columns)
+        fixed (double* values = rows.Values)
+            Check(Shim.mp_mat_update(Handle, starts, columns, values));
+    }
+
+    protected override void Destroy(nint dying)
+    {
+        Check(Shim.mp_mat_destroy(dying));
+        multiply?.Dispose();
+    }
+}

@@ -1,0 +1,115 @@
+/* Collective calls, ghost updates and graph partitioning. */
+#include "internal.h"
+#include <petscsf.h>
+
+enum { MAX_WIDTH = 16 };
+
+struct mp_halo {
+    PetscSF graph;
+    int32_t owned;
+    MPI_Datatype node_types[MAX_WIDTH + 1];
+};
+
+int32_t mp_world(int32_t *rank, int32_t *size, int32_t *ranks_on_this_machine) {
+    MPI_Comm machine;
+    TRY(MPI_Comm_rank(PETSC_COMM_WORLD, rank));
+    TRY(MPI_Comm_size(PETSC_COMM_WORLD, size));
+    TRY(MPI_Comm_split_type(PETSC_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
+    TRY(MPI_Comm_size(machine, ranks_on_this_machine));
+    return MPI_Comm_free(&machine);
+}
+
+int32_t mp_reduce(double *values, int32_t count, mp_reduction reduction) {
+    MPI_Op operation = reduction == MP_SUM ? MPI_SUM : reduction == MP_MAX ? MPI_MAX : MPI_MIN;
+    return MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, PETSC_COMM_WORLD);
+}
+
+int32_t mp_exchange_counts(const int32_t *sent, int32_t *received) {
+    return MPI_Alltoall(sent, 1, MPI_INT, received, 1, MPI_INT, PETSC_COMM_WORLD);
+}
+
+int32_t mp_exchange(int32_t item_bytes, const void *sent, const int32_t *sent_counts, void *received,
+                    const int32_t *received_counts) {
+    int size, *sent_starts, *received_starts;
+    MPI_Datatype item;
+    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+    TRY(PetscCalloc2(size, &sent_starts, size, &received_starts));
+    for (int rank = 1; rank < size; rank++) {
+        sent_starts[rank] = sent_starts[rank - 1] + sent_counts[rank - 1];
+        received_starts[rank] = received_starts[rank - 1] + received_counts[rank - 1];
+    }
+    TRY(MPI_Type_contiguous(item_bytes, MPI_BYTE, &item));
+    TRY(MPI_Type_commit(&item));
+    TRY(MPI_Alltoallv(sent, sent_counts, sent_starts, item, received, received_counts, received_starts, item,
+                      PETSC_COMM_WORLD));
+    TRY(MPI_Type_free(&item));
+    return PetscFree2(sent_starts, received_starts);
+}
+
+int32_t mp_meet_after_failure(double seconds, int32_t *all_came) {
+    MPI_Request meeting;
+    double deadline = MPI_Wtime() + seconds;
+    TRY(MPI_Ibarrier(failure_channel, &meeting));
+    do {
+        TRY(PetscSleep(0.005));
+        TRY(MPI_Test(&meeting, all_came, MPI_STATUS_IGNORE));
+    } while (!*all_came && MPI_Wtime() < deadline);
+    return 0;
+}
+
+int32_t mp_abort(int32_t status) { return MPI_Abort(PETSC_COMM_WORLD, status); }
+
+int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghosts, mp_halo **halo) {
+    PetscLayout layout;
+    TRY(PetscNew(halo));
+    (*halo)->owned = owned;
+    TRY(PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, owned, PETSC_DECIDE, 1, &layout));
+    TRY(PetscSFCreate(PETSC_COMM_WORLD, &(*halo)->graph));
+    TRY(PetscSFSetGraphLayout((*halo)->graph, layout, ghosts, NULL, PETSC_COPY_VALUES, global_ghosts));
+    return PetscLayoutDestroy(&layout);
+}
+
+int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values) {
+    PetscCheck(width >= 1 && width <= MAX_WIDTH, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Bad width %d", width);
+    MPI_Datatype *node = &halo->node_types[width];
+    if (!*node) {
+        TRY(MPI_Type_contiguous(width, MPI_DOUBLE, node));
+        TRY(MPI_Type_commit(node));
+    }
+    double *ghosts = values + (size_t)halo->owned * width;
+    TRY(PetscSFBcastBegin(halo->graph, *node, values, ghosts, MPI_REPLACE));
+    return PetscSFBcastEnd(halo->graph, *node, values, ghosts, MPI_REPLACE);
+}
+
+int32_t mp_halo_destroy(mp_halo *halo) {
+    TRY(PetscSFDestroy(&halo->graph));
+    for (int width = 1; width <= MAX_WIDTH; width++)
+        if (halo->node_types[width])
+            TRY(MPI_Type_free(&halo->node_types[width]));
+    return PetscFree(halo);
+}
+
+int32_t mp_partition(int32_t rows, const int32_t *starts, const int32_t *global_neighbours, int32_t *parts) {
+    PetscInt total = PETSC_DECIDE, *owned_starts, *owned_neighbours;
+    const PetscInt *found;
+    Mat graph;
+    MatPartitioning partitioner;
+    IS result;
+    TRY(PetscSplitOwnership(PETSC_COMM_WORLD, &rows, &total));
+    /* The adjacency matrix frees its arrays. */
+    TRY(PetscMalloc1(rows + 1, &owned_starts));
+    TRY(PetscMalloc1(starts[rows] + 1, &owned_neighbours));
+    TRY(PetscArraycpy(owned_starts, starts, rows + 1));
+    TRY(PetscArraycpy(owned_neighbours, global_neighbours, starts[rows]));
+    TRY(MatCreateMPIAdj(PETSC_COMM_WORLD, rows, total, owned_starts, owned_neighbours, NULL, &graph));
+    TRY(MatPartitioningCreate(PETSC_COMM_WORLD, &partitioner));
+    TRY(MatPartitioningSetAdjacency(partitioner, graph));
+    TRY(MatPartitioningSetFromOptions(partitioner));
+    TRY(MatPartitioningApply(partitioner, &result));
+    TRY(ISGetIndices(result, &found));
+    TRY(PetscArraycpy(parts, found, rows));
+    TRY(ISRestoreIndices(result, &found));
+    TRY(ISDestroy(&result));
+    TRY(MatPartitioningDestroy(&partitioner));
+    return MatDestroy(&graph);
+}

@@ -1,0 +1,58 @@
+/* Matrices: assembled from whole arrays, or applied by a callback. */
+#include "internal.h"
+
+int32_t mp_mat_create(int32_t rows, int32_t columns, int32_t block_size, const int32_t *starts,
+                      const int32_t *global_columns, const double *values, mp_mat **mat) {
+    TRY(PetscNew(mat));
+    TRY(MatCreate(PETSC_COMM_WORLD, &(*mat)->mat));
+    Mat a = (*mat)->mat;
+    TRY(MatSetSizes(a, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE));
+    TRY(MatSetBlockSizes(a, block_size, block_size));
+    TRY(MatSetType(a, MATAIJ));
+    /* Only the call that matches the matrix's type acts. */
+    TRY(MatSeqAIJSetPreallocationCSR(a, starts, global_columns, values));
+    return MatMPIAIJSetPreallocationCSR(a, starts, global_columns, values);
+}
+
+int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *global_columns, const double *values) {
+    PetscInt first, end;
+    TRY(MatGetOwnershipRange(mat->mat, &first, &end));
+    for (PetscInt row = first; row < end; row++) {
+        PetscInt start = starts[row - first], count = starts[row - first + 1] - start;
+        TRY(MatSetValues(mat->mat, 1, &row, count, global_columns + start, values + start, INSERT_VALUES));
+    }
+    TRY(MatAssemblyBegin(mat->mat, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(mat->mat, MAT_FINAL_ASSEMBLY);
+}
+
+static PetscErrorCode multiply_shell(Mat a, Vec x, Vec y) {
+    callback *multiply;
+    TRY(MatShellGetContext(a, &multiply));
+    return call_back(multiply, x, y);
+}
+
+int32_t mp_mat_create_shell(int32_t rows, int32_t columns, mp_apply apply, void *context, mp_mat **mat) {
+    TRY(PetscNew(mat));
+    (*mat)->multiply = (callback){apply, context};
+    TRY(MatCreateShell(PETSC_COMM_WORLD, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, &(*mat)->multiply,
+                       &(*mat)->mat));
+    return MatShellSetOperation((*mat)->mat, MATOP_MULT, (void (*)(void))multiply_shell);
+}
+
+int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_mat **mat) {
+    Mat blocks[] = {a00->mat, a01->mat, a10->mat, NULL};
+    TRY(PetscNew(mat));
+    return MatCreateNest(PETSC_COMM_WORLD, 2, NULL, 2, NULL, blocks, &(*mat)->mat);
+}
+
+int32_t mp_mat_create_coarse(mp_mat *a, mp_mat *p, mp_mat **mat) {
+    TRY(PetscNew(mat));
+    TRY(MatPtAP(a->mat, p->mat, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &(*mat)->mat));
+    /* Otherwise the product keeps its factors and work space alive. */
+    return MatProductClear((*mat)->mat);
+}
+
+int32_t mp_mat_destroy(mp_mat *mat) {
+    TRY(MatDestroy(&mat->mat));
+    return PetscFree(mat);
+}

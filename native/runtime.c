@@ -1,0 +1,94 @@
+/* Start-up, errors and the options database. */
+#define _POSIX_C_SOURCE 200809L
+#include "internal.h"
+#include <stdlib.h>
+#include <string.h>
+
+MPI_Comm failure_channel;
+static char error_text[2048];
+static int started_mpi;
+
+static PetscErrorCode keep_error_text(MPI_Comm comm, int line, const char *function, const char *file,
+                                      PetscErrorCode code, PetscErrorType type, const char *message, void *context) {
+    (void)comm, (void)line, (void)file, (void)context;
+    if (type == PETSC_ERROR_INITIAL) {
+        const char *kind = NULL;
+        (void)PetscErrorMessage(code, &kind, NULL);
+        int has_message = message && strlen(message) > 1;
+        snprintf(error_text, sizeof error_text, "%s (in %s)", has_message ? message : kind ? kind : "error", function);
+    }
+    return code;
+}
+
+int32_t mp_initialize(const char *options) {
+    int running, provided;
+    TRY(MPI_Initialized(&running));
+    if (!running) {
+        TRY(MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided));
+        started_mpi = 1;
+    }
+    /* PETSc's handlers would take the signals that .NET turns into exceptions. */
+    TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
+    TRY(PetscPushErrorHandler(keep_error_text, NULL));
+    TRY(PetscOptionsInsertString(NULL, options));
+    TRY(PetscInitializeNoArguments());
+    return MPI_Comm_dup(PETSC_COMM_WORLD, &failure_channel);
+}
+
+int32_t mp_finalize(void) {
+    TRY(MPI_Comm_free(&failure_channel));
+    TRY(PetscPopErrorHandler());
+    TRY(PetscFinalize());
+    return started_mpi ? MPI_Finalize() : 0;
+}
+
+const char *mp_error_text(void) { return error_text; }
+
+const char *mp_versions(void) {
+    static char text[256];
+    char mpi[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length;
+    PetscInt major = 0, minor = 0, patch = 0;
+    (void)PetscGetVersionNumber(&major, &minor, &patch, NULL);
+    MPI_Get_library_version(mpi, &length);
+    snprintf(text, sizeof text, "PETSc %d.%d.%d, %.*s", major, minor, patch, (int)strcspn(mpi, ",\n"), mpi);
+    return text;
+}
+
+int32_t mp_set_environment_default(const char *name, const char *value) { return setenv(name, value, 0); }
+
+int32_t mp_has_package(const char *name, int32_t *found) {
+    PetscBool has;
+    TRY(PetscHasExternalPackage(name, &has));
+    *found = has;
+    return 0;
+}
+
+int32_t mp_option_set(const char *name, const char *value) { return PetscOptionsSetValue(NULL, name, value); }
+
+int32_t mp_option_clear(const char *name) { return PetscOptionsClearValue(NULL, name); }
+
+int32_t mp_option_exists(const char *name, int32_t *found) {
+    PetscBool has;
+    TRY(PetscOptionsHasName(NULL, NULL, name, &has));
+    *found = has;
+    return 0;
+}
+
+int32_t mp_option_used(const char *name, int32_t *used) {
+    PetscBool was_read;
+    TRY(PetscOptionsUsed(NULL, name + 1, &was_read));
+    *used = was_read;
+    return 0;
+}
+
+PetscErrorCode call_back(const callback *function, Vec x, Vec y) {
+    const PetscScalar *in;
+    PetscScalar *out;
+    TRY(VecGetArrayRead(x, &in));
+    TRY(VecGetArrayWrite(y, &out));
+    int32_t failed = function->apply(function->context, in, out);
+    TRY(VecRestoreArrayWrite(y, &out));
+    TRY(VecRestoreArrayRead(x, &in));
+    return failed ? PETSC_ERR_USER : (PetscErrorCode)0;
+}

@@ -1,0 +1,121 @@
+/* Krylov solvers and preconditioners, working in place on the caller's arrays. */
+#include "internal.h"
+
+struct mp_ksp {
+    KSP ksp;
+    Vec b, x;
+    callback parts[2];
+    PetscBool configured, split;
+};
+
+int32_t mp_ksp_create(const char *prefix, mp_mat *a, mp_mat *preconditioning, mp_ksp **ksp) {
+    PetscInt rows, block_size;
+    PetscMPIInt ranks;
+    TRY(PetscNew(ksp));
+    mp_ksp *solver = *ksp;
+    TRY(KSPCreate(PETSC_COMM_WORLD, &solver->ksp));
+    TRY(KSPSetOptionsPrefix(solver->ksp, prefix));
+    TRY(KSPSetOperators(solver->ksp, a->mat, preconditioning->mat));
+    TRY(MatGetLocalSize(a->mat, &rows, NULL));
+    TRY(MatGetBlockSize(a->mat, &block_size));
+    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+    if (ranks == 1)
+        TRY(VecCreateSeqWithArray(PETSC_COMM_WORLD, block_size, rows, NULL, &solver->b));
+    else
+        TRY(VecCreateMPIWithArray(PETSC_COMM_WORLD, block_size, rows, PETSC_DECIDE, NULL, &solver->b));
+    return VecDuplicate(solver->b, &solver->x);
+}
+
+static PetscErrorCode apply_shell(PC pc, Vec x, Vec y) {
+    callback *apply;
+    TRY(PCShellGetContext(pc, &apply));
+    return call_back(apply, x, y);
+}
+
+static PetscErrorCode attach_shell(KSP ksp, const char *name, callback *apply) {
+    PC pc;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCSetType(pc, PCSHELL));
+    TRY(PCShellSetName(pc, name));
+    TRY(PCShellSetContext(pc, apply));
+    return PCShellSetApply(pc, apply_shell);
+}
+
+int32_t mp_ksp_use_shell(mp_ksp *ksp, const char *name, mp_apply apply, void *context) {
+    ksp->parts[0] = (callback){apply, context};
+    return attach_shell(ksp->ksp, name, &ksp->parts[0]);
+}
+
+int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, mp_apply velocity, void *velocity_context, mp_apply schur,
+                              void *schur_context) {
+    PC pc;
+    Mat saddle;
+    IS fields[2];
+    ksp->parts[0] = (callback){velocity, velocity_context};
+    ksp->parts[1] = (callback){schur, schur_context};
+    ksp->split = PETSC_TRUE;
+    TRY(KSPGetPC(ksp->ksp, &pc));
+    TRY(PCGetOperators(pc, NULL, &saddle));
+    TRY(MatNestGetISs(saddle, fields, NULL));
+    TRY(PCSetType(pc, PCFIELDSPLIT));
+    TRY(PCFieldSplitSetIS(pc, "velocity", fields[0]));
+    TRY(PCFieldSplitSetIS(pc, "pressure", fields[1]));
+    TRY(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
+    TRY(PCFieldSplitSetSchurFactType(pc, PC_FIELDSPLIT_SCHUR_FACT_UPPER));
+    return PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_SELF, NULL);
+}
+
+/* The block solvers exist only once the split is set up. */
+static PetscErrorCode attach_blocks(mp_ksp *ksp) {
+    const char *names[] = {"scalar transport on each component", "Cahouet-Chabard"};
+    PC pc;
+    KSP *blocks;
+    PetscBool still_split;
+    TRY(KSPGetPC(ksp->ksp, &pc));
+    TRY(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &still_split));
+    if (!still_split)
+        return (PetscErrorCode)0;
+    TRY(PCFieldSplitGetSubKSP(pc, NULL, &blocks));
+    for (int i = 0; i < 2; i++) {
+        TRY(KSPSetType(blocks[i], KSPPREONLY));
+        TRY(attach_shell(blocks[i], names[i], &ksp->parts[i]));
+        TRY(KSPSetFromOptions(blocks[i]));
+    }
+    return PetscFree(blocks);
+}
+
+int32_t mp_ksp_set_up(mp_ksp *ksp) {
+    if (!ksp->configured)
+        TRY(KSPSetFromOptions(ksp->ksp));
+    TRY(KSPSetUp(ksp->ksp));
+    if (!ksp->configured && ksp->split)
+        TRY(attach_blocks(ksp));
+    ksp->configured = PETSC_TRUE;
+    return KSPSetUpOnBlocks(ksp->ksp);
+}
+
+int32_t mp_ksp_set_target(mp_ksp *ksp, double residual_norm, int32_t iteration_limit) {
+    PetscReal relative, divergence;
+    TRY(KSPGetTolerances(ksp->ksp, &relative, NULL, &divergence, NULL));
+    return KSPSetTolerances(ksp->ksp, relative, residual_norm, divergence, iteration_limit);
+}
+
+int32_t mp_ksp_solve(mp_ksp *ksp, const double *b, double *x, int32_t *iterations, mp_outcome *outcome) {
+    KSPConvergedReason reason;
+    TRY(VecPlaceArray(ksp->b, b));
+    TRY(VecPlaceArray(ksp->x, x));
+    TRY(KSPSolve(ksp->ksp, ksp->b, ksp->x));
+    TRY(VecResetArray(ksp->b));
+    TRY(VecResetArray(ksp->x));
+    TRY(KSPGetIterationNumber(ksp->ksp, iterations));
+    TRY(KSPGetConvergedReason(ksp->ksp, &reason));
+    *outcome = reason > 0 ? MP_CONVERGED : reason == KSP_DIVERGED_ITS ? MP_ITERATION_LIMIT : MP_BREAKDOWN;
+    return 0;
+}
+
+int32_t mp_ksp_destroy(mp_ksp *ksp) {
+    TRY(KSPDestroy(&ksp->ksp));
+    TRY(VecDestroy(&ksp->b));
+    TRY(VecDestroy(&ksp->x));
+    return PetscFree(ksp);
+}
