@@ -1,0 +1,118 @@
+namespace Micropolar.Formulas;
+
+/// <summary>An immutable expression in x, y, z and t. Parts may be shared, and constants are folded as it is built.</summary>
+internal sealed class Formula
+{
+    private Formula(Operation operation, double value, Dependence dependence, Formula[] arguments) =>
+        (Operation, Value, Dependence, Arguments) = (operation, value, dependence, arguments);
+
+    public static Formula X { get; } = new(Operation.X, 0, Dependence.Space, []);
+
+    public static Formula Y { get; } = new(Operation.Y, 0, Dependence.Space, []);
+
+    public static Formula Z { get; } = new(Operation.Z, 0, Dependence.Space, []);
+
+    public static Formula T { get; } = new(Operation.T, 0, Dependence.Time, []);
+
+    public static IReadOnlyList<Formula> Coordinates { get; } = [X, Y, Z];
+
+    public Operation Operation { get; }
+
+    /// <summary>The value of a constant.</summary>
+    public double Value { get; }
+
+    public Dependence Dependence { get; }
+
+    public IReadOnlyList<Formula> Arguments { get; }
+
+    public bool IsConstant => Operation == Operation.Constant;
+
+    public bool IsZero => IsConstant && Value == 0;
+
+    private bool IsOne => IsConstant && Value == 1;
+
+    public static implicit operator Formula(double value) => new(Operation.Constant, value, Dependence.None, []);
+
+    public static Formula operator +(Formula a, Formula b) => Apply(Operation.Add, a, b);
+
+    public static Formula operator -(Formula a, Formula b) => Apply(Operation.Subtract, a, b);
+
+    public static Formula operator *(Formula a, Formula b) => Apply(Operation.Multiply, a, b);
+
+    public static Formula operator /(Formula a, Formula b) => Apply(Operation.Divide, a, b);
+
+    public static Formula operator -(Formula a) => Apply(Operation.Negate, a);
+
+    public static Formula Apply(Operation operation, params Formula[] arguments)
+    {
+        Formula a = arguments[0], b = arguments[Math.Min(1, arguments.Length - 1)], c = arguments[^1];
+        var dependence = a.Dependence | b.Dependence | c.Dependence;
+        if (dependence == Dependence.None)
+            return Arithmetic.Apply(operation, a.Value, b.Value, c.Value);
+
+        return operation switch
+        {
+            Operation.Add when a.IsZero => b,
+            Operation.Add or Operation.Subtract when b.IsZero => a,
+            Operation.Subtract when a.IsZero => -b,
+            Operation.Multiply when a.IsZero || b.IsZero => 0,
+            Operation.Multiply when a.IsOne => b,
+            Operation.Multiply or Operation.Divide when b.IsOne => a,
+            Operation.Divide when a.IsZero => 0,
+            Operation.Negate when a.Operation == Operation.Negate => a.Arguments[0],
+            Operation.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) <= 32 => WholePower(a, (int)b.Value),
+            Operation.If when a.IsConstant => a.IsZero ? c : b,
+            Operation.If when b.IsZero && c.IsZero => 0,
+            _ => new Formula(operation, 0, dependence, arguments),
+        };
+    }
+
+    public static Formula Sum(IEnumerable<Formula> terms) => terms.Aggregate((Formula)0, (sum, term) => sum + term);
+
+    /// <summary>Every distinct part once, each after its arguments. Not recursive, since a long sum is a deep tree.</summary>
+    public static List<Formula> Parts(IEnumerable<Formula> roots)
+    {
+        List<Formula> ordered = [];
+        HashSet<Formula> seen = [];
+        Stack<(Formula Part, bool Expanded)> pending = new(roots.Reverse().Select(root => (root, false)));
+        while (pending.TryPop(out var item))
+        {
+            if (item.Expanded)
+            {
+                ordered.Add(item.Part);
+            }
+            else if (seen.Add(item.Part))
+            {
+                pending.Push((item.Part, true));
+                foreach (var argument in item.Part.Arguments)
+                    pending.Push((argument, false));
+            }
+        }
+
+        return ordered;
+    }
+
+    /// <summary>Computes something for each part from what its arguments gave, and returns the root's.</summary>
+    public TResult Fold<TResult>(Func<Formula, TResult[], TResult> combine)
+    {
+        Dictionary<Formula, TResult> results = [];
+        foreach (var part in Parts([this]))
+            results[part] = combine(part, [.. part.Arguments.Select(argument => results[argument])]);
+        return results[this];
+    }
+
+    public Formula Substitute(Formula variable, Formula replacement) =>
+        Fold<Formula>((part, arguments) => part == variable ? replacement : arguments.Length == 0 ? part : Apply(part.Operation, arguments));
+
+    /// <summary>One value, slowly. Use a <see cref="FormulaProgram"/> for many.</summary>
+    public double Evaluate(double x, double y, double z, double t) =>
+        Substitute(X, x).Substitute(Y, y).Substitute(Z, z).Substitute(T, t).Value;
+
+    private static Formula WholePower(Formula a, int exponent)
+    {
+        if (exponent <= 0)
+            return exponent == 0 ? 1 : 1 / WholePower(a, -exponent);
+        var half = WholePower(a, exponent / 2);
+        return exponent % 2 == 0 ? half * half : half * half * a;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+
+namespace Micropolar.Formulas;
+
+/// <summary>
+/// Formulas compiled to SIMD instructions over blocks of points, with equal parts shared. The work falls in three stages:
+/// what depends on t alone runs once per time, what depends on position alone can be kept per point, and the rest runs always.
+/// </summary>
+internal sealed unsafe class FormulaProgram
+{
+    /// <summary>SIMD registers per instruction: enough to hide its dispatch, few enough to stay in the first-level cache.</summary>
+    private const int Block = 16;
+
+    private readonly Instruction[] uniform, spatial, mixed;
+    private readonly int[] outputs, kept, broadcast;
+    private readonly double[] scalars;
+    private readonly Wide[] registers;
+    private double time = double.NaN;
+
+    public FormulaProgram(IReadOnlyList<Formula> formulas)
+    {
+        List<Instruction> all = [.. Enumerable.Range(0, 3).Select(axis => new Instruction(Operation.X + axis, 0, 0, 0, 0))];
+        List<Dependence> dependence = [Dependence.Space, Dependence.Space, Dependence.Space];
+        var slotOfInstruction = all.Index().ToDictionary(item => item.Item, item => item.Index);
+        Dictionary<Formula, int> slots = [];
+        var separated = formulas.Select(Waves.Separate).ToList();
+        foreach (var part in Formula.Parts(separated))
+        {
+            var instruction = Instruction.Of(part, slots);
+            if (slotOfInstruction.TryAdd(instruction, all.Count))
+            {
+                all.Add(instruction);
+                dependence.Add(part.Dependence);
+            }
+
+            slots[part] = slotOfInstruction[instruction];
+        }
+
+        Instruction[] Stage(Func<Dependence, bool> wanted) =>
+            [.. all.Select((instruction, slot) => instruction with { Result = slot }).Skip(3).Where(item => wanted(dependence[item.Result]))];
+        uniform = Stage(on => !on.HasFlag(Dependence.Space));
+        spatial = Stage(on => on == Dependence.Space);
+        mixed = Stage(on => on == (Dependence.Space | Dependence.Time));
+        outputs = [.. separated.Select(formula => slots[formula])];
+        kept = [.. ReadBy(mixed).Where(slot => dependence[slot] == Dependence.Space)];
+        broadcast = [.. ReadBy([.. spatial, .. mixed]).Where(slot => !dependence[slot].HasFlag(Dependence.Space))];
+        scalars = new double[all.Count];
+        registers = new Wide[all.Count * Block];
+    }
+
+    public int OutputCount => outputs.Length;
+
+    /// <summary>Values per point that <see cref="Prepare"/> hands to <see cref="Evaluate"/>.</summary>
+    public int PreparedCount => kept.Length;
+
+    /// <summary>Does the part that time never changes. <paramref name="positions"/> is [axis, point] with three axes; <paramref name="prepared"/> is [value, point].</summary>
+    public void Prepare(ReadOnlySpan<Wide> positions, Span<Wide> prepared)
+    {
+        int points = positions.Length / 3;
+        SetTime(double.IsNaN(time) ? 0 : time);
+        for (int start = 0; start < points; start += Block)
+        {
+            int count = Math.Min(Block, points - start);
+            for (int axis = 0; axis < 3; axis++)
+                positions.Slice(axis * points + start, count).CopyTo(registers.AsSpan(axis * Block));
+            Run(spatial, count);
+            Store(kept, prepared, points, start, count);
+        }
+    }
+
+    /// <summary>Fills <paramref name="values"/>, [formula, point].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(double t, ReadOnlySpan<Wide> prepared, Span<Wide> values)
+    {
+        int points = values.Length / Math.Max(1, outputs.Length);
+        SetTime(t);
+        for (int start = 0; start < points; start += Block)
+        {
+            int count = Math.Min(Block, points - start);
+            for (int i = 0; i < kept.Length; i++)
+                prepared.Slice(i * points + start, count).CopyTo(registers.AsSpan(kept[i] * Block));
+            Run(mixed, count);
+            Store(outputs, values, points, start, count);
+        }
+    }
+
+    private IEnumerable<int> ReadBy(IEnumerable<Instruction> stage) => stage.SelectMany(item => new[] { item.A, item.B, item.C }).Concat(outputs).Distinct();
+
+    private void SetTime(double t)
+    {
+        if (t == time)
+            return;
+        time = t;
+        foreach (var (operation, a, b, c, value, result) in uniform)
+            scalars[result] = operation switch { Operation.Constant => value, Operation.T => t, _ => Arithmetic.Apply(operation, scalars[a], scalars[b], scalars[c]) };
+        foreach (int slot in broadcast)
+            registers.AsSpan(slot * Block, Block).Fill(new Wide(scalars[slot]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Run(Instruction[] stage, int count)
+    {
+        fixed (Wide* file = registers)
+        {
+            foreach (ref readonly var step in stage.AsSpan())
+                Arithmetic.Apply(step.Operation, file + step.A * Block, file + step.B * Block, file + step.C * Block, file + step.Result * Block, count);
+        }
+    }
+
+    private void Store(int[] slots, Span<Wide> target, int points, int start, int count)
+    {
+        for (int i = 0; i < slots.Length; i++)
+            registers.AsSpan(slots[i] * Block, count).CopyTo(target[(i * points + start)..]);
+    }
+
+    private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)
+    {
+        public static Instruction Of(Formula part, Dictionary<Formula, int> slots)
+        {
+            if (part.Arguments.Count == 0)
+                return new(part.Operation, 0, 0, 0, part.Value);
+            int a = slots[part.Arguments[0]], b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]], c = slots[part.Arguments[^1]];
+            return part.Operation is Operation.Add or Operation.Multiply
+                ? new(part.Operation, Math.Min(a, b), Math.Max(a, b), Math.Max(a, b), 0)
+                : new(part.Operation, a, b, c, 0);
+        }
+    }
+}
