@@ -1,0 +1,213 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Assembly;
+
+/// <summary>As many cells of a block as SIMD has lanes, with their geometry at the points of one rule. Spare lanes repeat a cell with weight zero.</summary>
+internal sealed class Batch
+{
+    [ThreadStatic]
+    private static Scratch? nodeScratch, slopeScratch;
+
+    private readonly CellBlock geometry;
+    private readonly Wide[] inverses;
+
+    /// <summary>Between the inverse Jacobians of two points: 0 when all cells are affine.</summary>
+    private readonly int stride;
+
+    public Batch(int index, Mesh mesh, int block, ReadOnlySpan<int> cells, Rule rule, int rank)
+    {
+        (Index, Block, Lanes, Rule, geometry) = (index, block, cells.Length, rule, mesh.Blocks[block]);
+        (Dimension, Points) = (mesh.Dimension, rule.Points.Length);
+        Cells = new int[Wide.Count];
+        Span<double> used = stackalloc double[Wide.Count], owned = stackalloc double[Wide.Count];
+        for (int lane = 0; lane < Wide.Count; lane++)
+        {
+            Cells[lane] = cells[Math.Min(lane, Lanes - 1)];
+            used[lane] = lane < Lanes ? 1 : 0;
+            owned[lane] = geometry.Owners[Cells[lane]] == rank ? used[lane] : 0;
+        }
+
+        Owned = new(owned);
+        var jacobians = (slopeScratch ??= new()).Gradients(Dimension, Dimension, Points);
+        rule.Geometry(geometry.GeometryDegree).Gradients.Apply(Dimension, GatherNodes(centred: true), jacobians.All);
+        stride = IsAffine(jacobians) ? 0 : Dimension * Dimension;
+        inverses = new Wide[stride * (Points - 1) + Dimension * Dimension];
+        Weights = new Wide[Points];
+        Wide determinant = default;
+        for (int q = 0; q < Points; q++)
+        {
+            determinant = q == 0 || stride > 0 ? Invert(jacobians, q, inverses.AsSpan(q * stride)) : determinant;
+            Weights[q] = rule.Points[q].Weight * determinant * new Wide(used);
+        }
+
+        if (rule.Facet is int facet)
+            Normals = MeasureFacet(rule.Shape.Facets[facet].Normal);
+    }
+
+    /// <summary>The place in its region, for keeping data per batch.</summary>
+    public int Index { get; }
+
+    public int Block { get; }
+
+    public int[] Cells { get; }
+
+    public int Lanes { get; }
+
+    public Rule Rule { get; }
+
+    public int Dimension { get; }
+
+    public int Points { get; }
+
+    /// <summary>1 in the lanes of this rank's own cells, so that integrals count each cell once.</summary>
+    public Wide Owned { get; }
+
+    /// <summary>The volume, or on facets the area, that each point stands for.</summary>
+    public Wide[] Weights { get; }
+
+    /// <summary>Outward unit normals, on facets only.</summary>
+    public Samples Normals { get; }
+
+    /// <summary>∂ξ/∂x at a point, as [reference axis, physical axis].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<Wide> Inverse(int point) => inverses.AsSpan(point * stride, Dimension * Dimension);
+
+    /// <summary>The points' x, y and z.</summary>
+    public Samples Positions(Scratch scratch)
+    {
+        var positions = scratch.Zeros(3, Points);
+        Rule.Geometry(geometry.GeometryDegree).Values.Apply(Dimension, GatherNodes(centred: false), positions.All);
+        return positions;
+    }
+
+    /// <summary>Turns reference gradients into physical ones, in place.</summary>
+    public void PushForward(Samples gradients) => Transform(gradients, along: 1, across: Dimension);
+
+    /// <summary>Turns physical vectors into reference ones, in place: the transpose of <see cref="PushForward"/>.</summary>
+    public void PullBack(Samples vectors) => Transform(vectors, along: Dimension, across: 1);
+
+    /// <summary>Multiplies every value by its point's weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Weigh(Samples samples)
+    {
+        var weights = Weights;
+        for (var rest = samples.All; rest.Length > 0; rest = rest[weights.Length..])
+        {
+            for (int q = 0; q < weights.Length; q++)
+                rest[q] *= weights[q];
+        }
+    }
+
+    private static Wide Invert(Samples j, int q, Span<Wide> inverse)
+    {
+        int n = j.Dimension;
+        for (int r = 0; r < n; r++)
+        {
+            for (int d = 0; d < n; d++)
+            {
+                inverse[r * n + d] = n == 2
+                    ? (r == d ? 1 : -1) * j[1 - d, 1 - r, q]
+                    : j[(d + 1) % 3, (r + 1) % 3, q] * j[(d + 2) % 3, (r + 2) % 3, q] - j[(d + 1) % 3, (r + 2) % 3, q] * j[(d + 2) % 3, (r + 1) % 3, q];
+            }
+        }
+
+        Wide determinant = default;
+        for (int d = 0; d < n; d++)
+            determinant += inverse[d] * j[d, 0, q];
+        // Only at a node with a straight angle, where no gradient exists, can it vanish.
+        var reciprocal = Vector.ConditionalSelect(Vector.GreaterThan<double>(determinant, Wide.Zero), Wide.One / determinant, Wide.Zero);
+        foreach (ref var entry in inverse[..(n * n)])
+            entry *= reciprocal;
+        return determinant;
+    }
+
+    private static bool IsAffine(Samples j)
+    {
+        for (int r = 0; r < j.Dimension; r++)
+        {
+            Wide size = default, change = default;
+            for (int d = 0; d < j.Dimension; d++)
+            {
+                size += Vector.Abs(j[d, r, 0]);
+                for (int q = 1; q < j.Points; q++)
+                    change = Vector.MaxNative(change, Vector.Abs(j[d, r, q] - j[d, r, 0]));
+            }
+
+            if (Vector.GreaterThanAny(change, 1e-12 * size))
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void Transform(Samples samples, nint along, nint across)
+    {
+        nint points = Points, step = stride;
+        fixed (Wide* data = samples.All, first = inverses)
+        {
+            for (int c = 0; c < samples.Width; c++)
+            {
+                Wide* v = data + c * Dimension * points, end = v + points, m = first;
+                for (; Dimension == 2 && v < end; v++, m += step)
+                {
+                    Wide a = v[0], b = v[points];
+                    v[0] = Vector.MultiplyAddEstimate(m[0], a, m[across] * b);
+                    v[points] = Vector.MultiplyAddEstimate(m[along], a, m[3] * b);
+                }
+
+                for (; v < end; v++, m += step)
+                {
+                    Wide a = v[0], b = v[points], c3 = v[2 * points];
+                    v[0] = Vector.MultiplyAddEstimate(m[0], a, Vector.MultiplyAddEstimate(m[across], b, m[2 * across] * c3));
+                    v[points] = Vector.MultiplyAddEstimate(m[along], a, Vector.MultiplyAddEstimate(m[4], b, m[along + 2 * across] * c3));
+                    v[2 * points] = Vector.MultiplyAddEstimate(m[2 * along], a, Vector.MultiplyAddEstimate(m[2 * along + across], b, m[8] * c3));
+                }
+            }
+        }
+    }
+
+    /// <summary>Centred on the first node, a small cell far from the origin keeps its digits.</summary>
+    private Wide[] GatherNodes(bool centred)
+    {
+        int count = geometry.Map.Count;
+        var nodes = (nodeScratch ??= new()).Take(Dimension * count);
+        var lanes = MemoryMarshal.Cast<Wide, double>(nodes.AsSpan());
+        for (int lane = 0; lane < Wide.Count; lane++)
+        {
+            var points = geometry.Nodes(Cells[lane]);
+            for (int a = 0; a < count; a++)
+            {
+                var point = centred ? points[a] - points[0] : points[a];
+                for (int d = 0; d < Dimension; d++)
+                    lanes[(d * count + a) * Wide.Count + lane] = point[d];
+            }
+        }
+
+        return nodes;
+    }
+
+    private Samples MeasureFacet(Point referenceNormal)
+    {
+        var normals = new Scratch().Gradients(1, Dimension, Points);
+        for (int d = 0; d < Dimension; d++)
+            normals.All.Slice(d * Points, Points).Fill(new(referenceNormal[d]));
+        PushForward(normals);
+        for (int q = 0; q < Points; q++)
+        {
+            Wide square = new(double.Epsilon);
+            for (int d = 0; d < Dimension; d++)
+                square += normals[d, q] * normals[d, q];
+            var length = Vector.SquareRoot(square);
+            Weights[q] *= length;
+            for (int d = 0; d < Dimension; d++)
+                normals[d, q] /= length;
+        }
+
+        return normals;
+    }
+}

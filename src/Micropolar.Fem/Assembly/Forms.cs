@@ -1,0 +1,143 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Fem.Assembly;
+
+/// <summary>Scalar bilinear forms on one pattern, with trial function u and test function v. Each adds to the values it is given.</summary>
+internal sealed class Forms(Pattern pattern)
+{
+    private readonly Scratch trial = new(), matrices = new(), coefficients = new(), directions = new();
+    private readonly Sampler sampler = new();
+
+    /// <summary>(u, v)</summary>
+    public double[] Mass(Region region, double[] values)
+    {
+        foreach (var batch in region.Batches)
+            AddMass(batch, batch.Weights, values);
+        return values;
+    }
+
+    /// <summary>Σ weight · u v over the points of one batch.</summary>
+    public void AddMass(Batch batch, ReadOnlySpan<Wide> weights, double[] values)
+    {
+        var basis = TrialBasis(batch);
+        var u = trial.Values(basis.Functions, batch.Points);
+        for (int b = 0; b < basis.Functions; b++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                u[b, q] = basis.Phi[b][q] * weights[q];
+        }
+
+        Test(batch, TestBasis(batch).TestValues, u, values);
+    }
+
+    /// <summary>(∇u, ∇v)</summary>
+    public double[] Stiffness(Region region, double[] values)
+    {
+        foreach (var batch in region.Batches)
+        {
+            var gradients = WeightedTrialGradients(batch);
+            batch.PullBack(gradients);
+            Test(batch, TestBasis(batch).TestGradients, gradients, values);
+        }
+
+        return values;
+    }
+
+    /// <summary>−(∂u/∂x_d, v) for each axis d, as the components of each entry.</summary>
+    public double[] NegativeDivergence(Region region, double[] values)
+    {
+        foreach (var batch in region.Batches)
+        {
+            var gradients = WeightedTrialGradients(batch);
+            var slope = coefficients.Values(gradients.Width, batch.Points);
+            for (int d = 0; d < batch.Dimension; d++)
+            {
+                for (int b = 0; b < gradients.Width; b++)
+                {
+                    for (int q = 0; q < batch.Points; q++)
+                        slope[b, q] = -gradients[b, d, q];
+                }
+
+                Test(batch, TestBasis(batch).TestValues, slope, values, batch.Dimension, d);
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>((a·∇)u + ½ (div a) u, v)</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Convection(Region region, Field wind, double[] values)
+    {
+        foreach (var batch in region.Batches)
+        {
+            var (a, gradA) = sampler.Both(batch, wind);
+            var direction = directions.Gradients(1, batch.Dimension, batch.Points);
+            var halfDivergence = coefficients.Values(1, batch.Points);
+            a.All.CopyTo(direction.All);
+            batch.PullBack(direction);
+            batch.Weigh(direction);
+            for (int q = 0; q < batch.Points; q++)
+                halfDivergence[0, q] = 0.5 * gradA.Divergence(q) * batch.Weights[q];
+            Test(batch, TestBasis(batch).TestValues, Convect(TrialBasis(batch), direction, halfDivergence), values);
+        }
+
+        return values;
+    }
+
+    private Tabulation TrialBasis(Batch batch) => batch.Rule.Field(pattern.ColumnSpace.Degree);
+
+    private Tabulation TestBasis(Batch batch) => batch.Rule.Field(pattern.RowSpace.Degree);
+
+    /// <summary>direction·∇u + factor · u for every trial function, in reference coordinates.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe Samples Convect(Tabulation basis, Samples direction, Samples factor)
+    {
+        nint n = direction.Points;
+        var result = trial.Values(basis.Functions, direction.Points);
+        fixed (Wide* a = direction.All, f = factor.All, first = result.All)
+        {
+            for (int b = 0; b < basis.Functions; b++)
+            {
+                fixed (double* u = basis.Phi[b], du = basis.GradPhi[b])
+                {
+                    for (nint q = 0; q < n; q++)
+                    {
+                        var sum = Vector.MultiplyAddEstimate(a[q], new(du[q]), Vector.MultiplyAddEstimate(a[n + q], new(du[n + q]), f[q] * u[q]));
+                        first[b * n + q] = direction.Dimension == 2 ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
+                    }
+                }
+            }
+        }
+
+        return result;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Samples WeightedTrialGradients(Batch batch)
+    {
+        var basis = TrialBasis(batch);
+        var gradients = trial.Gradients(basis.Functions, batch.Dimension, batch.Points);
+        for (int b = 0; b < basis.Functions; b++)
+        {
+            double[] reference = basis.GradPhi[b];
+            var target = gradients.All.Slice(b * reference.Length, reference.Length);
+            for (int i = 0; i < target.Length; i++)
+                target[i] = new(reference[i]);
+        }
+
+        batch.PushForward(gradients);
+        batch.Weigh(gradients);
+        return gradients;
+    }
+
+    private void Test(Batch batch, Table test, Samples trialFunctions, double[] values, int width = 1, int component = 0)
+    {
+        var result = matrices.Take(trialFunctions.Width * test.Rows);
+        test.Apply(trialFunctions.Width, trialFunctions.All, result);
+        pattern.Add(batch, result, values, width, component);
+    }
+}

@@ -1,0 +1,50 @@
+using System.Runtime.CompilerServices;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Fem.Assembly;
+
+/// <summary>Adds integrals against the test functions to a load vector. Only its owned entries come out complete. The samples are used up.</summary>
+internal sealed class Integrator
+{
+    private readonly Scratch nodal = new();
+
+    /// <summary>load += (density, v)</summary>
+    public void AddValues(Batch batch, Samples density, Field load)
+    {
+        var table = batch.Rule.Field(load.Space.Degree).TestValues;
+        batch.Weigh(density);
+        table.Apply(load.Width, density.All, nodal.Take(load.Width * table.Rows));
+        Scatter(batch, table.Rows, load);
+    }
+
+    /// <summary>load += (flux, ∇v)</summary>
+    public void AddGradients(Batch batch, Samples flux, Field load)
+    {
+        var table = batch.Rule.Field(load.Space.Degree).TestGradients;
+        batch.PullBack(flux);
+        batch.Weigh(flux);
+        table.Apply(load.Width, flux.All, nodal.Take(load.Width * table.Rows));
+        Scatter(batch, table.Rows, load);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void Scatter(Batch batch, nint count, Field load)
+    {
+        nint width = load.Width;
+        fixed (double* target = load.Values)
+        fixed (int* cellNodes = load.Space.CellNodes[batch.Block])
+        fixed (Wide* source = nodal.Take(0))
+        {
+            for (int lane = 0; lane < batch.Lanes; lane++)
+            {
+                int* nodes = cellNodes + batch.Cells[lane] * count;
+                for (nint c = 0; c < width; c++)
+                {
+                    double* from = (double*)(source + c * count) + lane;
+                    for (nint a = 0; a < count; a++)
+                        target[nodes[a] * width + c] += from[a * Wide.Count];
+                }
+            }
+        }
+    }
+}

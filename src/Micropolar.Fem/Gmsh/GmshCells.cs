@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Gmsh;
+
+/// <summary>The cells of a file as a mesh without boundaries: each once, right side out, and in an order that keeps neighbours close in memory.</summary>
+internal sealed class GmshCells
+{
+    private readonly GmshFile file;
+    private readonly Dictionary<long, int> vertexOfTag = [];
+    private readonly HashSet<UInt128> seen = [];
+
+    public GmshCells(GmshFile file)
+    {
+        this.file = file;
+        int dimension = file.Elements.Where(group => group.Count > 0).Select(group => group.Type.Dimension).DefaultIfEmpty().Max();
+        var cells = file.Elements.Where(group => group.Type.Dimension == dimension && group.Count > 0).ToList();
+        if (dimension < 2 || (dimension == 2 && file.HasVolumes))
+        {
+            throw new MeshException("only the boundary was saved: the file has no cells that fill the domain. Gmsh saves only what is in a physical group, so add a "
+                + (file.HasVolumes ? "Physical Volume, and mesh with -3" : "Physical Surface (in 3D, a Physical Volume), and mesh with -2 (or -3)"));
+        }
+
+        var bounds = Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(NodeAt)]);
+        if (dimension == 2 && bounds.Extent.Z > 1e-9 * bounds.Extent.Length)
+        {
+            throw new MeshException("the cells form a surface in space, and a 2D mesh must lie in a plane of constant z. "
+                + "If only the boundary of a solid was saved, add a Physical Volume and mesh with -3; if it is a plane, turn it parallel to x and y");
+        }
+
+        CellBlock[] blocks = [.. cells.GroupBy(group => (group.Type.Shape!, group.Type.Degree)).Select(kind => InSpaceFillingOrder(Collect(kind), bounds))];
+        Tags = [.. vertexOfTag.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
+        Mesh = new([.. Tags.Select(tag => Vertex.Numbered(tag))], blocks, [], []);
+    }
+
+    public Mesh Mesh { get; }
+
+    /// <summary>The file's node tag of each vertex.</summary>
+    public long[] Tags { get; }
+
+    /// <summary>The same as <see cref="Mesh.FacetKey"/>, for an element of the file.</summary>
+    public static UInt128 KeyOf(GmshElements group, int element)
+    {
+        UInt128 key = 0;
+        for (int corner = 0; corner < group.Type.Shape!.Vertices.Length; corner++)
+            key += Vertex.Numbered(group.Nodes[element * group.Type.NodeCount + corner]).Id;
+        return key;
+    }
+
+    public Point NodeAt(long tag) => file.Nodes.TryGetValue(tag, out var position)
+        ? position
+        : throw new MeshException($"node {tag} is used but $Nodes does not have it: the file is damaged. Save the mesh from Gmsh again");
+
+    private static CellBlock InSpaceFillingOrder(CellBlock block, Bounds bounds)
+    {
+        double[] centre = block.Map.Values(block.Shape.Centre);
+        double scale = (1 << 20) / Math.Max(bounds.Extent.Length, double.Epsilon);
+        return block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell =>
+        {
+            var place = scale * (block.Combine(cell, centre) - bounds.Lower);
+            long morton = 0;
+            for (int bit = 0; bit < 63; bit++)
+                morton |= ((long)place[bit % 3] >> (bit / 3) & 1) << bit;
+            return morton;
+        })]);
+    }
+
+    private CellBlock Collect(IGrouping<(Shape Shape, int Degree), GmshElements> kind)
+    {
+        (List<int> corners, List<Point> geometry) = ([], []);
+        var (shape, degree) = kind.Key;
+        var trial = new CellBlock(shape, degree, [], new Point[shape.Lattice(degree).Length], [0]);
+        double[][] slopes = Jacobian.Slopes(trial.Map, shape.Centre);
+        foreach (var group in kind)
+        {
+            var (recipes, cornerNodes) = (new[] { group.Type.Recipes(false), group.Type.Recipes(true) }, new[] { group.Type.Corners(false), group.Type.Corners(true) });
+            for (int element = 0; element < group.Count; element++)
+            {
+                // Format 2.2 repeats a cell for each group that it is in.
+                if (!seen.Add(KeyOf(group, element)))
+                    continue;
+                var tags = CollectionsMarshal.AsSpan(group.Nodes).Slice(element * group.Type.NodeCount, group.Type.NodeCount);
+                Place(recipes[0], tags, trial);
+                int mirrored = Jacobian.Of(trial, 0, slopes).Determinant < 0 ? 1 : 0;
+                if (mirrored == 1)
+                    Place(recipes[1], tags, trial);
+                geometry.AddRange(trial.Geometry);
+                foreach (int node in cornerNodes[mirrored])
+                {
+                    vertexOfTag.TryAdd(tags[node], vertexOfTag.Count);
+                    corners.Add(vertexOfTag[tags[node]]);
+                }
+            }
+        }
+
+        return new(shape, degree, [.. corners], [.. geometry], new int[corners.Count / shape.Vertices.Length]);
+    }
+
+    private void Place((int Node, double Share)[][] recipes, ReadOnlySpan<long> tags, CellBlock cell)
+    {
+        for (int a = 0; a < recipes.Length; a++)
+        {
+            Point position = default;
+            foreach (var (node, share) in recipes[a])
+                position += share * NodeAt(tags[node]);
+            cell.Geometry[a] = cell.Shape.Dimension == 2 ? position with { Z = 0 } : position;
+        }
+    }
+}

@@ -1,0 +1,257 @@
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Gmsh;
+
+/// <summary>Elements of one type that belong to the same physical groups, with their node tags end to end.</summary>
+internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<long> Nodes)
+{
+    public int Count => Nodes.Count / Type.NodeCount;
+}
+
+/// <summary>What a .msh file of format 2.2, 4.0 or 4.1 says, before any meaning is made of it.</summary>
+internal sealed class GmshFile
+{
+    public const long MaxBytes = 2_000_000_000;
+
+    private readonly GmshScanner scan;
+    private readonly Dictionary<(int Dimension, int Tag), int[]> entityGroups = [];
+    private readonly Dictionary<(int Type, string Groups), GmshElements> elements = [];
+    private int version;
+    private bool binary;
+
+    public GmshFile(byte[] data)
+    {
+        scan = new(data);
+        while (scan.OpenSection())
+            ReadSection();
+        if (version == 0)
+            throw new MeshException("this is not a Gmsh mesh of format 2.2, 4.0 or 4.1: it has no $MeshFormat. Make one from a .geo file with: gmsh -2 FILE.geo (or -3)");
+        if (elements.Count == 0)
+            throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. Make the mesh with: gmsh -2 FILE.geo (or -3)");
+    }
+
+    public Dictionary<long, Point> Nodes { get; } = [];
+
+    public IEnumerable<GmshElements> Elements => elements.Values;
+
+    public Dictionary<(int Dimension, int Tag), string> GroupNames { get; } = [];
+
+    /// <summary>For each periodic link, pairs of a node and the node that it copies.</summary>
+    public List<(long Copy, long Original)[]> Links { get; } = [];
+
+    /// <summary>Whether the geometry, as opposed to the saved elements, has a volume.</summary>
+    public bool HasVolumes => entityGroups.Keys.Any(entity => entity.Dimension == 3);
+
+    public static GmshFile Read(string path)
+    {
+        try
+        {
+            long length = new FileInfo(path).Length;
+            return length <= MaxBytes
+                ? new(length == 0 ? [] : File.ReadAllBytes(path))
+                : throw new MeshException($"the file has {length} bytes and the limit is {MaxBytes}. Save a coarser mesh and use refine in [mesh]");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new MeshException(error is FileNotFoundException or DirectoryNotFoundException
+                ? "there is no such file. Check the path, or make the mesh with: gmsh -2 FILE.geo (or -3)"
+                : $"the file cannot be read: {error.Message}");
+        }
+    }
+
+    private void ReadSection()
+    {
+        Action? read = (scan.Section, version) switch
+        {
+            ("MeshFormat", _) => ReadFormat,
+            ("PhysicalNames", > 0) => ReadNames,
+            ("Entities", >= 40) => () => ReadEntities(partitioned: false),
+            ("PartitionedEntities", >= 40) => () => ReadEntities(partitioned: true),
+            ("Nodes" or "ParametricNodes", 22) => ReadNodeList,
+            ("Nodes", >= 40) => ReadNodeBlocks,
+            ("Elements", 22) => ReadElementList,
+            ("Elements", >= 40) => ReadElementBlocks,
+            ("Periodic", > 0) => ReadLinks,
+            _ => null,
+        };
+        scan.Binary = binary && version >= 40 && scan.Section is not ("PhysicalNames" or "MeshFormat");
+        read?.Invoke();
+        scan.CloseSection(skipping: read is null);
+    }
+
+    private void ReadFormat()
+    {
+        double number = scan.Real();
+        version = number switch
+        {
+            >= 2 and < 3 => 22,
+            4.0 => 40,
+            4.1 => 41,
+            _ => throw new MeshException(FormattableString.Invariant($"the file has format {number}, not 2.2, 4.0 or 4.1. Save it with: gmsh -format msh41")),
+        };
+        binary = scan.Int() != 0;
+        scan.SizeBytes = scan.Int() == 4 ? 4 : 8;
+        scan.RestOfLine();
+        scan.Binary = binary;
+        if (binary && scan.Int() != 1)
+            throw new MeshException("the binary file has another byte order, or was changed as text on the way. Save it as ASCII (Mesh.Binary = 0)");
+    }
+
+    private void ReadNames()
+    {
+        for (int left = scan.Count(scan.Int()); left > 0; left--)
+            GroupNames[(scan.Int(), scan.Int())] = scan.RestOfLine().Trim('"');
+    }
+
+    private int[] ReadInts()
+    {
+        int[] values = new int[scan.Count(scan.Size())];
+        for (int i = 0; i < values.Length; i++)
+            values[i] = scan.Int();
+        return values;
+    }
+
+    private void ReadEntities(bool partitioned)
+    {
+        if (partitioned)
+        {
+            scan.Size();
+            for (int left = 2 * scan.Count(scan.Size()); left > 0; left--)
+                scan.Int();
+        }
+
+        long[] counts = [scan.Size(), scan.Size(), scan.Size(), scan.Size()];
+        for (int dimension = 0; dimension < 4; dimension++)
+        {
+            for (int left = scan.Count(counts[dimension]); left > 0; left--)
+            {
+                int tag = scan.Int();
+                var (parentDimension, _, _) = partitioned ? (scan.Int(), scan.Int(), ReadInts()) : (dimension, 0, []);
+                scan.SkipReals(dimension == 0 && version == 41 ? 3 : 6);
+                int[] groups = ReadInts();
+                entityGroups[(dimension, tag)] = parentDimension == dimension ? groups : [];
+                if (dimension > 0)
+                    ReadInts();
+            }
+        }
+    }
+
+    private long Tag() => version == 41 ? scan.Size() : scan.Int();
+
+    private void ReadPosition(long tag)
+    {
+        Point position = new(scan.Real(), scan.Real(), scan.Real());
+        Nodes[tag] = position.Length < 1e30 ? position : throw scan.Damaged($"node {tag} has no finite position");
+    }
+
+    /// <summary>In format 2.2 the count is a line of text, also in a binary file.</summary>
+    private int ReadListCount()
+    {
+        int count = scan.Count(scan.Int(), 8);
+        scan.RestOfLine();
+        scan.Binary = binary;
+        return count;
+    }
+
+    private void ReadNodeList()
+    {
+        for (int left = ReadListCount(); left > 0; left--)
+        {
+            ReadPosition(Tag());
+            if (scan.Section == "ParametricNodes" && (scan.Int(), scan.Int()) is (int dimension and (1 or 2), _))
+                scan.SkipReals(dimension);
+        }
+    }
+
+    private int ReadBlockCount()
+    {
+        int blocks = scan.Count(scan.Size());
+        for (int i = 0; i < (version == 41 ? 3 : 1); i++)
+            scan.Size();
+        return blocks;
+    }
+
+    private (int Dimension, int Tag) ReadEntity() => (scan.Int(), scan.Int()) is var (first, second) && version == 41 ? (first, second) : (second, first);
+
+    private void ReadNodeBlocks()
+    {
+        for (int left = ReadBlockCount(); left > 0; left--)
+        {
+            int dimension = ReadEntity().Dimension, parameters = scan.Int() != 0 && dimension < 3 ? dimension : 0;
+            long[] tags = new long[scan.Count(scan.Size(), 8)];
+            for (int i = 0; version == 41 && i < tags.Length; i++)
+                tags[i] = Tag();
+            foreach (long tag in tags)
+            {
+                ReadPosition(version == 41 ? tag : Tag());
+                scan.SkipReals(parameters);
+            }
+        }
+    }
+
+    private GmshElements ElementsOf(int type, IEnumerable<int> signedGroups)
+    {
+        int[] groups = [.. signedGroups.Select(group => (int)Math.Min(Math.Abs((long)group), int.MaxValue)).Where(group => group > 0).Distinct().Order()];
+        var key = (type, string.Join(',', groups));
+        return elements.TryGetValue(key, out var known) ? known : elements[key] = new(GmshElementType.Of(type), groups, []);
+    }
+
+    private void ReadElementNodes(GmshElements target)
+    {
+        for (int i = 0; i < target.Type.NodeCount; i++)
+            target.Nodes.Add(Tag());
+    }
+
+    private void ReadElementList()
+    {
+        (int Type, int Group, GmshElements? Target) last = default;
+        for (int left = ReadListCount(), leftInRun = 0, type = 0, tags = 0; left > 0; left--, leftInRun--)
+        {
+            if (binary && leftInRun <= 0)
+                (type, leftInRun, tags) = (scan.Int(), scan.Int(), scan.Int());
+            scan.Int();
+            if (!binary)
+                (type, tags) = (scan.Int(), scan.Int());
+            int group = scan.Count(tags) > 0 ? scan.Int() : 0;
+            for (int i = 1; i < tags; i++)
+                scan.Int();
+            if (last.Target is null || (last.Type, last.Group) != (type, group))
+                last = (type, group, ElementsOf(type, [group]));
+            ReadElementNodes(last.Target);
+        }
+    }
+
+    private void ReadElementBlocks()
+    {
+        for (int blocks = ReadBlockCount(); blocks > 0; blocks--)
+        {
+            int[] groups = entityGroups.GetValueOrDefault(ReadEntity(), []);
+            var target = ElementsOf(scan.Int(), groups);
+            for (int left = scan.Count(scan.Size(), 4); left > 0; left--)
+            {
+                Tag();
+                ReadElementNodes(target);
+            }
+        }
+    }
+
+    private void ReadLinks()
+    {
+        for (int left = scan.Count(Tag()); left > 0; left--)
+        {
+            _ = (scan.Int(), scan.Int(), scan.Int());
+            if (version == 41)
+                scan.SkipReals(scan.Count(scan.Size()));
+            else if (!scan.Binary && scan.Take("Affine"u8))
+                scan.SkipReals(16);
+            long count = scan.Size();
+            if (count < 0 && version == 40)
+            {
+                scan.SkipReals(16);
+                count = scan.Size();
+            }
+
+            Links.Add([.. Enumerable.Range(0, scan.Count(count, 4)).Select(_ => (Tag(), Tag()))]);
+        }
+    }
+}

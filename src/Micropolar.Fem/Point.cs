@@ -1,0 +1,50 @@
+namespace Micropolar.Fem;
+
+/// <summary>A position or a direction. In 2D, Z is 0.</summary>
+internal readonly record struct Point(double X, double Y, double Z)
+{
+    public double Length => Math.Sqrt(Dot(this));
+
+    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+
+    public static Point operator +(Point a, Point b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
+    public static Point operator -(Point a, Point b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
+    public static Point operator *(double factor, Point a) => new(factor * a.X, factor * a.Y, factor * a.Z);
+
+    public static Point Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
+
+    public static Point From(ReadOnlySpan<double> values) => new(values[0], values.Length > 1 ? values[1] : 0, values.Length > 2 ? values[2] : 0);
+
+    public static Point Min(Point a, Point b) => new(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Min(a.Z, b.Z));
+
+    public static Point Max(Point a, Point b) => new(Math.Max(a.X, b.X), Math.Max(a.Y, b.Y), Math.Max(a.Z, b.Z));
+
+    public double Dot(Point other) => X * other.X + Y * other.Y + Z * other.Z;
+
+    public Point Cross(Point other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
+
+    public Point Normalized() => 1 / Length * this;
+
+    public double[] ToArray(int dimension) => dimension == 2 ? [X, Y] : [X, Y, Z];
+
+    public string Describe(int dimension) => FormattableString.Invariant(dimension == 2 ? (FormattableString)$"({X:G6}, {Y:G6})" : $"({X:G6}, {Y:G6}, {Z:G6})");
+}
+
+internal readonly record struct Bounds(Point Lower, Point Upper)
+{
+    public Point Extent => Upper - Lower;
+
+    public static Bounds Of(ReadOnlySpan<Point> points)
+    {
+        Point upper = new(double.MinValue, double.MinValue, double.MinValue), lower = -1 * upper;
+        foreach (var point in points)
+            (lower, upper) = (Point.Min(lower, point), Point.Max(upper, point));
+        return new(lower, upper);
+    }
+
+    public Bounds Widened(double margin) => new(Lower - new Point(margin, margin, margin), Upper + new Point(margin, margin, margin));
+
+    public bool Contains(Point p) => p.X >= Lower.X && p.X <= Upper.X && p.Y >= Lower.Y && p.Y <= Upper.Y && p.Z >= Lower.Z && p.Z <= Upper.Z;
+}

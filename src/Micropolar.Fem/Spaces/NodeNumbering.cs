@@ -1,0 +1,104 @@
+using System.Runtime.InteropServices;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Spaces;
+
+/// <summary>Numbers the nodes locally and globally. A node belongs to the lowest rank that owns a cell around it. Collective.</summary>
+internal sealed class NodeNumbering
+{
+    private readonly Dictionary<UInt128, int> indexOfKey = [];
+    private readonly List<Node> nodes = [];
+    private readonly ICommunicator ranks;
+
+    public NodeNumbering(Mesh mesh, Lagrange[] elements, ICommunicator ranks)
+    {
+        this.ranks = ranks;
+        CellNodes = [.. mesh.Blocks.Select((block, b) => Discover(mesh, block, elements[b]))];
+
+        int[] order = [.. Enumerable.Range(0, nodes.Count).Where(IsOwned), .. Enumerable.Range(0, nodes.Count).Where(node => !IsOwned(node))];
+        Owned = Enumerable.Range(0, nodes.Count).Count(IsOwned);
+        int[][] counts = ranks.Share([Owned]);
+        GlobalCount = counts.Sum(count => (long)count[0]);
+
+        int first = counts.Take(ranks.Rank).Sum(count => count[0]);
+        int[] local = new int[order.Length], global = new int[order.Length];
+        for (int i = 0; i < order.Length; i++)
+            (local[order[i]], global[order[i]]) = (i, first + i);
+        // The owner of a ghost cell knows all its nodes only after it has asked about its own.
+        Ask(order[Owned..].Where(node => nodes[node].OnOwnedCell), global);
+        Ask(order[Owned..].Where(node => !nodes[node].OnOwnedCell), global);
+
+        GlobalNumbers = Array.ConvertAll(order, node => global[node]);
+        Positions = Array.ConvertAll(order, node => nodes[node].Position);
+        foreach (int[] block in CellNodes)
+        {
+            for (int i = 0; i < block.Length; i++)
+                block[i] = local[block[i]];
+        }
+    }
+
+    public int[][] CellNodes { get; }
+
+    public int[] GlobalNumbers { get; }
+
+    public Point[] Positions { get; }
+
+    public int Owned { get; }
+
+    public long GlobalCount { get; }
+
+    private bool IsOwned(int node) => nodes[node].LowestRank == ranks.Rank;
+
+    private int[] Discover(Mesh mesh, CellBlock block, Lagrange element)
+    {
+        double[][] bases = [.. element.Nodes.Select(block.Map.Values)];
+        int[] cellNodes = new int[block.Count * element.Count];
+        bool periodic = mesh.Vertices.Any(vertex => vertex.Shift != default);
+        for (int cell = 0; cell < block.Count; cell++)
+        {
+            for (int a = 0; a < element.Count; a++)
+            {
+                var key = Vertex.Key(mesh.Vertices, block.Corners(cell), element.VertexWeights[a]);
+                ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexOfKey, key, out bool known);
+                if (!known)
+                {
+                    index = nodes.Count;
+                    nodes.Add(new() { Key = key, Position = block.Combine(cell, bases[a]), LowestRank = int.MaxValue });
+                }
+
+                ref var node = ref CollectionsMarshal.AsSpan(nodes)[index];
+                node.LowestRank = Math.Min(node.LowestRank, block.Owners[cell]);
+                node.OnOwnedCell |= block.Owners[cell] == ranks.Rank;
+                cellNodes[cell * element.Count + a] = index;
+                // Of a node's periodic images, take the same one whatever the order of the cells.
+                if (periodic && block.Combine(cell, bases[a]) is var image && (image - node.Position).Dot(new(1, Math.E, Math.PI)) < 0)
+                    node.Position = image;
+            }
+        }
+
+        return cellNodes;
+    }
+
+    private void Ask(IEnumerable<int> unknown, int[] global)
+    {
+        if (ranks.Size == 1)
+            return;
+        var byRank = unknown.ToLookup(node => nodes[node].LowestRank);
+        var questions = ranks.Exchange([.. Enumerable.Range(0, ranks.Size).Select(rank => byRank[rank].Select(node => nodes[node].Key).ToArray())]);
+        int[][] answers = ranks.Exchange([.. questions.Select(keys => Array.ConvertAll(keys, key => global[indexOfKey[key]]))]);
+        foreach (var asked in byRank)
+        {
+            foreach (var (i, node) in asked.Index())
+                global[node] = answers[asked.Key][i];
+        }
+    }
+
+    private struct Node
+    {
+        public UInt128 Key;
+        public Point Position;
+        public int LowestRank;
+        public bool OnOwnedCell;
+    }
+}

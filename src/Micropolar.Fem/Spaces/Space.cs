@@ -1,0 +1,56 @@
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Spaces;
+
+/// <summary>
+/// Continuous scalar Lagrange functions on a rank's mesh. Nodes that the rank owns come first, then its ghosts.
+/// A field of several components stores them side by side, node by node.
+/// </summary>
+internal sealed class Space : IDisposable
+{
+    private readonly IHalo? halo;
+
+    /// <summary>Collective.</summary>
+    public Space(Mesh mesh, int degree, ICommunicator ranks)
+    {
+        (Mesh, Degree, Ranks) = (mesh, degree, ranks);
+        Elements = [.. mesh.Blocks.Select(block => Lagrange.ForFields(block.Shape, degree))];
+        var numbering = new NodeNumbering(mesh, Elements, ranks);
+        (CellNodes, Positions, GlobalNumbers, Owned, GlobalCount) = (numbering.CellNodes, numbering.Positions, numbering.GlobalNumbers, numbering.Owned, numbering.GlobalCount);
+        halo = ranks.Size > 1 ? ranks.CreateHalo(Owned, GlobalNumbers.AsSpan(Owned)) : null;
+    }
+
+    public Mesh Mesh { get; }
+
+    public int Degree { get; }
+
+    public ICommunicator Ranks { get; }
+
+    /// <summary>One for each block of the mesh.</summary>
+    public Lagrange[] Elements { get; }
+
+    /// <summary>[block][cell, node]</summary>
+    public int[][] CellNodes { get; }
+
+    public Point[] Positions { get; }
+
+    public int[] GlobalNumbers { get; }
+
+    public int Owned { get; }
+
+    public int Local => Positions.Length;
+
+    public long GlobalCount { get; }
+
+    public ReadOnlySpan<int> NodesOf(int block, int cell) => CellNodes[block].AsSpan(cell * Elements[block].Count, Elements[block].Count);
+
+    /// <summary>The owned nodes on some facets, each once.</summary>
+    public int[] OwnedNodesOn(IEnumerable<BoundaryFacet> facets) =>
+        [.. facets.SelectMany(side => Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a])).Where(node => node < Owned).Distinct().Order()];
+
+    /// <summary>Collective.</summary>
+    public void UpdateGhosts(Span<double> values, int width) => halo?.Update(values, width);
+
+    public void Dispose() => halo?.Dispose();
+}
