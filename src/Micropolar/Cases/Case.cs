@@ -1,0 +1,106 @@
+using Micropolar.Fem;
+using Micropolar.Formulas;
+
+namespace Micropolar.Cases;
+
+/// <summary>Bad input, found before any solving. Each line of the message is one mistake.</summary>
+internal sealed class CaseException(string message) : Exception(message);
+
+internal enum Quantity { Velocity, Pressure, Spin }
+
+internal enum Scheme { Bdf1, Bdf2, Steady }
+
+internal enum StartMethod { Projection, L2, Interpolation }
+
+internal enum SolverMethod { Auto, Direct, Fieldsplit }
+
+/// <summary>A field as formulas, with the place in the case file that gave it.</summary>
+internal sealed record Data(Formula[] Components, string Origin)
+{
+    public bool IsZero => Components.All(component => component.IsZero);
+}
+
+internal sealed record Material(double Nu, double NuR, double J, double C0, double Ca, double Cd, double Density)
+{
+    public double Nu0 => Nu + NuR;
+
+    public double C1 => Ca + Cd;
+
+    public double C2 => C0 + Cd - Ca;
+
+    /// <summary>Up to this step, bdf2 is proved stable.</summary>
+    public double Bdf2StepBound => J * Nu / (8 * NuR * NuR);
+}
+
+/// <summary>A steady solve is one step of length 1.</summary>
+internal sealed record TimeSettings(Scheme Scheme, int Steps, double End)
+{
+    public double Step => End / Steps;
+
+    /// <summary>A steady solve takes its data at t = 0.</summary>
+    public double TimeOf(int step) => Scheme == Scheme.Steady ? 0 : step == Steps ? End : step * Step;
+}
+
+internal sealed record Probe(string Name, Point[] Points, string Origin);
+
+internal sealed record SolverSettings(SolverMethod Method, double Tolerance, IReadOnlyDictionary<string, string> Petsc);
+
+/// <summary>A checked case. Pressures in it are per unit density.</summary>
+internal sealed record Case
+{
+    public required CaseDocument Document { get; init; }
+
+    public required string Title { get; init; }
+
+    public required MeshSource Mesh { get; init; }
+
+    public required int Degree { get; init; }
+
+    public required Material Material { get; init; }
+
+    public required TimeSettings Time { get; init; }
+
+    /// <summary>The fields that are solved for.</summary>
+    public required IReadOnlyList<Quantity> Quantities { get; init; }
+
+    public required IReadOnlyDictionary<Quantity, Data> Sources { get; init; }
+
+    public required IReadOnlyDictionary<Quantity, Data> Initial { get; init; }
+
+    public required StartMethod Start { get; init; }
+
+    public required IReadOnlyDictionary<Quantity, Data> Exact { get; init; }
+
+    /// <summary>In the order of the file. Each patch of the boundary is in exactly one for each quantity.</summary>
+    public required ILookup<Quantity, BoundaryCondition> Conditions { get; init; }
+
+    public required IReadOnlyList<Probe> Probes { get; init; }
+
+    /// <summary>Steps between field files, or null for the last state only.</summary>
+    public required int? OutputEvery { get; init; }
+
+    public required SolverSettings Solver { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public int Dimension => Mesh.Dimension;
+
+    /// <summary>Without an open boundary, pressure is fixed by its mean.</summary>
+    public bool IsClosed => !Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open);
+
+    /// <summary>What a stored value is multiplied by for the user.</summary>
+    public double UnitOf(Quantity quantity) => quantity == Quantity.Pressure ? Material.Density : 1;
+}
+
+internal static class Quantities
+{
+    /// <summary>The spelling in case files and results.</summary>
+    public static string Key(this Enum value) => value.ToString().ToLowerInvariant();
+
+    public static int Width(this Quantity quantity, int dimension) => quantity switch
+    {
+        Quantity.Velocity => dimension,
+        Quantity.Spin => dimension == 3 ? 3 : 1,
+        _ => 1,
+    };
+}

@@ -1,0 +1,117 @@
+using Micropolar.Formulas;
+
+namespace Micropolar.Cases;
+
+/// <summary>
+/// One key of a case file, present or not, read as the type that is wanted. A mistake is reported and reading goes on with a stand-in,
+/// so that one pass finds them all.
+/// </summary>
+internal sealed class Entry(CaseDocument document, Names names, string key, Setting? setting, int parentLine)
+{
+    /// <summary>Stands for a formula whose mistake is already reported, and keeps those that use it from being reported too.</summary>
+    private static readonly Formula Broken = Formula.Apply(Operation.Sign, Formula.X);
+
+    public string Key => key;
+
+    public object? Value => setting?.Value;
+
+    public bool Exists => setting is not null;
+
+    public int Line => setting?.Line ?? parentLine;
+
+    public string Origin => document.Place(Line, key);
+
+    public void Report(string message) => document.Report(Line, key, message);
+
+    public bool Is(string word) => Value is string text && text.Trim().Equals(word, StringComparison.OrdinalIgnoreCase);
+
+    public T Expected<T>(string what, T standIn)
+    {
+        string? found = setting?.ToToml();
+        Report(found is null ? $"this key is missing; give {what}" : $"expected {what}, but found {(found.Length > 60 ? found[..60] + "…" : found)}");
+        return standIn;
+    }
+
+    public string Text(string? fallback = null) => Value as string ?? (Exists || fallback is null ? Expected("text in quotes", "") : fallback);
+
+    public bool Flag() => Value as bool? ?? (Exists && Expected("true or false", false));
+
+    public T Choice<T>(T? fallback = null) where T : struct, Enum =>
+        !Exists && fallback is { } value ? value : Choice(Enum.GetValues<T>().ToDictionary(choice => choice.Key()));
+
+    public T? Choice<T>(Dictionary<string, T> choices)
+    {
+        if (choices.Keys.FirstOrDefault(Is) is { } word)
+            return choices[word];
+        if (Value is string text)
+            Report($"'{text}' is not a choice here; {Spelling.Suggest(text, choices.Keys)}");
+        else
+            Expected($"one of {string.Join(", ", choices.Keys.Select(Setting.Quote))}", 0);
+        return default;
+    }
+
+    /// <summary>A formula, which may use the position and the time.</summary>
+    public Formula Formula(Func<string, Formula>? lookUp = null)
+    {
+        try
+        {
+            var formula = Value switch
+            {
+                long whole => whole,
+                double real => real,
+                string text => FormulaParser.Parse(text, lookUp ?? names.LookUp),
+                _ => Expected("a number, or a formula in quotes", Broken),
+            };
+            return !formula.IsConstant || double.IsFinite(formula.Value) ? formula : Expected("a finite number", Broken);
+        }
+        catch (FormulaException error)
+        {
+            Report(error.Message);
+            return Broken;
+        }
+    }
+
+    /// <summary>A formula in the one variable given, which stands as x in the result.</summary>
+    public Formula FunctionOf(string variable) => Formula(name => name == variable ? Formulas.Formula.X : names.LookUp(name) is { IsConstant: true } constant
+        ? constant
+        : throw new FormulaException($"'{name}' varies; this formula may only depend on {variable}"));
+
+    /// <summary>NaN after a mistake, which passes every later check of the form "is too small".</summary>
+    public double Number(double? fallback = null)
+    {
+        if (!Exists && fallback is { } value)
+            return value;
+        var formula = Formula();
+        return formula.IsConstant ? formula.Value
+            : Formulas.Formula.Parts([formula]).Contains(Broken) ? double.NaN
+            : Expected("a constant, which does not depend on x, y, z or t", double.NaN);
+    }
+
+    public double Positive(double? fallback = null) => Number(fallback) is var value && value <= 0 ? Expected("a number above 0", double.NaN) : value;
+
+    public double NotNegative(double? fallback = null) => Number(fallback) is var value && value < 0 ? Expected("a number that is 0 or more", double.NaN) : value;
+
+    public int Whole(int least, int most, int? fallback = null)
+    {
+        double value = Number(fallback), nearest = Math.Round(value);
+        return double.IsNaN(value) ? least
+            : Math.Abs(value - nearest) < 1e-9 && nearest >= least && nearest <= most ? (int)nearest
+            : Expected($"a whole number from {least} to {most}", least);
+    }
+
+    /// <summary>The items of a list. A single value counts as a list of one.</summary>
+    public Entry[] Items() => Value is List<Setting> items ? [.. items.Select(item => new Entry(document, names, key, item, Line))] : Exists ? [this] : [];
+
+    /// <summary>One value for each axis, or for a scalar just the value. A <paramref name="width"/> of 0 is not known and takes any.</summary>
+    public T[] Vector<T>(int width, Func<Entry, T> read, T standIn)
+    {
+        if (width == 0 || (Items().Length == width && (width == 1) != (Value is List<Setting>)))
+            return [.. Items().Select(read)];
+        string comma = Items().Length > width && document.MayHaveDecimalComma(Line) ? " (write a decimal comma as a point)" : "";
+        return Expected((width == 1 ? "one value, with no brackets" : $"a list of {width} values, one for each axis") + comma, Enumerable.Repeat(standIn, width).ToArray());
+    }
+
+    public Data Field(int width) => new(Vector<Formula>(width, item => item.Formula(), 0), Origin);
+
+    public Section Table() => new(document, names, key, Value as SettingTable ?? (Exists ? Expected($"a table, written [{key}]", new SettingTable()) : []), Exists ? Line : -1);
+}

@@ -1,0 +1,101 @@
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Meshes;
+using Micropolar.Formulas;
+
+namespace Micropolar.Cases;
+
+/// <summary>Reads [mesh]. The result is null if a mistake leaves the dimension and the boundaries unknown.</summary>
+internal static class MeshReader
+{
+    private const int MostCellsPerAxis = 10_000_000;
+    private static readonly Shape[] Shapes = [Shape.Triangle, Shape.Quadrilateral, Shape.Tetrahedron, Shape.Hexahedron, Shape.Prism];
+    private static readonly string[] BoxKeys = ["shape", "lower", "upper", "cells", "grading", "periodic"];
+
+    public static MeshSource? Read(Entry table, CaseDocument document, IEnumerable<string> namesWithConditions)
+    {
+        using var mesh = table.Table();
+        int refine = mesh["refine"].Whole(0, 12, 0);
+        double scale = mesh["scale"].Positive(1);
+        Entry[] boxKeys = [.. BoxKeys.Select(key => mesh[key]).Where(entry => entry.Exists)];
+        if (!mesh["file"].Exists)
+        {
+            if (boxKeys.Length > 0)
+                return ReadBox(mesh, refine, scale);
+            table.Report("give a mesh: either file = \"NAME.msh\", or a box with shape, lower, upper and cells");
+            return null;
+        }
+
+        foreach (var entry in boxKeys)
+            entry.Report("this key describes a box and cannot go with mesh.file; remove one of them");
+        return mesh["file"].Value is string name ? ReadFile(mesh["file"], document.Resolve(name), namesWithConditions, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
+    }
+
+    private static MeshSource? ReadFile(Entry file, string path, IEnumerable<string> keptApart, int refine, double scale)
+    {
+        try
+        {
+            var whole = GmshMesh.Build(GmshFile.Read(path), keptApart).Scaled(scale);
+            return new(
+                whole,
+                [.. whole.Blocks.Select(block => (block.Shape, block.Count * Math.Pow(2, whole.Dimension * refine)))],
+                ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (mesh, _) => mesh.Refine().KeepAround(ranks.Rank)),
+                file.Origin);
+        }
+        catch (MeshException error)
+        {
+            file.Report($"{path}: {error.Message}");
+            return null;
+        }
+    }
+
+    private static MeshSource? ReadBox(Section mesh, int refine, double scale)
+    {
+        if (mesh["shape"].Choice(Shapes.ToDictionary(shape => shape.Name)) is not { } shape)
+            return null;
+        int dimension = shape.Dimension;
+        double[] lower = mesh["lower"].Vector(dimension, item => item.Number(), double.NaN), upper = mesh["upper"].Vector(dimension, item => item.Number(), double.NaN);
+        int[] cells = mesh["cells"].Vector(dimension, item => item.Whole(1, MostCellsPerAxis >> refine) << refine, 1);
+        var spacings = mesh["grading"].Value is List<Setting> ? mesh["grading"].Vector(dimension, ReadSpacing, Formula.X) : [.. Enumerable.Repeat(ReadSpacing(mesh["grading"]), dimension)];
+        var axes = Enumerable.Range(0, dimension).ToDictionary(axis => "xyz"[axis].ToString(), axis => (int?)axis);
+        int?[] periodicAxes = [.. mesh["periodic"].Items().Select(item => item.Choice(axes))];
+        bool[] periodic = [.. axes.Values.Select(axis => periodicAxes.Contains(axis))];
+
+        double[][] planes = new double[dimension][];
+        for (int axis = 0; axis < dimension; axis++)
+        {
+            double from = scale * lower[axis], length = scale * upper[axis] - from;
+            planes[axis] = [.. Sample(spacings[axis], cells[axis]).Select(share => from + length * share)];
+            if (length <= 0)
+                mesh["upper"].Report($"its {"xyz"[axis]} must be greater than that of mesh.lower");
+            else if (length is < 1e-30 or > 1e30)
+                mesh["upper"].Report("the box must measure between 1e-30 and 1e30; choose other units");
+            else if (length > 0 && planes[axis].Zip(planes[axis].Skip(1)).Any(pair => !(pair.Second - pair.First > 1e-10 * Math.Max(length, Math.Abs(from)))))
+                mesh[mesh["grading"].Exists ? "grading" : "cells"].Report($"some cells have no width along {"xyz"[axis]}; a grading must rise steadily from s = 0 to s = 1, and cells must not be lost in rounding");
+        }
+
+        var outline = new BoxMesh(shape, [.. planes.Select(_ => new double[] { 0, 1 })], periodic).Generate();
+        double count = cells.Aggregate((double)outline.CellCount, (product, factor) => product * factor);
+        return new(outline, [(shape, count)], ranks => new BoxMesh(shape, planes, periodic).Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin);
+    }
+
+    /// <summary>A formula in s maps the axis itself. A number is the width of the middle cells over that of the end ones, reached geometrically.</summary>
+    private static Formula ReadSpacing(Entry grading)
+    {
+        var given = grading.Exists ? grading.FunctionOf("s") : 1;
+        if (!given.IsConstant)
+            return given;
+        if (given.Value is 1 or <= 0)
+            return given.Value == 1 ? Formula.X : grading.Expected("a ratio above 0, or a formula in s", Formula.X);
+        var fromMiddle = 2 * Formula.X - 1;
+        var rise = Formula.Apply(Operation.Power, given, -Formula.Apply(Operation.Abs, fromMiddle)) - 1;
+        return Formula.Apply(Operation.Sign, fromMiddle) * rise / (1 / given.Value - 1);
+    }
+
+    /// <summary>The map at equal steps of s, stretched to run from 0 to 1.</summary>
+    private static IEnumerable<double> Sample(Formula spacing, int cells)
+    {
+        double[] values = new PointFormulas([spacing], [.. Enumerable.Range(0, cells + 1).Select(i => new Fem.Point((double)i / cells, 0, 0))]).At(0)[0];
+        return values.Select(value => (value - values[0]) / (values[^1] - values[0]));
+    }
+}

@@ -1,0 +1,15 @@
+using Micropolar.Fem;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Cases;
+
+/// <summary>How to make the mesh, and what is known of it before a large one is made.</summary>
+/// <param name="Outline">A small mesh with the same shapes and boundaries.</param>
+/// <param name="Cells">The count of each shape, after refinement.</param>
+/// <param name="Build">Collective: this rank's part.</param>
+/// <param name="Origin">The key that sets its size.</param>
+internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Cells, Func<ICommunicator, Mesh> Build, string Origin)
+{
+    public int Dimension => Outline.Dimension;
+}

@@ -1,0 +1,43 @@
+using Micropolar.Formulas;
+
+namespace Micropolar.Cases;
+
+/// <summary>The names that formulas can use. Each is worked out when first needed, so their order in the file is free.</summary>
+internal sealed class Names
+{
+    private const int MaxChain = 200;
+
+    private readonly Dictionary<string, Formula> known = new() { ["pi"] = Math.PI, ["x"] = Formula.X, ["y"] = Formula.Y, ["z"] = Formula.Z, ["t"] = Formula.T };
+    private readonly Dictionary<string, Func<Formula>> pending = [];
+    private readonly List<string> chain = [];
+
+    public bool Has(string name) => known.ContainsKey(name) || pending.ContainsKey(name);
+
+    /// <summary>A name that exists already keeps its meaning.</summary>
+    public void Offer(string name, Func<Formula> meaning)
+    {
+        if (!Has(name))
+            pending[name] = meaning;
+    }
+
+    public Formula LookUp(string name)
+    {
+        if (known.TryGetValue(name, out var formula))
+            return formula;
+        if (!pending.TryGetValue(name, out var meaning))
+        {
+            return name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? Math.PI : throw new FormulaException(FormulaParser.IsFunction(name)
+                ? $"{name} is a function; write {name}(…)"
+                : $"'{name}' is not defined; add it under [define], or {Spelling.Suggest(name, known.Keys.Concat(pending.Keys))}");
+        }
+
+        if (chain.Contains(name))
+            throw new FormulaException($"'{name}' is defined through itself: {string.Join(" → ", chain.SkipWhile(other => other != name))} → {name}");
+        if (chain.Count == MaxChain)
+            throw new FormulaException($"names refer to names more than {MaxChain} levels deep; simplify them");
+        chain.Add(name);
+        known[name] = meaning();
+        chain.RemoveAt(chain.Count - 1);
+        return known[name];
+    }
+}

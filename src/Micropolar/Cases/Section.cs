@@ -1,0 +1,36 @@
+namespace Micropolar.Cases;
+
+/// <summary>A table of a case file. It notes the keys that are asked for, and on disposal reports all others as unknown.</summary>
+internal sealed class Section(CaseDocument document, Names names, string path, SettingTable table, int line) : IDisposable
+{
+    private readonly HashSet<string> asked = [], taken = [];
+
+    public bool Exists => line >= 0;
+
+    public Entry this[string key]
+    {
+        get
+        {
+            asked.Add(key);
+            return Take(table.Spelling(key));
+        }
+    }
+
+    /// <summary>For tables whose keys the user chooses.</summary>
+    public List<(string Name, Entry Entry)> All() => [.. table.Keys.Select(key => (key, Take(key)))];
+
+    public void Dispose()
+    {
+        foreach (string key in table.Keys.Except(taken).ToList())
+        {
+            bool twice = asked.Contains(key, StringComparer.OrdinalIgnoreCase);
+            Take(key).Report(twice ? "this key is given twice, in different letter case; remove one" : $"unknown key; {Spelling.Suggest(key, asked)}");
+        }
+    }
+
+    private Entry Take(string key)
+    {
+        taken.Add(key);
+        return new(document, names, path.Length == 0 ? key : $"{path}.{key}", table.GetValueOrDefault(key), line);
+    }
+}
