@@ -45,13 +45,6 @@ int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_mat **mat
     return MatCreateNest(PETSC_COMM_WORLD, 2, NULL, 2, NULL, blocks, &(*mat)->mat);
 }
 
-int32_t mp_mat_create_coarse(mp_mat *a, mp_mat *p, mp_mat **mat) {
-    TRY(PetscNew(mat));
-    TRY(MatPtAP(a->mat, p->mat, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &(*mat)->mat));
-    /* Otherwise the product keeps its factors and work space alive. */
-    return MatProductClear((*mat)->mat);
-}
-
 int32_t mp_mat_destroy(mp_mat *mat) {
     TRY(MatDestroy(&mat->mat));
     return PetscFree(mat);

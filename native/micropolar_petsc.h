@@ -54,8 +54,6 @@ MP_API int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *
 MP_API int32_t mp_mat_create_shell(int32_t rows, int32_t columns, mp_apply apply, void *context, mp_mat **mat);
 /* The block matrix [a00 a01; a10 0]. */
 MP_API int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_mat **mat);
-/* The Galerkin product p' a p. */
-MP_API int32_t mp_mat_create_coarse(mp_mat *a, mp_mat *p, mp_mat **mat);
 MP_API int32_t mp_mat_destroy(mp_mat *mat);
 
 MP_API int32_t mp_ksp_create(const char *prefix, mp_mat *a, mp_mat *preconditioning, mp_ksp **ksp);
@@ -63,6 +61,8 @@ MP_API int32_t mp_ksp_use_shell(mp_ksp *ksp, const char *name, mp_apply apply, v
 /* PCFIELDSPLIT, upper Schur form, on a preconditioning matrix from mp_mat_create_saddle. */
 MP_API int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, mp_apply velocity, void *velocity_context, mp_apply schur,
                                      void *schur_context);
+/* PCMG on two levels, with the Galerkin product as the coarse matrix. */
+MP_API int32_t mp_ksp_use_multigrid(mp_ksp *ksp, mp_mat *prolongation);
 /* Reads the options and builds the preconditioner; call it again after mp_mat_update. */
 MP_API int32_t mp_ksp_set_up(mp_ksp *ksp);
 MP_API int32_t mp_ksp_set_target(mp_ksp *ksp, double residual_norm, int32_t iteration_limit);

@@ -65,6 +65,15 @@ int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, mp_apply velocity, void *velocity_con
     return PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_SELF, NULL);
 }
 
+int32_t mp_ksp_use_multigrid(mp_ksp *ksp, mp_mat *prolongation) {
+    PC pc;
+    TRY(KSPGetPC(ksp->ksp, &pc));
+    TRY(PCSetType(pc, PCMG));
+    TRY(PCMGSetLevels(pc, 2, NULL));
+    TRY(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+    return PCMGSetInterpolation(pc, 1, prolongation->mat);
+}
+
 /* The block solvers exist only once the split is set up. */
 static PetscErrorCode attach_blocks(mp_ksp *ksp) {
     const char *names[] = {"scalar transport on each component", "Cahouet-Chabard"};

@@ -30,6 +30,9 @@ internal sealed unsafe class Ksp : PetscObject
     public void UseFieldSplit(int velocitySize, LinearMap velocity, int pressureSize, LinearMap schur) =>
         Check(Shim.mp_ksp_use_fieldsplit(Handle, Callback.Entry, Keep(velocitySize, velocity), Callback.Entry, Keep(pressureSize, schur)));
 
+    /// <summary>PCMG on two levels, with the Galerkin product as the coarse matrix.</summary>
+    public void UseMultigrid(Mat prolongation) => Check(Shim.mp_ksp_use_multigrid(Handle, prolongation.Handle));
+
     /// <summary>Builds or rebuilds the preconditioner. The user's options override the defaults.</summary>
     public void SetUp(IEnumerable<KeyValuePair<string, string>> defaults)
     {

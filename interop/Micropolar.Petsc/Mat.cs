@@ -39,14 +39,6 @@ internal sealed unsafe class Mat : PetscObject
         return new Mat(created);
     }
 
-    /// <summary>The Galerkin product pᵀ a p.</summary>
-    public static Mat Coarse(Mat a, Mat p)
-    {
-        nint created;
-        Check(Shim.mp_mat_create_coarse(a.Handle, p.Handle, &created));
-        return new Mat(created);
-    }
-
     /// <summary>New values on the same pattern, which lets a factorization keep its analysis.</summary>
     public void Update(MatrixRows rows)
     {

@@ -84,9 +84,6 @@ internal static unsafe partial class Shim
     public static partial int mp_mat_create_saddle(nint a00, nint a01, nint a10, nint* mat);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_mat_create_coarse(nint a, nint p, nint* mat);
-
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_mat_destroy(nint mat);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
@@ -97,6 +94,9 @@ internal static unsafe partial class Shim
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_ksp_use_fieldsplit(nint ksp, delegate* unmanaged<void*, double*, double*, int> velocity, void* velocity_context, delegate* unmanaged<void*, double*, double*, int> schur, void* schur_context);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_ksp_use_multigrid(nint ksp, nint prolongation);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_ksp_set_up(nint ksp);

@@ -102,6 +102,18 @@ internal sealed class Batch
         }
     }
 
+    /// <summary>Adds each component's integral over this rank's own cells.</summary>
+    public void Integrate(Samples density, Span<double> sums)
+    {
+        for (int c = 0; c < density.Width; c++)
+        {
+            Wide sum = default;
+            for (int q = 0; q < Points; q++)
+                sum += density[c, q] * Weights[q];
+            sums[c] += Vector.Dot(sum, Owned);
+        }
+    }
+
     private static Wide Invert(Samples j, int q, Span<Wide> inverse)
     {
         int n = j.Dimension;

@@ -37,13 +37,18 @@ internal sealed class Forms(Pattern pattern)
     public double[] Stiffness(Region region, double[] values)
     {
         foreach (var batch in region.Batches)
-        {
-            var gradients = WeightedTrialGradients(batch);
-            batch.PullBack(gradients);
-            Test(batch, TestBasis(batch).TestGradients, gradients, values);
-        }
-
+            AddStiffness(batch, Wide.One, values);
         return values;
+    }
+
+    /// <summary>(factor ∇u, ∇v) on one batch, with a factor for each cell.</summary>
+    public void AddStiffness(Batch batch, Wide factor, double[] values)
+    {
+        var gradients = WeightedTrialGradients(batch);
+        foreach (ref var entry in gradients.All)
+            entry *= factor;
+        batch.PullBack(gradients);
+        Test(batch, TestBasis(batch).TestGradients, gradients, values);
     }
 
     /// <summary>−(∂u/∂x_d, v) for each axis d, as the components of each entry.</summary>

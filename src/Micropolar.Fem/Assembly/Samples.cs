@@ -38,6 +38,50 @@ internal readonly struct Samples(Wide[] data, int width, int dimension, int poin
         int first = width == 2 || component == 2 ? 0 : component + 1, second = first == 2 ? 0 : first + 1;
         return this[second, first, point] - this[first, second, point];
     }
+
+    /// <summary>One component of this × other, from values. In 2D a scalar stands for a vector out of the plane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Wide Cross(Samples other, int component, int point)
+    {
+        if (width == 1)
+            return (component == 0 ? -this[0, point] : this[0, point]) * other[1 - component, point];
+        if (other.Width == 1)
+            return (component == 0 ? other[0, point] : -other[0, point]) * this[1 - component, point];
+        int first = width == 2 || component == 2 ? 0 : component + 1, second = first == 2 ? 0 : first + 1;
+        return this[first, point] * other[second, point] - this[second, point] * other[first, point];
+    }
+
+    /// <summary>Over all components, and for gradients all axes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Wide Dot(Samples other, int point)
+    {
+        Wide sum = default;
+        for (int c = 0; c < width * dimension; c++)
+            sum += this[c, point] * other[c, point];
+        return sum;
+    }
+
+    /// <summary>One component of (direction·∇)f, from the gradients of f.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Wide Along(Samples direction, int component, int point)
+    {
+        Wide sum = default;
+        for (int d = 0; d < dimension; d++)
+            sum += this[component, d, point] * direction[d, point];
+        return sum;
+    }
+
+    /// <summary>One component of (∇f)ᵀ a, from the gradients of the vector f.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Wide Transposed(Samples a, int component, int point)
+    {
+        Wide sum = default;
+        for (int c = 0; c < width; c++)
+            sum += this[c, component, point] * a[c, point];
+        return sum;
+    }
+
+    public double Lane(int component, int point, int lane) => this[component, point][lane];
 }
 
 /// <summary>Work space that grows to the largest batch and is then never allocated again.</summary>

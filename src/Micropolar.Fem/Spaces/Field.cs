@@ -22,6 +22,9 @@ internal sealed class Field(Space space, int width)
 
     public void CopyFrom(Field other) => other.Values.CopyTo(Values, 0);
 
+    /// <summary>this = a·x + b·y, ghosts included.</summary>
+    public void Combine(double a, Field x, double b, Field y) => Arrays.Combine(Values, a, x.Values, b, y.Values);
+
     /// <summary>Collective.</summary>
     public void UpdateGhosts() => space.UpdateGhosts(Values, width);
 

@@ -49,6 +49,22 @@ internal sealed class Space : IDisposable
     public int[] OwnedNodesOn(IEnumerable<BoundaryFacet> facets) =>
         [.. facets.SelectMany(side => Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a])).Where(node => node < Owned).Distinct().Order()];
 
+    /// <summary>Names for the nodes that are the same on any partition. Checkpoints store them.</summary>
+    public UInt128[] NodeKeys()
+    {
+        var keys = new UInt128[Local];
+        foreach (var (b, block) in Mesh.Blocks.Index())
+        {
+            for (int i = 0, count = Elements[b].Count; i < CellNodes[b].Length; i++)
+            {
+                if (keys[CellNodes[b][i]] == 0)
+                    keys[CellNodes[b][i]] = Vertex.Key(Mesh.Vertices, block.Corners(i / count), Elements[b].VertexWeights[i % count]);
+            }
+        }
+
+        return keys;
+    }
+
     /// <summary>Collective.</summary>
     public void UpdateGhosts(Span<double> values, int width) => halo?.Update(values, width);
 

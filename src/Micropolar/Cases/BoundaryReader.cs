@@ -73,7 +73,16 @@ internal sealed class BoundaryReader(Entry tables, Mesh? mesh, IReadOnlyDictiona
         }
 
         int width = mesh is null ? 0 : quantity.Width(mesh.Dimension);
-        return (quantity == Quantity.Velocity ? ReadVelocity(entry) : ReadSpin(entry, width)) ?? new Condition.Prescribed(entry.Field(width));
+        var special = quantity switch { Quantity.Velocity => ReadVelocity(entry), Quantity.Spin => ReadSpin(entry, width), _ => ReadHeatFlux(entry) };
+        return special ?? new Condition.Prescribed(entry.Field(width));
+    }
+
+    private static Condition.Flux? ReadHeatFlux(Entry entry)
+    {
+        if (entry.Value is not SettingTable)
+            return null;
+        using var table = entry.Table();
+        return new(table["flux"].Field(1));
     }
 
     private Condition? ReadVelocity(Entry entry)

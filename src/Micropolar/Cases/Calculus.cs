@@ -28,5 +28,17 @@ internal sealed class Calculus(int dimension)
         _ => [Along(f[2], 1) - Along(f[1], 2), Along(f[0], 2) - Along(f[2], 0), Along(f[1], 0) - Along(f[0], 1)],
     };
 
+    public static Formula Dot(Formula[] a, Formula[] b) => Formula.Sum(a.Zip(b, (first, second) => first * second));
+
+    /// <summary>In 2D a scalar stands for a vector out of the plane.</summary>
+    public static Formula[] Cross(Formula[] a, Formula[] b) => a.Length switch
+    {
+        1 => [-a[0] * b[1], a[0] * b[0]],
+        2 => [a[0] * b[1] - a[1] * b[0]],
+        _ => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]],
+    };
+
+    public static Formula[] Times(Formula factor, Formula[] f) => [.. f.Select(component => factor * component)];
+
     private static Formula Along(Formula f, int axis) => f.Differentiate(Formula.Coordinates[axis]);
 }

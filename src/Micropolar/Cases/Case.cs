@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Micropolar.Fem;
 using Micropolar.Formulas;
 
@@ -6,7 +7,12 @@ namespace Micropolar.Cases;
 /// <summary>Bad input, found before any solving. Each line of the message is one mistake.</summary>
 internal sealed class CaseException(string message) : Exception(message);
 
-internal enum Quantity { Velocity, Pressure, Spin }
+/// <summary>The last three follow from the others: the field h, its demagnetizing potential, and the potential whose gradient a projection step takes from the velocity.</summary>
+internal enum Quantity { Velocity, Pressure, Spin, Temperature, Magnetization, MagneticField, Potential, Correction }
+
+internal enum Splitting { None, Projection }
+
+internal enum FieldModel { Interior, Applied }
 
 internal enum Scheme { Bdf1, Bdf2, Steady }
 
@@ -32,16 +38,21 @@ internal sealed record Material(double Nu, double NuR, double J, double C0, doub
     public double Bdf2StepBound => J * Nu / (8 * NuR * NuR);
 }
 
-/// <summary>A steady solve is one step of length 1.</summary>
-internal sealed record TimeSettings(Scheme Scheme, int Steps, double End)
+internal sealed record Heat(double Diffusivity, Data Buoyancy);
+
+/// <summary>The applied field includes the dipoles. Without saturation the response is linear.</summary>
+internal sealed record Magnetism(double Mu0, double Susceptibility, double RelaxationTime, double Diffusion, double? Saturation, Data Applied, FieldModel Field);
+
+/// <summary>A steady solve is one step of length 1. With a tolerance the steps adapt, and <paramref name="Steps"/> only spaces the output.</summary>
+internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitting Splitting = Splitting.None, double? Tolerance = null, double? SteadyTolerance = null)
 {
     public double Step => End / Steps;
 
     /// <summary>A steady solve takes its data at t = 0.</summary>
-    public double TimeOf(int step) => Scheme == Scheme.Steady ? 0 : step == Steps ? End : step * Step;
+    public double TimeOf(long step) => Scheme == Scheme.Steady ? 0 : step >= Steps ? End : step * Step;
 }
 
-internal sealed record Probe(string Name, Point[] Points, string Origin);
+internal sealed record Probe(string Name, Point[] Points, bool IsLine, string Origin);
 
 internal sealed record SolverSettings(SolverMethod Method, double Tolerance, IReadOnlyDictionary<string, string> Petsc);
 
@@ -57,6 +68,10 @@ internal sealed record Case
     public required int Degree { get; init; }
 
     public required Material Material { get; init; }
+
+    public required Heat? Heat { get; init; }
+
+    public required Magnetism? Magnetism { get; init; }
 
     public required TimeSettings Time { get; init; }
 
@@ -79,11 +94,17 @@ internal sealed record Case
     /// <summary>Steps between field files, or null for the last state only.</summary>
     public required int? OutputEvery { get; init; }
 
+    /// <summary>Steps between checkpoints, or null to go by the clock.</summary>
+    public required int? CheckpointEvery { get; init; }
+
     public required SolverSettings Solver { get; init; }
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
     public int Dimension => Mesh.Dimension;
+
+    /// <summary>The fields that results show.</summary>
+    public IEnumerable<Quantity> Shown => Magnetism is null ? Quantities : Quantities.Append(Quantity.MagneticField);
 
     /// <summary>Without an open boundary, pressure is fixed by its mean.</summary>
     public bool IsClosed => !Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open);
@@ -95,11 +116,11 @@ internal sealed record Case
 internal static class Quantities
 {
     /// <summary>The spelling in case files and results.</summary>
-    public static string Key(this Enum value) => value.ToString().ToLowerInvariant();
+    public static string Key(this Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
     public static int Width(this Quantity quantity, int dimension) => quantity switch
     {
-        Quantity.Velocity => dimension,
+        Quantity.Velocity or Quantity.Magnetization or Quantity.MagneticField => dimension,
         Quantity.Spin => dimension == 3 ? 3 : 1,
         _ => 1,
     };

@@ -53,6 +53,17 @@ internal sealed partial class CaseDocument
 
     public string Resolve(string relativePath) => System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", relativePath.Replace('\\', '/'));
 
+    /// <summary>The settings as a case file that runs from another folder.</summary>
+    public string AsSeenFrom(string folder)
+    {
+        if (Root.Find("mesh")?.Value is not SettingTable mesh || mesh.Find("file") is not { Value: string name } file)
+            return Root.ToToml();
+        mesh[mesh.Spelling("file")] = file with { Value = System.IO.Path.GetRelativePath(folder, Resolve(name)) };
+        string text = Root.ToToml();
+        mesh[mesh.Spelling("file")] = file;
+        return text;
+    }
+
     public string Place(int line, string key) => (line, key) switch
     {
         (0, _) => $"{Path}: --set {key}",

@@ -27,15 +27,17 @@ internal sealed class CaseReader
     {
         Case? read;
         Entry manufacture;
+        Data? potential;
         using (top)
         using (Section material = top["material"].Table(), exact = top["exact"].Table())
         {
             manufacture = exact["manufacture"];
             read = ReadTables(new MaterialReader(material), exact);
+            potential = top["magnetic"].Exists && exact["potential"].Exists ? exact["potential"].Field(1) : null;
         }
 
         document.ThrowIfMistaken();
-        return manufacture.Flag() ? read! with { Sources = Manufacture.Sources(read, manufacture.Origin) } : read!;
+        return manufacture.Flag() ? Manufacture.Complete(read!, potential, manufacture.Origin) : read!;
     }
 
     private Case? ReadTables(MaterialReader constants, Section exactTable)
@@ -47,6 +49,10 @@ internal sealed class CaseReader
         if (dimension == 3 && material.C2 <= 0)
             warnings.Add($"{top["material"].Origin}: c_0 + c_d - c_a is not above 0, which the error analysis assumes");
 
+        var (heat, magnetism) = (PhysicsReader.ReadHeat(top["heat"], dimension), PhysicsReader.ReadMagnetism(top["magnetic"], dimension));
+        quantities.AddRange(heat is null ? [] : [Quantity.Temperature]);
+        quantities.AddRange(magnetism is null ? [] : [Quantity.Magnetization]);
+
         using Section space = top["space"].Table(), initial = top["initial"].Table(), output = top["output"].Table();
         var exact = ReadFields(exactTable, material);
         var read = new Case
@@ -56,15 +62,18 @@ internal sealed class CaseReader
             Mesh = mesh!,
             Degree = space["degree"].Whole(2, 3, 2),
             Material = material,
-            Time = ReadTime(material),
+            Heat = heat,
+            Magnetism = magnetism,
+            Time = TimeReader.Read(top["time"], material, warnings),
             Quantities = quantities,
             Sources = ReadSources(exactTable),
             Initial = ReadFields(initial, material).UnionBy(exact, pair => pair.Key).ToDictionary(),
             Start = initial["method"].Choice<StartMethod>(StartMethod.Projection),
             Exact = exact,
-            Conditions = new BoundaryReader(top["boundary"], mesh?.Outline, exact, material.Density).Read([.. quantities.Except([Quantity.Pressure])]),
+            Conditions = new BoundaryReader(top["boundary"], mesh?.Outline, exact, material.Density).Read([.. quantities.Except([Quantity.Pressure, Quantity.Magnetization])]),
             Probes = ProbeReader.Read(top["probe"], dimension),
             OutputEvery = output["every"].Exists ? output["every"].Whole(1, int.MaxValue) : null,
+            CheckpointEvery = output["checkpoint_every"].Exists ? output["checkpoint_every"].Whole(1, int.MaxValue) : null,
             Solver = ReadSolver(),
             Warnings = warnings,
         };
@@ -102,7 +111,9 @@ internal sealed class CaseReader
     private Dictionary<Quantity, Data> ReadSources(Section exact)
     {
         using var source = top["source"].Table();
-        (Quantity Quantity, Entry Entry)[] entries = [(Quantity.Velocity, source["force"]), (Quantity.Spin, source["torque"])];
+        (Quantity Quantity, Entry Entry)[] entries = [(Quantity.Velocity, source["force"]), (Quantity.Spin, source["torque"]), (Quantity.Temperature, source["heat"])];
+        if (source["heat"].Exists && !quantities.Contains(Quantity.Temperature))
+            source["heat"].Report("a heat source needs the heat equation; add a [heat] table with its diffusivity");
         if (exact["manufacture"].Flag())
         {
             foreach (var missing in quantities.Select(quantity => exact[quantity.Key()]).Where(entry => !entry.Exists))
@@ -114,35 +125,10 @@ internal sealed class CaseReader
         return entries.Where(pair => pair.Entry.Exists).ToDictionary(pair => pair.Quantity, pair => pair.Entry.Field(WidthOf(pair.Quantity)));
     }
 
-    private TimeSettings ReadTime(Material material)
-    {
-        using var time = top["time"].Table();
-        var scheme = time["scheme"].Choice<Scheme>();
-        double? unused = time["scheme"].Is("bdf1") || time["scheme"].Is("bdf2") ? null : 1;
-        double step = time["step"].Positive(unused), end = time["end"].Positive(unused);
-        if (scheme == Scheme.Steady)
-            return new(scheme, 1, 1);
-
-        double steps = Math.Max(1, Math.Round(end / step));
-        if (steps >= int.MaxValue)
-            time["step"].Report($"reaching time.end takes {steps:G3} steps and the limit is {int.MaxValue}; use a longer step");
-        else if (Math.Abs(steps * step - end) > 1e-9 * end)
-            warnings.Add($"{time["step"].Origin}: time.end is no whole number of steps, so the step becomes {end / steps:G6}");
-        if (scheme == Scheme.Bdf2 && end / steps > material.Bdf2StepBound)
-        {
-            warnings.Add($"{time["step"].Origin}: bdf2 is proved stable only for steps up to j nu / (8 nu_r^2) = {material.Bdf2StepBound:G4}; "
-                + "if the energy in history.csv grows, use a shorter step or bdf1");
-        }
-
-        return new(scheme, (int)steps, end);
-    }
-
     private SolverSettings ReadSolver()
     {
         using var solver = top["solver"].Table();
-        double tolerance = solver["tolerance"].Number(DefaultTolerance);
-        if (tolerance is <= 0 or >= 1)
-            solver["tolerance"].Expected("a number between 0 and 1", 0);
+        double tolerance = solver["tolerance"].Share() ?? DefaultTolerance;
         var petsc = solver["petsc"].Table().All().DistinctBy(pair => pair.Name.TrimStart('-')).ToDictionary(pair => pair.Name.TrimStart('-'), pair => pair.Entry.Value switch
         {
             _ when pair.Name.TrimStart('-') is not [>= 'a' and <= 'z', ..] || pair.Name.Any(char.IsWhiteSpace) => pair.Entry.Expected("a PETSc option such as flow_ksp_monitor = true", ""),

@@ -9,7 +9,7 @@ namespace Micropolar.Cases;
 internal sealed class Entry(CaseDocument document, Names names, string key, Setting? setting, int parentLine)
 {
     /// <summary>Stands for a formula whose mistake is already reported, and keeps those that use it from being reported too.</summary>
-    private static readonly Formula Broken = Formula.Apply(Operation.Sign, Formula.X);
+    private static readonly Formula Broken = Formulas.Formula.Apply(Operation.Sign, Formulas.Formula.X);
 
     public string Key => key;
 
@@ -90,6 +90,9 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
     public double Positive(double? fallback = null) => Number(fallback) is var value && value <= 0 ? Expected("a number above 0", double.NaN) : value;
 
     public double NotNegative(double? fallback = null) => Number(fallback) is var value && value < 0 ? Expected("a number that is 0 or more", double.NaN) : value;
+
+    /// <summary>A number strictly between 0 and 1, if the key is there.</summary>
+    public double? Share() => !Exists ? null : Number() is var value && value is <= 0 or >= 1 ? Expected("a number between 0 and 1", double.NaN) : value;
 
     public int Whole(int least, int most, int? fallback = null)
     {

@@ -22,7 +22,7 @@ internal static class ProbeReader
             var points = ReadPoints(probe, dimension);
             if ((budget -= points.Length) < 0)
                 table.Report($"the probes have more than {MostPoints} points in all; use the field files instead");
-            probes.Add(new(name, budget < 0 ? [] : points, probe["points"].Exists ? probe["points"].Origin : probe["from"].Origin));
+            probes.Add(new(name, budget < 0 ? [] : points, !probe["points"].Exists, probe["points"].Exists ? probe["points"].Origin : probe["from"].Origin));
             if (budget < 0)
                 break;
         }

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Micropolar.Cases;
+using Micropolar.Petsc;
+using Micropolar.Physics;
+using Micropolar.Results;
+using Micropolar.Solvers;
+using Micropolar.Stepping;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class CheckCommand() : CaseCommand("check", "Validates a case without solving it, and prints its size")
+{
+    protected override int Execute(ParseResult given)
+    {
+        var setup = CaseReader.Read(given.GetValue(Case)!, given.GetValue(Set) ?? []);
+        try
+        {
+            Describe(setup, new());
+        }
+        finally
+        {
+            PetscRuntime.Stop();
+        }
+
+        return ExitCode.Done;
+    }
+
+    private static void Describe(Case setup, Ranks ranks)
+    {
+        var size = ProblemSize.Check(setup, ranks);
+        using var fem = new Discretization(setup, ranks);
+        string[] warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
+        if (!ranks.IsFirst)
+            return;
+        foreach (string warning in warnings)
+            Terminal.Say("warning: " + warning);
+        Console.WriteLine(Terminal.Printable($"""
+            {setup.Document.Path} is valid: {setup.Title}
+            cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}
+            fields    {string.Join(", ", setup.Quantities.Select(quantity => quantity.Key()))}
+            unknowns  {fem.Unknowns}
+            steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}
+            memory    about {Math.Ceiling(size.Bytes / 1e7) * 10} MB
+            """));
+    }
+}

@@ -1,0 +1,83 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Meshes;
+using Micropolar.Measures;
+using Micropolar.Results;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class MeshCommand : Command
+{
+    private readonly Argument<string> file = new("FILE") { Description = "A Gmsh .msh file" };
+    private readonly Option<bool> json = new("--json") { Description = "Prints JSON" };
+
+    public MeshCommand() : base("mesh", "Describes a mesh: its cells, boundaries and quality")
+    {
+        Add(file);
+        Add(json);
+        SetAction(given =>
+        {
+            var facts = Describe(Read(given.GetValue(file)!));
+            Console.WriteLine(given.GetValue(json) ? Storage.Format(facts) : Terminal.Printable(string.Join('\n', Lines(facts, ""))));
+        });
+    }
+
+    private static Mesh Read(string path)
+    {
+        try
+        {
+            return GmshMesh.Build(GmshFile.Read(path), []);
+        }
+        catch (MeshException error)
+        {
+            throw new CaseException($"{path}: {error.Message}");
+        }
+    }
+
+    private static JsonObject Describe(Mesh mesh)
+    {
+        var edges = mesh.EdgeLengths().ToList();
+        return new()
+        {
+            ["dimension"] = mesh.Dimension,
+            ["cells"] = mesh.CellCount,
+            ["volume"] = mesh.Volume(),
+            ["shapes"] = Table(mesh.Blocks.GroupBy(block => block.Shape.Name), group => group.Key, group => group.Sum(block => block.Count)),
+            ["geometry_order"] = mesh.Blocks.Max(block => block.GeometryDegree),
+            ["lower"] = Columns.List(mesh.Bounds.Lower.ToArray(mesh.Dimension)),
+            ["upper"] = Columns.List(mesh.Bounds.Upper.ToArray(mesh.Dimension)),
+            ["boundaries"] = Table(mesh.Boundaries, boundary => boundary.Name, boundary =>
+            {
+                var facets = mesh.Facets.Where(facet => boundary.Patches.Contains(facet.Patch)).ToList();
+                return new JsonObject { ["tag"] = boundary.Tag, ["facets"] = facets.Count, ["area"] = mesh.Area(facets) };
+            }),
+            ["other_groups"] = Table(mesh.OtherGroups, group => group.Key, group => group.Value),
+            ["quality"] = new JsonObject
+            {
+                ["shortest_edge"] = edges.Min(cell => cell.Shortest),
+                ["longest_edge"] = edges.Max(cell => cell.Longest),
+                ["worst_edge_ratio"] = Columns.Json(edges.Max(cell => cell.Longest / cell.Shortest)),
+                ["worst_jacobian_ratio"] = MeshValidity.CheckJacobians(mesh),
+            },
+        };
+    }
+
+    private static JsonObject Table<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) => new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
+
+    private static IEnumerable<string> Lines(JsonObject facts, string indent) => facts.SelectMany(fact => fact.Value switch
+    {
+        JsonObject { Count: 0 } => [],
+        JsonObject inner when indent == "" => Lines(inner, "  ").Prepend(fact.Key.Replace('_', ' ')),
+        _ => [$"{indent + (fact.Value is JsonObject ? fact.Key : fact.Key.Replace('_', ' ')),-23} {Text(fact.Value)}"],
+    });
+
+    private static string Text(JsonNode? value) => value switch
+    {
+        JsonObject table => string.Join(", ", table.Where(pair => pair.Value is not null).Select(pair => $"{pair.Key} {Text(pair.Value)}")),
+        JsonArray list => $"({string.Join(", ", list.Select(Text))})",
+        JsonValue plain when plain.TryGetValue(out double number) => $"{number:G7}",
+        _ => $"{value}",
+    };
+}

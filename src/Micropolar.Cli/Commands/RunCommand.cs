@@ -1,0 +1,102 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Petsc;
+using Micropolar.Results;
+using Micropolar.Runs;
+using Micropolar.Solvers;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class RunCommand : CaseCommand
+{
+    private readonly string[] arguments, petscWords;
+    private readonly Option<string?> output = new("--out") { Description = "The folder for the results. Default: results/CASE, numbered if that is taken", HelpName = "DIR" };
+    private readonly Option<int?> ranks = new("--ranks") { Description = "Starts this many MPI ranks", HelpName = "N" };
+    private readonly Option<bool> resume = new("--resume") { Description = "Goes on from the last checkpoint in the folder" };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces earlier results in the folder" };
+    private readonly Option<bool> noReport = new("--no-report") { Description = "Draws no report.html" };
+    private readonly Option<bool> jsonProgress = new("--json-progress") { Hidden = true };
+
+    public RunCommand(string[] arguments, string[] petscWords) : base("run", "Solves a case. Options for PETSc go after a lone --")
+    {
+        (this.arguments, this.petscWords) = (arguments, petscWords);
+        foreach (var option in new Option[] { output, ranks, resume, overwrite, noReport, jsonProgress })
+            Add(option);
+    }
+
+    protected override int Execute(ParseResult given)
+    {
+        if (InRange(given, ranks, 1, Launcher.MostRanks, 1) is > 1 and int count && !PetscRuntime.IsLaunched)
+            return Launcher.RunOnRanks(count, arguments);
+
+        using var signals = new StopSignals();
+        Case? setup = null;
+        CaseException? mistake = null;
+        try
+        {
+            setup = Read(given);
+        }
+        catch (CaseException error) when (PetscRuntime.IsLaunched)
+        {
+            mistake = error;
+        }
+
+        PetscRuntime.Start(setup is null ? "" : SolverContext.StartUpOptions(setup.Solver));
+        var world = new Ranks();
+        Terminal.IsSilent = !world.IsFirst;
+        int code;
+        try
+        {
+            code = world.First(mistake?.Message) is { } message ? throw new CaseException(message) : Solve(given, setup!, world, signals);
+        }
+        catch (Exception error) when (error is CaseException or RankFailure)
+        {
+            Terminal.IsSilent &= error is not RankFailure { IsAlone: true };
+            code = Terminal.Fail(error);
+            if (error is RankFailure { IsAlone: true })
+                World.Abort(code);
+        }
+
+        PetscRuntime.Stop();
+        return code;
+    }
+
+    private Case Read(ParseResult given)
+    {
+        if (given.GetValue(resume) && given.GetValue(overwrite))
+            throw new CaseException("--resume keeps the earlier results and --overwrite removes them; give only one");
+        if (given.GetValue(output) == "")
+            throw new CaseException("--out is empty; name a folder");
+        return CaseReader.Read(given.GetValue(Case)!, [.. given.GetValue(Set) ?? [], .. PetscOverrides()]);
+    }
+
+    private int Solve(ParseResult given, Case setup, Ranks world, StopSignals signals)
+    {
+        var earlier = given.GetValue(resume) ? EarlierResults.Resume : given.GetValue(overwrite) ? EarlierResults.Overwrite : EarlierResults.Refuse;
+        long start = Stopwatch.GetTimestamp();
+        var outcome = Run.Execute(setup, given.GetValue(output), earlier, new ConsoleObserver(signals, given.GetValue(jsonProgress)));
+        int signal = (int)world.Max(signals.Code);
+        if (outcome.Failure is not null)
+            Terminal.Error(outcome.Failure);
+        Terminal.Say(outcome.Status switch
+        {
+            RunStatus.Completed => $"done in {ConsoleObserver.Duration(Stopwatch.GetElapsedTime(start).TotalSeconds)}; the results are in {outcome.Folder}",
+            RunStatus.Stopped => $"stopped after step {outcome.Summary["steps"]} and saved in {outcome.Folder}; go on with --resume",
+            _ => $"what was computed is in {outcome.Folder}",
+        });
+        return outcome.Status switch { RunStatus.Completed => ExitCode.Done, RunStatus.Stopped => signal, _ => ExitCode.Failed };
+    }
+
+    /// <summary>They become keys of [solver.petsc], so the case as it was run has them.</summary>
+    private IEnumerable<string> PetscOverrides()
+    {
+        static bool IsName(string word) => word is ['-', >= 'a' and <= 'z', ..];
+        for (int i = 0; i < petscWords.Length; i++)
+        {
+            string name = IsName(petscWords[i]) ? petscWords[i][1..] : throw new CaseException($"'{petscWords[i]}' after -- is no PETSc option; write -NAME or -NAME VALUE");
+            yield return $"solver.petsc.{name}={(i + 1 < petscWords.Length && !IsName(petscWords[i + 1]) ? Setting.Quote(petscWords[++i]) : "true")}";
+        }
+    }
+}

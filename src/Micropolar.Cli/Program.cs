@@ -1,0 +1,32 @@
+using System.CommandLine;
+using Micropolar.Cases;
+using Micropolar.Cli;
+using Micropolar.Cli.Commands;
+using Micropolar.Petsc;
+using Micropolar.Runs;
+
+// What follows a lone "--" is for PETSc.
+string[] own = [.. args.TakeWhile(word => word != "--")], petsc = [.. args.Skip(own.Length + 1)];
+RootCommand root = new("Solves the micropolar Navier-Stokes equations. Start with: micropolar new NAME")
+{
+    new RunCommand(args, petsc), new CheckCommand(), new MeshCommand(), new NewCommand(),
+};
+
+try
+{
+    if (own is ["--version"])
+    {
+        Console.WriteLine($"Micropolar {RunSummary.Version}, {PetscRuntime.Versions}");
+        return ExitCode.Done;
+    }
+
+    var parsed = root.Parse(own.Length == 0 ? ["--help"] : own, new() { ResponseFileTokenReplacer = null });
+    if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction)
+        return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    var command = parsed.CommandResult.Command;
+    throw new CaseException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: micropolar {(command == root ? "" : command.Name + " ")}--help");
+}
+catch (Exception error)
+{
+    return Terminal.Fail(error);
+}

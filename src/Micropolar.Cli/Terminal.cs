@@ -1,0 +1,55 @@
+using Micropolar.Cases;
+using Micropolar.Runs;
+
+namespace Micropolar.Cli;
+
+internal static class ExitCode
+{
+    public const int Done = 0, BadInput = 2, Failed = 3, Interrupted = 130, Terminated = 143;
+}
+
+/// <summary>Messages on standard error.</summary>
+internal static class Terminal
+{
+    /// <summary>Tells ranks, whose output is a pipe, how wide the terminal at its end is.</summary>
+    public const string WidthVariable = "MICROPOLAR_TERMINAL_WIDTH";
+
+    private static bool hasBar;
+
+    /// <summary>Set on all ranks but the first.</summary>
+    public static bool IsSilent { get; set; }
+
+    /// <summary>0 if standard error is no terminal.</summary>
+    public static int Width { get; } = int.TryParse(Environment.GetEnvironmentVariable(WidthVariable), out int width) ? width
+        : Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? 0
+        : Console.WindowWidth > 0 ? Console.WindowWidth : 80;
+
+    /// <summary>Text from a case file must not steer the terminal.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c));
+
+    public static void Say(string text) => Write(Printable(text) + "\n", isBar: false);
+
+    /// <summary>Replaced by whatever comes next.</summary>
+    public static void ShowBar(string text) => Write(text[..Math.Min(text.Length, Width - 1)], isBar: true);
+
+    public static void Error(string text) => Say(string.Join('\n', text.Split('\n').Select(line => "error: " + line)));
+
+    public static int Fail(Exception error)
+    {
+        Error(error is CaseException or RankFailure ? error.Message : Advice.For(error));
+        if (Environment.GetEnvironmentVariable("MICROPOLAR_TRACE") == "1")
+            Say(error.ToString());
+        return error is CaseException ? ExitCode.BadInput : ExitCode.Failed;
+    }
+
+    private static void Write(string text, bool isBar)
+    {
+        if (IsSilent)
+            return;
+        lock (Console.Error)
+        {
+            Console.Error.Write(hasBar ? "\r\e[K" + text : text);
+            hasBar = isBar;
+        }
+    }
+}

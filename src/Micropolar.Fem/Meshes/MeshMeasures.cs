@@ -1,0 +1,28 @@
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+
+namespace Micropolar.Fem.Meshes;
+
+/// <summary>Sizes of a whole mesh.</summary>
+internal static class MeshMeasures
+{
+    public static double Volume(this Mesh mesh) => mesh.Blocks.Sum(block => Quadrature.OnCell(block.Shape, 3 * block.GeometryDegree).Points.Sum(node =>
+    {
+        double[][] slopes = Jacobian.Slopes(block.Map, node.Point);
+        return node.Weight * Enumerable.Range(0, block.Count).Sum(cell => Jacobian.Of(block, cell, slopes).Determinant);
+    }));
+
+    public static double Area(this Mesh mesh, IEnumerable<BoundaryFacet> facets) => Region.Facets(mesh, 0, facets, (shape, facet) => Quadrature.OnFacet(shape, facet, 8)).OwnedMeasure;
+
+    /// <summary>For each cell, the least and the greatest distance between the ends of an edge.</summary>
+    public static IEnumerable<(double Shortest, double Longest)> EdgeLengths(this Mesh mesh) => mesh.Blocks.SelectMany(block =>
+    {
+        var shape = block.Shape;
+        var corners = Enumerable.Range(0, shape.Vertices.Length);
+        double[][] edges = [.. from a in corners
+                               from b in corners
+                               where a < b && shape.Facets.Count(facet => facet.Vertices.Contains(a) && facet.Vertices.Contains(b)) == shape.Dimension - 1
+                               select block.Map.Values(shape.Vertices[a]).Zip(block.Map.Values(shape.Vertices[b]), (first, second) => first - second).ToArray()];
+        return Enumerable.Range(0, block.Count).Select(cell => Array.ConvertAll(edges, edge => block.Combine(cell, edge).Length)).Select(lengths => (lengths.Min(), lengths.Max()));
+    });
+}

@@ -1,0 +1,125 @@
+using System.Numerics;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+using Micropolar.Physics;
+using Micropolar.Solvers;
+
+namespace Micropolar.Measures;
+
+/// <summary>
+/// The balance of ½‖U‖² + ½ j ‖W‖², per unit density. What is supplied and neither stored nor dissipated is the remainder:
+/// the scheme's own dissipation and the error of its lagged terms. Collective.
+/// </summary>
+internal sealed class EnergyBalance(Discretization fem, Model model)
+{
+    private readonly Sampler velocity = new(), spin = new();
+    private readonly Scratch scratch = new();
+    private readonly Field product = fem.NewField(Quantity.Velocity);
+    private readonly Field? potentialProduct = model.Field is { IsInterior: true } ? fem.NewField(Quantity.Potential) : null;
+    private readonly int[] backflow = fem.PatchesWhere(Quantity.Velocity, condition => condition is Condition.Open { Backflow: true });
+    private double stored;
+
+    public string[] Names { get; } =
+        ["kinetic_energy", "spin_energy", "stored_energy", "dissipation", "supplied_power", "energy_remainder", "divergence", .. model.Field is null ? [] : new[] { "magnetic_energy" }];
+
+    /// <summary>Takes note of the level that the next step starts from.</summary>
+    public void Start(Level level)
+    {
+        Span<double> sums = stackalloc double[4];
+        AddInterior(level, sums);
+        stored = fem.Ranks.Sum(sums[0] + sums[1]);
+    }
+
+    /// <summary>One value for each of the <see cref="Names"/>.</summary>
+    public void Measure(in Step step, Span<double> row)
+    {
+        Span<double> sums = stackalloc double[6];
+        AddInterior(step.Next, sums);
+        sums[4] = Power(model.Flow, step.Next) + Power(model.Spin, step.Next) + CarriedIn(step.Next) - SlipPower(step.Next);
+        sums[5] = model.Field is null ? 0 : MagneticEnergy(step.Next);
+        fem.Ranks.Sum(sums);
+        double now = sums[0] + sums[1], gain = fem.Case.Time.Scheme == Scheme.Steady ? 0 : (now - stored) / step.Length;
+        ReadOnlySpan<double> values = [sums[0], sums[1], now, sums[2], sums[4], sums[4] - sums[2] - gain, Math.Sqrt(sums[3]), sums[5]];
+        values[..Names.Length].CopyTo(row);
+        stored = now;
+    }
+
+    /// <summary>Of the sources, and of the boundary where it holds the field.</summary>
+    private static double Power(IBalance equation, Level level)
+    {
+        var field = level[equation.Transport.Quantity].Owned;
+        return Arrays.Dot(equation.Transport.Supply.Owned, field) + Arrays.Dot(equation.Reaction.Owned, field);
+    }
+
+    private static double Square(Operators operators, double[] matrix, Field field, Field work)
+    {
+        work.Clear();
+        Sparse.AddProduct(operators.Pattern, matrix, 1, field, work);
+        return Arrays.Dot(work.Owned, field.Owned);
+    }
+
+    /// <summary>The two energies, the dissipation and the square of the divergence.</summary>
+    private void AddInterior(Level level, Span<double> sums)
+    {
+        var material = fem.Case.Material;
+        foreach (var batch in fem.Cells.Batches)
+        {
+            var (u, gradU) = velocity.Both(batch, level.Velocity);
+            var (w, gradW) = spin.Both(batch, level.Spin);
+            var density = scratch.Values(4, batch.Points);
+            for (int q = 0; q < batch.Points; q++)
+            {
+                Wide exchange = default, divU = gradU.Divergence(q), divW = w.Width == 3 ? gradW.Divergence(q) : default, spinSquare = w.Dot(w, q);
+                for (int c = 0; c < u.Width; c++)
+                    exchange += gradW.Curl(c, q) * u[c, q];
+                for (int c = 0; c < w.Width; c++)
+                    exchange += gradU.Curl(c, q) * w[c, q];
+                density[0, q] = 0.5 * u.Dot(u, q);
+                density[1, q] = 0.5 * material.J * spinSquare;
+                density[2, q] = material.Nu0 * gradU.Dot(gradU, q) + material.C1 * gradW.Dot(gradW, q) + material.C2 * divW * divW + material.NuR * (4 * spinSquare - 2 * exchange);
+                density[3, q] = divU * divU;
+            }
+
+            batch.Integrate(density, sums);
+        }
+    }
+
+    private double CarriedIn(Level level)
+    {
+        Span<double> sum = [0];
+        for (int patch = 0; patch < fem.Patches.Length; patch++)
+        {
+            bool blocked = backflow.Contains(patch);
+            foreach (var batch in fem.Patches[patch].Batches)
+            {
+                Samples u = velocity.Values(batch, level.Velocity), w = spin.Values(batch, level.Spin), density = scratch.Values(1, batch.Points);
+                for (int q = 0; q < batch.Points; q++)
+                {
+                    var outflow = u.Dot(batch.Normals, q);
+                    density[0, q] = -0.5 * ((blocked ? Vector.Max(outflow, Wide.Zero) : outflow) * u.Dot(u, q) + fem.Case.Material.J * outflow * w.Dot(w, q));
+                }
+
+                batch.Integrate(density, sum);
+            }
+        }
+
+        return sum[0];
+    }
+
+    private double SlipPower(Level level)
+    {
+        if (model.Flow.Transport.Matrix.Couplings.Count == 0)
+            return 0;
+        product.Clear();
+        foreach (var coupling in model.Flow.Transport.Matrix.Couplings)
+            coupling.AddProduct(level.Velocity, product);
+        return Arrays.Dot(product.Owned, level.Velocity.Owned);
+    }
+
+    /// <summary>μ0/(2ρ) (‖m‖²/χ + ‖∇φ‖²)</summary>
+    private double MagneticEnergy(Level level) => 0.5 * model.Field!.Strength * (
+        Square(fem.Velocity, fem.Velocity.Mass, level[Quantity.Magnetization], product) / model.Field.Constants.Susceptibility
+        + (potentialProduct is null ? 0 : Square(fem.Velocity, fem.Velocity.Stiffness, level[Quantity.Potential], potentialProduct)));
+}

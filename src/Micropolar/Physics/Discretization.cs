@@ -1,0 +1,72 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Physics;
+
+/// <summary>A case on this rank's mesh: the Taylor-Hood spaces and the matrices that never change. Collective.</summary>
+internal sealed class Discretization : Owner
+{
+    public Discretization(Case setup, ICommunicator ranks)
+    {
+        (Case, Ranks, Mesh) = (setup, ranks, setup.Mesh.Build(ranks));
+        Cells = Region.Cells(Mesh, ranks.Rank, shape => Quadrature.OnCell(shape, Quadrature.DegreeFor(shape, setup.Degree)));
+        Dictionary<(Shape, int), Rule> rules = [];
+        Rule RuleOn(Shape shape, int facet) =>
+            rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, Quadrature.DegreeFor(shape, setup.Degree)));
+        var facets = Mesh.Facets.ToLookup(facet => facet.Patch);
+        Patches = [.. Enumerable.Range(0, Mesh.PatchCount).Select(patch => Region.Facets(Mesh, ranks.Rank, facets[patch], RuleOn))];
+
+        Pressure = Own(new Operators(new(Mesh, setup.Degree - 1, ranks), Cells));
+        Velocity = Own(new Operators(new(Mesh, setup.Degree, ranks), Cells, setup.Degree == 2 ? Pressure.Space : null));
+        Divergence = new(Velocity, Pressure, Pressure.Space.OwnedNodesOn(FacetsOf(PatchesWhere(Quantity.Velocity, condition => condition is Condition.Open))), Patches);
+        Convection = new(Velocity, setup.Magnetism is not null ? 3 : setup.Time.Scheme == Scheme.Bdf2 ? 2 : 1);
+        Stored =
+        [
+            .. setup.Shown,
+            .. setup.Magnetism?.Field == FieldModel.Interior ? [Quantity.Potential] : Array.Empty<Quantity>(),
+            .. setup.Time.Splitting == Splitting.Projection ? [Quantity.Correction] : Array.Empty<Quantity>(),
+        ];
+    }
+
+    public Case Case { get; }
+
+    public ICommunicator Ranks { get; }
+
+    public Mesh Mesh { get; }
+
+    public int Dimension => Mesh.Dimension;
+
+    public Region Cells { get; }
+
+    /// <summary>The facets of each patch of the boundary.</summary>
+    public Region[] Patches { get; }
+
+    /// <summary>Of the full degree, for every field but the pressure.</summary>
+    public Operators Velocity { get; }
+
+    public Operators Pressure { get; }
+
+    public Divergence Divergence { get; }
+
+    public Convection Convection { get; }
+
+    /// <summary>The fields of a <see cref="Level"/>.</summary>
+    public Quantity[] Stored { get; }
+
+    public long Unknowns => Case.Quantities.Sum(quantity => OperatorsOf(quantity).Space.GlobalCount * quantity.Width(Dimension));
+
+    public Operators OperatorsOf(Quantity quantity) => quantity is Quantity.Pressure or Quantity.Correction ? Pressure : Velocity;
+
+    public Field NewField(Quantity quantity) => new(OperatorsOf(quantity).Space, quantity.Width(Dimension));
+
+    public int[] PatchesWhere(Quantity quantity, Func<Condition, bool> holds) => [.. Case.Conditions[quantity].Where(entry => holds(entry.Condition)).SelectMany(entry => entry.Patches)];
+
+    public IEnumerable<BoundaryFacet> FacetsOf(int[] patches) => Mesh.Facets.Where(facet => patches.Contains(facet.Patch));
+
+    public Batch[] BatchesOf(IEnumerable<int> patches) => [.. patches.SelectMany(patch => Patches[patch].Batches)];
+}

@@ -1,0 +1,94 @@
+using System.Numerics;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+using Micropolar.Physics.Terms;
+
+namespace Micropolar.Physics.Magnetics;
+
+/// <summary>
+/// μ0/ρ ((m·∇)h, v). The demagnetizing part has no curl and is written as b(v, h, m), whose work cancels that of the convection of m.
+/// The ½ (div v, h·m) in b loses its interpolant in the pressure space: that does no work, and would shift the pressure.
+/// </summary>
+internal sealed class KelvinForce(Discretization fem, MagneticField field) : ITerm
+{
+    private readonly Field product = new(fem.Velocity.Space, 1), interpolant = new(fem.Pressure.Space, 1);
+    private readonly Sampler moments = new(), applied = new(), own = new();
+    private readonly Integrator integrator = new();
+    private readonly Scratch forces = new(), stresses = new();
+
+    public void AddTo(Transport equation, in Step step)
+    {
+        var magnetization = step.Next[Quantity.Magnetization];
+        for (int node = 0; node < product.Space.Local && field.IsInterior; node++)
+            product.Values[node] = Arrays.Dot(magnetization[node], field.Demagnetizing[node]);
+        if (field.IsInterior)
+            field.ToLowerDegree.Apply(product, interpolant);
+
+        foreach (var batch in fem.Cells.Batches)
+        {
+            Samples m = moments.Values(batch, magnetization), gradApplied = applied.Gradients(batch, field.Applied), force = forces.Values(m.Width, batch.Points);
+            for (int c = 0; c < m.Width; c++)
+            {
+                for (int q = 0; q < batch.Points; q++)
+                    force[c, q] = field.Strength * gradApplied.Along(m, c, q);
+            }
+
+            if (field.IsInterior)
+                AddDemagnetizing(batch, m, force, equation.Load);
+            integrator.AddValues(batch, force, equation.Load);
+        }
+    }
+
+    private void AddDemagnetizing(Batch batch, Samples m, Samples force, Field load)
+    {
+        var (h, gradH) = own.Both(batch, field.Demagnetizing);
+        Samples smooth = applied.Values(batch, interpolant), stress = stresses.Gradients(m.Width, m.Width, batch.Points);
+        stress.All.Clear();
+        for (int c = 0; c < m.Width; c++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+            {
+                force[c, q] += field.Strength * gradH.Transposed(m, c, q);
+                stress[c, c, q] = 0.5 * field.Strength * (h.Dot(m, q) - smooth[0, q]);
+            }
+        }
+
+        integrator.AddGradients(batch, stress, load);
+    }
+}
+
+/// <summary>μ0/ρ (m × h, z). The equilibrium is parallel to h, so only the lag counts, and a fast relaxation loses no digits.</summary>
+internal sealed class MagneticTorque(Discretization fem, MagneticField field) : LoadTerm(fem.Cells.Batches)
+{
+    private readonly Sampler fields = new();
+
+    protected override void Fill(Batch batch, in Step step, Samples density)
+    {
+        Samples lag = Sampler.Values(batch, field.Lag), h = fields.Values(batch, step.Next[Quantity.MagneticField]);
+        for (int c = 0; c < density.Width; c++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                density[c, q] = field.Strength * lag.Cross(h, c, q);
+        }
+    }
+}
+
+/// <summary>
+/// (σ (W − W_iterate), z), where σ is the torque with which the field answers a change of spin within the step.
+/// It vanishes once the iteration has converged, and lets it converge in strong fields.
+/// </summary>
+internal sealed class TorqueDamping(Discretization fem, MagneticField field) : PenaltyTerm(fem.Cells.Batches)
+{
+    private readonly Sampler fields = new();
+
+    protected override Field Weigh(Batch batch, in Step step, Samples weight)
+    {
+        Samples m = Sampler.Values(batch, step.Next[Quantity.Magnetization]), h = fields.Values(batch, step.Next[Quantity.MagneticField]);
+        double response = field.Strength / (step.Rate + 1 / field.Constants.RelaxationTime);
+        for (int q = 0; q < batch.Points; q++)
+            weight[0, q] = response * Vector.SquareRoot(m.Dot(m, q) * h.Dot(h, q));
+        return step.Next.Spin;
+    }
+}

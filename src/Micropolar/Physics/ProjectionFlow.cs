@@ -1,0 +1,96 @@
+using Micropolar.Cases;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Physics;
+
+/// <summary>
+/// The incremental pressure projection in rotational form. The stored velocity U meets the boundary conditions,
+/// and U − ∇φ, with φ the stored correction, is free of divergence.
+/// </summary>
+internal sealed class ProjectionFlow : Owner, IBalance
+{
+    private readonly Discretization fem;
+    private readonly SolverContext context;
+    private readonly TransportSolver velocity, poisson, mass;
+    private readonly List<Action<Level, Field>> openPressures = [];
+    private readonly Field scratch, force, divergence, rotational;
+    private readonly Func<double> allowed;
+    private Step current;
+
+    public ProjectionFlow(Discretization fem, Transport momentum, SolverContext context)
+    {
+        (this.fem, Transport, this.context) = (fem, momentum, context);
+        var space = fem.Pressure.Space;
+        velocity = Own(new TransportSolver("flow", momentum.Matrix, context));
+        poisson = Own(new TransportSolver("pressure", new(fem.Pressure, 1, fem.Divergence.IsClosed ? Constraints.Pin(space) : new(space, fem.Divergence.OpenNodes)), context));
+        mass = Own(new TransportSolver("divergence", new(fem.Pressure, 1, new(space, [])), context));
+        poisson.Matrix.Set(0, 1);
+        mass.Matrix.Set(1, 0);
+        (scratch, force, divergence, rotational) = (new(space, 1), fem.NewField(Quantity.Velocity), new(space, 1), new(space, 1));
+        foreach (var (condition, patches) in fem.Case.Conditions[Quantity.Velocity])
+        {
+            if (condition is Condition.Open open)
+                openPressures.Add(BoundaryValues.Prescribe(space, space.OwnedNodesOn(fem.FacetsOf(patches)), open.Pressure));
+        }
+
+        allowed = () => CoupledFlow.AllowedError(fem, momentum, current);
+    }
+
+    public Transport Transport { get; }
+
+    public LinearSolver Solver => velocity;
+
+    public Field Reaction => velocity.Reaction;
+
+    public SolveReport Solve(in Step step)
+    {
+        if (step.IsFirst)
+            return Start(step);
+        current = step;
+        var (u, p, phi) = (step.Next.Velocity, step.Next.Pressure, step.Next[Quantity.Correction]);
+
+        // (D U, v) + ν0 (∇U, ∇v) + b(U*, U, v) = terms + (P_last + Past φ, div v)
+        Transport.Assemble(step);
+        scratch.Combine(-1, step.Last.Pressure, -1, step.Past[Quantity.Correction]);
+        fem.Divergence.AddProducts(u, scratch, Transport.Load, divergence);
+        var report = velocity.Solve(u, Transport.Load, allowed, step.Reduction);
+        step.Next.Touch();
+
+        // (∇φ, ∇q) = −(div U, q). What these two solves leave undone, the next step sees and corrects.
+        fem.Divergence.AddProducts(u, scratch, force, divergence);
+        fem.Divergence.SpreadNetFlux(divergence);
+        FollowOpenPressures(step, phi);
+        double tolerance = 0.1 * Math.Sqrt(step.Tolerance);
+        poisson.Solve(phi, divergence, tolerance);
+        mass.Solve(rotational, divergence, tolerance);
+
+        // P = P_last + rate φ − ν0 div U. With an open boundary, stability needs a factor below 2/d on the last term.
+        p.Combine(1, step.Last.Pressure, step.Rate, phi);
+        p.Combine(1, p, Transport.Diffusion * (fem.Divergence.IsClosed ? 1 : 0.5), rotational);
+        fem.Divergence.RemoveMean(p);
+        return report;
+    }
+
+    /// <summary>The scheme builds on the last pressure, and a coupled step gives one that fits the data.</summary>
+    private SolveReport Start(in Step step)
+    {
+        using var coupled = new CoupledFlow(fem, Transport, context);
+        var report = coupled.Solve(step);
+        Reaction.CopyFrom(coupled.Reaction);
+        return report;
+    }
+
+    private void FollowOpenPressures(in Step step, Field phi)
+    {
+        foreach (var set in openPressures)
+        {
+            set(step.Next, phi);
+            set(step.Last, scratch);
+        }
+
+        foreach (int node in fem.Divergence.OpenNodes)
+            phi.Values[node] = (phi.Values[node] - scratch.Values[node]) / step.Rate;
+        phi.UpdateGhosts();
+    }
+}

@@ -1,0 +1,43 @@
+using Micropolar.Cases;
+using Micropolar.Fem.Assembly;
+
+namespace Micropolar.Physics.Terms;
+
+/// <summary>(factor f, v) for given formulas f.</summary>
+internal sealed class FormulaSource(Batch[] batches, Data data, double factor = 1) : LoadTerm(batches)
+{
+    private readonly CellFormulas formulas = new(Calculus.Times(factor, data.Components));
+
+    protected override void Fill(Batch batch, in Step step, Samples density) => formulas.At(batch, step.Time).All.CopyTo(density.All);
+}
+
+/// <summary>2 ν_r (curl W*, v) in the flow, and 2 ν_r (curl U, z) in the spin.</summary>
+internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.Cells.Batches)
+{
+    protected override void Fill(Batch batch, in Step step, Samples density)
+    {
+        var gradient = Sampler.Gradients(batch, of == Quantity.Spin ? step.Star.Spin : step.Next.Velocity);
+        double factor = 2 * fem.Case.Material.NuR;
+        for (int c = 0; c < density.Width; c++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                density[c, q] = factor * gradient.Curl(c, q);
+        }
+    }
+}
+
+/// <summary>(buoyancy θ*, v)</summary>
+internal sealed class Buoyancy(Discretization fem, Data buoyancy) : LoadTerm(fem.Cells.Batches)
+{
+    private readonly CellFormulas formulas = new(buoyancy.Components);
+
+    protected override void Fill(Batch batch, in Step step, Samples density)
+    {
+        Samples theta = Sampler.Values(batch, step.Star[Quantity.Temperature]), direction = formulas.At(batch, step.Time);
+        for (int c = 0; c < density.Width; c++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                density[c, q] = direction[c, q] * theta[0, q];
+        }
+    }
+}

@@ -1,0 +1,136 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Measures;
+using Micropolar.Physics;
+
+namespace Micropolar.Results;
+
+/// <summary>The levels of a checkpoint, the newest first, and what else its run saved with them.</summary>
+internal sealed record Checkpoint(List<Level> Levels, JsonNode Extras);
+
+/// <summary>
+/// checkpoints/NUMBER holds a part from each rank and, written last, the manifest that makes it count. The last two are kept. Collective.
+/// </summary>
+internal sealed class Checkpoints(Discretization fem, string resultsFolder)
+{
+    public const int Format = 1;
+    private const string Manifest = "manifest";
+    private static readonly string[] ModelTables = ["space", "material", "define", "source", "initial", "exact", "boundary", "heat", "magnetic"];
+
+    private readonly string root = Path.Combine(resultsFolder, ResultsFolder.Checkpoints);
+    private readonly StoredLevels stored = new(fem);
+
+    /// <summary>The number of the last one that was saved or loaded.</summary>
+    private int latest;
+
+    public void Save(IReadOnlyList<Level> levels, JsonObject extras)
+    {
+        JsonObject manifest = new()
+        {
+            ["format"] = Format,
+            ["parts"] = fem.Ranks.Size,
+            ["times"] = Columns.List(levels.Select(level => level.Time)),
+            ["mesh"] = Columns.List(stored.Fingerprint()),
+            ["model"] = new JsonObject(ModelSettings().Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
+            ["extras"] = extras,
+        };
+        string folder = FolderOf(latest + 1);
+        fem.Ranks.OnFirst(() => RemoveAll(number => number > latest));
+        try
+        {
+            fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank), stored.Pack(levels)));
+            fem.Ranks.OnFirst(() => CheckedFile.Write(Path.Combine(folder, Manifest), Encoding.UTF8.GetBytes(Storage.Format(manifest))));
+        }
+        catch (StorageException)
+        {
+            fem.Ranks.OnFirst(() => Storage.Remove(folder));
+            throw;
+        }
+
+        fem.Ranks.OnFirst(() => RemoveAll(number => number < latest));
+        latest++;
+    }
+
+    /// <summary>The newest one that is whole, or null if none was ever finished.</summary>
+    public Checkpoint? Load(Action<string> warn, Func<JsonNode, bool>? isUsable = null)
+    {
+        int[] numbers = fem.Ranks.Share(fem.Ranks.Rank == 0 ? [.. Numbers().Where(number => File.Exists(Path.Combine(FolderOf(number), Manifest))).OrderDescending()] : Array.Empty<int>())[0];
+        foreach (int number in numbers)
+        {
+            if (TryLoad(FolderOf(number), isUsable) is { } checkpoint)
+            {
+                latest = number;
+                return checkpoint;
+            }
+
+            warn($"{FolderOf(number)}: this checkpoint is damaged, so the one before it is tried");
+        }
+
+        return numbers.Length == 0 ? null : throw new CaseException($"{root}: every checkpoint is damaged. Restore the folder from a copy, or start again with --overwrite");
+    }
+
+    private static string PartOf(string folder, int rank) => Path.Combine(folder, $"part-{rank}");
+
+    private static IEnumerable<(string Key, string Text)> Flatten(string key, Setting setting) => setting.Value switch
+    {
+        SettingTable table => table.SelectMany(pair => Flatten($"{key}.{pair.Key}", pair.Value)),
+        List<Setting> items when items.Any(item => item.Value is SettingTable) => items.SelectMany((item, i) => Flatten($"{key}.{i}", item)),
+        _ => [(key, setting.ToToml())],
+    };
+
+    private string FolderOf(int number) => Path.Combine(root, number.ToString("D6", CultureInfo.InvariantCulture));
+
+    private IEnumerable<int> Numbers() =>
+        (Directory.Exists(root) ? Directory.GetDirectories(root) : []).Select(path => int.TryParse(Path.GetFileName(path), out int number) ? number : 0).Where(number => number > 0);
+
+    /// <summary>The manifest goes first, so that a checkpoint that is half removed does not count.</summary>
+    private void RemoveAll(Func<int, bool> chosen)
+    {
+        foreach (string folder in Numbers().Where(chosen).Select(FolderOf))
+        {
+            File.Delete(Path.Combine(folder, Manifest));
+            Storage.Remove(folder);
+        }
+    }
+
+    private Dictionary<string, string> ModelSettings() => ModelTables
+        .SelectMany(table => fem.Case.Document.Root.Find(table) is { } setting ? Flatten(table, setting) : [])
+        .Concat([("time.scheme", fem.Case.Time.Scheme.Key()), ("time.splitting", fem.Case.Time.Splitting.Key())])
+        .DistinctBy(pair => pair.Item1).ToDictionary();
+
+    private Checkpoint? TryLoad(string folder, Func<JsonNode, bool>? isUsable)
+    {
+        var bytes = CheckedFile.Read(Path.Combine(folder, Manifest));
+        if (fem.Ranks.Any(bytes is null))
+            return null;
+        var manifest = JsonNode.Parse(bytes!.Value.Span)!;
+        RefuseAnother(manifest, folder);
+        List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time })];
+        bool whole = isUsable?.Invoke(manifest["extras"]!) ?? true;
+        for (int rank = 0; rank < (int)manifest["parts"]! && whole; rank++)
+        {
+            var part = CheckedFile.Read(PartOf(folder, rank));
+            if (whole = part is not null)
+                stored.Unpack(part!.Value.Span, levels);
+        }
+
+        return fem.Ranks.Any(!whole) ? null : new(levels, manifest["extras"]!);
+    }
+
+    private void RefuseAnother(JsonNode manifest, string folder)
+    {
+        const string Remedy = "Resume with the case as it was, or start again in another folder with --out";
+        if ((int)manifest["format"]! > Format)
+            throw new CaseException($"{folder}: this checkpoint has format {manifest["format"]}, from a later version of Micropolar. Use that version");
+        var (then, now) = (manifest["model"]!.AsObject().ToDictionary(pair => pair.Key, pair => (string)pair.Value!), ModelSettings());
+        var changes = then.Keys.Union(now.Keys).Where(key => then.GetValueOrDefault(key) != now.GetValueOrDefault(key))
+            .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
+        if (changes.Count > 0)
+            throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
+        if (Columns.Numbers(manifest["mesh"]).Zip(stored.Fingerprint()).Any(pair => Math.Abs(pair.First - pair.Second) > 1e-11 * Math.Abs(pair.First)))
+            throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}");
+    }
+}

@@ -1,0 +1,102 @@
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Measures;
+using Micropolar.Physics;
+using Micropolar.Solvers;
+using Micropolar.Stepping;
+
+namespace Micropolar.Results;
+
+/// <summary>Measures each accepted step, and writes what is due. Collective.</summary>
+internal sealed class Recorder
+{
+    private readonly Stepper stepper;
+    private readonly ResultsFolder folder;
+    private readonly ProbeFiles probes;
+    private readonly EnergyBalance energy;
+    private readonly BoundaryIntegrals boundaries;
+    private readonly ErrorNorms errors;
+    private readonly FieldFiles fields;
+    private readonly string[] equations;
+    private readonly double[] row, iterations;
+
+    public Recorder(Stepper stepper, ProbeFiles probes, ResultsFolder folder)
+    {
+        (this.stepper, this.probes, this.folder) = (stepper, probes, folder);
+        (energy, boundaries, errors, fields) = (new(Fem, stepper.Model), new(Fem, stepper.Model), new(Fem), new(Fem, folder));
+        History = new(folder[ResultsFolder.History], Fem.Ranks);
+        equations = [.. stepper.Model.Equations.Select(equation => equation.Solver.Name)];
+        (row, iterations) = (new double[3 + energy.Names.Length + equations.Length + boundaries.Names.Length], new double[equations.Length]);
+    }
+
+    public HistoryFile History { get; }
+
+    private Discretization Fem => stepper.Fem;
+
+    private Timeline Timeline => stepper.Timeline;
+
+    private Span<double> BoundaryRow => row.AsSpan(^boundaries.Names.Length..);
+
+    public void Start()
+    {
+        History.AddHeader(["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names]);
+        energy.Start(Timeline.Current);
+        if (Fem.Case.OutputEvery is not null && stepper.Steady is null)
+            fields.Write(Timeline.Current, 0);
+    }
+
+    public void Record(in Step step)
+    {
+        using (stepper.Context.Clock.Measure(Phase.Diagnostics))
+        {
+            (row[0], row[1], row[2]) = (Timeline.Steps, step.Time, step.Length);
+            energy.Measure(step, row.AsSpan(3));
+            for (int e = 0; e < iterations.Length; e++)
+                iterations[e] += row[3 + energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
+            Array.Clear(stepper.Sweeper.Iterations);
+            boundaries.Measure(step.Next, BoundaryRow);
+            errors.Add(step.Next, step.Length);
+        }
+
+        using var timing = stepper.Context.Clock.Measure(Phase.Output);
+        History.Add(row);
+        if (stepper.IsFinished || stepper.GridIndex % Fem.Case.OutputEvery == 0)
+            fields.Write(step.Next, Timeline.Steps);
+    }
+
+    /// <summary>Writes the last state, however the run ended, and adds what was measured to the summary.</summary>
+    public void Finish(JsonObject summary)
+    {
+        if (Timeline.Steps > 0 && errors.Squares.Length > 0)
+            summary["errors"] = errors.Describe();
+        summary["boundaries"] = Timeline.Steps > 0 ? boundaries.Describe(BoundaryRow) : [];
+        summary["iterations"] = new JsonObject(equations.Select((name, e) => KeyValuePair.Create(name, Columns.Json(iterations[e] / Math.Max(1, Timeline.Steps)))));
+        History.Flush();
+        summary["probes"] = probes.Write(Timeline.Current, folder);
+        fields.Write(Timeline.Current, Timeline.Steps);
+        SliceFile.Write(Fem, Timeline.Current, folder[ResultsFolder.Slices]);
+    }
+
+    /// <summary>What a resumed run needs in order to write the same files. The history must be flushed first.</summary>
+    public JsonObject Save() => new()
+    {
+        ["history_bytes"] = History.Length,
+        ["row"] = Columns.List(row),
+        ["iterations"] = Columns.List(iterations),
+        ["error_squares"] = Columns.List(errors.Squares),
+        ["field_steps"] = Columns.List(fields.States.Select(state => (double)state.Step)),
+        ["field_times"] = Columns.List(fields.States.Select(state => state.Time)),
+    };
+
+    public void Restore(JsonNode saved)
+    {
+        History.Length = (long)saved["history_bytes"]!;
+        Columns.Numbers(saved["row"]).CopyTo(row, 0);
+        Columns.Numbers(saved["iterations"]).CopyTo(iterations, 0);
+        Columns.Numbers(saved["error_squares"]).CopyTo(errors.Squares, 0);
+        fields.States.AddRange(Columns.Numbers(saved["field_steps"]).Zip(Columns.Numbers(saved["field_times"]), (step, time) => ((int)step, time)));
+        energy.Start(Timeline.Current);
+        History.Flush();
+        fields.Prune();
+    }
+}

@@ -1,0 +1,74 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+
+namespace Micropolar.Results;
+
+internal enum EarlierResults { Refuse, Overwrite, Resume }
+
+/// <summary>The folder of one run, locked against a second writer. It never touches a file that a run does not make.</summary>
+internal sealed class ResultsFolder : IDisposable
+{
+    public const string Summary = "summary.json", History = "history.csv", Probes = "probes", Series = "fields.pvd", Fields = "fields";
+    public const string Slices = "slices.json", Checkpoints = "checkpoints", CaseAsRun = "case-as-run.toml", Report = "report.html", Plots = "plots";
+
+    private static readonly string[] Endings = [Summary, Report, Slices], Ours = [.. Endings, History, Probes, Series, Fields, Checkpoints, CaseAsRun, Plots];
+
+    private FileStream? guard;
+
+    /// <summary>Collective. With no path it is results/NAME, or the next free name of that kind.</summary>
+    public ResultsFolder(string? path, string casePath, EarlierResults earlier, ICommunicator ranks)
+    {
+        Path = ranks.First(ranks.Rank == 0 ? path ?? DefaultFor(casePath, earlier) : null)!;
+        if (ranks.First(ranks.Rank == 0 ? Claim(earlier) : null) is not { } refusal)
+            return;
+        Dispose();
+        throw new CaseException($"{Path}: {refusal}");
+    }
+
+    public string Path { get; }
+
+    public string this[string name] => System.IO.Path.Combine(Path, name);
+
+    public static bool HoldsResults(string path) => Ours.Any(name => System.IO.Path.Exists(System.IO.Path.Combine(path, name)));
+
+    public void Clear() => Remove(Ours);
+
+    /// <summary>What describes the end of a run is no longer true once it goes on.</summary>
+    public void ClearEnding() => Remove(Endings);
+
+    public void Dispose() => guard?.Dispose();
+
+    private static string DefaultFor(string casePath, EarlierResults earlier)
+    {
+        string stem = System.IO.Path.Combine("results", System.IO.Path.GetFileNameWithoutExtension(casePath));
+        string Numbered(int number) => number == 1 ? stem : $"{stem}.{number}";
+        int free = Enumerable.Range(1, int.MaxValue - 1).First(number => !HoldsResults(Numbered(number)));
+        return Numbered(earlier == EarlierResults.Refuse ? free : Math.Max(1, free - 1));
+    }
+
+    private void Remove(string[] names)
+    {
+        foreach (string name in names)
+            Storage.Remove(this[name]);
+    }
+
+    private string? Claim(EarlierResults earlier)
+    {
+        try
+        {
+            if (earlier == EarlierResults.Refuse && HoldsResults(Path))
+                return "this folder holds earlier results. Choose another with --out, go on with --resume, or replace them with --overwrite";
+            if (!File.Exists(this[CaseAsRun]) && Ours.FirstOrDefault(name => System.IO.Path.Exists(this[name])) is { } foreign)
+                return $"'{foreign}' in this folder is not from a run, and the results would replace it. Move it, or choose another folder with --out";
+            Directory.CreateDirectory(Path);
+            guard = new(this[".lock"], FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            return null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return error is IOException && File.Exists(this[".lock"]) && error.Message.Contains("another process", StringComparison.Ordinal)
+                ? "another run is writing to this folder. Wait for it, or choose another with --out"
+                : $"the results cannot go here: {error.Message.TrimEnd('.')}. Choose another folder with --out";
+        }
+    }
+}

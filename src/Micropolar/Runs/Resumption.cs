@@ -1,0 +1,62 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Measures;
+using Micropolar.Results;
+using Micropolar.Stepping;
+
+namespace Micropolar.Runs;
+
+/// <summary>Saves a run when that is due, and puts it back as it was. Collective.</summary>
+internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFolder folder)
+{
+    /// <summary>By the clock, checkpoints are this far apart, or as far as it takes for them to cost 1% of the time.</summary>
+    private const double LeastSeconds = 60, CostFactor = 100;
+
+    private readonly Checkpoints checkpoints = new(stepper.Fem, folder.Path);
+    private long savedAt = Stopwatch.GetTimestamp();
+    private double interval = LeastSeconds;
+    private int savedStep;
+
+    public bool IsDue => stepper.Fem.Case.CheckpointEvery is int every && stepper.Steady is null
+        ? stepper.Timeline.Steps % every == 0 && stepper.Timeline.Steps != savedStep
+        : Stopwatch.GetElapsedTime(savedAt).TotalSeconds > interval;
+
+    public void Save()
+    {
+        long start = Stopwatch.GetTimestamp();
+        recorder.History.Flush(durable: true);
+        checkpoints.Save(stepper.Timeline.Levels, new()
+        {
+            ["steps"] = stepper.Timeline.Steps,
+            ["settled"] = stepper.HasSettled,
+            ["recorder"] = recorder.Save(),
+            ["control"] = stepper.Control is { } control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
+        });
+        (savedAt, savedStep, interval) = (Stopwatch.GetTimestamp(), stepper.Timeline.Steps, Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds));
+    }
+
+    public bool TryRestore(Action<string> warn)
+    {
+        if (checkpoints.Load(warn, HasItsHistory) is not var (levels, extras))
+            return false;
+        var time = stepper.Fem.Case.Time;
+        if (levels[0].Time > time.End * (1 + 1e-12))
+            throw new CaseException($"{folder.Path}: the checkpoint is at t = {levels[0].Time:G6}, beyond time.end = {time.End:G6}. Give a later end, or start again in another folder with --out");
+        stepper.Timeline.Levels.Clear();
+        stepper.Timeline.Levels.AddRange(levels);
+        stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
+        stepper.HasSettled = time.SteadyTolerance is not null && (bool)extras["settled"]!;
+        if (stepper.Control is { } control && extras["control"] is { } list && Columns.Numbers(list) is var saved)
+        {
+            (control.Proposal, control.Rejections) = (saved[0], (int)saved[1]);
+            saved.AsSpan(2).CopyTo(control.Sizes);
+        }
+
+        recorder.Restore(extras["recorder"]!);
+        return true;
+    }
+
+    private bool HasItsHistory(JsonNode extras) =>
+        stepper.Fem.Ranks.Rank > 0 || (new FileInfo(folder[ResultsFolder.History]) is { Exists: true } file && file.Length >= (long)extras["recorder"]!["history_bytes"]!);
+}

@@ -1,0 +1,157 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Petsc;
+using Micropolar.Results;
+using Micropolar.Solvers;
+using Micropolar.Stepping;
+
+namespace Micropolar.Runs;
+
+/// <summary>One case, from its start or its checkpoint to a folder of results. Collective.</summary>
+internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owner
+{
+    private const double SecondsToMeet = 2;
+
+    private readonly long began = Stopwatch.GetTimestamp();
+    private readonly RunSummary summary = new(setup, ranks.Size);
+    private Stepper? stepper;
+    private ResultsFolder? folder;
+
+    /// <summary>Throws <see cref="CaseException"/> for bad input, before any earlier result is touched.</summary>
+    public static RunOutcome Execute(Case setup, string? path, EarlierResults earlier, IRunObserver observer)
+    {
+        var run = new Run(setup, new(), observer);
+        try
+        {
+            return run.Solve(path, earlier);
+        }
+        catch (Exception error) when (error is not CaseException)
+        {
+            throw run.Abandon(error);
+        }
+        finally
+        {
+            run.Dispose();
+            PetscObject.AreAbandoned = false;
+        }
+    }
+
+    private RunOutcome Solve(string? path, EarlierResults earlier)
+    {
+        stepper = Own(new Stepper(setup, ranks));
+        var probes = new ProbeFiles(stepper.Fem);
+        folder = Own(new ResultsFolder(path, setup.Document.Path, earlier, ranks));
+        foreach (string warning in stepper.Warnings.Concat(probes.Warnings))
+            Warn(warning);
+        observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
+
+        var recorder = new Recorder(stepper, probes, folder);
+        var (status, failure) = (RunStatus.Failed, (string?)null);
+        try
+        {
+            status = March(stepper, recorder, new(stepper, recorder, folder), earlier == EarlierResults.Resume);
+        }
+        catch (Exception error) when (error is SolveException or StorageException)
+        {
+            failure = error is SolveException ? Advice.For(stepper, error.Message) : error.Message;
+        }
+
+        foreach (string option in stepper.Context.UnusedOptions.Where(_ => failure is null))
+            Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
+        return Conclude(stepper, recorder, status, failure);
+    }
+
+    private RunStatus March(Stepper stepper, Recorder recorder, Resumption resumption, bool resume)
+    {
+        if (resume && resumption.TryRestore(Warn))
+        {
+            observer.Inform($"going on from step {stepper.Timeline.Steps}, t = {stepper.Timeline.Current.Time:G6}");
+            ranks.OnFirst(() => Prepare(folder!.ClearEnding));
+        }
+        else
+        {
+            ranks.OnFirst(() => Prepare(folder!.Clear));
+            stepper.Start();
+            recorder.Start();
+        }
+
+        summary.SetupSeconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        stepper.Context.Clock.Reset();
+        Span<double> due = [0, 0, 0];
+        while (!stepper.IsFinished && due[0] == 0)
+        {
+            if (stepper.Advance() is { } step)
+                recorder.Record(step);
+            if (observer.WantsProgress || stepper.IsFinished)
+                observer.Report(Advice.ProgressOf(stepper));
+
+            // Signals and clocks differ between ranks, so they agree on what is due.
+            using var timing = stepper.Context.Clock.Measure(Phase.Output);
+            (due[0], due[1], due[2]) = (observer.WantsStop ? 1 : 0, resumption.IsDue ? 1 : 0, recorder.History.IsFlushDue ? 1 : 0);
+            ranks.Max(due);
+            if (due[0] + due[1] > 0 || stepper.IsFinished)
+                resumption.Save();
+            else if (due[2] > 0)
+                recorder.History.Flush();
+        }
+
+        return stepper.IsFinished ? RunStatus.Completed : RunStatus.Stopped;
+    }
+
+    private void Prepare(Action clear)
+    {
+        clear();
+        Storage.WriteWhole(folder![ResultsFolder.CaseAsRun], setup.Document.AsSeenFrom(folder.Path));
+    }
+
+    private RunOutcome Conclude(Stepper stepper, Recorder recorder, RunStatus status, string? failure)
+    {
+        JsonObject measured = [];
+        void Keep(Action write)
+        {
+            try
+            {
+                write();
+            }
+            catch (StorageException error)
+            {
+                (status, failure) = (RunStatus.Failed, failure ?? error.Message);
+            }
+        }
+
+        using (stepper.Context.Clock.Measure(Phase.Output))
+            Keep(() => recorder.Finish(measured));
+        summary.AddCosts(stepper, Stopwatch.GetElapsedTime(began).TotalSeconds, measured);
+        var json = summary.Describe(stepper, status, failure, measured);
+        Keep(() => ranks.OnFirst(() => Storage.WriteWhole(folder![ResultsFolder.Summary], json)));
+        return new(status, folder!.Path, json, failure);
+    }
+
+    /// <summary>No collective call is safe here: the other ranks may be anywhere.</summary>
+    private RankFailure Abandon(Exception error)
+    {
+        PetscObject.AreAbandoned = true;
+        // Lower ranks give up first, so that only one of several failing ones speaks.
+        bool isAlone = ranks.Size > 1 && !World.MeetAfterFailure(SecondsToMeet + Math.Log2(1 + ranks.Rank));
+        string message = (isAlone ? $"on rank {ranks.Rank}: " : "") + Advice.For(error);
+        try
+        {
+            if (folder is not null && (isAlone || ranks.IsFirst))
+                Storage.WriteWhole(folder[ResultsFolder.Summary], summary.Describe(stepper, RunStatus.Failed, message, []));
+        }
+        catch (Exception second) when (second is IOException or UnauthorizedAccessException)
+        {
+            message += $". The summary could not be written either: {second.Message}";
+        }
+
+        return new(message, isAlone, error);
+    }
+
+    private void Warn(string warning)
+    {
+        summary.Warnings.Add(warning);
+        observer.Warn(warning);
+    }
+}

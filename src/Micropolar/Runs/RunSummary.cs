@@ -1,0 +1,54 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Solvers;
+using Micropolar.Stepping;
+
+namespace Micropolar.Runs;
+
+/// <summary>Puts summary.json together.</summary>
+internal sealed class RunSummary(Case setup, int ranks)
+{
+    public const int Format = 1;
+
+    public static string Version { get; } = typeof(RunSummary).Assembly.GetName().Version!.ToString(3);
+
+    public List<string> Warnings { get; } = [];
+
+    public double? SetupSeconds { get; set; }
+
+    /// <summary>Collective. Times are those of this process's first rank, since it started or resumed.</summary>
+    public void AddCosts(Stepper stepper, double totalSeconds, JsonObject measured)
+    {
+        JsonObject seconds = new() { ["setup"] = Math.Round(SetupSeconds ?? totalSeconds, 4), ["stepping"] = Math.Round(totalSeconds - (SetupSeconds ?? totalSeconds), 4) };
+        foreach (var phase in Enum.GetValues<Phase>())
+            seconds[phase.Key()] = Math.Round(stepper.Context.Clock[phase], 4);
+        measured["seconds"] = seconds;
+        measured["preconditioners"] = new JsonObject(stepper.Model.Equations.Select(equation => KeyValuePair.Create<string, JsonNode?>(
+            equation.Solver.Name, new JsonObject { ["kind"] = equation.Solver.Preconditioner?.Key(), ["builds"] = equation.Solver.Builds })));
+        using var process = Process.GetCurrentProcess();
+        measured["peak_bytes_per_rank"] = (long)stepper.Fem.Ranks.Max(process.PeakWorkingSet64);
+    }
+
+    public JsonObject Describe(Stepper? stepper, RunStatus status, string? failure, JsonObject measured)
+    {
+        JsonObject summary = new()
+        {
+            ["format"] = Format,
+            ["version"] = Version,
+            ["title"] = setup.Title,
+            ["status"] = status.Key(),
+            ["message"] = failure,
+            ["steps"] = stepper?.Timeline.Steps ?? 0,
+            ["time"] = stepper?.Timeline.Current.Time ?? 0,
+            ["ranks"] = ranks,
+            ["unknowns"] = stepper?.Fem.Unknowns,
+            ["rejected_steps"] = stepper?.Control?.Rejections,
+            ["rounds"] = stepper?.Steady?.Rounds,
+            ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
+            ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),
+        };
+        return new(summary.Concat(measured).Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Key, pair.Value?.DeepClone())));
+    }
+}

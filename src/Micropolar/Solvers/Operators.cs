@@ -1,0 +1,92 @@
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Solvers;
+
+/// <summary>A space with its mass and stiffness matrices, which all equations on it share. Methods that return a number are collective.</summary>
+internal sealed class Operators : Owner
+{
+    private readonly Lazy<Interpolation> prolongation;
+
+    /// <summary>Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.</summary>
+    public Operators(Space space, Region cells, Space? linear = null)
+    {
+        (Space, Cells) = (Own(space), cells);
+        Pattern = new(space, space, space.Owned);
+        Forms = new(Pattern);
+        Mass = Forms.Mass(cells, Pattern.NewValues());
+        Stiffness = Forms.Stiffness(cells, Pattern.NewValues());
+        Volume = Ranks.Sum(cells.OwnedMeasure);
+        Shares = Pattern.DiagonalOf(Mass);
+        double trace = Ranks.Sum(Shares.Sum());
+        Arrays.Combine(Shares, 1 / trace, Shares, 0, Shares);
+        StiffnessPerMass = Ranks.Sum(Pattern.DiagonalOf(Stiffness).Sum()) / trace;
+
+        var (lower, upper) = space.Mesh.Bounds;
+        double[] reach = [-lower.X, -lower.Y, -lower.Z, upper.X, upper.Y, upper.Z];
+        Ranks.Max(reach);
+        Bounds = new(-1 * Point.From(reach.AsSpan(0, 3)), Point.From(reach.AsSpan(3)));
+        prolongation = new(() => new(linear ?? Own(new Space(space.Mesh, 1, Ranks)), space));
+    }
+
+    public Space Space { get; }
+
+    public ICommunicator Ranks => Space.Ranks;
+
+    public Region Cells { get; }
+
+    public Pattern Pattern { get; }
+
+    public Forms Forms { get; }
+
+    public double[] Mass { get; }
+
+    public double[] Stiffness { get; }
+
+    /// <summary>Roughly the share of the volume that each owned node stands for.</summary>
+    public double[] Shares { get; }
+
+    public double Volume { get; }
+
+    /// <summary>Of the whole mesh.</summary>
+    public Bounds Bounds { get; }
+
+    public double Diameter => Bounds.Extent.Length;
+
+    /// <summary>A typical ratio of the two diagonals, which goes as 1/h².</summary>
+    public double StiffnessPerMass { get; }
+
+    /// <summary>From degree 1. Collective when first used.</summary>
+    public Interpolation Prolongation => prolongation.Value;
+
+    /// <summary>Root mean squares over the nodes: of x, of x less its mean, and of rate·x − past.</summary>
+    public (double Size, double Spread, double Change) Measure(Field x, double rate = 0, Field? past = null)
+    {
+        Span<double> sums = stackalloc double[2 + x.Width];
+        double[] values = x.Values, earlier = (past ?? x).Values;
+        for (int c = 0, width = x.Width; c < width; c++)
+        {
+            double square = 0, change = 0, mean = 0;
+            for (int node = 0, i = c; node < Shares.Length; node++, i += width)
+            {
+                double share = Shares[node], value = values[i], difference = rate * value - earlier[i];
+                (square, change, mean) = (square + share * value * value, change + share * difference * difference, mean + share * value);
+            }
+
+            (sums[0], sums[1], sums[2 + c]) = (sums[0] + square, sums[1] + change, mean);
+        }
+
+        Ranks.Sum(sums);
+        return (Math.Sqrt(sums[0]), Math.Sqrt(Math.Max(0, sums[0] - Arrays.Dot(sums[2..], sums[2..]))), past is null ? 0 : Math.Sqrt(sums[1]));
+    }
+
+    /// <summary>The root mean square of the density that a load vector integrates.</summary>
+    public double Density(Field load)
+    {
+        double sum = 0;
+        for (int i = 0; i < Shares.Length * load.Width; i++)
+            sum += load.Values[i] * load.Values[i] / Shares[i / load.Width];
+        return Math.Sqrt(Ranks.Sum(sum)) / Volume;
+    }
+}

@@ -1,0 +1,60 @@
+using Micropolar.Fem.Assembly;
+using Micropolar.Petsc;
+
+namespace Micropolar.Solvers;
+
+/// <summary>Collects matrix entries, each given once and in any order, into rows for PETSc.</summary>
+internal sealed class RowBuilder
+{
+    private readonly int[] next;
+    private int[]? columns;
+    private double[] values = [];
+
+    private RowBuilder(int rows) => next = new int[rows + 2];
+
+    /// <summary>Calls <paramref name="emit"/> twice: to count, and to fill.</summary>
+    public static MatrixRows Build(int rows, Action<RowBuilder> emit)
+    {
+        var builder = new RowBuilder(rows);
+        emit(builder);
+        for (int i = 1; i < builder.next.Length; i++)
+            builder.next[i] = checked(builder.next[i] + builder.next[i - 1]);
+        (builder.columns, builder.values) = (new int[builder.next[^1]], new double[builder.next[^1]]);
+        emit(builder);
+        for (int row = 0; row < rows; row++)
+            builder.Sort(builder.next[row], builder.next[row + 1]);
+        return new(builder.next[..^1], builder.columns, builder.values);
+    }
+
+    public static MatrixRows Of(Pattern pattern, double[] values) => Build(pattern.Rows, builder =>
+    {
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
+                builder.Add(row, pattern.ColumnSpace.GlobalNumbers[pattern.Columns[i]], values[i]);
+        }
+    });
+
+    public void Add(int row, int globalColumn, double value)
+    {
+        if (columns is null)
+        {
+            next[row + 2]++;
+            return;
+        }
+
+        int position = next[row + 1]++;
+        (columns[position], values[position]) = (globalColumn, value);
+    }
+
+    private void Sort(int start, int end)
+    {
+        for (int i = start + 1; i < end; i++)
+        {
+            if (columns![i] > columns[i - 1])
+                continue;
+            Array.Sort(columns, values, start, end - start);
+            return;
+        }
+    }
+}

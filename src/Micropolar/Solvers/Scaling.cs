@@ -1,0 +1,62 @@
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Solvers;
+
+/// <summary>
+/// The change of variables that gives a matrix a unit diagonal and removes its constrained values.
+/// Krylov solvers and preconditioners work in these variables, so units and step sizes do not matter to them.
+/// </summary>
+internal sealed class Scaling(Space space, int width, Constraints? constraints = null)
+{
+    /// <summary>1/√diagonal, and 0 at fixed nodes.</summary>
+    public Field Weights { get; } = new(space, 1);
+
+    public double[] Diagonal { get; } = new double[space.Owned];
+
+    public int Size => space.Owned * width;
+
+    /// <summary>Collective: call it after filling <see cref="Diagonal"/>.</summary>
+    public void Update()
+    {
+        for (int node = 0; node < Diagonal.Length; node++)
+            Weights.Values[node] = 1 / Math.Sqrt(Diagonal[node]);
+        foreach (int node in constraints?.Fixed ?? [])
+            Weights.Values[node] = 0;
+        Weights.UpdateGhosts();
+    }
+
+    /// <summary>Collective: from scaled unknowns to a change of the field.</summary>
+    public void Expand(ReadOnlySpan<double> scaled, Field field)
+    {
+        Scale(scaled, field.Owned);
+        field.UpdateGhosts();
+    }
+
+    /// <summary>From a load vector to a scaled residual.</summary>
+    public void Restrict(Field load, Span<double> scaled) => Scale(load.Owned, scaled);
+
+    /// <summary>This rank's part of the square of the field's scaled norm, fixed values included.</summary>
+    public double SquareOf(Field field)
+    {
+        double sum = 0;
+        for (int node = 0, i = 0; node < Diagonal.Length; node++)
+        {
+            for (int c = 0; c < width; c++, i++)
+                sum += Diagonal[node] * field.Values[i] * field.Values[i];
+        }
+
+        return sum;
+    }
+
+    private void Scale(ReadOnlySpan<double> from, Span<double> to)
+    {
+        double[] weights = Weights.Values;
+        for (int node = 0, i = 0; node < Diagonal.Length; node++)
+        {
+            for (int c = 0; c < width; c++, i++)
+                to[i] = weights[node] * from[i];
+        }
+
+        constraints?.Slide(to);
+    }
+}

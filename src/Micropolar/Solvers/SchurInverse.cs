@@ -1,0 +1,72 @@
+using System.Numerics;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Solvers;
+
+/// <summary>
+/// Cahouet and Chabard's approximate inverse of the Schur complement, −(ν0 M⁻¹ + rate L⁻¹), in scaled variables.
+/// Long steps and steady solves also need the convection of pressure, −L⁻¹ N M⁻¹. Collective.
+/// </summary>
+internal sealed class SchurInverse : Owner
+{
+    /// <summary>The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size, not exactly.</summary>
+    private const double OpenPenalty = 4;
+
+    private readonly SaddleMatrix matrix;
+    private readonly Operators pressure;
+    private readonly AssembledSolver mass, laplacian;
+    private readonly Field residual, viscous, inertial;
+    private readonly double[] convection;
+    private double viscosity, rate;
+
+    public SchurInverse(string prefix, SaddleMatrix matrix)
+    {
+        (this.matrix, pressure) = (matrix, matrix.Divergence.Pressure);
+        (residual, viscous, inertial) = (new(pressure.Space, 1), new(pressure.Space, 1), new(pressure.Space, 1));
+        convection = pressure.Pattern.NewValues();
+        double[] stiffness = pressure.Pattern.NewValues();
+        Arrays.Combine(stiffness, 1, pressure.Stiffness, 0.1 / (pressure.Diameter * pressure.Diameter), pressure.Mass);
+        foreach (int node in matrix.Divergence.OpenNodes)
+            stiffness[pressure.Pattern.Diagonals[node]] *= OpenPenalty;
+        // PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.
+        double[] unitMass = Array.ConvertAll(pressure.Mass, value => value / CellVolume);
+        mass = Own(new AssembledSolver(prefix + "mass_", RowBuilder.Of(pressure.Pattern, unitMass), Recipes.Incomplete()));
+        laplacian = Own(new AssembledSolver(prefix + "laplacian_", RowBuilder.Of(pressure.Pattern, stiffness), Recipes.Algebraic(pressure.Space.Mesh.Dimension)));
+    }
+
+    private double CellVolume => pressure.Volume / pressure.Space.GlobalCount;
+
+    public void Update(Field? wind)
+    {
+        (viscosity, rate) = (matrix.Momentum.StiffnessFactor, matrix.Momentum.MassFactor);
+        Array.Clear(convection);
+        if (wind is null)
+            return;
+        pressure.Forms.Convection(pressure.Cells, wind, convection);
+        var (sampler, weights) = (new Sampler(), new Scratch());
+        foreach (var batch in matrix.Divergence.Boundary.SelectMany(region => region.Batches))
+        {
+            Samples u = sampler.Values(batch, wind), inflow = weights.Values(1, batch.Points);
+            for (int q = 0; q < batch.Points; q++)
+                inflow[0, q] = Vector.Max(-u.Dot(batch.Normals, q), Wide.Zero) * batch.Weights[q];
+            pressure.Forms.AddMass(batch, inflow.All, convection);
+        }
+    }
+
+    public void Apply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        double[] weights = matrix.PressureScaling.Weights.Values;
+        for (int node = 0; node < x.Length; node++)
+            residual.Values[node] = x[node] / weights[node];
+        mass.Apply(residual.Owned, viscous.Owned);
+        viscous.UpdateGhosts();
+        residual.Combine(rate, residual, 0, residual);
+        Sparse.AddProduct(pressure.Pattern, convection, 1 / CellVolume, viscous, residual);
+        matrix.Divergence.SpreadNetFlux(residual);
+        laplacian.Apply(residual.Owned, inertial.Owned);
+        for (int node = 0; node < x.Length; node++)
+            y[node] = -(viscosity / CellVolume * viscous.Values[node] + inertial.Values[node]) / weights[node];
+    }
+}

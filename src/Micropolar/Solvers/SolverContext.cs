@@ -1,0 +1,49 @@
+using System.Globalization;
+using Micropolar.Cases;
+using Micropolar.Petsc;
+
+namespace Micropolar.Solvers;
+
+/// <summary>A solve that failed, in the same way on every rank.</summary>
+internal sealed class SolveException(string message) : Exception(message);
+
+/// <summary>What all linear solvers of a run share. The user's PETSc options hold for as long as it lives.</summary>
+internal sealed class SolverContext : Owner
+{
+    private static readonly string[] Equations = ["flow_", "spin_"];
+    private readonly Dictionary<string, string> options;
+
+    /// <param name="settings">An option for KSP or PC with no prefix goes to the flow and the spin.</param>
+    /// <param name="freeBytes">Over all ranks, for factorizations.</param>
+    public SolverContext(SolverSettings settings, double freeBytes)
+    {
+        (Settings, FreeBytes, options) = (settings, freeBytes, settings.Petsc.ToDictionary());
+        foreach (var (key, value) in settings.Petsc)
+        {
+            foreach (string alias in Aliases(key))
+                options.TryAdd(alias, value);
+        }
+
+        Own(new OptionScope("", options));
+    }
+
+    public SolverSettings Settings { get; }
+
+    public double FreeBytes { get; }
+
+    public Clock Clock { get; } = new();
+
+    /// <summary>Options that PETSc has not read so far, which are likely misspelt.</summary>
+    public IEnumerable<string> UnusedOptions => Settings.Petsc.Keys.Where(key => !ActsAtStartUp(key) && !Aliases(key).Append(key).Any(OptionScope.WasUsed));
+
+    /// <summary>The options that act when PETSc starts or stops, as it reads them.</summary>
+    public static string StartUpOptions(SolverSettings settings) => string.Join(' ', settings.Petsc.Where(pair => ActsAtStartUp(pair.Key)).Select(pair => $"-{pair.Key} {pair.Value}"));
+
+    public bool Has(string key) => options.ContainsKey(key);
+
+    public int? Whole(string key) => int.TryParse(options.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : null;
+
+    private static bool ActsAtStartUp(string key) => key.Split('_')[0] is "log" or "info" or "malloc" or "memory" or "objects" or "options" or "help" or "version";
+
+    private static IEnumerable<string> Aliases(string key) => key.Split('_')[0] is "ksp" or "pc" or "sub" or "fieldsplit" ? Equations.Select(prefix => prefix + key) : [];
+}

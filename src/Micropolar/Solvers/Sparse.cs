@@ -1,0 +1,109 @@
+using System.Runtime.Intrinsics;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Solvers;
+
+/// <summary>Products that read a matrix once for all components of a field. Ghosts must be current in the input, and are not in the output.</summary>
+internal static unsafe class Sparse
+{
+    /// <summary>y += factor · A x, with the scalar matrix A on each component.</summary>
+    public static void AddProduct(Pattern pattern, double[] values, double factor, Field x, Field y)
+    {
+        fixed (int* starts = pattern.Starts, columns = pattern.Columns)
+        fixed (double* a = values, from = x.Values, to = y.Values)
+        {
+            if (x.Width == 1)
+                OneComponent(pattern.Rows, starts, columns, a, factor, from, to);
+            else if (x.Width == 2)
+                TwoComponents(pattern.Rows, starts, columns, a, factor, from, to);
+            else
+                ThreeComponents(pattern.Rows, starts, columns, a, factor, from, to);
+        }
+    }
+
+    /// <summary>momentum += Bᵀ p and continuity = B u, in one pass over B.</summary>
+    public static void AddSaddleProducts(Pattern pattern, double[] values, Field u, Field p, Field momentum, Field continuity)
+    {
+        nint width = u.Width;
+        fixed (int* starts = pattern.Starts, columns = pattern.Columns)
+        fixed (double* b = values, velocity = u.Values, force = momentum.Values)
+        {
+            for (int row = 0; row < pattern.Rows; row++)
+            {
+                var (pressure, sum, third) = (Vector128.Create(p.Values[row]), Vector128<double>.Zero, 0.0);
+                for (nint i = starts[row], end = starts[row + 1]; i < end; i++)
+                {
+                    nint node = columns[i] * width;
+                    var entry = Vector128.Load(b + i * width);
+                    sum = Vector128.MultiplyAddEstimate(entry, Vector128.Load(velocity + node), sum);
+                    Vector128.MultiplyAddEstimate(entry, pressure, Vector128.Load(force + node)).Store(force + node);
+                    if (width == 2)
+                        continue;
+                    third += b[3 * i + 2] * velocity[node + 2];
+                    force[node + 2] += b[3 * i + 2] * pressure.ToScalar();
+                }
+
+                continuity.Values[row] = Vector128.Sum(sum) + third;
+            }
+        }
+    }
+
+    // Each kernel keeps two sums, so that one addition need not wait for the last.
+    private static void OneComponent(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
+    {
+        for (nint row = 0, i = 0; row < rows; row++)
+        {
+            double even = 0, odd = 0;
+            nint end = starts[row + 1];
+            for (; i + 1 < end; i += 2)
+            {
+                even += a[i] * x[columns[i]];
+                odd += a[i + 1] * x[columns[i + 1]];
+            }
+
+            if (i < end)
+                even += a[i] * x[columns[i++]];
+            y[row] += factor * (even + odd);
+        }
+    }
+
+    private static void TwoComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
+    {
+        for (nint row = 0, i = 0; row < rows; row++)
+        {
+            Vector128<double> even = default, odd = default;
+            nint end = starts[row + 1];
+            for (; i + 1 < end; i += 2)
+            {
+                even += a[i] * Vector128.Load(x + 2 * (nint)columns[i]);
+                odd += a[i + 1] * Vector128.Load(x + 2 * (nint)columns[i + 1]);
+            }
+
+            if (i < end)
+                even += a[i] * Vector128.Load(x + 2 * (nint)columns[i++]);
+            (Vector128.Load(y + 2 * row) + factor * (even + odd)).Store(y + 2 * row);
+        }
+    }
+
+    private static void ThreeComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
+    {
+        for (nint row = 0, i = 0; row < rows; row++)
+        {
+            Vector256<double> even = default, odd = default;
+            nint end = starts[row + 1];
+            for (; i + 1 < end; i += 2)
+            {
+                even += a[i] * Vector256.Load(x + 3 * (nint)columns[i]);
+                odd += a[i + 1] * Vector256.Load(x + 3 * (nint)columns[i + 1]);
+            }
+
+            if (i < end)
+                even += a[i] * Vector256.Load(x + 3 * (nint)columns[i++]);
+            var sum = factor * (even + odd);
+            y[3 * row] += sum[0];
+            y[3 * row + 1] += sum[1];
+            y[3 * row + 2] += sum[2];
+        }
+    }
+}

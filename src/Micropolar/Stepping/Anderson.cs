@@ -1,0 +1,80 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Elements;
+using Micropolar.Physics;
+
+namespace Micropolar.Stepping;
+
+/// <summary>Accelerates the iteration x → g(x): the next x is the mix of recent g whose mixed change g − x is least. Collective.</summary>
+internal sealed class Anderson(Discretization fem, int depth)
+{
+    /// <summary>The pressure does not feed back, so its change says nothing.</summary>
+    private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
+    private readonly List<(Level Image, Level Change)> differences = [];
+    private readonly Level start = new(fem), image = new(fem), change = new(fem);
+
+    /// <summary>[field][column, column] of the differences of changes.</summary>
+    private readonly double[][] products = [.. fem.Case.Quantities.Skip(1).Select(_ => new double[depth * depth])];
+    private readonly double[] sizes = new double[fem.Case.Quantities.Count - 1];
+    private int rounds;
+
+    public void Restart()
+    {
+        rounds = 0;
+        Array.Clear(sizes);
+    }
+
+    public void Remember(Level x) => start.CopyFrom(x);
+
+    /// <summary><paramref name="level"/> holds g of the remembered x, and gets the next x.</summary>
+    public void Mix(Level level)
+    {
+        start.Combine(1, level, -1, start);
+        int columns = Math.Min(rounds, depth), newest = (rounds + depth - 1) % depth;
+        if (rounds++ > 0)
+        {
+            if (newest == differences.Count)
+                differences.Add((new(fem), new(fem)));
+            differences[newest].Image.Combine(1, level, -1, image);
+            differences[newest].Change.Combine(1, start, -1, change);
+        }
+
+        image.CopyFrom(level);
+        change.CopyFrom(start);
+        if (columns == 0)
+            return;
+        foreach (var (column, share) in Shares(columns, newest).Index())
+            level.Combine(1, level, -share, differences[column].Image);
+    }
+
+    private double[] Shares(int columns, int newest)
+    {
+        double[] matrix = new double[columns * columns], right = new double[columns], sums = new double[2 * columns + 1];
+        foreach (var (f, quantity) in judged.Index())
+        {
+            for (int i = 0; i < columns; i++)
+            {
+                sums[i] = Arrays.Dot(differences[i].Change[quantity].Owned, differences[newest].Change[quantity].Owned);
+                sums[columns + i] = Arrays.Dot(differences[i].Change[quantity].Owned, change[quantity].Owned);
+            }
+
+            sums[^1] = Arrays.Dot(image[quantity].Owned, image[quantity].Owned);
+            fem.Ranks.Sum(sums);
+            // Each field counts relative to the largest it has been, so one that dies away stops counting.
+            sizes[f] = Math.Max(sizes[f], sums[^1]);
+            for (int i = 0; i < columns; i++)
+                products[f][i * depth + newest] = products[f][newest * depth + i] = sums[i];
+            for (int i = 0; i < columns && sizes[f] > 0; i++)
+            {
+                right[i] += sums[columns + i] / sizes[f];
+                for (int j = 0; j < columns; j++)
+                    matrix[i * columns + j] += products[f][i * depth + j] / sizes[f];
+            }
+        }
+
+        for (int i = 0; i < columns; i++)
+            matrix[i * (columns + 1)] = matrix[i * (columns + 1)] * (1 + 1e-9) + 1e-200;
+        double[] inverse = DenseMatrix.Invert(matrix, columns);
+        return [.. Enumerable.Range(0, columns).Select(i => Arrays.Dot(inverse.AsSpan(i * columns, columns), right))];
+    }
+}

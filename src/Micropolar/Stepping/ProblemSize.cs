@@ -1,0 +1,47 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Elements;
+using Micropolar.Solvers;
+
+namespace Micropolar.Stepping;
+
+/// <summary>What a case will need, estimated from its cell counts before anything large is allocated.</summary>
+/// <param name="Unknowns">Roughly.</param>
+/// <param name="Bytes">Over all ranks.</param>
+/// <param name="FreeBytes">What is left for factorizations that are not counted in.</param>
+internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeBytes)
+{
+    private const double BytesPerProcess = 130e6;
+
+    /// <summary>Collective. Refuses a case that cannot fit.</summary>
+    public static ProblemSize Check(Case setup, Ranks ranks)
+    {
+        int d = setup.Dimension, equations = setup.Quantities.Count - 1 + (setup.Magnetism is null ? 0 : 2);
+        double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree)), pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
+        double unknowns = setup.Quantities.Sum(quantity => quantity == Quantity.Pressure ? pressures : nodes * quantity.Width(d));
+        double pairs = Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2)), entries = 0.7 * pairs;
+        double flow = d * nodes + pressures, block = setup.Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Slip) ? d : 1;
+        double bytes = ranks.Size * BytesPerProcess + 4 * pairs + entries * (50 + 36 * (equations + block - 1)) + unknowns * (setup.Time.Scheme == Scheme.Steady ? 800 : 450);
+        double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranks.OnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
+        bool direct = setup.Solver.Method == SolverMethod.Direct;
+        double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && flow <= Ladder.FactorizationPays(d) && bytes + factors < available) ? factors : 0);
+
+        string size = $"{setup.Mesh.Origin}: the problem has about {unknowns:G3} unknowns";
+        if (flow > 0.9 * int.MaxValue)
+            throw new CaseException($"{size}, more than PETSc's 32-bit indices can number. Use fewer cells or less refinement");
+        if (needed > available)
+        {
+            throw new CaseException($"{size} and needs about {needed / 1e9:G3} GB of memory, but there are {available / 1e9:G3} GB. "
+                + (direct && bytes < available ? "Use solver.method = \"auto\"" : "Use fewer cells or less refinement, or more machines"));
+        }
+
+        return pairs * block / ranks.Size < 0.8 * int.MaxValue
+            ? new(unknowns, needed, 0.8 * (available - bytes))
+            : throw new CaseException($"{size}, too many for the 32-bit indices of {ranks.Size} rank(s). Use --ranks {Math.Ceiling(pairs * block / (0.8 * int.MaxValue))} or more");
+    }
+
+    private static double Total(Case setup, Func<Shape, double> perCell) => setup.Mesh.Cells.Sum(block => block.Count * perCell(block.Shape));
+
+    /// <summary>In a large mesh, where neighbours share the nodes on a cell's boundary.</summary>
+    private static double NodesPerCell(Shape shape, int degree) => Math.Pow(degree, shape.Dimension) / (shape.SimplexAxes == 3 ? 5 : shape.SimplexAxes);
+}

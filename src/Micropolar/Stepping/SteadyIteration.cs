@@ -1,0 +1,72 @@
+using Micropolar.Physics;
+using Micropolar.Solvers;
+
+namespace Micropolar.Stepping;
+
+/// <summary>
+/// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and on with a term like a step in time,
+/// which grows with each stall and fades as the residual falls. Collective.
+/// </summary>
+internal sealed class SteadyIteration(Discretization fem, Timeline timeline, Sweeper sweeper)
+{
+    private const int Patience = 30, MostStalls = 6, MostRounds = 1500;
+
+    private readonly Anderson anderson = new(fem, 20);
+    private readonly Level best = new(fem), trial = new(fem);
+    private double rate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
+    private int idle, stalls;
+
+    public int Rounds { get; private set; }
+
+    /// <summary>The residual of the last round, over the one allowed.</summary>
+    public double Excess { get; private set; }
+
+    /// <summary>The step, once the state has converged.</summary>
+    public Step? Round()
+    {
+        var state = timeline.Current;
+        // A slow mode's error can be many times its residual, hence two more digits.
+        var step = timeline.BeginRound(rate, 1e-2 * fem.Case.Solver.Tolerance) with { Reduction = 1e-2 };
+        trial.CopyFrom(state);
+        anderson.Remember(state);
+        try
+        {
+            Rounds++;
+            Excess = sweeper.Sweep(step) / Sweeper.Agreement;
+        }
+        catch (SolveException error)
+        {
+            Stall(error.Message);
+            return null;
+        }
+
+        if (Excess <= 1)
+            return step;
+        if (Excess < least)
+        {
+            least = Excess;
+            best.CopyFrom(trial);
+        }
+
+        (idle, milestone) = Excess < 0.5 * milestone ? (0, Excess) : (idle + 1, milestone);
+        if (Environment.GetEnvironmentVariable("MP_DEBUG") is not null)
+            Console.Error.WriteLine($"{Rounds} excess {Excess:E2} rate {rate} its {string.Join(' ', sweeper.Iterations)}");
+        if (idle > Patience * (1 + stalls) || Rounds >= MostRounds)
+            Stall($"its residual stays at {least:G2} times the one allowed");
+        else
+            anderson.Mix(state);
+        return null;
+    }
+
+    private void Stall(string reason)
+    {
+        var state = timeline.Current;
+        state.CopyFrom(double.IsFinite(least) ? best : trial);
+        if (++stalls > MostStalls || Rounds >= MostRounds)
+            throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");
+        double length = fem.Velocity.Diameter;
+        rate = rate > 0 ? 4 * rate : (fem.Velocity.Measure(state.Velocity).Size + fem.Case.Material.Nu0 / length) / length;
+        (idle, milestone) = (0, double.PositiveInfinity);
+        anderson.Restart();
+    }
+}

@@ -1,0 +1,89 @@
+using Micropolar.Cases;
+using Micropolar.Physics;
+using Micropolar.Solvers;
+
+namespace Micropolar.Stepping;
+
+/// <summary>Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.</summary>
+internal sealed class StepControl(Discretization fem, Timeline timeline, double tolerance)
+{
+    /// <summary>Variable-step bdf2 is stable while steps grow by less than 1 + √2.</summary>
+    private const double MostGrowth = 2;
+
+    /// <summary>A smaller gain is not worth disturbing the preconditioners and the guesses.</summary>
+    private const double LeastGrowth = 1.25;
+
+    private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
+    private readonly Level miss = new(fem);
+    private readonly int order = fem.Case.Time.Scheme == Scheme.Bdf2 ? 2 : 1;
+
+    /// <summary>The first steps have no estimate, so they are short.</summary>
+    public double Proposal { get; set; } = fem.Case.Time.Step * Math.Sqrt(tolerance);
+
+    /// <summary>The largest that each field has been.</summary>
+    public double[] Sizes { get; } = new double[fem.Case.Quantities.Count - 1];
+
+    public int Rejections { get; set; }
+
+    /// <summary>The way to <paramref name="stop"/> is cut evenly once it is near, so that no sliver of a step is left.</summary>
+    public double NextTime(double stop)
+    {
+        double now = timeline.Current.Time, last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
+        double length = Math.Min(Proposal, MostGrowth * last), steps = Math.Ceiling((stop - now) / length - 1e-6);
+        return steps <= 1 ? stop : now + (steps <= 10 ? (stop - now) / steps : length);
+    }
+
+    public bool Accepts(in Step step)
+    {
+        if (timeline.Levels.Count <= order)
+            return true;
+        double error = Error(step) / tolerance, factor = 0.85 * Math.Pow(error, -1.0 / (order + 1));
+        if (!(error <= 1))
+        {
+            Reject(step, Math.Max(0.2, factor), "the error stays above time.tolerance");
+            return false;
+        }
+
+        Proposal = factor >= LeastGrowth ? step.Length * Math.Min(factor, MostGrowth) : factor < 0.92 ? step.Length * factor : step.Length;
+        return true;
+    }
+
+    public void Reject(in Step step, double factor, string reason)
+    {
+        (Proposal, Rejections) = (factor * step.Length, Rejections + 1);
+        if (!(Proposal > 1e-11 * Math.Max(step.Time, fem.Case.Time.Step)))
+            throw new SolveException($"{reason} even at a step of {step.Length:G3}");
+    }
+
+    /// <summary>Milne's estimate: the solution and the polynomial through the old levels miss by known multiples of the same derivative.</summary>
+    private double Error(in Step step)
+    {
+        var levels = timeline.Levels;
+        miss.CopyFrom(step.Next);
+        for (int i = 0; i <= order; i++)
+        {
+            double weight = 1;
+            for (int j = 0; j <= order; j++)
+                weight *= i == j ? 1 : (step.Time - levels[j].Time) / (levels[i].Time - levels[j].Time);
+            miss.Combine(1, miss, -weight, levels[i]);
+        }
+
+        double share = 1 / (1 + step.Rate * (step.Time - levels[order].Time)), length = fem.Velocity.Diameter, worst = 0, speed = 0;
+        for (int f = 0; f < judged.Length; f++)
+        {
+            // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
+            var (size, spread, change) = fem.Velocity.Measure(step.Next[judged[f]], step.Rate, step.Past[judged[f]]);
+            size = judged[f] == Quantity.Temperature ? Math.Max(spread, 1e-6 * size) : size;
+            double noise = judged[f] switch { Quantity.Velocity => NoiseSpeed(step), Quantity.Spin => speed / length, _ => 0 };
+            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(change * Math.Min(fem.Case.Time.Step, 0.01 * fem.Case.Time.End), noise));
+            double error = scale > 0 ? share * fem.Velocity.Measure(miss[judged[f]]).Size / scale : 0;
+            (worst, speed, Sizes[f]) = (Math.Max(worst, error), f == 0 ? 1e-2 * scale : speed, error <= tolerance ? Math.Max(Sizes[f], size) : Sizes[f]);
+        }
+
+        return worst;
+    }
+
+    /// <summary>What a thousandth of the pressure force would do in one nominal step.</summary>
+    private double NoiseSpeed(in Step step) =>
+        1e-3 * fem.Pressure.Measure(step.Next.Pressure).Spread / fem.Pressure.Diameter / (1 / fem.Case.Time.Step + 100 * fem.Case.Material.Nu0 / Math.Pow(fem.Pressure.Diameter, 2));
+}

@@ -1,0 +1,125 @@
+using Micropolar.Cases;
+using Micropolar.Physics;
+using Micropolar.Solvers;
+
+namespace Micropolar.Stepping;
+
+/// <summary>A case on its way through time, or towards its steady state. Every method is collective.</summary>
+internal sealed class Stepper : Owner
+{
+    private readonly TimeSettings time;
+    private readonly Extrapolator extrapolator;
+    private bool hasGuesses;
+
+    public Stepper(Case setup, Ranks ranks)
+    {
+        try
+        {
+            time = setup.Time;
+            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks).FreeBytes));
+            Fem = Own(new Discretization(setup, ranks));
+            Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
+            Model = Own(new Model(Fem, Context));
+            (Timeline, Sweeper, extrapolator) = (new(Fem), new(Fem, Model, Context.Clock), new(ranks, Fem.Stored));
+            Steady = time.Scheme == Scheme.Steady ? new(Fem, Timeline, Sweeper) : null;
+            Control = time.Tolerance is double tolerance ? new(Fem, Timeline, tolerance) : null;
+        }
+        catch (CaseException)
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public SolverContext Context { get; }
+
+    public Discretization Fem { get; }
+
+    public Model Model { get; }
+
+    public Timeline Timeline { get; }
+
+    public Sweeper Sweeper { get; }
+
+    public SteadyIteration? Steady { get; }
+
+    public StepControl? Control { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Whether the fields have stopped changing, as time.steady_tolerance defines it.</summary>
+    public bool HasSettled { get; set; }
+
+    public bool IsFinished => Steady is not null ? Timeline.Steps > 0 : HasSettled || Timeline.Current.Time >= time.End * (1 - 1e-12);
+
+    /// <summary>The number of nominal steps that the present time stands at, if it is a whole one.</summary>
+    public long? GridIndex => Timeline.Current.Time / time.Step is var steps && Math.Abs(steps - Math.Round(steps)) < 1e-6 ? (long)Math.Round(steps) : null;
+
+    public void Start() => new InitialData(Fem, Model, Context).Fill(Timeline.Current);
+
+    /// <summary>Returns the accepted step, or null after a rejected one or a round of a steady solve.</summary>
+    public Step? Advance()
+    {
+        if (Steady is not null)
+        {
+            var converged = Steady.Round();
+            Timeline.Steps = converged is null ? 0 : 1;
+            return converged;
+        }
+
+        var step = Timeline.Begin(NextTime());
+        Guess(step.Next);
+        if (!TrySolve(step))
+            return null;
+        HasSettled = time.SteadyTolerance is double tolerance && !step.IsFirst && IsSettled(step, tolerance);
+        Timeline.Accept();
+        using (Context.Clock.Measure(Phase.Guesses))
+            extrapolator.Record(step.Next);
+        return step;
+    }
+
+    private double NextTime()
+    {
+        double steps = Timeline.Current.Time / time.Step;
+        if (Control is null)
+            return time.TimeOf((long)Math.Round(steps) + 1);
+        return Control.NextTime(Fem.Case.OutputEvery is int every ? time.TimeOf(((long)((steps + 1e-6) / every) + 1) * every) : time.End);
+    }
+
+    private void Guess(Level next)
+    {
+        using var timing = Context.Clock.Measure(Phase.Guesses);
+        for (int i = Timeline.Levels.Count - 1; i >= 0 && !hasGuesses; i--)
+            extrapolator.Record(Timeline.Levels[i]);
+        hasGuesses = true;
+        extrapolator.Guess(next);
+    }
+
+    private bool TrySolve(in Step step)
+    {
+        try
+        {
+            Sweeper.Solve(step);
+        }
+        catch (SolveException error) when (Control is not null)
+        {
+            Control.Reject(step, 0.25, error.Message);
+            return false;
+        }
+
+        return Control?.Accepts(step) ?? true;
+    }
+
+    /// <summary>A fluid that is still at rest has not settled: its forcing may be yet to come.</summary>
+    private bool IsSettled(in Step step, double tolerance)
+    {
+        bool settled = true, moves = false;
+        foreach (var quantity in Fem.Case.Quantities.Where(quantity => quantity != Quantity.Pressure))
+        {
+            var (size, _, change) = Fem.Velocity.Measure(step.Next[quantity], step.Rate, step.Past[quantity]);
+            (settled, moves) = (settled && change <= tolerance * size, moves || size > 0);
+        }
+
+        return settled && moves;
+    }
+}
