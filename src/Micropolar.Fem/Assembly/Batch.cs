@@ -205,10 +205,11 @@ internal sealed class Batch
 
     private Samples MeasureFacet(Point referenceNormal)
     {
-        var normals = new Scratch().Gradients(1, Dimension, Points);
+        var scratch = new Scratch();
+        var normals = scratch.Values(Dimension, Points);
         for (int d = 0; d < Dimension; d++)
             normals.All.Slice(d * Points, Points).Fill(new(referenceNormal[d]));
-        PushForward(normals);
+        PushForward(scratch.Gradients(1, Dimension, Points));
         for (int q = 0; q < Points; q++)
         {
             Wide square = new(double.Epsilon);

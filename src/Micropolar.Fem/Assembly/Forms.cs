@@ -37,16 +37,20 @@ internal sealed class Forms(Pattern pattern)
     public double[] Stiffness(Region region, double[] values)
     {
         foreach (var batch in region.Batches)
-            AddStiffness(batch, Wide.One, values);
+        {
+            var gradients = WeightedTrialGradients(batch);
+            batch.PullBack(gradients);
+            Test(batch, TestBasis(batch).TestGradients, gradients, values);
+        }
+
         return values;
     }
 
-    /// <summary>(factor ∇u, ∇v) on one batch, with a factor for each cell.</summary>
-    public void AddStiffness(Batch batch, Wide factor, double[] values)
+    /// <summary>(factor a·∇u, a·∇v) on one batch, with a factor for each cell.</summary>
+    public void AddStreamlineStiffness(Batch batch, Wide factor, Samples a, double[] values)
     {
         var gradients = WeightedTrialGradients(batch);
-        foreach (ref var entry in gradients.All)
-            entry *= factor;
+        gradients.KeepAlong(a, factor);
         batch.PullBack(gradients);
         Test(batch, TestBasis(batch).TestGradients, gradients, values);
     }

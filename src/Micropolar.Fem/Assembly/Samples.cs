@@ -81,6 +81,20 @@ internal readonly struct Samples(Wide[] data, int width, int dimension, int poin
         return sum;
     }
 
+    /// <summary>Replaces each gradient g with factor (a·g) a.</summary>
+    public void KeepAlong(Samples a, Wide factor)
+    {
+        for (int c = 0; c < width; c++)
+        {
+            for (int q = 0; q < points; q++)
+            {
+                var along = factor * Along(a, c, q);
+                for (int d = 0; d < dimension; d++)
+                    this[c, d, q] = along * a[d, q];
+            }
+        }
+    }
+
     public double Lane(int component, int point, int lane) => this[component, point][lane];
 }
 

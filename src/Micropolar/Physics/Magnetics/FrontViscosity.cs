@@ -7,13 +7,13 @@ using Micropolar.Fem.Spaces;
 namespace Micropolar.Physics.Magnetics;
 
 /// <summary>
-/// (ε ∇(m − m_eq), ∇z) on the left, which keeps fronts free of wiggles. ε is that of upwinding where m − m_eq is rough,
+/// (ε U·∇(m − m_eq), U·∇z) on the left, which keeps fronts free of wiggles. ε is that of upwinding where m − m_eq is rough along the flow,
 /// and falls as h^(degree+1) where it is smooth. Acting on m − m_eq, it can only remove magnetic energy.
 /// </summary>
 internal sealed class FrontViscosity(Discretization fem, MagneticField field) : ITerm
 {
     /// <summary>The roughness, as a share of the largest magnetization, at which upwinding is complete.</summary>
-    private const double Rough = 0.02;
+    private const double Rough = 0.1;
 
     private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension);
     private readonly Wide[] viscosity = new Wide[fem.Cells.Batches.Length];
@@ -31,10 +31,9 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
             var epsilon = viscosity[batch.Index];
             if (Vector.EqualsAll(epsilon, Wide.Zero))
                 continue;
-            fem.Velocity.Forms.AddStiffness(batch, epsilon, equation.Matrix.Values);
-            var flux = first.Gradients(batch, field.Equilibrium);
-            foreach (ref var entry in flux.All)
-                entry *= epsilon;
+            Samples u = first.Values(batch, step.Next.Velocity), flux = first.Gradients(batch, field.Equilibrium);
+            fem.Velocity.Forms.AddStreamlineStiffness(batch, epsilon, u, equation.Matrix.Values);
+            flux.KeepAlong(u, epsilon);
             integrator.AddGradients(batch, flux, equation.Load);
         }
     }
@@ -48,26 +47,30 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
             largest = Math.Max(largest, Math.Abs(value));
         foreach (double value in field.Equilibrium.Owned)
             largest = Math.Max(largest, Math.Abs(value));
-        double scale = Rough * fem.Ranks.Max(largest) + double.Epsilon;
+        double scale = Rough * fem.Ranks.Max(largest) + 1e-200;
 
         foreach (var batch in fem.Cells.Batches)
         {
-            Span<Wide> lag = first.Values(batch, field.Lag).All, lower = second.Values(batch, smooth).All;
-            Wide roughness = default;
-            for (int i = 0; i < lag.Length; i++)
-                roughness = Vector.Max(roughness, Vector.Abs(lag[i] - lower[i]));
-            var upwind = Upwind(batch, first.Values(batch, level.Velocity));
-            viscosity[batch.Index] = Vector.Max(upwind * Vector.Min(roughness / scale, Wide.One) - new Wide(field.Constants.Diffusion), Wide.Zero);
+            Samples u = first.Values(batch, level.Velocity), lag = first.Gradients(batch, field.Lag), lower = second.Gradients(batch, smooth);
+            Wide speed = new(1e-200), roughness = default, crossings = CrossingRate(batch, u);
+            for (int q = 0; q < batch.Points; q++)
+            {
+                speed = Vector.Max(speed, u.Dot(u, q));
+                for (int c = 0; c < lag.Width; c++)
+                    roughness = Vector.Max(roughness, Vector.Abs(lag.Along(u, c, q) - lower.Along(u, c, q)) / crossings);
+            }
+
+            var upwind = Vector.Min(roughness / scale, Wide.One) / crossings / (2.0 * fem.Case.Degree);
+            viscosity[batch.Index] = Vector.Max(upwind - new Wide(field.Constants.Diffusion) / speed, Wide.Zero);
         }
     }
 
-    /// <summary>|u| h / (2 degree), with h the cell's length along the flow.</summary>
-    private Wide Upwind(Batch batch, Samples u)
+    /// <summary>|u|/h, with h the cell's length along the flow.</summary>
+    private static Wide CrossingRate(Batch batch, Samples u)
     {
-        Wide speed = default, crossings = new(double.Epsilon);
+        Wide largest = new(1e-200);
         for (int q = 0; q < batch.Points; q++)
         {
-            speed = Vector.Max(speed, u.Dot(u, q));
             Wide square = default;
             for (int r = 0; r < batch.Dimension; r++)
             {
@@ -77,9 +80,9 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
                 square += along * along;
             }
 
-            crossings = Vector.Max(crossings, square);
+            largest = Vector.Max(largest, square);
         }
 
-        return speed / Vector.SquareRoot(crossings) / (2.0 * fem.Case.Degree);
+        return Vector.SquareRoot(largest);
     }
 }
