@@ -1,3 +1,4 @@
+using System.Text;
 using Micropolar.Cases;
 using Micropolar.Runs;
 
@@ -14,6 +15,8 @@ internal static class Terminal
     /// <summary>Tells ranks, whose output is a pipe, how wide the terminal at its end is.</summary>
     public const string WidthVariable = "MICROPOLAR_TERMINAL_WIDTH";
 
+    /// <summary>Console.Error would set up the terminal, and write escape codes to it.</summary>
+    private static readonly Stream Output = Console.OpenStandardError();
     private static bool hasBar;
 
     /// <summary>Set on all ranks but the first.</summary>
@@ -46,9 +49,9 @@ internal static class Terminal
     {
         if (IsSilent)
             return;
-        lock (Console.Error)
+        lock (Output)
         {
-            Console.Error.Write(hasBar ? "\r\e[K" + text : text);
+            Output.Write(Encoding.UTF8.GetBytes(hasBar ? "\r\e[K" + text : text));
             hasBar = isBar;
         }
     }

@@ -17,6 +17,28 @@ internal static class Arrays
             result[i] = a * x[i] + b * y[i];
     }
 
+    /// <summary>result = a·x + b·y + c·z + d·w, for arrays too large to pass over three times.</summary>
+    public static void Combine(double[] result, (double, double[]) first, (double, double[]) second, (double, double[]) third, (double, double[]) fourth)
+    {
+        var ((a, x), (b, y), (c, z), (d, w)) = (first, second, third, fourth);
+        int i = 0;
+        for (; i <= result.Length - Wide.Count; i += Wide.Count)
+            (a * new Wide(x, i) + b * new Wide(y, i) + c * new Wide(z, i) + d * new Wide(w, i)).CopyTo(result, i);
+        for (; i < result.Length; i++)
+            result[i] = a * x[i] + b * y[i] + c * z[i] + d * w[i];
+    }
+
+    /// <summary>result = x·y, entry by entry.</summary>
+    public static void Multiply(Span<double> result, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        var target = MemoryMarshal.Cast<double, Wide>(result);
+        ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x)[..target.Length], ys = MemoryMarshal.Cast<double, Wide>(y)[..target.Length];
+        for (int i = 0; i < target.Length; i++)
+            target[i] = xs[i] * ys[i];
+        for (int i = target.Length * Wide.Count; i < result.Length; i++)
+            result[i] = x[i] * y[i];
+    }
+
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x), ys = MemoryMarshal.Cast<double, Wide>(y)[..xs.Length];

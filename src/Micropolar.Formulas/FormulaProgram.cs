@@ -15,6 +15,8 @@ internal sealed unsafe class FormulaProgram
     private readonly int[] outputs, kept, broadcast;
     private readonly double[] scalars;
     private readonly Wide[] registers;
+    private readonly Wide*[] places;
+    private readonly bool[] computesOutput;
     private double time = double.NaN;
 
     public FormulaProgram(IReadOnlyList<Formula> formulas)
@@ -45,7 +47,11 @@ internal sealed unsafe class FormulaProgram
         kept = [.. ReadBy(mixed).Where(slot => dependence[slot] == Dependence.Space)];
         broadcast = [.. ReadBy([.. spatial, .. mixed]).Where(slot => !dependence[slot].HasFlag(Dependence.Space))];
         scalars = new double[all.Count];
-        registers = new Wide[all.Count * Block];
+        registers = GC.AllocateArray<Wide>(all.Count * Block, pinned: true);
+        computesOutput = Array.ConvertAll(outputs, slot => dependence[slot] == (Dependence.Space | Dependence.Time));
+        places = new Wide*[all.Count];
+        for (int slot = 0; slot < all.Count; slot++)
+            places[slot] = (Wide*)Unsafe.AsPointer(ref registers[slot * Block]);
     }
 
     public int OutputCount => outputs.Length;
@@ -63,8 +69,9 @@ internal sealed unsafe class FormulaProgram
             int count = Math.Min(Block, points - start);
             for (int axis = 0; axis < 3; axis++)
                 positions.Slice(axis * points + start, count).CopyTo(registers.AsSpan(axis * Block));
-            Run(spatial, count);
-            Store(kept, prepared, points, start, count);
+            RunSpatial(count);
+            for (int i = 0; i < kept.Length; i++)
+                registers.AsSpan(kept[i] * Block, count).CopyTo(prepared[(i * points + start)..]);
         }
     }
 
@@ -74,13 +81,24 @@ internal sealed unsafe class FormulaProgram
     {
         int points = values.Length / Math.Max(1, outputs.Length);
         SetTime(t);
-        for (int start = 0; start < points; start += Block)
+        fixed (Wide* file = registers, stored = prepared[..(kept.Length * points)], results = values)
         {
-            int count = Math.Min(Block, points - start);
-            for (int i = 0; i < kept.Length; i++)
-                prepared.Slice(i * points + start, count).CopyTo(registers.AsSpan(kept[i] * Block));
-            Run(mixed, count);
-            Store(outputs, values, points, start, count);
+            for (int start = 0; start < points; start += Block)
+            {
+                // Kept values are read, and results written, where they lie.
+                int count = Math.Min(Block, points - start);
+                for (int i = 0; i < outputs.Length; i++)
+                    places[outputs[i]] = computesOutput[i] ? results + i * points + start : file + outputs[i] * Block;
+                for (int i = 0; i < kept.Length; i++)
+                    places[kept[i]] = stored + i * points + start;
+                foreach (ref readonly var step in mixed.AsSpan())
+                    Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
+                for (int i = 0; i < outputs.Length; i++)
+                {
+                    if (places[outputs[i]] != results + i * points + start)
+                        new Span<Wide>(places[outputs[i]], count).CopyTo(values[(i * points + start)..]);
+                }
+            }
         }
     }
 
@@ -98,19 +116,13 @@ internal sealed unsafe class FormulaProgram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Run(Instruction[] stage, int count)
+    private void RunSpatial(int count)
     {
         fixed (Wide* file = registers)
         {
-            foreach (ref readonly var step in stage.AsSpan())
+            foreach (ref readonly var step in spatial.AsSpan())
                 Arithmetic.Apply(step.Operation, file + step.A * Block, file + step.B * Block, file + step.C * Block, file + step.Result * Block, count);
         }
-    }
-
-    private void Store(int[] slots, Span<Wide> target, int points, int start, int count)
-    {
-        for (int i = 0; i < slots.Length; i++)
-            registers.AsSpan(slots[i] * Block, count).CopyTo(target[(i * points + start)..]);
     }
 
     private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)

@@ -27,7 +27,14 @@ internal static class Quadrature
     private static WeightedPoint[] Simplex(int dimension, int degree) => (dimension, degree) switch
     {
         (1, _) => Gauss(degree),
-        // Dunavant's 12 points and Keast's 24, both of degree 6.
+        // Dunavant's rules on triangles; Walkington's 14 points and Keast's 24 on tetrahedra.
+        (2, 3 or 4) => [.. Orbit(0.223381589678011466 / 2, 0.445948490915964886, 0.445948490915964886), .. Orbit(0.109951743655321868 / 2, 0.091576213509770743, 0.091576213509770743)],
+        (3, 3 or 4) =>
+        [
+            .. Orbit(0.0187813209530026418, 0.310885919263300610, 0.310885919263300610, 0.310885919263300610),
+            .. Orbit(0.0122488405193936583, 0.0927352503108912264, 0.0927352503108912264, 0.0927352503108912264),
+            .. Orbit(0.00709100346284691107, 0.0455037041256496495, 0.0455037041256496495, 0.454496295874350351),
+        ],
         (2, 5 or 6) =>
         [
             .. Orbit(0.116786275726379 / 2, 0.249286745170910, 0.249286745170910),
@@ -48,8 +55,12 @@ internal static class Quadrature
     };
 
     /// <summary>The point in every order of its barycentric coordinates, of which the last is implied.</summary>
-    private static IEnumerable<WeightedPoint> Orbit(double weight, params double[] barycentric) =>
-        Orders([.. barycentric, 1 - barycentric.Sum()]).Select(order => Point.From(order.AsSpan(1))).Distinct().Select(point => new WeightedPoint(point, weight));
+    private static IEnumerable<WeightedPoint> Orbit(double weight, params double[] barycentric)
+    {
+        double last = 1 - barycentric.Sum();
+        return Orders([.. barycentric, barycentric.FirstOrDefault(other => Math.Abs(other - last) < 1e-12, last)])
+            .Select(order => Point.From(order.AsSpan(1))).Distinct().Select(point => new WeightedPoint(point, weight));
+    }
 
     private static IEnumerable<double[]> Orders(double[] items) => items.Length == 1
         ? [items]

@@ -64,7 +64,7 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
     private void AddInterior(Level level, Span<double> sums)
     {
         var material = fem.Case.Material;
-        foreach (var batch in fem.Cells.Batches)
+        foreach (var batch in fem.BilinearCells.Batches)
         {
             var (u, gradU) = velocity.Both(batch, level.Velocity);
             var (w, gradW) = spin.Both(batch, level.Spin);

@@ -15,6 +15,7 @@ internal sealed class Discretization : Owner
     {
         (Case, Ranks, Mesh) = (setup, ranks, setup.Mesh.Build(ranks));
         Cells = Region.Cells(Mesh, ranks.Rank, shape => Quadrature.OnCell(shape, Quadrature.DegreeFor(shape, setup.Degree)));
+        BilinearCells = Region.Cells(Mesh, ranks.Rank, shape => Quadrature.OnCell(shape, 2 * setup.Degree));
         Dictionary<(Shape, int), Rule> rules = [];
         Rule RuleOn(Shape shape, int facet) =>
             rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, Quadrature.DegreeFor(shape, setup.Degree)));
@@ -42,6 +43,9 @@ internal sealed class Discretization : Owner
     public int Dimension => Mesh.Dimension;
 
     public Region Cells { get; }
+
+    /// <summary>The same cells with the fewer points that a product of two fields needs.</summary>
+    public Region BilinearCells { get; }
 
     /// <summary>The facets of each patch of the boundary.</summary>
     public Region[] Patches { get; }

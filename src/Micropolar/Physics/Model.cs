@@ -85,7 +85,7 @@ internal sealed class Model : Owner
         if (material.NuR > 0)
             spin.Exchanges.Add(new CurlSource(fem, Quantity.Velocity));
         if (fem.Dimension == 3 && material.C2 != 0)
-            spin.Matrix.Couplings.Add(new GradDiv(fem.Cells, material.C2));
+            spin.Matrix.Couplings.Add(new GradDiv(fem.BilinearCells, material.C2));
         return spin;
     }
 

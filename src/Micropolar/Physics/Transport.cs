@@ -54,17 +54,9 @@ internal sealed class Transport
     public void Assemble(in Step step)
     {
         Boundary.Impose(step.Next);
-        Matrix.Set(Inertia * step.Rate + Decay, Diffusion);
-        if (Quantity != Quantity.Velocity)
-        {
-            Matrix.Add(Inertia, fem.Convection.Of(step.Next));
-        }
-        else
-        {
-            if (step.Earlier is { } earlier)
-                Matrix.Add(-step.Ratio, fem.Convection.Of(earlier));
-            Matrix.Add(1 + step.Ratio, fem.Convection.Of(step.Last));
-        }
+        (double, double[])? earlier = Quantity == Quantity.Velocity && step.Earlier is { } level ? (-step.Ratio, fem.Convection.Of(level)) : null;
+        var latest = Quantity == Quantity.Velocity ? (1 + step.Ratio, fem.Convection.Of(step.Last)) : (Inertia, fem.Convection.Of(step.Next));
+        Matrix.Set(Inertia * step.Rate + Decay, Diffusion, latest, earlier);
 
         Load.Clear();
         foreach (var term in Supplies)

@@ -53,7 +53,6 @@ internal sealed class Recorder
             energy.Measure(step, row.AsSpan(3));
             for (int e = 0; e < iterations.Length; e++)
                 iterations[e] += row[3 + energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
-            Array.Clear(stepper.Sweeper.Iterations);
             boundaries.Measure(step.Next, BoundaryRow);
             errors.Add(step.Next, step.Length);
         }

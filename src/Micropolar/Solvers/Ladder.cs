@@ -11,8 +11,8 @@ internal static class Ladder
     /// <summary>The ratio of stiffness to mass on the diagonal, beyond which ILU alone loses to multigrid.</summary>
     private const double DiffusionLimit = 8;
 
-    /// <summary>Unknowns up to which a factorization is the fastest choice.</summary>
-    public static long FactorizationPays(int dimension) => dimension == 2 ? 400_000 : 4_000;
+    /// <summary>Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.</summary>
+    public static long FactorizationPays(int dimension, int ranks, bool diffusive = true) => ranks > 1 ? 0 : dimension == 3 ? 4_000 : diffusive ? 150_000 : 20_000;
 
     /// <summary>An estimate, from the growth of fill under nested dissection.</summary>
     public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2 ? 260 * unknowns * Math.Log2(unknowns + 2) : 500 * Math.Pow(unknowns, 4.0 / 3);
@@ -21,9 +21,10 @@ internal static class Ladder
     {
         var (dimension, nodes) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize);
         Strength[] direct = [Strength.Factorization, Strength.Pivoted];
-        if (method == SolverMethod.Direct || (method == SolverMethod.Auto && unknowns <= FactorizationPays(dimension) && FactorizationBytes(unknowns, dimension) < freeBytes))
-            return direct;
         bool diffusive = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass > DiffusionLimit * matrix.MassFactor;
+        bool pays = unknowns <= FactorizationPays(dimension, matrix.Operators.Ranks.Size, diffusive);
+        if (method == SolverMethod.Direct || (method == SolverMethod.Auto && pays && FactorizationBytes(unknowns, dimension) < freeBytes))
+            return direct;
         return
         [
             .. diffusive ? Array.Empty<Strength>() : [Strength.Incomplete],

@@ -22,6 +22,10 @@ internal interface IPreconditioned : IDisposable
 internal abstract class LinearSolver(string name, TransportMatrix leading, int size, long unknowns, SolverContext context) : IDisposable
 {
     private const double Roundoff = 2e-15;
+
+    /// <summary>Solving a little beyond the target leaves less noise in later guesses.</summary>
+    private const double Margin = 0.3;
+
     private const int IterationsBeforeClimbing = 150, MostIterations = 1500, MostRounds = 30;
 
     private readonly double[] residual = new double[size], correction = new double[size];
@@ -71,7 +75,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
         for (int round = 0; norm > Math.Max(target, Math.Max(reduction, 1e-14) * first); round++)
         {
             // A zero guess says nothing of the solution's size, so a rough solve comes first.
-            double before = norm, aim = target == 0 ? 1e-4 * norm : Math.Max(0.7 * Math.Max(target, reduction * first), 1e-11 * norm);
+            double before = norm, aim = target == 0 ? 1e-4 * norm : Math.Max(Math.Max(Margin * target, 0.9 * reduction * first), Math.Max(1e-11 * norm, 0.5 * roundoff));
             var (outcome, count) = Correct(aim, fresh);
             iterations += count;
             (norm, roundoff) = MeasureResidual();

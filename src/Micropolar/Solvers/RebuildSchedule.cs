@@ -10,7 +10,7 @@ internal sealed class RebuildSchedule
     public bool IsObsolete(double massFactor) => !(Mismatch(massFactor) < 4);
 
     /// <summary>Once a solve costs more than the average since the last build, that build included, the average can only rise.</summary>
-    public bool IsDue => solves > 1 && (recent > (cost + spent) / solves || wasted > cost / 3.0);
+    public bool IsDue => solves > 1 && (recent > Math.Max(1.5, (cost + spent) / solves) || wasted > cost / 3.0);
 
     public void Restart(double massFactor, int buildCost) => (builtFor, cost, spent, recent, wasted, solves) = (massFactor, buildCost, 0, 0, 0, 0);
 

@@ -1,3 +1,4 @@
+using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Solvers;
@@ -8,6 +9,9 @@ namespace Micropolar.Solvers;
 /// </summary>
 internal sealed class Scaling(Space space, int width, Constraints? constraints = null)
 {
+    /// <summary>The weights again, once for each component.</summary>
+    private readonly double[] factors = new double[space.Owned * width];
+
     /// <summary>1/√diagonal, and 0 at fixed nodes.</summary>
     public Field Weights { get; } = new(space, 1);
 
@@ -23,6 +27,8 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
         foreach (int node in constraints?.Fixed ?? [])
             Weights.Values[node] = 0;
         Weights.UpdateGhosts();
+        for (int i = 0; i < factors.Length; i++)
+            factors[i] = Weights.Values[i / width];
     }
 
     /// <summary>Collective: from scaled unknowns to a change of the field.</summary>
@@ -50,13 +56,7 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
 
     private void Scale(ReadOnlySpan<double> from, Span<double> to)
     {
-        double[] weights = Weights.Values;
-        for (int node = 0, i = 0; node < Diagonal.Length; node++)
-        {
-            for (int c = 0; c < width; c++, i++)
-                to[i] = weights[node] * from[i];
-        }
-
+        Arrays.Multiply(to, factors, from);
         constraints?.Slide(to);
     }
 }

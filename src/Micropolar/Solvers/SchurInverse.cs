@@ -33,7 +33,9 @@ internal sealed class SchurInverse : Owner
         // PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.
         double[] unitMass = Array.ConvertAll(pressure.Mass, value => value / CellVolume);
         mass = Own(new AssembledSolver(prefix + "mass_", RowBuilder.Of(pressure.Pattern, unitMass), Recipes.Incomplete()));
-        laplacian = Own(new AssembledSolver(prefix + "laplacian_", RowBuilder.Of(pressure.Pattern, stiffness), Recipes.Algebraic(pressure.Space.Mesh.Dimension)));
+        int dimension = pressure.Space.Mesh.Dimension;
+        var recipe = pressure.Space.GlobalCount <= Ladder.FactorizationPays(dimension, pressure.Ranks.Size) ? Recipes.Factorization(1, pivoted: false) : Recipes.Algebraic(dimension);
+        laplacian = Own(new AssembledSolver(prefix + "laplacian_", RowBuilder.Of(pressure.Pattern, stiffness), recipe));
     }
 
     private double CellVolume => pressure.Volume / pressure.Space.GlobalCount;

@@ -33,13 +33,12 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
     /// <summary>The components that a preconditioner must take together: only slip walls tie them.</summary>
     public int BlockSize => constraints.Projectors is null ? 1 : width;
 
-    public void Set(double massFactor, double stiffnessFactor)
+    /// <summary>Adds up to two convection matrices, each with its factor.</summary>
+    public void Set(double massFactor, double stiffnessFactor, (double, double[])? convection = null, (double, double[])? more = null)
     {
         (MassFactor, StiffnessFactor) = (massFactor, stiffnessFactor);
-        Arrays.Combine(Values, massFactor, operators.Mass, stiffnessFactor, operators.Stiffness);
+        Arrays.Combine(Values, (massFactor, operators.Mass), (stiffnessFactor, operators.Stiffness), convection ?? (0, operators.Mass), more ?? (0, operators.Mass));
     }
-
-    public void Add(double factor, double[] values) => Arrays.Combine(Values, 1, Values, factor, values);
 
     /// <summary>y = A x, with no regard to constraints.</summary>
     public void Multiply(Field x, Field y)

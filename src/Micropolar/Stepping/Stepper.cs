@@ -8,8 +8,8 @@ namespace Micropolar.Stepping;
 internal sealed class Stepper : Owner
 {
     private readonly TimeSettings time;
-    private readonly Extrapolator extrapolator;
-    private bool hasGuesses;
+    private readonly Extrapolator[] extrapolators;
+    private bool hasGuesses, isRetry;
 
     public Stepper(Case setup, Ranks ranks)
     {
@@ -20,7 +20,8 @@ internal sealed class Stepper : Owner
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Model = Own(new Model(Fem, Context));
-            (Timeline, Sweeper, extrapolator) = (new(Fem), new(Fem, Model, Context.Clock), new(ranks, Fem.Stored));
+            (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
+            extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity));
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Timeline, Sweeper) : null;
             Control = time.Tolerance is double tolerance ? new(Fem, Timeline, tolerance) : null;
         }
@@ -67,14 +68,16 @@ internal sealed class Stepper : Owner
             return converged;
         }
 
+        if (!isRetry)
+            Array.Clear(Sweeper.Iterations);
         var step = Timeline.Begin(NextTime());
         Guess(step.Next);
-        if (!TrySolve(step))
+        isRetry = !TrySolve(step);
+        if (isRetry)
             return null;
         HasSettled = time.SteadyTolerance is double tolerance && !step.IsFirst && IsSettled(step, tolerance);
         Timeline.Accept();
-        using (Context.Clock.Measure(Phase.Guesses))
-            extrapolator.Record(step.Next);
+        Learn(step.Next);
         return step;
     }
 
@@ -89,10 +92,25 @@ internal sealed class Stepper : Owner
     private void Guess(Level next)
     {
         using var timing = Context.Clock.Measure(Phase.Guesses);
-        for (int i = Timeline.Levels.Count - 1; i >= 0 && !hasGuesses; i--)
-            extrapolator.Record(Timeline.Levels[i]);
+        foreach (var extrapolator in extrapolators)
+        {
+            for (int i = Timeline.Levels.Count - 1; i >= 0 && !hasGuesses; i--)
+                extrapolator.Record(Timeline.Levels[i]);
+            extrapolator.Guess(next);
+        }
+
         hasGuesses = true;
-        extrapolator.Guess(next);
+    }
+
+    /// <summary>A guess that passed as it was holds nothing new, and its small error would only be amplified.</summary>
+    private void Learn(Level level)
+    {
+        using var timing = Context.Clock.Measure(Phase.Guesses);
+        foreach (var extrapolator in extrapolators)
+        {
+            if (!Sweeper.LeftAsGuessed(extrapolator.Quantity))
+                extrapolator.Record(level);
+        }
     }
 
     private bool TrySolve(in Step step)

@@ -1,3 +1,4 @@
+using Micropolar.Cases;
 using Micropolar.Physics;
 using Micropolar.Solvers;
 
@@ -13,7 +14,7 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
 
     private Anderson? anderson;
 
-    /// <summary>For each equation, since they were last cleared.</summary>
+    /// <summary>For each equation, in the latest step and its rejected tries.</summary>
     public int[] Iterations { get; } = new int[model.Equations.Count];
 
     /// <summary>Once through. Returns the largest ratio of a starting residual to the one allowed.</summary>
@@ -28,6 +29,17 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
         }
 
         return excess;
+    }
+
+    public bool LeftAsGuessed(Quantity quantity)
+    {
+        for (int e = 0; e < Iterations.Length && !model.IsImplicitlyCoupled; e++)
+        {
+            if (model.Equations[e] is IBalance balance && (balance.Transport.Quantity == quantity || (quantity == Quantity.Pressure && balance is CoupledFlow)))
+                return Iterations[e] == 0;
+        }
+
+        return false;
     }
 
     public void Solve(in Step step)

@@ -88,7 +88,7 @@ internal sealed class MagneticField : Owner, IEquation
     {
         var phi = level[Quantity.Potential];
         charges.Clear();
-        foreach (var batch in fem.Cells.Batches)
+        foreach (var batch in fem.BilinearCells.Batches)
         {
             Samples m = sampler.Values(batch, level[Quantity.Magnetization]), flux = scratch.Gradients(1, fem.Dimension, batch.Points);
             var given = manufactured is null ? [] : manufactured.At(batch, level.Time).All;
@@ -101,7 +101,7 @@ internal sealed class MagneticField : Owner, IEquation
         int iterations = potential.Solve(phi, charges, () => tolerance * size / fem.Velocity.Diameter).Iterations;
 
         gradients.Clear();
-        foreach (var batch in fem.Cells.Batches)
+        foreach (var batch in fem.BilinearCells.Batches)
         {
             var slope = scratch.Values(fem.Dimension, batch.Points);
             sampler.Gradients(batch, phi).All.CopyTo(slope.All);

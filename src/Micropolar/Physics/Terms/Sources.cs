@@ -12,7 +12,7 @@ internal sealed class FormulaSource(Batch[] batches, Data data, double factor = 
 }
 
 /// <summary>2 ν_r (curl W*, v) in the flow, and 2 ν_r (curl U, z) in the spin.</summary>
-internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.Cells.Batches)
+internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.BilinearCells.Batches)
 {
     protected override void Fill(Batch batch, in Step step, Samples density)
     {
