@@ -37,6 +37,7 @@ install_dependencies() {
     # Without OpenBLAS, Debian's PETSc gets the slow reference BLAS.
     require 'gcc=command -v cc' 'make=command -v make' 'cmake=command -v cmake' 'pkg-config=command -v pkg-config' \
         'libpetsc-real-dev=pkg-config --exists PETSc mpi' 'openmpi-bin=command -v mpiexec' \
+        'fonts-dejavu-core=! command -v apt-get || test -f /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf' \
         'libopenblas0-serial=! command -v apt-get || compgen -G "/usr/lib/*/openblas-*/libblas.so.3"'
 }
 

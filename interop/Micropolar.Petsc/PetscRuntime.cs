@@ -23,13 +23,21 @@ internal static unsafe class PetscRuntime
         ["OMPI_MCA_plm"] = "isolated",
     };
 
-    public static string Versions => Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!;
+    public static string Versions
+    {
+        get
+        {
+            LoadShim();
+            return Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!;
+        }
+    }
 
     /// <summary>Collective. Some options, such as -log_view, act only when given here.</summary>
     public static void Start(string options = "")
     {
         if (IsRunning)
             return;
+        LoadShim();
         // The ranks are the parallelism: threads in BLAS would fight them for cores.
         Check(Shim.mp_set_environment_default("OPENBLAS_NUM_THREADS", "1"));
         Check(Shim.mp_set_environment_default("OMP_NUM_THREADS", "1"));
@@ -58,5 +66,21 @@ internal static unsafe class PetscRuntime
         int found;
         Check(Shim.mp_has_package(name, &found));
         return found != 0;
+    }
+
+    /// <summary>The shim is linked to one release of PETSc, so another release is missing as surely as none.</summary>
+    private static void LoadShim()
+    {
+        try
+        {
+            Shim.mp_error_text();
+        }
+        catch (DllNotFoundException error)
+        {
+            string cause = error.Message.Split('\n').FirstOrDefault(line => line.StartsWith("lib", StringComparison.Ordinal) && !line.StartsWith("libmicropolar", StringComparison.Ordinal))?.Split(':')[0]
+                ?? "libmicropolar_petsc";
+            throw new PetscMissingException($"PETSc cannot be loaded: {cause} is missing. On Debian: apt install libpetsc-real-dev openmpi-bin libopenblas0-serial. "
+                + "If another release of PETSc is installed, build Micropolar against it with scripts/pack");
+        }
     }
 }

@@ -1,10 +1,11 @@
 using System.Diagnostics;
+using Micropolar.Reports;
 using Micropolar.Runs;
 
 namespace Micropolar.Cli;
 
 /// <summary>A bar with the time left on a terminal, and plain lines elsewhere. For a program, JSON lines on standard output as well.</summary>
-internal sealed class ConsoleObserver(StopSignals signals, bool json) : IRunObserver
+internal sealed class ConsoleObserver(StopSignals signals, bool json, bool drawsReport) : IRunObserver
 {
     private const int BarWidth = 24;
     private const double SecondsBetweenLines = 5;
@@ -38,6 +39,13 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json) : IRunObse
             Terminal.Say(text);
             printed = reported;
         }
+    }
+
+    /// <summary>Whoever stops a run wants it to end soon.</summary>
+    public void Finish(string folder, RunStatus status)
+    {
+        if (drawsReport && status != RunStatus.Stopped)
+            Reporting.Try(() => RunReport.Write(folder));
     }
 
     public static string Duration(double seconds) => seconds < 10 ? $"{seconds:F1} s" : seconds < 120 ? $"{seconds:F0} s" : seconds < 7200 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";

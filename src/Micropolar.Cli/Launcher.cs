@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using Micropolar.Cases;
 using Micropolar.Petsc;
 
 namespace Micropolar.Cli;
@@ -19,17 +18,17 @@ internal static class Launcher
     /// In a session of its own, a child sees no Ctrl-C but what we pass on; and it is told when the thread that started it dies,
     /// so it leaves no orphan. Both helpers are util-linux's.
     /// </summary>
-    public static ProcessStartInfo Tethered(IEnumerable<string> command)
+    public static ProcessStartInfo Tethered(IEnumerable<string> command, string signal = "TERM")
     {
-        string[] words = [.. IsOnPath("setpriv") && IsOnPath("setsid") ? ["setpriv", "--pdeathsig", "TERM", "setsid"] : Array.Empty<string>(), .. command];
-        return new(words[0], words[1..]) { RedirectStandardInput = true };
+        string[] words = [.. IsOnPath("setpriv") && IsOnPath("setsid") ? ["setpriv", "--pdeathsig", signal, "setsid"] : Array.Empty<string>(), .. command];
+        return new(words[0], words[1..]);
     }
 
     public static int RunOnRanks(int ranks, string[] arguments)
     {
         if (!IsOnPath("mpiexec"))
             throw new CaseException("--ranks needs mpiexec, which is not on the PATH. Install Open MPI (on Debian: apt install openmpi-bin)");
-        var start = Tethered(["mpiexec", "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Self, .. arguments]);
+        var start = Tethered(["mpiexec", "--stdin", "none", "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Self, .. arguments]);
         Dictionary<string, string> settings = new(PetscRuntime.OneMachineSettings)
         {
             ["OMPI_ALLOW_RUN_AS_ROOT"] = "1",
@@ -47,7 +46,6 @@ internal static class Launcher
 
         using var mpiexec = Process.Start(start)!;
         using var signals = new StopSignals(code => StopSignals.Send(mpiexec.Id, code == ExitCode.Interrupted ? StopSignals.User1 : StopSignals.User2));
-        mpiexec.StandardInput.Close();
         mpiexec.WaitForExit();
         if (mpiexec.ExitCode is ExitCode.Done or ExitCode.BadInput or ExitCode.Failed or ExitCode.Interrupted or ExitCode.Terminated)
             return mpiexec.ExitCode;

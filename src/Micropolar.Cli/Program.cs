@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Micropolar.Cases;
+using Micropolar;
 using Micropolar.Cli;
 using Micropolar.Cli.Commands;
 using Micropolar.Petsc;
@@ -9,7 +9,7 @@ using Micropolar.Runs;
 string[] own = [.. args.TakeWhile(word => word != "--")], petsc = [.. args.Skip(own.Length + 1)];
 RootCommand root = new("Solves the micropolar Navier-Stokes equations. Start with: micropolar new NAME")
 {
-    new RunCommand(args, petsc), new CheckCommand(), new MeshCommand(), new NewCommand(),
+    new RunCommand(args, petsc), new CheckCommand(), new MeshCommand(), new ConvergeCommand(), new SweepCommand(), new NewCommand(), new ServeCommand(), new CompletionCommand(),
 };
 
 try

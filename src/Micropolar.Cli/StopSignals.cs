@@ -8,7 +8,7 @@ namespace Micropolar.Cli;
 /// </summary>
 internal sealed partial class StopSignals : IDisposable
 {
-    public const int Interrupt = 2, Terminate = 15;
+    public const int Kill = 9, Terminate = 15;
     public static readonly int User1 = OperatingSystem.IsLinux() ? 10 : 30, User2 = OperatingSystem.IsLinux() ? 12 : 31;
 
     private readonly PosixSignalRegistration[] registrations;
@@ -28,10 +28,10 @@ internal sealed partial class StopSignals : IDisposable
     /// <summary>0 until a signal comes.</summary>
     public int Code => exitCode;
 
-    public static void Send(int process, int signal) => _ = Kill(process, signal);
+    public static void Send(int process, int signal) => _ = SendSignal(process, signal);
 
     public void Dispose() => Array.ForEach(registrations, registration => registration.Dispose());
 
     [LibraryImport("libc", EntryPoint = "kill")]
-    private static partial int Kill(int process, int signal);
+    private static partial int SendSignal(int process, int signal);
 }

@@ -1,5 +1,4 @@
 using System.Text;
-using Micropolar.Cases;
 using Micropolar.Runs;
 
 namespace Micropolar.Cli;
@@ -40,9 +39,14 @@ internal static class Terminal
     public static int Fail(Exception error)
     {
         Error(error is CaseException or RankFailure ? error.Message : Advice.For(error));
+        Trace(error);
+        return error is CaseException ? ExitCode.BadInput : ExitCode.Failed;
+    }
+
+    public static void Trace(Exception error)
+    {
         if (Environment.GetEnvironmentVariable("MICROPOLAR_TRACE") == "1")
             Say(error.ToString());
-        return error is CaseException ? ExitCode.BadInput : ExitCode.Failed;
     }
 
     private static void Write(string text, bool isBar)

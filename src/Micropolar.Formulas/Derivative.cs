@@ -7,7 +7,9 @@ namespace Micropolar.Formulas;
 internal static class Derivative
 {
     public static Formula Differentiate(this Formula formula, Formula variable) =>
-        formula.Fold<Formula>((part, slopes) => part == variable ? 1 : slopes.All(slope => slope.IsZero) ? 0 : ChainRule(part, slopes));
+        formula.Fold<Formula>((part, slopes) => part == variable ? 1
+            : part.Function is { } function ? Calling(function.Derivative(variable.Operation - Operation.X))
+            : slopes.All(slope => slope.IsZero) ? 0 : ChainRule(part, slopes));
 
     private static Formula ChainRule(Formula f, Formula[] slopes)
     {

@@ -21,6 +21,8 @@ internal sealed class Formula
     /// <summary>The value of a constant.</summary>
     public double Value { get; }
 
+    public ExternalFunction? Function { get; private init; }
+
     public Dependence Dependence { get; }
 
     public IReadOnlyList<Formula> Arguments { get; }
@@ -42,6 +44,8 @@ internal sealed class Formula
     public static Formula operator /(Formula a, Formula b) => Apply(Operation.Divide, a, b);
 
     public static Formula operator -(Formula a) => Apply(Operation.Negate, a);
+
+    public static Formula Calling(ExternalFunction function) => new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
 
     public static Formula Apply(Operation operation, params Formula[] arguments)
     {
@@ -103,10 +107,6 @@ internal sealed class Formula
 
     public Formula Substitute(Formula variable, Formula replacement) =>
         Fold<Formula>((part, arguments) => part == variable ? replacement : arguments.Length == 0 ? part : Apply(part.Operation, arguments));
-
-    /// <summary>One value, slowly. Use a <see cref="FormulaProgram"/> for many.</summary>
-    public double Evaluate(double x, double y, double z, double t) =>
-        Substitute(X, x).Substitute(Y, y).Substitute(Z, z).Substitute(T, t).Value;
 
     private static Formula WholePower(Formula a, int exponent)
     {

@@ -92,7 +92,13 @@ internal sealed unsafe class FormulaProgram
                 for (int i = 0; i < kept.Length; i++)
                     places[kept[i]] = stored + i * points + start;
                 foreach (ref readonly var step in mixed.AsSpan())
-                    Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
+                {
+                    if (step.Function is null)
+                        Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
+                    else
+                        Call(step, count);
+                }
+
                 for (int i = 0; i < outputs.Length; i++)
                 {
                     if (places[outputs[i]] != results + i * points + start)
@@ -100,6 +106,12 @@ internal sealed unsafe class FormulaProgram
                 }
             }
         }
+    }
+
+    private void Call(in Instruction step, int count)
+    {
+        for (int i = 0; i < count * Wide.Count; i++)
+            ((double*)places[step.Result])[i] = step.Function!.Evaluate(((double*)places[step.A])[i], ((double*)places[step.B])[i], ((double*)places[step.C])[i], time);
     }
 
     private IEnumerable<int> ReadBy(IEnumerable<Instruction> stage) => stage.SelectMany(item => new[] { item.A, item.B, item.C }).Concat(outputs).Distinct();
@@ -127,10 +139,12 @@ internal sealed unsafe class FormulaProgram
 
     private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)
     {
+        public ExternalFunction? Function { get; init; }
+
         public static Instruction Of(Formula part, Dictionary<Formula, int> slots)
         {
             if (part.Arguments.Count == 0)
-                return new(part.Operation, 0, 0, 0, part.Value);
+                return part.Function is null ? new(part.Operation, 0, 0, 0, part.Value) : new(part.Operation, 0, 1, 2, 0) { Function = part.Function };
             int a = slots[part.Arguments[0]], b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]], c = slots[part.Arguments[^1]];
             return part.Operation is Operation.Add or Operation.Multiply
                 ? new(part.Operation, Math.Min(a, b), Math.Max(a, b), Math.Max(a, b), 0)

@@ -3,7 +3,7 @@ namespace Micropolar.Formulas;
 /// <summary>Everything that a formula can do. Comparisons give 1 or 0.</summary>
 internal enum Operation
 {
-    Constant, X, Y, Z, T,
+    Constant, X, Y, Z, T, External,
     Add, Subtract, Multiply, Divide, Power, Negate,
     Less, LessOrEqual, Equal, NotEqual, If,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Exp, Log, Sqrt, Abs, Min, Max, Sign, Floor, Mod, Erf,

@@ -10,6 +10,7 @@ internal static class Waves
         {
             Dependence.Space => new Parts(whole, whole, 0),
             Dependence.Time or Dependence.None => new Parts(whole, 0, whole),
+            _ when arguments.Length == 0 => new Parts(whole, null, null),
             _ => SplitLinear(whole, part.Operation, arguments[0], arguments[^1]),
         };
     }).Whole;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Micropolar.Cases;
 
 namespace Micropolar.Cli.Commands;
 
@@ -16,10 +15,6 @@ internal abstract class CaseCommand : Command
     protected Argument<string> Case { get; } = new("CASE") { Description = "The case file" };
 
     protected Option<string[]> Set { get; } = new("--set") { Description = "Overrides a key, as in 'mesh.cells=[32,32]'. May be repeated", HelpName = "KEY=VALUE" };
-
-    protected static int InRange(ParseResult given, Option<int?> option, int least, int most, int fallback) => (given.GetValue(option) ?? fallback) is var value && value >= least && value <= most
-        ? value
-        : throw new CaseException($"{option.Name} {value}: give a whole number from {least} to {most}");
 
     protected abstract int Execute(ParseResult given);
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Micropolar.Cases;
 using Micropolar.Petsc;
 using Micropolar.Physics;
@@ -8,14 +9,18 @@ using Micropolar.Stepping;
 
 namespace Micropolar.Cli.Commands;
 
-internal sealed class CheckCommand() : CaseCommand("check", "Validates a case without solving it, and prints its size")
+internal sealed class CheckCommand : CaseCommand
 {
+    private readonly Option<bool> json = new("--json") { Description = "Prints JSON" };
+
+    public CheckCommand() : base("check", "Validates a case without solving it, and prints its size") => Add(json);
+
     protected override int Execute(ParseResult given)
     {
         var setup = CaseReader.Read(given.GetValue(Case)!, given.GetValue(Set) ?? []);
         try
         {
-            Describe(setup, new());
+            Describe(setup, new(), given.GetValue(json));
         }
         finally
         {
@@ -25,16 +30,17 @@ internal sealed class CheckCommand() : CaseCommand("check", "Validates a case wi
         return ExitCode.Done;
     }
 
-    private static void Describe(Case setup, Ranks ranks)
+    private static void Describe(Case setup, Ranks ranks, bool json)
     {
-        var size = ProblemSize.Check(setup, ranks);
+        var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
         string[] warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
         if (!ranks.IsFirst)
             return;
         foreach (string warning in warnings)
             Terminal.Say("warning: " + warning);
-        Console.WriteLine(Terminal.Printable($"""
+        JsonObject facts = new() { ["title"] = setup.Title, ["unknowns"] = fem.Unknowns, ["steps"] = setup.Time.Steps, ["bytes"] = (long)size.Bytes };
+        Console.WriteLine(json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
             cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}
             fields    {string.Join(", ", setup.Quantities.Select(quantity => quantity.Key()))}

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Fem.Gmsh;
 using Micropolar.Fem.Meshes;
 using Micropolar.Measures;

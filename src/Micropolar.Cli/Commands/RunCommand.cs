@@ -28,7 +28,7 @@ internal sealed class RunCommand : CaseCommand
 
     protected override int Execute(ParseResult given)
     {
-        if (InRange(given, ranks, 1, Launcher.MostRanks, 1) is > 1 and int count && !PetscRuntime.IsLaunched)
+        if (given.InRange(ranks, 1, Launcher.MostRanks, 1) is > 1 and int count && !PetscRuntime.IsLaunched)
             return Launcher.RunOnRanks(count, arguments);
 
         using var signals = new StopSignals();
@@ -76,7 +76,7 @@ internal sealed class RunCommand : CaseCommand
     {
         var earlier = given.GetValue(resume) ? EarlierResults.Resume : given.GetValue(overwrite) ? EarlierResults.Overwrite : EarlierResults.Refuse;
         long start = Stopwatch.GetTimestamp();
-        var outcome = Run.Execute(setup, given.GetValue(output), earlier, new ConsoleObserver(signals, given.GetValue(jsonProgress)));
+        var outcome = Run.Execute(setup, given.GetValue(output), earlier, new ConsoleObserver(signals, given.GetValue(jsonProgress), world.IsFirst && !given.GetValue(noReport)));
         int signal = (int)world.Max(signals.Code);
         if (outcome.Failure is not null)
             Terminal.Error(outcome.Failure);

@@ -4,9 +4,6 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Cases;
 
-/// <summary>Bad input, found before any solving. Each line of the message is one mistake.</summary>
-internal sealed class CaseException(string message) : Exception(message);
-
 /// <summary>The last three follow from the others: the field h, its demagnetizing potential, and the potential whose gradient a projection step takes from the velocity.</summary>
 internal enum Quantity { Velocity, Pressure, Spin, Temperature, Magnetization, MagneticField, Potential, Correction }
 

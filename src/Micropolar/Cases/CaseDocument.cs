@@ -29,11 +29,15 @@ internal sealed partial class CaseDocument
 
     public SettingTable Root { get; }
 
-    public static CaseDocument Read(string path, IEnumerable<string> overrides)
+    /// <summary>Every key that the reader has looked for, present or not.</summary>
+    public HashSet<string> KnownKeys { get; } = [];
+
+    public static CaseDocument Read(string location, IEnumerable<string> overrides, string? shownAs = null)
     {
+        string path = shownAs ?? location;
         try
         {
-            using var file = File.OpenRead(path);
+            using var file = File.OpenRead(location);
             byte[] bytes = new byte[MaxBytes + 1];
             int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
             if (bytes.AsSpan().StartsWith("$MeshFormat"u8))
@@ -45,7 +49,7 @@ internal sealed partial class CaseDocument
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new CaseException(
-                Directory.Exists(path) ? $"{path}: this is a folder. Name a case file in it"
+                Directory.Exists(location) ? $"{path}: this is a folder. Name a case file in it"
                 : error is FileNotFoundException or DirectoryNotFoundException ? $"{path}: there is no such file. Check the path, or start a case with: micropolar new NAME"
                 : $"{path}: the file cannot be read: {error.Message}");
         }

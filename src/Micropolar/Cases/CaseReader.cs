@@ -21,7 +21,17 @@ internal sealed class CaseReader
 
     public static Case Read(string path, params IEnumerable<string> overrides) => Read(CaseDocument.Read(path, overrides));
 
-    public static Case Read(CaseDocument document) => new CaseReader(document).ReadAll();
+    /// <summary>A program may supply functions, which formulas then use by their names.</summary>
+    public static Case Read(CaseDocument document, IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null)
+    {
+        var reader = new CaseReader(document);
+        double[] scales = [1, 1, 1, 1];
+        foreach (var (name, function) in functions?.AsEnumerable() ?? [])
+            reader.names.Offer(name, () => Formula.Calling(new(function, scales)));
+        var read = reader.ReadAll();
+        (scales[0], scales[1], scales[2], scales[3]) = (read.Mesh.Extent.X, read.Mesh.Extent.Y, read.Mesh.Extent.Z, read.Time.End);
+        return read;
+    }
 
     private Case ReadAll()
     {

@@ -40,7 +40,8 @@ internal static class MeshReader
                 whole,
                 [.. whole.Blocks.Select(block => (block.Shape, block.Count * Math.Pow(2, whole.Dimension * refine)))],
                 ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (mesh, _) => mesh.Refine().KeepAround(ranks.Rank)),
-                file.Origin);
+                file.Origin)
+            { Refinements = refine, Extent = whole.Bounds.Extent, Changed = File.GetLastWriteTimeUtc(path) };
         }
         catch (MeshException error)
         {
@@ -76,7 +77,11 @@ internal static class MeshReader
 
         var outline = new BoxMesh(shape, [.. planes.Select(_ => new double[] { 0, 1 })], periodic).Generate();
         double count = cells.Aggregate((double)outline.CellCount, (product, factor) => product * factor);
-        return new(outline, [(shape, count)], ranks => new BoxMesh(shape, planes, periodic).Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin);
+        return new(outline, [(shape, count)], ranks => new BoxMesh(shape, planes, periodic).Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin)
+        {
+            Refinements = refine,
+            Extent = Fem.Point.From([.. planes.Select(axis => axis[^1] - axis[0])]),
+        };
     }
 
     /// <summary>A formula in s maps the axis itself. A number is the width of the middle cells over that of the end ones, reached geometrically.</summary>

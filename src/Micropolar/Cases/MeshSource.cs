@@ -12,4 +12,11 @@ namespace Micropolar.Cases;
 internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Cells, Func<ICommunicator, Mesh> Build, string Origin)
 {
     public int Dimension => Outline.Dimension;
+
+    public required int Refinements { get; init; }
+
+    public required Point Extent { get; init; }
+
+    /// <summary>When its file was last written, if it has one.</summary>
+    public DateTime? Changed { get; init; }
 }

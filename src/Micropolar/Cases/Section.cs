@@ -12,6 +12,7 @@ internal sealed class Section(CaseDocument document, Names names, string path, S
         get
         {
             asked.Add(key);
+            document.KnownKeys.Add(PathOf(key));
             return Take(table.Spelling(key));
         }
     }
@@ -31,6 +32,8 @@ internal sealed class Section(CaseDocument document, Names names, string path, S
     private Entry Take(string key)
     {
         taken.Add(key);
-        return new(document, names, path.Length == 0 ? key : $"{path}.{key}", table.GetValueOrDefault(key), line);
+        return new(document, names, PathOf(key), table.GetValueOrDefault(key), line);
     }
+
+    private string PathOf(string key) => path.Length == 0 ? key : $"{path}.{key}";
 }

@@ -4,7 +4,6 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Physics;
-using Micropolar.Solvers;
 
 namespace Micropolar.Measures;
 
@@ -51,13 +50,6 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
     {
         var field = level[equation.Transport.Quantity].Owned;
         return Arrays.Dot(equation.Transport.Supply.Owned, field) + Arrays.Dot(equation.Reaction.Owned, field);
-    }
-
-    private static double Square(Operators operators, double[] matrix, Field field, Field work)
-    {
-        work.Clear();
-        Sparse.AddProduct(operators.Pattern, matrix, 1, field, work);
-        return Arrays.Dot(work.Owned, field.Owned);
     }
 
     /// <summary>The two energies, the dissipation and the square of the divergence.</summary>
@@ -120,6 +112,6 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
 
     /// <summary>μ0/(2ρ) (‖m‖²/χ + ‖∇φ‖²)</summary>
     private double MagneticEnergy(Level level) => 0.5 * model.Field!.Strength * (
-        Square(fem.Velocity, fem.Velocity.Mass, level[Quantity.Magnetization], product) / model.Field.Constants.Susceptibility
-        + (potentialProduct is null ? 0 : Square(fem.Velocity, fem.Velocity.Stiffness, level[Quantity.Potential], potentialProduct)));
+        fem.Velocity.LocalSquare(fem.Velocity.Mass, level[Quantity.Magnetization], product) / model.Field.Constants.Susceptibility
+        + (potentialProduct is null ? 0 : fem.Velocity.LocalSquare(fem.Velocity.Stiffness, level[Quantity.Potential], potentialProduct)));
 }

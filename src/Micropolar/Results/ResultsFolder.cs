@@ -11,6 +11,9 @@ internal sealed class ResultsFolder : IDisposable
     public const string Summary = "summary.json", History = "history.csv", Probes = "probes", Series = "fields.pvd", Fields = "fields";
     public const string Slices = "slices.json", Checkpoints = "checkpoints", CaseAsRun = "case-as-run.toml", Report = "report.html", Plots = "plots";
 
+    public const string Busy = "another run is writing to this folder";
+    private const string Lock = ".lock";
+
     private static readonly string[] Endings = [Summary, Report, Slices], Ours = [.. Endings, History, Probes, Series, Fields, Checkpoints, CaseAsRun, Plots];
 
     private FileStream? guard;
@@ -31,7 +34,21 @@ internal sealed class ResultsFolder : IDisposable
 
     public static bool HoldsResults(string path) => Ours.Any(name => System.IO.Path.Exists(System.IO.Path.Combine(path, name)));
 
-    public void Clear() => Remove(Ours);
+    public static bool IsLocked(string path)
+    {
+        try
+        {
+            File.Open(System.IO.Path.Combine(path, Lock), FileMode.Open, FileAccess.Write, FileShare.None).Dispose();
+            return false;
+        }
+        catch (IOException error)
+        {
+            return error is not (FileNotFoundException or DirectoryNotFoundException);
+        }
+    }
+
+    /// <summary>The case stays until it is replaced: it marks the folder as a run's.</summary>
+    public void Clear() => Remove([.. Ours.Except([CaseAsRun])]);
 
     /// <summary>What describes the end of a run is no longer true once it goes on.</summary>
     public void ClearEnding() => Remove(Endings);
@@ -61,13 +78,13 @@ internal sealed class ResultsFolder : IDisposable
             if (!File.Exists(this[CaseAsRun]) && Ours.FirstOrDefault(name => System.IO.Path.Exists(this[name])) is { } foreign)
                 return $"'{foreign}' in this folder is not from a run, and the results would replace it. Move it, or choose another folder with --out";
             Directory.CreateDirectory(Path);
-            guard = new(this[".lock"], FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            guard = new(this[Lock], FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
             return null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            return error is IOException && File.Exists(this[".lock"]) && error.Message.Contains("another process", StringComparison.Ordinal)
-                ? "another run is writing to this folder. Wait for it, or choose another with --out"
+            return error is IOException && IsLocked(Path)
+                ? $"{Busy}. Wait for it, or choose another with --out"
                 : $"the results cannot go here: {error.Message.TrimEnd('.')}. Choose another folder with --out";
         }
     }

@@ -43,8 +43,9 @@ internal static class Advice
     public static string For(Exception error) => error switch
     {
         OutOfMemoryException => "the memory ran out. Use fewer cells, more machines, or solver.method = \"fieldsplit\"",
+        PetscMissingException or StorageException => error.Message,
         PetscException => $"{error.Message}. If you gave PETSc options, check them",
-        StorageException => error.Message,
+        IOException or UnauthorizedAccessException => $"{error.Message.TrimEnd('.')}. Check the free space and the permissions",
         _ => $"internal error ({error.GetType().Name}): {error.Message} Please report it with the case; MICROPOLAR_TRACE=1 shows where it arose",
     };
 }

@@ -126,7 +126,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         summary.AddCosts(stepper, Stopwatch.GetElapsedTime(began).TotalSeconds, measured);
         var json = summary.Describe(stepper, status, failure, measured);
         Keep(() => ranks.OnFirst(() => Storage.WriteWhole(folder![ResultsFolder.Summary], json)));
-        return new(status, folder!.Path, json, failure);
+        observer.Finish(folder!.Path, status);
+        return new(status, folder.Path, json, failure);
     }
 
     /// <summary>No collective call is safe here: the other ranks may be anywhere.</summary>

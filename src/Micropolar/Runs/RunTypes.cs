@@ -24,6 +24,9 @@ internal interface IRunObserver
     void Warn(string message);
 
     void Report(Progress progress);
+
+    /// <summary>All result files are written, and the folder is still locked.</summary>
+    void Finish(string folder, RunStatus status);
 }
 
 internal sealed record RunOutcome(RunStatus Status, string Folder, JsonObject Summary, string? Failure);

@@ -81,6 +81,14 @@ internal sealed class Operators : Owner
         return (Math.Sqrt(sums[0]), Math.Sqrt(Math.Max(0, sums[0] - Arrays.Dot(sums[2..], sums[2..]))), past is null ? 0 : Math.Sqrt(sums[1]));
     }
 
+    /// <summary>Not collective: this rank's part of xᵀA x.</summary>
+    public double LocalSquare(double[] matrix, Field x, Field work)
+    {
+        work.Clear();
+        Sparse.AddProduct(Pattern, matrix, 1, x, work);
+        return Arrays.Dot(work.Owned, x.Owned);
+    }
+
     /// <summary>The root mean square of the density that a load vector integrates.</summary>
     public double Density(Field load)
     {

@@ -4,9 +4,6 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Solvers;
 
-/// <summary>A solve that failed, in the same way on every rank.</summary>
-internal sealed class SolveException(string message) : Exception(message);
-
 /// <summary>What all linear solvers of a run share. The user's PETSc options hold for as long as it lives.</summary>
 internal sealed class SolverContext : Owner
 {

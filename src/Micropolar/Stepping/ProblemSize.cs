@@ -14,7 +14,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
     private const double BytesPerProcess = 130e6;
 
     /// <summary>Collective. Refuses a case that cannot fit.</summary>
-    public static ProblemSize Check(Case setup, Ranks ranks)
+    public static ProblemSize Check(Case setup, ICommunicator ranks, int ranksOnThisMachine)
     {
         int d = setup.Dimension, equations = setup.Quantities.Count - 1 + (setup.Magnetism is null ? 0 : 2);
         double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree)), pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
@@ -22,7 +22,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
         double pairs = Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2)), entries = 0.7 * pairs;
         double flow = d * nodes + pressures, block = setup.Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Slip) ? d : 1;
         double bytes = ranks.Size * BytesPerProcess + 4 * pairs + entries * (50 + 36 * (equations + block - 1)) + unknowns * (setup.Time.Scheme == Scheme.Steady ? 800 : 450);
-        double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranks.OnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
+        double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranksOnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
         bool direct = setup.Solver.Method == SolverMethod.Direct;
         double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && flow <= Ladder.FactorizationPays(d, ranks.Size) && bytes + factors < available) ? factors : 0);
 

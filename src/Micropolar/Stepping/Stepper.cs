@@ -16,7 +16,7 @@ internal sealed class Stepper : Owner
         try
         {
             time = setup.Time;
-            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks).FreeBytes));
+            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes));
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Model = Own(new Model(Fem, Context));

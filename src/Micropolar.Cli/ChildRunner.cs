@@ -1,0 +1,50 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Micropolar.Results;
+using Micropolar.Studies;
+
+namespace Micropolar.Cli;
+
+/// <summary>Runs each trial of a study as a process of its own, and passes a request to stop on to them.</summary>
+internal sealed class ChildRunner : ITrialRunner, IDisposable
+{
+    private readonly ConcurrentDictionary<int, bool> running = [];
+    private readonly string[] options;
+
+    public ChildRunner(int capacity, string[] options)
+    {
+        (Capacity, this.options) = (capacity, options);
+        Signals = new(_ => Array.ForEach([.. running.Keys], child => StopSignals.Send(child, StopSignals.Terminate)));
+    }
+
+    public int Capacity { get; }
+
+    public StopSignals Signals { get; }
+
+    public bool WantsStop => Signals.Code != 0;
+
+    public string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier)
+    {
+        var start = Launcher.Tethered(
+            [.. Launcher.Self, "run", casePath, "--out", folder, earlier == EarlierResults.Resume ? "--resume" : "--overwrite", .. options, .. overrides.SelectMany(setting => new[] { "--set", setting })]);
+        start.RedirectStandardError = true;
+        using var child = Process.Start(start)!;
+        running[child.Id] = true;
+        List<string> errors = [];
+        while (child.StandardError.ReadLine() is { } line)
+        {
+            if (line.StartsWith("error: ", StringComparison.Ordinal))
+                errors.Add(line["error: ".Length..]);
+            else if (line.StartsWith("warning: ", StringComparison.Ordinal) || (line.EndsWith(" left", StringComparison.Ordinal) && line.Contains('%', StringComparison.Ordinal)))
+                Inform($"{Path.GetFileName(folder)}: {line.Trim()}");
+        }
+
+        child.WaitForExit();
+        running.TryRemove(child.Id, out _);
+        return child.ExitCode == ExitCode.Done || WantsStop ? null : errors.Count > 0 ? string.Join(' ', errors) : $"its process ended with status {child.ExitCode}";
+    }
+
+    public void Inform(string message) => Terminal.Say(message);
+
+    public void Dispose() => Signals.Dispose();
+}

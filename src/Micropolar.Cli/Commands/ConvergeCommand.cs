@@ -1,0 +1,29 @@
+using System.CommandLine;
+using Micropolar.Reports;
+using Micropolar.Studies;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class ConvergeCommand : StudyCommand
+{
+    private readonly Option<int?> levels = new("--levels") { Description = "How many meshes or steps, the case's own included", HelpName = "N", Required = true };
+    private readonly Option<string?> step = new("--step") { Description = "Ties the step to the longest cell edge, as in 'h^2'", HelpName = "FORMULA_IN_h" };
+    private readonly Option<bool> inTime = new("--in-time") { Description = "Halves the step and keeps the mesh" };
+
+    public ConvergeCommand() : base("converge", "Halves h from level to level, and gives errors and observed orders")
+    {
+        Add(levels);
+        Add(step);
+        Add(inTime);
+    }
+
+    protected override List<Trial> Conduct(ParseResult given, Study study, ITrialRunner runner)
+    {
+        var convergence = new Convergence(study, given.InRange(levels, 2, 12, 0), given.GetValue(step), given.GetValue(inTime));
+        var table = new ConvergenceTable(convergence.Run(runner));
+        table.Save(study.Folder);
+        Console.WriteLine(table);
+        Reporting.Try(() => ConvergenceReport.Write(study.Folder));
+        return convergence.Trials;
+    }
+}

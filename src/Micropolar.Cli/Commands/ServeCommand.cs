@@ -1,0 +1,59 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Globalization;
+using Micropolar.Service;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class ServeCommand : Command
+{
+    private readonly Option<string> data = new("--data") { Description = "The folder for jobs and their results", HelpName = "DIR", DefaultValueFactory = _ => "micropolar-data" };
+    private readonly Option<string> urls = new("--urls") { Description = "Where to listen. Beyond loopback, set MICROPOLAR_TOKEN", HelpName = "URL", DefaultValueFactory = _ => "http://127.0.0.1:8080" };
+    private readonly Option<string?> database = new("--database") { Description = "PostgreSQL, for several workers; also MICROPOLAR_DATABASE. Default: SQLite", HelpName = "CONNECTION" };
+    private readonly Option<string?> launcher = new("--launcher") { Description = "Starts each job, as in 'srun -n {ranks}'", HelpName = "COMMAND" };
+    private readonly Option<int?> cores = Number("--cores", "Cores for all jobs together. Default: all");
+    private readonly Option<int?> memory = Number("--memory", "MiB for all jobs together. Default: 80% of the machine's");
+    private readonly Option<int?> timeLimit = Number("--time-limit", "Seconds that one job may run. Default: a week");
+    private readonly Option<int?> attempts = Number("--attempts", "Crashed attempts after which a job fails. Default: 5");
+    private readonly Option<int?> lease = Number("--lease", "Seconds of silence after which a worker counts as dead. Default: 10");
+    private readonly Option<int?> upload = Number("--max-upload", "MiB in one submission. Default: 256");
+    private readonly Option<int?> queue = Number("--max-queue", "Jobs that may wait. Default: 1000");
+
+    public ServeCommand() : base("serve", "Runs the worker service: a queue of jobs behind an HTTP API and a web page")
+    {
+        foreach (var option in new Option[] { data, urls, database, launcher, cores, memory, timeLimit, attempts, lease, upload, queue })
+            Add(option);
+        SetAction(Serve);
+    }
+
+    private static Option<int?> Number(string name, string description) => new(name) { Description = description, HelpName = "N" };
+
+    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+
+    private static ProcessStartInfo Solver(string? launcher, string[] arguments, int? ranks)
+    {
+        string count = ranks?.ToString(CultureInfo.InvariantCulture) ?? "";
+        string[] words = ranks is null ? [.. Launcher.Self, .. arguments]
+            : launcher is null ? [.. Launcher.Self, .. arguments, "--ranks", count]
+            : [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(launcher.Replace("{ranks}", count, StringComparison.Ordinal)), .. Launcher.Self, .. arguments];
+        // A launcher has ranks of its own to end, so it is asked; the solver itself is killed.
+        return Launcher.Tethered(words, launcher is null ? "KILL" : "TERM");
+    }
+
+    private void Serve(ParseResult given) => ServiceHost.Run(new()
+    {
+        Data = Path.GetFullPath(given.GetValue(data) is { Length: > 0 } folder ? folder : "."),
+        Urls = given.GetValue(urls)!.Split(';'),
+        Database = given.GetValue(database) ?? Variable("MICROPOLAR_DATABASE"),
+        Token = Variable("MICROPOLAR_TOKEN"),
+        Cores = given.InRange(cores, 1, 1_000_000, Environment.ProcessorCount),
+        MemoryBytes = (long)given.InRange(memory, 200, int.MaxValue, (int)Math.Max(200, 0.8 * (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20))) << 20,
+        TimeLimit = TimeSpan.FromSeconds(given.InRange(timeLimit, 1, int.MaxValue, 7 * 86400)),
+        MostCrashes = given.InRange(attempts, 1, 1000, 5),
+        Lease = TimeSpan.FromSeconds(given.InRange(lease, 2, 3600, 10)),
+        MostUploadBytes = (long)given.InRange(upload, 1, 2000, 256) << 20,
+        MostQueued = given.InRange(queue, 1, int.MaxValue, 1000),
+        Solver = (arguments, ranks) => Solver(given.GetValue(launcher), arguments, ranks),
+        Signal = (process, kill) => StopSignals.Send(kill ? -process : process, kill ? StopSignals.Kill : StopSignals.Terminate),
+    });
+}

@@ -1,0 +1,20 @@
+using System.CommandLine;
+using Micropolar.Reports;
+using Micropolar.Studies;
+
+namespace Micropolar.Cli.Commands;
+
+internal sealed class SweepCommand : StudyCommand
+{
+    private readonly Option<string[]> vary = new("--vary") { Description = "A key and its values. Repeated, it runs every combination", HelpName = "KEY=A,B,…", Required = true };
+
+    public SweepCommand() : base("sweep", "Runs a case once for each value of some keys") => Add(vary);
+
+    protected override List<Trial> Conduct(ParseResult given, Study study, ITrialRunner runner)
+    {
+        var sweep = new Sweep(study, given.GetValue(vary)!);
+        sweep.Run(runner);
+        Reporting.Try(() => SweepReport.Write(study.Folder, sweep.Trials.First(trial => trial.Case is not null).Case!.Title));
+        return sweep.Trials;
+    }
+}

@@ -1,0 +1,106 @@
+using System.Globalization;
+using ScottPlot;
+using ScottPlot.TickGenerators;
+using SkiaSharp;
+
+namespace Micropolar.Reports;
+
+/// <summary>A plot in the reports' style.</summary>
+internal sealed class Chart
+{
+    private const int MostInLegend = 12;
+
+    private readonly bool logX, logY;
+
+    static Chart()
+    {
+        string font = Path.Combine(AppContext.BaseDirectory, "fonts", "DejaVuSans.ttf");
+        if (!File.Exists(font))
+            return;
+        Fonts.AddFontFile("Report", font);
+        Fonts.Default = "Report";
+    }
+
+    public Chart(string title, string xLabel, string yLabel = "", bool logX = false, bool logY = false)
+    {
+        (this.logX, this.logY, Plot) = (logX, logY, new());
+        Plot.Title(title, 15);
+        Plot.XLabel(xLabel, 13);
+        Plot.YLabel(yLabel, 13);
+        Plot.Axes.Title.Label.Bold = Plot.Axes.Bottom.Label.Bold = Plot.Axes.Left.Label.Bold = false;
+        Plot.Axes.Bottom.TickGenerator = Ticks(logX);
+        Plot.Axes.Left.TickGenerator = Ticks(logY);
+        Plot.Axes.Right.MinimumSize = 25;
+    }
+
+    public Plot Plot { get; }
+
+    public (int Width, int Height) Size { get; set; } = (640, 420);
+
+    /// <summary>Whether ticks need their own format: the default one shows small numbers as 0.</summary>
+    public static NumericAutomatic Ticks(bool isLogarithmic = false) => new()
+    {
+        LabelFormatter = value => (isLogarithmic ? Math.Pow(10, value) : value + 0.0).ToString(isLogarithmic ? "G2" : "G6", CultureInfo.InvariantCulture),
+    };
+
+    /// <summary>Points that cannot be drawn leave a gap.</summary>
+    public void Line(string name, IEnumerable<double> x, IEnumerable<double> y, bool isReference = false)
+    {
+        static double Place(double value, bool log) => (log ? Math.Log10(value) : value) is var place && Math.Abs(place) < 1e150 ? place : double.NaN;
+        double[] xs = [.. x.Select(value => Place(value, logX))], ys = [.. y.Select(value => Place(value, logY))];
+        if (!xs.Zip(ys).Any(point => double.IsFinite(point.First + point.Second)))
+            return;
+        int index = Plot.GetPlottables().Count();
+        var line = Plot.Add.Scatter(xs, ys);
+        (line.LineWidth, line.MarkerSize, line.LegendText) = (isReference ? 1 : 2, xs.Length <= 30 && !isReference ? 6 : 0, index < MostInLegend ? name : "");
+        if (isReference)
+            (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
+    }
+
+    public byte[] Render()
+    {
+        using var plot = Plot;
+        if (Plot.Legend.GetItems().Length > 0)
+            Plot.ShowLegend(Edge.Bottom).Legend.OutlineWidth = 0;
+        Plot.Legend.ShadowColor = Colors.Transparent;
+        Plot.Axes.AutoScale(false, false);
+        var limits = Plot.Axes.GetLimits();
+        if (Fixed is { } given)
+            Plot.Axes.SetLimits(given);
+        else if (limits.VerticalSpan < 1e-5 * Math.Abs(limits.Top))
+            Plot.Axes.SetLimitsY(limits.Top - 1e-3 * Math.Abs(limits.Top), limits.Top + 1e-3 * Math.Abs(limits.Top));
+        if (logX)
+            Plot.Axes.Bottom.TickGenerator = Decades(limits.Left, limits.Right);
+        if (logY)
+            Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
+
+        using var surface = SKSurface.Create(new SKImageInfo(Size.Width, Size.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
+        Plot.Render(surface.Canvas, Size.Width, Size.Height);
+        using var pixels = surface.PeekPixels();
+        // The default compression would take longer than the drawing.
+        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 2))!;
+        return png.ToArray();
+    }
+
+    /// <summary>The limits, if they are not to follow the data.</summary>
+    public AxisLimits? Fixed { get; set; }
+
+    private static NumericManual Decades(double from, double to)
+    {
+        NumericManual ticks = new();
+        int stride = 1 + (int)((to - from) / 10);
+        for (int decade = (int)Math.Floor(from); decade <= to; decade++)
+        {
+            for (int digit = 1; digit < 10; digit++)
+            {
+                double value = digit * Math.Pow(10, decade);
+                if (digit == 1 ? decade % stride == 0 : to - from < 0.5 || (to - from < 2.5 && digit is 2 or 5))
+                    ticks.AddMajor(Math.Log10(value), value.ToString(decade is >= -3 and <= 3 ? "0.###" : "0e0", CultureInfo.InvariantCulture));
+                else if (stride == 1)
+                    ticks.AddMinor(Math.Log10(value));
+            }
+        }
+
+        return ticks;
+    }
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+
+namespace Micropolar.Reports;
+
+/// <summary>report.html, which needs no other file. All text is escaped here, and each plot is saved under plots/ as well.</summary>
+internal sealed class Page(string folder, string title)
+{
+    private readonly StringBuilder body = new();
+    private readonly HashSet<string> plotNames = [];
+
+    public static string Text(JsonNode? value) => value switch
+    {
+        null => "",
+        JsonArray list => $"({string.Join(", ", list.Select(Text))})",
+        JsonValue plain when plain.TryGetValue(out long whole) => whole.ToString(CultureInfo.InvariantCulture),
+        JsonValue plain when plain.TryGetValue(out double number) => number.ToString("G5", CultureInfo.InvariantCulture),
+        _ => value.ToString(),
+    };
+
+    public static string Words(string key) => key.Replace('_', ' ');
+
+    public void Heading(string text) => Element("h2", text);
+
+    public void Paragraph(string text) => Element("p", text);
+
+    public void Notice(string text) => Element("p", text, " class=\"notice\"");
+
+    public void Listing(string text) => Element("pre", text);
+
+    public void Table(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows)
+    {
+        body.Append("<div class=\"table\"><table>\n");
+        foreach (var (index, row) in rows.Prepend(header).Index())
+        {
+            body.Append("<tr>");
+            foreach (string cell in row)
+                Element(index == 0 ? "th" : "td", cell);
+            body.Append("</tr>\n");
+        }
+
+        body.Append("</table></div>\n");
+    }
+
+    /// <summary>A table of one row.</summary>
+    public void Facts(IEnumerable<KeyValuePair<string, JsonNode?>> facts) => Table(facts.Select(fact => Words(fact.Key)), [facts.Select(fact => Text(fact.Value))]);
+
+    public void Figure(string name, Chart chart)
+    {
+        string stem = string.Concat(name.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-')), unique = stem;
+        for (int copy = 2; !plotNames.Add(unique); copy++)
+            unique = $"{stem}-{copy}";
+        byte[] png = chart.Render();
+        File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, unique + ".png"), png);
+        body.Append(CultureInfo.InvariantCulture, $"<img alt=\"{WebUtility.HtmlEncode(name)}\" src=\"data:image/png;base64,{Convert.ToBase64String(png)}\">\n");
+    }
+
+    public void Save()
+    {
+        using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
+        string path = Path.Combine(folder, "report.html"), heading = WebUtility.HtmlEncode(title);
+        File.WriteAllText(path + ".partial", $"""
+            <!doctype html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{heading}</title>
+            <style>{style.ReadToEnd()}</style>
+            <h1>{heading}</h1>
+            {body}</html>
+
+            """);
+        File.Move(path + ".partial", path, overwrite: true);
+    }
+
+    private void Element(string tag, string text, string attributes = "") => body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");
+}

@@ -1,0 +1,29 @@
+namespace Micropolar.Reports;
+
+/// <summary>A probe's file, with what to plot its values against.</summary>
+internal sealed class Profile
+{
+    public Profile(string path)
+    {
+        (Name, Table) = (Path.GetFileNameWithoutExtension(path), new(path));
+        var axes = Table.Names.TakeWhile(name => name.Length == 1).Select(name => (Name: name, Values: Table[name])).ToList();
+        Columns = Table.Names[axes.Count..];
+        var steps = Enumerable.Range(1, Table.Rows.Count - 1).Select(i => axes.Select(axis => axis.Values[i] - axis.Values[i - 1]).ToArray()).ToList();
+        int widest = axes.Index().MaxBy(axis => Math.Abs(axis.Item.Values[^1] - axis.Item.Values[0])).Index;
+        bool isMonotone = steps.Count > 0 && (steps.All(step => step[widest] > 0) || steps.All(step => step[widest] < 0));
+        (Axis, Places) = isMonotone ? axes[widest] : ("point", [.. Enumerable.Range(1, Table.Rows.Count).Select(i => (double)i)]);
+    }
+
+    public string Name { get; }
+
+    public CsvTable Table { get; }
+
+    public string[] Columns { get; }
+
+    public string Axis { get; }
+
+    public double[] Places { get; }
+
+    public static List<Profile> In(string runFolder) =>
+        Directory.Exists(Path.Combine(runFolder, "probes")) ? [.. Directory.GetFiles(Path.Combine(runFolder, "probes"), "*.csv").Order().Select(path => new Profile(path))] : [];
+}

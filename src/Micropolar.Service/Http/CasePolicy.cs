@@ -1,0 +1,41 @@
+using System.Text.RegularExpressions;
+using Micropolar.Cases;
+
+namespace Micropolar.Service.Http;
+
+/// <summary>What a submitted case may not do: name a file that was not sent with it, or give PETSc an option that is not known to be harmless.</summary>
+internal static partial class CasePolicy
+{
+    public static void Enforce(CaseDocument document, IReadOnlyCollection<string> uploads)
+    {
+        foreach (var file in Under(document.Root, "mesh").SelectMany(mesh => Under(mesh.Value, "file")))
+        {
+            if (file.Value is string name && !uploads.Contains(name))
+                document.Report(file.Line, "mesh.file", "no file of this name was sent; give the bare name of the mesh, and send it with the case as multipart/form-data");
+        }
+
+        foreach (var (key, setting) in Under(document.Root, "solver").SelectMany(solver => Under(solver.Value, "petsc")).Select(table => table.Value).OfType<SettingTable>().SelectMany(table => table))
+        {
+            if (!Allowed().IsMatch($"{key.TrimStart('-')}={(setting.Value as string ?? setting.ToToml())}"))
+                document.Report(setting.Line, $"solver.petsc.{key}", "the service allows only solver types, tolerances, limits and monitors without a file; remove this option");
+        }
+
+        document.ThrowIfMistaken();
+    }
+
+    /// <summary>In every letter case, as the reader would find it.</summary>
+    private static IEnumerable<Setting> Under(object table, string key) =>
+        (table as SettingTable ?? []).Where(pair => pair.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Select(pair => pair.Value);
+
+    [GeneratedRegex("""
+        \A((flow|spin|heat|magnetization|field|pressure|initial|scalar|mass|laplacian|sub|mg_levels|mg_coarse)_){0,4}(
+            ksp_type=(fgmres|gmres|gcr|bcgs|fbcgs|cg|minres|richardson|chebyshev|preonly)
+          | pc_type=(none|jacobi|sor|ilu|icc|lu|cholesky|bjacobi|asm|gamg|hypre)
+          | pc_factor_mat_solver_type=(petsc|mumps|umfpack|superlu_dist)
+          | pc_factor_mat_ordering_type=(natural|nd|rcm|amd|qmd)
+          | (ksp_(rtol|atol|max_it|gmres_restart)|pc_(factor_levels|asm_overlap|gamg_threshold|hypre_boomeramg_strong_threshold))=[0-9][0-9.eE+-]{0,24}
+          | ksp_(monitor|converged_reason|view)=(true|false)
+        )\z
+        """, RegexOptions.IgnorePatternWhitespace)]
+    private static partial Regex Allowed();
+}

@@ -1,0 +1,67 @@
+using System.Data.Common;
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.AspNetCore.Http;
+
+namespace Micropolar.Service.Http;
+
+/// <summary>A request that is answered with this status and { "error": message }.</summary>
+internal sealed class Refusal(int status, string message) : Exception(message)
+{
+    public int Status => status;
+}
+
+/// <summary>Stands before every route: it decides who may ask, and turns failures into answers.</summary>
+internal sealed class Guard(ServiceOptions options)
+{
+    public static bool IsLoopback(string host) => host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+
+    public async Task Handle(HttpContext context, RequestDelegate next)
+    {
+        var (response, headers) = (context.Response, context.Response.Headers);
+        (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
+        headers.ContentSecurityPolicy = "default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
+        try
+        {
+            Admit(context.Request);
+            await next(context);
+        }
+        catch (Exception error) when (!response.HasStarted && Explain(error) is { } refusal)
+        {
+            response.StatusCode = refusal.Status;
+            if (refusal.Status == StatusCodes.Status401Unauthorized)
+                headers.WWWAuthenticate = "Bearer";
+            if (refusal.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
+                headers.RetryAfter = "5";
+            await response.WriteAsJsonAsync(new { error = refusal.Message });
+        }
+    }
+
+    private Refusal? Explain(Exception error) => error switch
+    {
+        Refusal refusal => refusal,
+        CaseException => new(400, error.Message),
+        BadHttpRequestException { StatusCode: 413 } => new(413, $"an upload may have at most {options.MostUploadBytes >> 20} MiB; send a coarser mesh and use mesh.refine"),
+        BadHttpRequestException bad => new(bad.StatusCode, bad.Message),
+        DbException => new(503, "the job database cannot be reached; try again"),
+        IOException or UnauthorizedAccessException => new(507, "the service cannot use its data folder; ask its operator to check the free space"),
+        _ => null,
+    };
+
+    private void Admit(HttpRequest request)
+    {
+        // Without a token, a foreign name that resolves to this machine would pass for our own origin.
+        if (options.Token is null && !IsLoopback(request.Host.Host))
+            throw new Refusal(403, "without a token the service answers only to localhost and 127.0.0.1");
+        bool isForeign = request.Headers.Origin is [{ } origin] ? origin.Split("://")[^1] != request.Host.Value : request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"];
+        if (isForeign && !HttpMethods.IsGet(request.Method))
+            throw new Refusal(403, "pages of other sites may not use this service");
+        bool isOpen = request.Path.Value is "/" or "/page.js" or "/healthz" or "/openapi/v1.json";
+        if (options.Token is { } token && !isOpen && !(request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
+            && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(token))))
+        {
+            throw new Refusal(401, "this needs the service's token: send the header Authorization: Bearer TOKEN");
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using System.Data.Common;
+using Micropolar.Service.Http;
+using Micropolar.Service.Store;
+using Micropolar.Service.Work;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Micropolar.Service;
+
+/// <summary>The worker and its HTTP interface in one host. It reads no configuration but its options.</summary>
+internal static class ServiceHost
+{
+    /// <summary>Until SIGINT or SIGTERM.</summary>
+    public static void Run(ServiceOptions options)
+    {
+        Array.ForEach(options.Urls, url => CheckAddress(url, options.Token is not null));
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().UseUrls(options.Urls).ConfigureKestrel(kestrel => (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (options.MostUploadBytes, false));
+        builder.Logging.AddJsonConsole(format => (format.TimestampFormat, format.UseUtcTimestamp) = ("O", true)).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+            .AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting.Internal", LogLevel.Critical);
+        builder.Services.AddRouting().AddOpenApi().AddEndpointsApiExplorer()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = Attempt.GraceToSave + options.Lease)
+            .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
+            .AddSingleton(options).AddSingleton(OpenStore(options)).AddSingleton<Admission>().AddSingleton<JobRoutes>().AddSingleton<StatusRoutes>()
+            .AddSingleton<Worker>().AddHostedService(services => services.GetRequiredService<Worker>());
+
+        using var app = builder.Build();
+        app.Use(new Guard(options).Handle);
+        app.Services.GetRequiredService<JobRoutes>().Map(app);
+        app.Services.GetRequiredService<StatusRoutes>().Map(app);
+        try
+        {
+            app.Start();
+        }
+        catch (Exception error) when (error is IOException or InvalidOperationException or System.Net.Sockets.SocketException)
+        {
+            throw new CaseException($"--urls: {error.Message} Choose another address or port");
+        }
+
+        app.WaitForShutdown();
+    }
+
+    private static void CheckAddress(string url, bool hasToken)
+    {
+        if (!Uri.TryCreate(url.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal), UriKind.Absolute, out var address) || address.Scheme != "http")
+            throw new CaseException($"--urls {url}: write an address such as http://127.0.0.1:8080. For HTTPS, put a proxy in front");
+        if (!hasToken && !Guard.IsLoopback(BindingAddress.Parse(url).Host))
+            throw new CaseException($"--urls {url}: other machines can reach this address, so it needs a token. Set MICROPOLAR_TOKEN to a long secret, or listen on 127.0.0.1");
+    }
+
+    private static JobStore OpenStore(ServiceOptions options)
+    {
+        try
+        {
+            Directory.CreateDirectory(options.Data);
+            var database = new Database(options.Database, options.Data);
+            Schema.Migrate(database);
+            return new(database, options.Lease);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DbException or System.Net.Sockets.SocketException)
+        {
+            throw new CaseException($"the job database cannot be opened: {error.Message.TrimEnd('.')}. Check {(options.Database is null || error is IOException ? "--data" : "--database")}");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using System.Diagnostics;
+
+namespace Micropolar.Service;
+
+internal sealed record ServiceOptions
+{
+    public required string Data { get; init; }
+
+    public required string[] Urls { get; init; }
+
+    /// <summary>PostgreSQL's; null for SQLite in the data folder.</summary>
+    public required string? Database { get; init; }
+
+    public required string? Token { get; init; }
+
+    /// <summary>For all of this worker's jobs together.</summary>
+    public required int Cores { get; init; }
+
+    /// <summary>For all of this worker's jobs together, and so for any one.</summary>
+    public required long MemoryBytes { get; init; }
+
+    /// <summary>For one job, over all its attempts.</summary>
+    public required TimeSpan TimeLimit { get; init; }
+
+    /// <summary>A job fails when this many attempts have crashed or lost their worker.</summary>
+    public required int MostCrashes { get; init; }
+
+    public required TimeSpan Lease { get; init; }
+
+    public required long MostUploadBytes { get; init; }
+
+    public required int MostQueued { get; init; }
+
+    /// <summary>How to start the solver with some arguments, as a process group that dies with the calling thread. Given ranks, it is a job.</summary>
+    public required Func<string[], int?, ProcessStartInfo> Solver { get; init; }
+
+    /// <summary>Asks a child to stop, or kills its group.</summary>
+    public required Action<int, bool> Signal { get; init; }
+
+    public string FolderOf(string job) => Path.Combine(Data, "jobs", job);
+
+    public string ResultsOf(string job) => Path.Combine(FolderOf(job), "results");
+
+    /// <summary>The solver in a job's folder, where its case is input/case.toml, with the memory budget and none of the service's secrets.</summary>
+    public ProcessStartInfo SolverIn(string folder, string[] arguments, int? ranks = null)
+    {
+        var start = Solver(arguments, ranks);
+        (start.WorkingDirectory, start.RedirectStandardOutput, start.RedirectStandardError) = (Path.Combine(folder, "input"), true, true);
+        start.Environment["DOTNET_GCHeapHardLimit"] = $"0x{MemoryBytes:X}";
+        start.Environment.Remove("MICROPOLAR_TOKEN");
+        start.Environment.Remove("MICROPOLAR_DATABASE");
+        return start;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace Micropolar.Service.Store;
+
+/// <summary>SQLite or PostgreSQL, behind the little SQL in which they differ. Parameters are @p0, @p1 and so on.</summary>
+internal sealed class Database
+{
+    private readonly Func<DbConnection> connect;
+
+    public Database(string? postgres, string dataFolder)
+    {
+        IsPostgres = postgres is not null;
+        string settings = postgres is null ? new SqliteConnectionStringBuilder { DataSource = Path.Combine(dataFolder, "jobs.db") }.ToString() : PostgresSettings(postgres);
+        connect = () => IsPostgres ? new NpgsqlConnection(settings) : new SqliteConnection(settings);
+    }
+
+    public bool IsPostgres { get; }
+
+    /// <summary>Milliseconds since 1970 by the database's clock, so that the workers' clocks need not agree.</summary>
+    public string Now => IsPostgres ? "CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT)" : "CAST(unixepoch('subsec') * 1000 AS BIGINT)";
+
+    public static List<T> Query<T>(DbConnection connection, string sql, Func<DbDataReader, T> read, params object?[] values)
+    {
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        foreach (var (i, value) in values.Index())
+        {
+            var parameter = command.CreateParameter();
+            (parameter.ParameterName, parameter.Value) = ($"@p{i}", value ?? DBNull.Value);
+            command.Parameters.Add(parameter);
+        }
+
+        using var reader = command.ExecuteReader();
+        List<T> rows = [];
+        while (reader.Read())
+            rows.Add(read(reader));
+        return rows;
+    }
+
+    public DbConnection Open()
+    {
+        var connection = connect();
+        connection.Open();
+        return connection;
+    }
+
+    public List<T> Query<T>(string sql, Func<DbDataReader, T> read, params object?[] values)
+    {
+        using var connection = Open();
+        return Query(connection, sql, read, values);
+    }
+
+    /// <summary>Takes Npgsql's keywords or a postgres:// URL.</summary>
+    private static string PostgresSettings(string given)
+    {
+        try
+        {
+            var settings = Uri.TryCreate(given, UriKind.Absolute, out var url) && url.Scheme is "postgres" or "postgresql" && url.UserInfo.Split(':', 2) is var user
+                ? new NpgsqlConnectionStringBuilder
+                {
+                    Host = url.Host,
+                    Port = url.Port > 0 ? url.Port : 5432,
+                    Database = url.AbsolutePath.Trim('/'),
+                    Username = Uri.UnescapeDataString(user[0]),
+                    Password = user.Length > 1 ? Uri.UnescapeDataString(user[1]) : null,
+                }
+                : new NpgsqlConnectionStringBuilder(given);
+            (settings.Timeout, settings.CommandTimeout, settings.GssEncryptionMode) = (5, 10, GssEncryptionMode.Disable);
+            return string.IsNullOrEmpty(settings.Host) ? throw new ArgumentException("It names no host.") : settings.ToString();
+        }
+        catch (ArgumentException)
+        {
+            throw new CaseException("--database is no PostgreSQL connection; write \"Host=HOST;Database=NAME;Username=USER;Password=…\" or postgres://USER:PASSWORD@HOST/NAME");
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using System.Data.Common;
+using Micropolar.Service.Store;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Micropolar.Service.Work;
+
+/// <summary>Claims jobs while they fit this machine's budget. When the service stops, its jobs save and go back to the queue.</summary>
+internal sealed class Worker(JobStore store, ServiceOptions options, ILogger<Worker> log) : BackgroundService
+{
+    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
+
+    private readonly List<(Job Job, Task Work)> running = [];
+
+    public int BusyCores { get; private set; }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        bool isReachable = true;
+        while (!stoppingToken.IsCancellationRequested)
+        {
+            running.RemoveAll(attempt => attempt.Work.IsCompleted);
+            BusyCores = running.Sum(attempt => attempt.Job.Ranks);
+            try
+            {
+                var free = (Cores: options.Cores - BusyCores, Bytes: options.MemoryBytes - running.Sum(attempt => attempt.Job.Bytes));
+                var job = free.Cores > 0 ? store.Claim((options.Cores, options.MemoryBytes), free) : null;
+                isReachable = true;
+                if (job is not null)
+                {
+                    // A child dies with the thread that started it, so each attempt has a thread of its own.
+                    running.Add((job, Task.Factory.StartNew(new Attempt(job, store, options, log, stoppingToken).Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+                    continue;
+                }
+            }
+            catch (DbException error)
+            {
+                if (isReachable)
+                    log.DatabaseUnreachable(error.Message);
+                isReachable = false;
+            }
+
+            await Task.WhenAny([Task.Delay(Poll, stoppingToken), .. running.Select(attempt => attempt.Work)]);
+        }
+
+        await Task.WhenAll(running.Select(attempt => attempt.Work));
+    }
+}

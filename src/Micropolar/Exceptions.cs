@@ -1,0 +1,13 @@
+namespace Micropolar;
+
+/// <summary>Bad input, found before any solving. Each line of the message is one mistake, with its place and its remedy.</summary>
+public sealed class CaseException : Exception
+{
+    internal CaseException(string message) : base(message) { }
+}
+
+/// <summary>A solve that failed, in the same way on every rank.</summary>
+public sealed class SolveException : Exception
+{
+    internal SolveException(string message) : base(message) { }
+}

@@ -1,0 +1,90 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
+using Micropolar.Formulas;
+using Micropolar.Measures;
+using Micropolar.Solvers;
+using Micropolar.Stepping;
+
+namespace Micropolar.Studies;
+
+/// <summary>Halves h, or the step alone, from level to level, and finds errors and observed orders.</summary>
+internal sealed class Convergence
+{
+    private readonly Study study;
+    private readonly Case first;
+    private readonly bool inTime;
+    private readonly List<double> sizes = [];
+
+    /// <summary>Without <paramref name="stepFormula"/>, a formula in h, the step starts as the case's.</summary>
+    public Convergence(Study study, int levels, string? stepFormula, bool inTime)
+    {
+        (this.study, this.inTime, first) = (study, inTime, study.Read());
+        bool isSteady = first.Time.Scheme == Scheme.Steady;
+        if ((inTime || stepFormula is not null) && (isSteady || first.Time.Tolerance is not null))
+            throw new CaseException($"{first.Document.Path}: this case is steady or chooses its own steps; leave out --step and --in-time, or give it a fixed step");
+        var (formula, ranks) = (stepFormula is null ? null : ParseStep(stepFormula), new Alone());
+        for (int level = 0; level < levels; level++)
+        {
+            string[] mesh = inTime ? [] : [$"mesh.refine={first.Mesh.Refinements + level}"];
+            var setup = study.Read(mesh);
+            ProblemSize.Check(setup, ranks, 1);
+            sizes.Add(inTime && level > 0 ? sizes[0] : setup.Mesh.Build(ranks).EdgeLengths().Max(cell => cell.Longest));
+            double step = (formula?.Substitute(Formula.X, sizes[level]).Value ?? first.Time.Step) / (inTime ? 1 << level : 1);
+            if (!(step > 0 && double.IsFinite(step)))
+                throw new CaseException($"--step {stepFormula}: at h = {sizes[level]:G4} this gives {step:G4}; a step must be above 0");
+            string steps = Math.Ceiling(first.Time.End / step * (1 - 1e-9)).ToString(CultureInfo.InvariantCulture);
+            Trials.Add(new($"level-{level}", [.. mesh, .. isSteady ? Array.Empty<string>() : [$"time.step=\"{first.Time.End.ToString(CultureInfo.InvariantCulture)}/{steps}\""]]));
+        }
+    }
+
+    public List<Trial> Trials { get; } = [];
+
+    /// <summary>Returns the content of convergence.json.</summary>
+    public JsonObject Run(ITrialRunner runner)
+    {
+        // The longest first, so that the others run beside it.
+        study.Execute(runner.Capacity > 1 ? [.. Trials.AsEnumerable().Reverse()] : Trials, runner);
+        var done = Trials.FindAll(trial => trial.Status == "completed");
+        var exact = done.ToDictionary(trial => trial, trial => trial.Summary!["errors"]?.AsObject().ToDictionary(pair => pair.Key, pair => (double?)pair.Value ?? double.NaN) ?? []);
+        var (errors, changes) = first.Exact.Count > 0 || runner.WantsStop ? (exact, exact) : FinestLevel.Compare(study, done);
+
+        JsonArray levels = [];
+        foreach (var (level, trial) in Trials.Index())
+        {
+            JsonObject orders = [];
+            if (level > 0 && changes.TryGetValue(Trials[level - 1], out var coarse) && changes.TryGetValue(trial, out var fine))
+            {
+                double ratio = inTime ? Trials[level - 1].Case!.Time.Step / trial.Case!.Time.Step : sizes[level - 1] / sizes[level];
+                orders = new(fine.Select(pair => KeyValuePair.Create(pair.Key, Columns.Json(Math.Log(coarse[pair.Key] / pair.Value, ratio)))));
+            }
+
+            levels.Add((JsonNode)new JsonObject
+            {
+                ["h"] = sizes[level],
+                ["step"] = trial.Case?.Time.Step ?? 0,
+                ["unknowns"] = trial.Summary?["unknowns"]?.DeepClone(),
+                ["status"] = trial.Status,
+                ["folder"] = trial.Name,
+                ["errors"] = new JsonObject(errors.GetValueOrDefault(trial, []).Select(pair => KeyValuePair.Create(pair.Key, Columns.Json(pair.Value)))),
+                ["orders"] = orders,
+            });
+        }
+
+        return new() { ["format"] = 1, ["title"] = first.Title, ["refined"] = inTime ? "step" : "h", ["reference"] = first.Exact.Count > 0 ? "exact" : "finest", ["levels"] = levels };
+    }
+
+    private static Formula ParseStep(string text)
+    {
+        try
+        {
+            return FormulaParser.Parse(text, name => name == "h" ? Formula.X : name == "pi" ? Math.PI : throw new FormulaException($"'{name}' is not defined; write a formula in h, such as h^2"));
+        }
+        catch (FormulaException error)
+        {
+            throw new CaseException($"--step {text}: {error.Message}");
+        }
+    }
+}

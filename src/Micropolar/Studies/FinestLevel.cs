@@ -1,0 +1,59 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
+using Micropolar.Measures;
+using Micropolar.Physics;
+using Micropolar.Results;
+using Micropolar.Solvers;
+using Norms = System.Collections.Generic.Dictionary<string, double>;
+
+namespace Micropolar.Studies;
+
+/// <summary>Compares the last states of runs on nested meshes, in the spaces of the finest, which hold them all.</summary>
+internal static class FinestLevel
+{
+    /// <summary>For each run but the last: its distance from the last, and from the next. The second gives orders that the last one's own error does not bias.</summary>
+    public static (Dictionary<Trial, Norms> Errors, Dictionary<Trial, Norms> Changes) Compare(Study study, List<Trial> trials)
+    {
+        (Dictionary<Trial, Norms> errors, Dictionary<Trial, Norms> changes) = ([], []);
+        if (trials.Count < 2)
+            return (errors, changes);
+        using var finest = new Discretization(trials[^1].Case!, new Alone());
+        Level best = LastState(study, trials[^1], finest), next = best;
+        foreach (var trial in trials[..^1].AsEnumerable().Reverse())
+        {
+            using var fem = new Discretization(trial.Case!, new Alone());
+            Level coarse = LastState(study, trial, fem), lifted = new(finest);
+            foreach (var fields in fem.Case.Quantities.GroupBy(quantity => lifted[quantity].Space))
+            {
+                var points = new PointValues(fem, fields.Key.Positions);
+                foreach (var quantity in fields)
+                    lifted[quantity].Load([.. points.Read(coarse, quantity).Select(value => value / fem.Case.UnitOf(quantity))]);
+            }
+
+            (errors[trial], changes[trial], next) = (Distance(finest, lifted, best), Distance(finest, lifted, next), lifted);
+        }
+
+        return (errors, changes);
+    }
+
+    private static Level LastState(Study study, Trial trial, Discretization fem) => new Checkpoints(fem, study.FolderOf(trial)).Load(_ => { })?.Levels[0]
+        ?? throw new CaseException($"{study.FolderOf(trial)}: its checkpoint is gone, and the comparison needs it. Remove this folder and run the study again");
+
+    private static Norms Distance(Discretization fem, Level a, Level b)
+    {
+        Norms norms = [];
+        foreach (var quantity in fem.Case.Quantities)
+        {
+            Field difference = a[quantity].Blank();
+            difference.Combine(1, a[quantity], -1, b[quantity]);
+            var (operators, (values, summed)) = (fem.OperatorsOf(quantity), ErrorNorms.KeysOf(quantity));
+            double Norm(double[] matrix) => fem.Case.UnitOf(quantity) * Math.Sqrt(Math.Max(0, operators.LocalSquare(matrix, difference, difference.Blank())));
+            if (values is not null)
+                norms[values] = Norm(operators.Mass);
+            norms[summed] = Norm(values is null ? operators.Mass : operators.Stiffness);
+        }
+
+        return norms;
+    }
+}

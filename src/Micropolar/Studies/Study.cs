@@ -1,0 +1,107 @@
+using System.Collections.Concurrent;
+using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Results;
+
+namespace Micropolar.Studies;
+
+/// <summary>One run of a study, in a folder of that name.</summary>
+internal sealed record Trial(string Name, string[] Overrides)
+{
+    /// <summary>Null if the overrides make the case invalid.</summary>
+    public Case? Case { get; set; }
+
+    public JsonObject? Summary { get; set; }
+
+    public string? Failure { get; set; }
+
+    public string Status => Failure is not null ? "failed" : (string?)Summary?["status"] ?? "stopped";
+}
+
+/// <summary>Runs trials apart from each other and from the study, so that no failure spreads.</summary>
+internal interface ITrialRunner
+{
+    /// <summary>How many may run at once.</summary>
+    int Capacity { get; }
+
+    bool WantsStop { get; }
+
+    /// <summary>Returns why it failed, if it did.</summary>
+    string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier);
+
+    void Inform(string message);
+}
+
+/// <summary>Variants of one case in one folder. Finished runs are kept, and unfinished ones go on from their checkpoints.</summary>
+internal sealed class Study(string casePath, string[] overrides, string folder, bool overwrite)
+{
+    public string Folder => folder;
+
+    public Case Read(params string[] more) => CaseReader.Read(casePath, [.. overrides, .. more]);
+
+    public string FolderOf(Trial trial) => Path.Combine(folder, trial.Name);
+
+    public void Execute(IReadOnlyList<Trial> trials, ITrialRunner runner)
+    {
+        Prepare(trials);
+        ConcurrentQueue<Trial> waiting = new(trials);
+        int finished = 0;
+        var threads = Enumerable.Range(0, runner.Capacity).Select(_ => new Thread(() =>
+        {
+            while (!runner.WantsStop && waiting.TryDequeue(out var trial))
+            {
+                bool isNew = trial.Case is not null && trial.Status != "completed";
+                if (isNew)
+                    Run(trial, runner);
+                runner.Inform($"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{(trial.Failure is { } why ? $": {why}" : isNew ? "" : " earlier")}");
+            }
+        })).ToList();
+        threads.ForEach(thread => thread.Start());
+        threads.ForEach(thread => thread.Join());
+    }
+
+    private void Run(Trial trial, ITrialRunner runner)
+    {
+        trial.Failure = runner.Run(casePath, [.. overrides, .. trial.Overrides], FolderOf(trial), overwrite ? EarlierResults.Overwrite : EarlierResults.Resume);
+        trial.Summary = SummaryOf(trial);
+    }
+
+    private JsonObject? SummaryOf(Trial trial)
+    {
+        try
+        {
+            return JsonNode.Parse(File.ReadAllText(Path.Combine(FolderOf(trial), ResultsFolder.Summary)))?.AsObject();
+        }
+        catch (Exception error) when (error is IOException or System.Text.Json.JsonException)
+        {
+            return null;
+        }
+    }
+
+    private void Prepare(IReadOnlyList<Trial> trials)
+    {
+        foreach (var trial in trials)
+        {
+            try
+            {
+                trial.Case = Read(trial.Overrides);
+            }
+            catch (CaseException error)
+            {
+                trial.Failure = error.Message;
+            }
+        }
+
+        if (trials.All(trial => trial.Case is null))
+            throw new CaseException(trials[0].Failure!);
+        if (File.Exists(folder) || File.Exists(Path.Combine(folder, ResultsFolder.CaseAsRun)))
+            throw new CaseException($"{folder}: this is a file, or holds the results of a single run. Choose another folder with --out");
+        foreach (var trial in trials.Where(trial => trial.Case is not null && !overwrite))
+        {
+            string earlier = Path.Combine(FolderOf(trial), ResultsFolder.CaseAsRun);
+            if (File.Exists(earlier) && (File.ReadAllText(earlier) != trial.Case!.Document.AsSeenFrom(FolderOf(trial)) || trial.Case.Mesh.Changed > File.GetLastWriteTimeUtc(earlier)))
+                throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. Choose another folder with --out, or replace the runs with --overwrite");
+            trial.Summary = SummaryOf(trial);
+        }
+    }
+}
