@@ -1,0 +1,73 @@
+using System.Text.RegularExpressions;
+
+namespace Micropolar.Tests.Commands;
+
+public class RankTests : CommandTest
+{
+    [Theory]
+    [InlineData("everything", "mesh.shape=triangle")]
+    [InlineData("solid", "space.degree=3")]
+    [InlineData("disk", "mesh.refine=1")]
+    [InlineData("periodic", "time.splitting=projection")]
+    [InlineData("two cells", "solver.method=direct")]
+    [InlineData("two cells", "material.nu=100")]
+    public void AnyRankCountGivesTheSameAnswer(string kind, string setting)
+    {
+        Folder.Write("case.toml", kind == "everything" ? Texts.Everything() : kind == "solid" ? Texts.Cavity("tetrahedron", 2) : Texts.Cavity());
+        string[] settings = kind switch
+        {
+            "disk" => [$"mesh={{file=\"{Gmsh.Make(Folder, Gmsh.Disk, "-2 -order 2")}\"}}", "boundary=[{on=\"the wall\",velocity=\"slip\",spin={vorticity=0.2}}]", "source.force=[\"y^2\",\"x\"]", "probe.0.points=[[0.1,0.5],[0.6,0]]"],
+            "periodic" => ["mesh.periodic=[\"x\"]", "boundary.0.on=[\"ymin\",\"ymax\"]"],
+            "two cells" => ["mesh.cells=[2,1]", "boundary.0.on=[\"ymax\",\"ymin\",\"xmin\"]", "boundary=[{on=[\"ymax\",\"ymin\",\"xmin\"],velocity=[\"y*x*t\",0],spin=0},{on=\"xmax\",velocity=\"open\",spin=\"free\"}]"],
+            _ => [],
+        };
+        var runs = Enumerable.Range(1, 3).Select(ranks => Solve($"on{ranks}", ["--ranks", $"{ranks}", .. Set([.. settings, setting, "time.end=0.2", "solver.tolerance=1e-10"])])).ToList();
+        foreach (var run in runs[1..])
+        {
+            Assert.Equal(runs[0].One("unknowns"), run.One("unknowns"));
+            Values.AssertSameProbes(runs[0], run, 1e-6);
+            Values.AssertClose(runs[0].All("boundaries"), run.All("boundaries"), 1e-6);
+        }
+
+        Values.AssertClose(Folder.Column("on1/history.csv", "dissipation"), Folder.Column("on3/history.csv", "dissipation"), 1e-6);
+    }
+
+    [Fact]
+    public void AFailureOnOneRankEndsAllWithOneMessage()
+    {
+        Folder.Write("case.toml", Texts.Cavity());
+        string[] rank = ["-n", "1", Child.Program, "run", "case.toml", "--out", "out"];
+        using var run = new Child(
+            Folder.Path,
+            ["mpiexec", "--allow-run-as-root", "--oversubscribe", "--mca", "plm", "isolated", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", .. rank, ":", .. rank, "--", "-spin_ksp_type", "nonsense"]);
+        Assert.Equal(3, run.Wait());
+        Assert.Contains("nonsense", Assert.Single(Regex.Matches(run.Errors, "(?m)^error: on rank 1: PETSc.*")).Value);
+        Assert.Equal("failed", (string)Folder.Json("out/summary.json")["status"]!);
+    }
+
+    [Theory]
+    [InlineData("triangle", 2, 3)]
+    [InlineData("triangle", 3, 1)]
+    [InlineData("quadrilateral", 2, 1)]
+    [InlineData("quadrilateral", 3, 1)]
+    [InlineData("tetrahedron", 2, 1)]
+    [InlineData("tetrahedron", 3, 1)]
+    [InlineData("hexahedron", 2, 2)]
+    [InlineData("hexahedron", 3, 1)]
+    [InlineData("prism", 2, 1)]
+    [InlineData("prism", 3, 1)]
+    public void VtkFindsTheFieldsInsideTheCells(string shape, int degree, int ranks)
+    {
+        Folder.Write("case.toml", Texts.Manufactured(shape, 2));
+        Solve("out", ["--ranks", $"{ranks}", .. Set([.. Texts.Quadratic(shape, "1"), $"space.degree={degree}", "mesh.grading=s^2", "output.every=1", "solver.tolerance=1e-10"])]);
+        var read = JsonNode.Parse(Child.Run(Folder.Path, 0, "/usr/bin/python3", Folder.InProject("tests/read_fields.py"), "out/fields.pvd").Output)!;
+        Assert.Equal([0, 0.002, 0.004], read.All("times"));
+        Assert.Equal(shape switch { "quadrilateral" => 4, "tetrahedron" => 48, "prism" => 16, _ => 8 }, read["samples"]!.AsArray().Count);
+        foreach (var sample in read["samples"]!.AsArray())
+        {
+            var (x, y, z) = (sample!.One("point.0"), sample!.One("point.1"), sample!.One("point.2"));
+            Values.AssertClose(Texts.IsSolid(shape) ? [y * y + z * x, z * z - x, x * y - z * z / 2] : [x * x + y * y, x - 2 * x * y, 0], sample!.All("velocity"), 1e-7);
+            Values.AssertClose(Texts.IsSolid(shape) ? [x - 2 * z, x - y, -1 - 2 * y] : [1 - 4 * y], sample!.All("vorticity"), 1e-7);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+namespace Micropolar.Tests.Commands;
+
+public class StudyTests : CommandTest
+{
+    private const string Title = "title = '=1+1 <script>alert(1)</script> 100% \\input{x}'\n";
+
+    [Fact]
+    public void ConvergeFindsThePapersOrdersAndGoesOnWhereItStopped()
+    {
+        Folder.Write("case.toml", Title + Texts.Example("manufactured").Replace("title =", "#"));
+        string[] command = ["converge", "case.toml", "--out", "out", "--step", "h^2", .. Set("time.end=0.25"), "--levels"];
+        Micropolar(0, [.. command, "2"]);
+        var (table, errors) = Micropolar(0, [.. command, "3"]);
+        Assert.Contains("level-1: completed earlier", errors);
+        Assert.Contains("0.003906", table);
+        var study = Folder.Json("out/convergence.json");
+        Assert.Equal([0.25, 0.125, 0.0625], study.All("levels.*.h"));
+        Assert.All(study.All("levels.2.orders"), order => Assert.InRange(order, 1.85, 4));
+        Assert.Contains(@"100\% \textbackslash{}input\{x\}", File.ReadAllText(Folder["out/convergence.tex"]));
+        Assert.All(["out/report.html", "out/level-2/report.html"], page => Assert.DoesNotContain("<script", File.ReadAllText(Folder[page])));
+        Assert.Contains("another case", Micropolar(2, [.. command, "3", .. Set("material.nu=2")]).Errors);
+    }
+
+    [Fact]
+    public void ConvergeInTimeNeedsNoExactSolution()
+    {
+        Folder.Write("case.toml", Texts.Cavity(cells: 4));
+        Micropolar(0, ["converge", "case.toml", "--out", "out", "--levels", "3", "--in-time", .. Set("time.step=0.01")]);
+        Assert.All(Folder.Json("out/convergence.json").All("levels.1.orders"), order => Assert.InRange(order, 1.85, 2.3));
+    }
+
+    [Fact]
+    public void ASweepOutlivesItsFailedRuns()
+    {
+        Folder.Write("case.toml", Texts.Cavity(cells: 4));
+        Micropolar(3, "sweep", "case.toml", "--out", "out", "--vary", "source.torque=+min(1,x),sqrt(0.2-t),=bad", "--vary", "mesh.cells=[2,2],[3,3]");
+        string[] rows = File.ReadAllLines(Folder["out/sweep.csv"]);
+        Assert.StartsWith("source.torque,mesh.cells,status,", rows[0]);
+        Assert.StartsWith("\"'+min(1,x)\",\"[3,3]\",completed,10,0.5,163,", rows[2]);
+        Assert.Contains("step 5", rows[3]);
+        Assert.StartsWith("'=bad,\"[3,3]\",failed,", rows[6]);
+        Assert.True(File.Exists(Folder["out/plots/probe-line-spin.png"]));
+    }
+}

@@ -1,0 +1,78 @@
+using System.Text;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Stepping;
+
+namespace Micropolar.Tests.Input;
+
+public sealed class CaseTests : IDisposable
+{
+    private readonly Folder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("utf-8", true)]
+    [InlineData("utf-16", true)]
+    [InlineData("utf-16", false)]
+    [InlineData("utf-16BE", true)]
+    [InlineData("windows-1252", false)]
+    public void ReadsAnyEncodingAndLineEnding(string name, bool marked)
+    {
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        string text = "title = \"Schäfer, 5 µm\"\n" + Texts.Cavity();
+        File.WriteAllBytes(folder["saved.toml"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings("\r\n"))]);
+        Assert.Equal(Read(text).Document.Root.ToToml(), CaseReader.Read(folder["saved.toml"]).Document.Root.ToToml());
+    }
+
+    [Fact]
+    public void KeywordsMayHaveAnyCase()
+    {
+        var read = Read(Texts.Cavity().Replace("[time]\nscheme = \"bdf2\"", "[Time]\nScheme = \"BDF2\"").Replace("quadrilateral", "Quadrilateral").Replace("xmin", "XMin").Replace("spin = 0", "SPIN = \"Free\""));
+        Assert.Equal(Scheme.Bdf2, read.Time.Scheme);
+        Assert.IsType<Condition.Flux>(read.Conditions[Quantity.Spin].Single().Condition);
+    }
+
+    [Fact]
+    public void ReportsEveryMistakeWithItsLineAndKey()
+    {
+        string text = Texts.Cavity().Replace("nu = 0.02", "nu = -1").Replace("step =", "stpe =").Replace("\"ymax\"", "\"top\"").Replace("tanh", "tanj");
+        string[] lines = Assert.Throws<CaseException>(() => Read(text)).Message.Split('\n');
+        Assert.Contains(lines, line => line.Contains("case.toml:7: material.nu: expected a number above 0"));
+        Assert.Contains(lines, line => line.Contains(":15: time.stpe: unknown key") && line.Contains("'step'"));
+        Assert.Contains(lines, line => line.Contains(":18: boundary.on") && line.Contains("'top'"));
+        Assert.Contains(lines, line => line.Contains(":19: boundary.velocity") && line.Contains("tanj"));
+    }
+
+    [Theory]
+    [InlineData("nu = 0.02", "nu = 0,02", "decimal comma")]
+    [InlineData("nu = 0.02", "nu = \"0,02\"", "decimal comma")]
+    [InlineData("upper = [1, 1]", "upper = [1,5, 1]", "decimal comma")]
+    [InlineData("c_0 = 2e-4", "c_0 = -1", "3 c_0 + 2 c_d")]
+    [InlineData("nu_r = 0.01", "kappa = 0.01", "cannot be mixed")]
+    [InlineData("nu = 0.02", "nu = \"2 * nu\"", "through itself")]
+    [InlineData(", \"ymax\"", "", "'ymax' has no condition")]
+    [InlineData("cells = [8, 8]", "cells = [1000000, 1000000]", "32-bit")]
+    [InlineData("cells = [8, 8]", "cells = [14000, 14000]", "GB of memory")]
+    public void NamesTheCause(string from, string to, string cause) =>
+        Assert.Contains(cause, Assert.Throws<CaseException>(() => ProblemSize.Check(Read(Texts.Cavity().Replace(from, to)), new Alone(), 1)).Message);
+
+    [Fact]
+    public void WarnsBeyondTheStepBoundOfBdf2()
+    {
+        Assert.Empty(Read(Texts.Cavity(), "time.step=0.25").Warnings);
+        Assert.Contains("= 0.25", Assert.Single(Read(Texts.Cavity(), "time.step=0.5").Warnings));
+    }
+
+    [Fact]
+    public void DamagedCasesGiveACaseOrAMessage()
+    {
+        var failures = new[] { Texts.Everything(), Texts.Example("dipole-pump"), Texts.Example("heated-cavity"), Texts.Manufactured("tetrahedron", 2) }
+            .SelectMany((text, seed) => Mutator.Of(Encoding.UTF8.GetBytes(text), seed, 600))
+            .Select(bytes => Record.Exception(() => CaseReader.Read(new CaseDocument("case.toml", Encoding.UTF8.GetString(bytes), [])))).ToList();
+        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is CaseException, failure.ToString()));
+        Assert.Contains(null, failures);
+    }
+
+    private Case Read(string text, params string[] overrides) => CaseReader.Read(folder.Write("case.toml", text), overrides);
+}

@@ -1,0 +1,63 @@
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Tests.Meshes;
+
+public class AssemblyTests
+{
+    private static readonly Shape[] Shapes = [Shape.Triangle, Shape.Quadrilateral, Shape.Tetrahedron, Shape.Hexahedron, Shape.Prism];
+
+    [Fact]
+    public void QuadratureIsExactToItsDegree()
+    {
+        static double Factorial(double n) => n < 1 ? 1 : n * Factorial(n - 1);
+        foreach (var (shape, degree) in Shapes.SelectMany(shape => Enumerable.Range(1, 9).Select(degree => (shape, degree))))
+        {
+            var rule = Quadrature.OnCell(shape, degree);
+            foreach (var powers in shape.Lattice(degree))
+            {
+                double[] simplex = [.. Enumerable.Range(0, shape.SimplexAxes).Select(axis => powers[axis])];
+                double exact = simplex.Aggregate(1 / Factorial(simplex.Sum() + simplex.Length), (product, power) => product * Factorial(power))
+                    / Enumerable.Range(simplex.Length, 3 - simplex.Length).Aggregate(1.0, (product, axis) => product * (powers[axis] + 1));
+                Assert.Equal(exact, rule.Points.Sum(node => node.Weight * Math.Pow(node.Point.X, powers.X) * Math.Pow(node.Point.Y, powers.Y) * Math.Pow(node.Point.Z, powers.Z)), 1e-13);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void ConvectionIsSkewForAnyWind(int degree)
+    {
+        var random = new Random(degree);
+        foreach (var shape in Shapes)
+        {
+            var mesh = new BoxMesh(shape, [.. Enumerable.Repeat(new[] { 0, 0.3, 1 }, shape.Dimension)], new bool[3]).Generate();
+            using var operators = new Operators(new(mesh, degree, new Alone()), Region.Cells(mesh, 0, cell => Quadrature.OnCell(cell, Quadrature.DegreeFor(cell, degree))));
+            Field wind = new(operators.Space, shape.Dimension), v = new(operators.Space, 1);
+            wind.Load([.. wind.Owned.ToArray().Select(_ => random.NextDouble() - 0.5)]);
+            v.Load([.. v.Owned.ToArray().Select(_ => random.NextDouble())]);
+            double[] convection = operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues());
+            Assert.True(Math.Abs(operators.LocalSquare(convection, v, v.Blank())) > 1e-4);
+            foreach (int node in operators.Space.OwnedNodesOn(mesh.Facets))
+                v.Values[node] = 0;
+            Assert.Equal(0, operators.LocalSquare(convection, v, v.Blank()), 1e-13);
+        }
+    }
+
+    [Fact]
+    public void RefinementKeepsVolumeAndBoundary()
+    {
+        foreach (var shape in Shapes)
+        {
+            var fine = new BoxMesh(shape, [.. Enumerable.Repeat(new[] { 0, 0.5, 2 }, shape.Dimension)], new bool[3]).Generate().Refine().Refine();
+            Assert.Equal(Math.Pow(2, shape.Dimension), fine.Volume(), 1e-11);
+            Assert.Equal(shape.Dimension == 2 ? 8 : 24, fine.Area(fine.Facets), 1e-11);
+            Assert.Equal(fine.Facets.Length, MeshValidity.OuterFacets(fine).Count);
+        }
+    }
+}

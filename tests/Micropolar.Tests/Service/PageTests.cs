@@ -1,0 +1,43 @@
+using PuppeteerSharp;
+
+namespace Micropolar.Tests.Service;
+
+public class PageTests : CommandTest
+{
+    [Fact]
+    public async Task AUserSubmitsWatchesAndOpensTheReport()
+    {
+        const string Title = "<img src=x onerror=alert(1)> & co";
+        using var server = Server.Start(Folder, [], "secret");
+        string text = Texts.Example("spin-up").Replace(Folder.InProject("examples") + "/", "").Replace("end = 1.5", "end = 0.1").Replace("title = ", $"title = '{Title}' #");
+        await using var browser = await Puppeteer.LaunchAsync(new()
+        {
+            ExecutablePath = Environment.GetEnvironmentVariable("PATH")!.Split(':').Select(path => Path.Combine(path, "chromium")).First(File.Exists),
+            Args = ["--disable-gpu", "--disable-quic", "--disable-component-update", "--no-proxy-server", "--disable-features=IsolateSandboxedIframes", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>()],
+            DefaultViewport = new() { Width = 1400, Height = 1200 },
+        });
+        var page = await browser.NewPageAsync();
+        page.DefaultTimeout = 120_000;
+        Task<IJSHandle> Shows(string selector, string words) => page.WaitForFunctionAsync("(s, w) => document.querySelector(s).textContent.includes(w)", selector, words);
+
+        await page.GoToAsync(server.Http.BaseAddress!.ToString());
+        await Shows("#message", "token");
+        await page.TypeAsync("#token", "secret");
+        await (await page.QuerySelectorAsync("#case")).UploadFileAsync(Folder.Write("case.toml", text));
+        await page.ClickAsync("#submit");
+        await Shows("#message", "no file of this name was sent");
+        await (await page.QuerySelectorAsync("#meshes")).UploadFileAsync(Folder.InProject("examples/disk.msh"));
+        await page.ClickAsync("#submit");
+        await Shows("#jobs", Title);
+        await Shows("#jobs", "completed 10 of 10");
+
+        await page.ClickAsync("#jobs button");
+        await page.WaitForSelectorAsync("#report:not([hidden])");
+        Child.Until(() => page.Frames.Length == 2, "the report has a frame");
+        var report = page.Frames.Single(frame => frame != page.MainFrame);
+        await report.WaitForSelectorAsync("pre");
+        Assert.Equal(Title, await report.EvaluateExpressionAsync<string>("document.querySelector('h1').textContent"));
+        Assert.InRange(await report.EvaluateExpressionAsync<int>("[...document.images].filter(image => image.naturalWidth > 0).length"), 10, 30);
+        await page.ScreenshotAsync(Folder.InProject("artifacts/service-page.png"), new() { FullPage = true });
+    }
+}
