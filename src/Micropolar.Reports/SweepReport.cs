@@ -35,20 +35,20 @@ internal static class SweepReport
         page.Save();
     }
 
-    /// <summary>Errors and boundary integrals that change from run to run, and are not mere noise beside others of their kind.</summary>
+    /// <summary>Errors, boundary integrals and point values that change from run to run, and are not mere noise beside others of their kind.</summary>
     private static IEnumerable<string> Varying(CsvTable table)
     {
-        static string KindOf(string name) => CsvTable.FieldOf(name.Split('.')[^1]);
-        var columns = table.Names.Where(name => name.Split('.')[0] is "errors" or "boundaries" && KindOf(name) != "area")
+        static string KindOf(string name) => CsvTable.FieldOf(name.Split('.')[name.StartsWith("probes.", StringComparison.Ordinal) ? ^2 : ^1]);
+        var columns = table.Names.Where(name => name.Split('.')[0] is "errors" or "boundaries" or "probes" && KindOf(name) != "area")
             .Select(name => (Name: name, Values: table[name].Where(double.IsFinite).DefaultIfEmpty().ToArray())).ToList();
         var sizes = columns.GroupBy(column => KindOf(column.Name)).ToDictionary(kind => kind.Key, kind => kind.Max(column => column.Values.Max(Math.Abs)));
         return columns.Where(column => column.Values.Max() - column.Values.Min() > 1e-4 * sizes[KindOf(column.Name)] && sizes[KindOf(column.Name)] > 1e-14 * sizes.Values.Max())
-            .OrderBy(column => KindOf(column.Name) is "force" or "torque").Select(column => column.Name);
+            .OrderBy(column => KindOf(column.Name) switch { "force" or "torque" => 2, _ => column.Name[0] == 'p' ? 1 : 0 }).Select(column => column.Name);
     }
 
     private static void AddProfiles(Page page, List<(string Label, List<Profile> Probes)> runs)
     {
-        foreach (var probe in runs.SelectMany(run => run.Probes.Select(profile => (run.Label, Profile: profile))).GroupBy(run => run.Profile.Name).Take(MostProbes))
+        foreach (var probe in runs.SelectMany(run => run.Probes.Select(profile => (run.Label, Profile: profile))).Where(run => run.Profile.Places.Length > 1).GroupBy(run => run.Profile.Name).Take(MostProbes))
         {
             page.Heading($"Probe {probe.Key}");
             double Size(string column) => probe.Where(run => run.Profile.Columns.Contains(column)).Max(run => run.Profile.Table[column].Max(value => double.IsNaN(value) ? 0 : Math.Abs(value)));

@@ -1,4 +1,3 @@
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 
 namespace Micropolar.Fem.Meshes;
@@ -12,7 +11,15 @@ internal static class MeshMeasures
         return node.Weight * Enumerable.Range(0, block.Count).Sum(cell => Jacobian.Of(block, cell, slopes).Determinant);
     }));
 
-    public static double Area(this Mesh mesh, IEnumerable<BoundaryFacet> facets) => Region.Facets(mesh, 0, facets, (shape, facet) => Quadrature.OnFacet(shape, facet, 8)).OwnedMeasure;
+    public static double Area(this Mesh mesh, IEnumerable<BoundaryFacet> facets) => facets.GroupBy(side => (side.Block, side.Facet)).Sum(sides =>
+    {
+        var (block, facet) = (mesh.Blocks[sides.Key.Block], sides.Key.Facet);
+        return Quadrature.OnFacet(block.Shape, facet, 8).Points.Sum(node =>
+        {
+            double[][] slopes = Jacobian.Slopes(block.Map, node.Point);
+            return node.Weight * sides.Sum(side => Jacobian.Of(block, side.Cell, slopes).Normal(block.Shape.Facets[facet].Normal).Length);
+        });
+    });
 
     /// <summary>For each cell, the least and the greatest distance between the ends of an edge.</summary>
     public static IEnumerable<(double Shortest, double Longest)> EdgeLengths(this Mesh mesh) => mesh.Blocks.SelectMany(block =>

@@ -4,6 +4,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Physics;
+using Micropolar.Physics.Terms;
 
 namespace Micropolar.Measures;
 
@@ -18,6 +19,7 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
     private readonly Field product = fem.NewField(Quantity.Velocity);
     private readonly Field? potentialProduct = model.Field is { IsInterior: true } ? fem.NewField(Quantity.Potential) : null;
     private readonly int[] backflow = fem.PatchesWhere(Quantity.Velocity, condition => condition is Condition.Open { Backflow: true });
+    private readonly SlipWall[] slipWalls = [.. model.Flow.Transport.Supplies.OfType<SlipWall>()];
     private double stored;
 
     public string[] Names { get; } =
@@ -102,10 +104,10 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
 
     private double SlipPower(Level level)
     {
-        if (model.Flow.Transport.Matrix.Couplings.Count == 0)
+        if (slipWalls.Length == 0)
             return 0;
         product.Clear();
-        foreach (var coupling in model.Flow.Transport.Matrix.Couplings)
+        foreach (var coupling in slipWalls)
             coupling.AddProduct(level.Velocity, product);
         return Arrays.Dot(product.Owned, level.Velocity.Owned);
     }

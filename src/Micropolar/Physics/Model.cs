@@ -31,7 +31,7 @@ internal sealed class Model : Owner
             Add(new CarriedEquation("magnetization", WithData(Magnetization.Transport(fem, Field)), context));
             momentum.Supplies.Add(new KelvinForce(fem, Field));
             spin.Supplies.Add(new MagneticTorque(fem, Field));
-            spin.Exchanges.Add(new TorqueDamping(fem, Field));
+            AddIterationDamping(momentum, spin, Field);
         }
     }
 
@@ -52,6 +52,17 @@ internal sealed class Model : Owner
     {
         Equations.Add(Own(equation));
         return equation;
+    }
+
+    private void AddIterationDamping(Transport momentum, Transport spin, MagneticField field)
+    {
+        var (force, torque) = (new ForceDamping(fem, field), new TorqueDamping(fem, field));
+        momentum.Exchanges.Add(force);
+        spin.Exchanges.Add(torque);
+        if (force.Compression is { } compression)
+            momentum.Matrix.Couplings.Add(compression);
+        if (fem.Dimension == 3)
+            spin.Matrix.Couplings.Add(torque);
     }
 
     /// <summary>u_t + (u·∇)u − ν0 Δu + ∇p = 2 ν_r curl w + f</summary>

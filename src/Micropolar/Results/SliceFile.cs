@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
-using Micropolar.Fem.Spaces;
+using Micropolar.Fem.Pictures;
 using Micropolar.Measures;
 using Micropolar.Physics;
 

@@ -2,14 +2,17 @@ using Micropolar.Cases;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Preconditioners from the cheapest to the surest. For the flow, the first three go inside PCFIELDSPLIT.</summary>
-internal enum Strength { Incomplete, Multigrid, BlockFactorization, Factorization, Pivoted }
+/// <summary>Preconditioners from the cheapest to the surest. For the flow, the first four go inside PCFIELDSPLIT.</summary>
+internal enum Strength { Relaxation, Incomplete, Multigrid, BlockFactorization, Factorization, Pivoted }
 
 /// <summary>Chooses the preconditioners to try on a system, in order.</summary>
 internal static class Ladder
 {
-    /// <summary>The ratio of stiffness to mass on the diagonal, beyond which ILU alone loses to multigrid.</summary>
+    /// <summary>The ratio of stiffness to mass on the diagonal, beyond which a preconditioner without a coarse level loses to multigrid.</summary>
     private const double DiffusionLimit = 8;
+
+    /// <summary>In 2D, on any number of ranks: strong convection without a time derivative is where iterations do worst.</summary>
+    private const long SteadyFactorizationPays = 600_000;
 
     /// <summary>Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.</summary>
     public static long FactorizationPays(int dimension, int ranks, bool diffusive = true) => ranks > 1 ? 0 : dimension == 3 ? 4_000 : diffusive ? 150_000 : 20_000;
@@ -17,23 +20,29 @@ internal static class Ladder
     /// <summary>An estimate, from the growth of fill under nested dissection.</summary>
     public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2 ? 260 * unknowns * Math.Log2(unknowns + 2) : 500 * Math.Pow(unknowns, 4.0 / 3);
 
-    public static Strength[] For(TransportMatrix matrix, long unknowns, SolverMethod method, double freeBytes)
+    public static Strength[] For(TransportMatrix matrix, long unknowns, SolverContext context)
     {
-        var (dimension, nodes) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize);
+        var (dimension, nodes, method) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize, context.Settings.Method);
         Strength[] direct = [Strength.Factorization, Strength.Pivoted];
         bool diffusive = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass > DiffusionLimit * matrix.MassFactor;
-        bool pays = unknowns <= FactorizationPays(dimension, matrix.Operators.Ranks.Size, diffusive);
-        if (method == SolverMethod.Direct || (method == SolverMethod.Auto && pays && FactorizationBytes(unknowns, dimension) < freeBytes))
+        bool mayFactorize = method == SolverMethod.Auto && FactorizationBytes(unknowns, dimension) < context.FreeBytes;
+        long pays = context.IsSteady && dimension == 2 ? SteadyFactorizationPays : FactorizationPays(dimension, matrix.Operators.Ranks.Size, diffusive);
+        if (method == SolverMethod.Direct || (mayFactorize && unknowns <= pays))
             return direct;
-        return
+        (bool IsUseful, Strength Strength)[] rungs =
         [
-            .. diffusive ? Array.Empty<Strength>() : [Strength.Incomplete],
-            Strength.Multigrid,
-            .. FactorizationBytes(nodes, dimension) < freeBytes ? [Strength.BlockFactorization] : Array.Empty<Strength>(),
-            .. method == SolverMethod.Auto && unknowns > nodes && FactorizationBytes(unknowns, dimension) < freeBytes ? direct : [],
+            (!diffusive && !context.IsSteady && matrix.BlockSize == 1, Strength.Relaxation),
+            (!diffusive, Strength.Incomplete),
+            (true, Strength.Multigrid),
+            (FactorizationBytes(nodes, dimension) < context.FreeBytes && !(mayFactorize && (dimension == 2 || unknowns == nodes)), Strength.BlockFactorization),
+            .. direct.Select(strength => (mayFactorize, strength)),
         ];
+        return [.. rungs.Where(rung => rung.IsUseful).Select(rung => rung.Strength)];
     }
 
     /// <summary>What building it costs, in iterations. Counts rather than timings keep runs repeatable.</summary>
-    public static int Cost(this Strength strength) => strength < Strength.BlockFactorization ? 30 : 60;
+    public static int Cost(this Strength strength) => strength == Strength.Relaxation ? 8 : strength < Strength.BlockFactorization ? 25 : 60;
+
+    /// <summary>The iterations in one solve beyond which the next rung is likely to be faster.</summary>
+    public static int Patience(this Strength strength) => strength == Strength.Relaxation ? 60 : 150;
 }

@@ -26,7 +26,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     /// <summary>Solving a little beyond the target leaves less noise in later guesses.</summary>
     private const double Margin = 0.3;
 
-    private const int IterationsBeforeClimbing = 150, MostIterations = 1500, MostRounds = 30;
+    private const int MostIterations = 1500, MostRounds = 30;
 
     private readonly double[] residual = new double[size], correction = new double[size];
     private readonly RebuildSchedule schedule = new();
@@ -64,7 +64,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     {
         using var timing = context.Clock.Measure(Phase.Residuals);
         if (schedule.IsObsolete(leading.MassFactor))
-            (ladder, rung) = (Ladder.For(leading, unknowns, context.Settings.Method, context.FreeBytes), 0);
+            (ladder, rung) = (Ladder.For(leading, unknowns, context), 0);
         if (schedule.IsObsolete(leading.MassFactor) || schedule.IsDue)
             Renew();
 
@@ -134,7 +134,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
         using var timing = context.Clock.Measure(Phase.Krylov);
         int limit = !fresh && ladder[rung] >= Strength.Factorization && leading.Couplings.Count == 0 ? ladder[rung].Cost() / 2
             : fresh && (IsUsersChoice || rung + 1 == ladder.Length) ? MostIterations
-            : IterationsBeforeClimbing;
+            : ladder[rung].Patience() * (1 + Math.Min(1, leading.Couplings.Count));
         ksp.SetTarget(aim, context.Whole(Prefix + "ksp_max_it") ?? limit);
         var result = ksp.Solve(residual, correction);
         if (Ranks.Any(!double.IsFinite(Arrays.Dot(correction, correction))))

@@ -9,8 +9,9 @@ internal sealed class RebuildSchedule
     /// <summary>Whether the step has changed so much that even the kind of preconditioner should be chosen again.</summary>
     public bool IsObsolete(double massFactor) => !(Mismatch(massFactor) < 4);
 
-    /// <summary>Once a solve costs more than the average since the last build, that build included, the average can only rise.</summary>
-    public bool IsDue => solves > 1 && (recent > Math.Max(1.5, (cost + spent) / solves) || wasted > cost / 3.0);
+    /// <summary>Once a solve costs more than the average since the last build, that build included, the average can only rise. A preconditioner that was poor
+    /// from the start shows no such rise, so one is also rebuilt once that would add no more than a tenth.</summary>
+    public bool IsDue => (recent > 2 && spent > 10 * cost) || (solves > 1 && (recent > Math.Max(1.5, (cost + spent) / solves) || wasted > cost / 3.0));
 
     public void Restart(double massFactor, int buildCost) => (builtFor, cost, spent, recent, wasted, solves) = (massFactor, buildCost, 0, 0, 0, 0);
 

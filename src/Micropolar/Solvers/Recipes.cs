@@ -24,9 +24,12 @@ internal static class Recipes
             : "pc_type gamg",
         prefix);
 
-    /// <summary>ILU smoothing at the field's degree, then degree 1, where AMG takes over.</summary>
-    public static KeyValuePair<string, string>[] Multigrid(int dimension) =>
-        [.. Parse("mg_levels_ksp_type richardson mg_levels_ksp_max_it 1 mg_coarse_ksp_type preonly"), .. Incomplete("mg_levels_"), .. Algebraic(dimension, "mg_coarse_")];
+    /// <summary>ILU smoothing at the field's degree, then degree 1, where AMG takes over. On flat simplices ILU is unstable without some fill.</summary>
+    public static KeyValuePair<string, string>[] Multigrid(int dimension, bool needsFill) =>
+    [
+        .. Parse("mg_levels_ksp_type richardson mg_levels_ksp_max_it 1 mg_coarse_ksp_type preonly"), .. Incomplete("mg_levels_"), .. Algebraic(dimension, "mg_coarse_"),
+        .. needsFill ? Parse("levels 1 mat_ordering_type rcm", "mg_levels_sub_pc_factor_") : [],
+    ];
 
     private static KeyValuePair<string, string>[] Parse(string options, string prefix = "") =>
         [.. options.Split(' ').Chunk(2).Select(pair => KeyValuePair.Create(prefix + pair[0], pair[1]))];

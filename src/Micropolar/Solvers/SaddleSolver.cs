@@ -109,14 +109,14 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
     private sealed class FieldSplit : Owner, IPreconditioned
     {
         private readonly SaddleSolver solver;
-        private readonly TransportInverse velocity;
+        private readonly IApproximateInverse velocity;
         private readonly SchurInverse schur;
 
         public FieldSplit(SaddleSolver solver, Mat shell, Strength strength)
         {
             var (matrix, prefix) = (solver.Matrix, solver.Prefix);
             (this.solver, int nu, int np) = (solver, matrix.VelocitySize, matrix.PressureScaling.Size);
-            velocity = Own(new TransportInverse(prefix + "scalar_", matrix.Momentum, strength));
+            velocity = Own(TransportInverse.Create(prefix, matrix.Momentum, strength));
             schur = Own(new SchurInverse(prefix, matrix));
             schur.Update(solver.problem.Wind);
             var blocks = Own(Mat.Saddle(

@@ -28,6 +28,8 @@ internal sealed class SolverContext : Owner
 
     public double FreeBytes { get; }
 
+    public bool IsSteady { get; init; }
+
     public Clock Clock { get; } = new();
 
     /// <summary>Options that PETSc has not read so far, which are likely misspelt.</summary>

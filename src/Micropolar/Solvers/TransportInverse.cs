@@ -1,29 +1,44 @@
+using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
 namespace Micropolar.Solvers;
 
-/// <summary>An approximate inverse of a scaled <see cref="TransportMatrix"/>: one scalar preconditioner serves each component in turn. Collective.</summary>
-internal sealed class TransportInverse : Owner
+/// <summary>Of a scaled <see cref="TransportMatrix"/>. Collective.</summary>
+internal interface IApproximateInverse : IDisposable
+{
+    /// <summary>Follows the matrix's present values.</summary>
+    void Update();
+
+    void Apply(ReadOnlySpan<double> x, Span<double> y);
+}
+
+/// <summary>One scalar preconditioner of PETSc's, which serves each component in turn.</summary>
+internal sealed class TransportInverse : Owner, IApproximateInverse
 {
     private readonly TransportMatrix matrix;
     private readonly AssembledSolver solver;
     private readonly bool hasCoarseLevel;
     private readonly double[] component, result;
 
-    public TransportInverse(string prefix, TransportMatrix matrix, Strength strength)
+    private TransportInverse(string prefix, TransportMatrix matrix, Strength strength)
     {
         var space = matrix.Operators.Space;
         (this.matrix, hasCoarseLevel) = (matrix, strength == Strength.Multigrid && space.Degree > 1);
         var recipe = strength switch
         {
             Strength.Incomplete => Recipes.Incomplete(),
-            Strength.Multigrid => hasCoarseLevel ? Recipes.Multigrid(space.Mesh.Dimension) : Recipes.Algebraic(space.Mesh.Dimension),
+            Strength.Multigrid => hasCoarseLevel ? Recipes.Multigrid(space.Mesh.Dimension, HasFlatSimplices(space)) : Recipes.Algebraic(space.Mesh.Dimension),
             _ => Recipes.Factorization(space.Ranks.Size, strength == Strength.Pivoted || space.Mesh.Dimension == 3),
         };
         (MatrixRows, int)? coarse = hasCoarseLevel ? (matrix.ProlongationRows(matrix.BlockSize), matrix.Operators.Prolongation.From.Owned * matrix.BlockSize) : null;
         solver = Own(new AssembledSolver(prefix, matrix.Rows(matrix.BlockSize), recipe, matrix.BlockSize, coarse: coarse));
         (component, result) = (new double[space.Owned], new double[space.Owned]);
     }
+
+    public static IApproximateInverse Create(string prefix, TransportMatrix matrix, Strength strength) =>
+        strength == Strength.Relaxation ? new GaussSeidel(matrix) : new TransportInverse(prefix + "scalar_", matrix, strength);
 
     public void Update() => solver.Update(matrix.Rows(matrix.BlockSize), hasCoarseLevel ? matrix.ProlongationRows(matrix.BlockSize) : null);
 
@@ -45,4 +60,7 @@ internal sealed class TransportInverse : Owner
                 y[node * width + c] = result[node];
         }
     }
+
+    private static bool HasFlatSimplices(Space space) => space.Ranks.Any(
+        (space.Mesh with { Blocks = [.. space.Mesh.Blocks.Where(block => block.Shape.IsSimplex)] }).EdgeLengths().Any(cell => cell.Longest > 8 * cell.Shortest));
 }

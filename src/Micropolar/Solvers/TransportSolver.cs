@@ -57,11 +57,11 @@ internal sealed class TransportSolver(string name, TransportMatrix matrix, Solve
 
     private sealed class ByComponent : Owner, IPreconditioned
     {
-        private readonly TransportInverse inverse;
+        private readonly IApproximateInverse inverse;
 
         public ByComponent(string prefix, Mat shell, TransportMatrix matrix, Strength strength)
         {
-            inverse = Own(new TransportInverse(prefix + "scalar_", matrix, strength));
+            inverse = Own(TransportInverse.Create(prefix, matrix, strength));
             Ksp = Own(new Ksp(prefix, shell));
             Ksp.UseShell("scalar transport on each component", matrix.Scaling.Size, inverse.Apply);
             Ksp.SetUp(Recipes.Krylov);

@@ -26,10 +26,30 @@ internal sealed class Anderson(Discretization fem, int depth)
 
     public void Remember(Level x) => start.CopyFrom(x);
 
-    /// <summary><paramref name="level"/> holds g of the remembered x, and gets the next x.</summary>
-    public void Mix(Level level)
+    /// <summary><paramref name="level"/> holds g of the remembered x. Returns the largest change of a field, as a share of its size.</summary>
+    public double Compare(Level level)
     {
         start.Combine(1, level, -1, start);
+        Span<double> squares = stackalloc double[2 * judged.Length];
+        for (int f = 0; f < judged.Length; f++)
+            (squares[2 * f], squares[2 * f + 1]) = (Arrays.Dot(level[judged[f]].Owned, level[judged[f]].Owned), Arrays.Dot(start[judged[f]].Owned, start[judged[f]].Owned));
+        fem.Ranks.Sum(squares);
+        double worst = 0, magnetic = fem.Case.Magnetism is { } constants ? constants.Mu0 / fem.Case.Material.Density / constants.Susceptibility * squares[^2] : 0;
+        for (int f = 0; f < judged.Length; f++)
+        {
+            // Each field counts relative to the largest it has been, so one that dies away stops counting.
+            // In a ferrofluid, motion with far less energy than the magnetization may be noise, and counts for that much less.
+            double floor = judged[f] switch { Quantity.Velocity => magnetic, Quantity.Spin => magnetic / fem.Case.Material.J, _ => 0 };
+            sizes[f] = Math.Max(sizes[f], Math.Max(squares[2 * f], floor));
+            worst = squares[2 * f + 1] == 0 ? worst : Math.Max(worst, squares[2 * f + 1] / Math.Max(squares[2 * f], 1e-6 * floor));
+        }
+
+        return Math.Sqrt(worst);
+    }
+
+    /// <summary>After <see cref="Compare"/>, puts the next x in <paramref name="level"/>.</summary>
+    public void Mix(Level level)
+    {
         int columns = Math.Min(rounds, depth), newest = (rounds + depth - 1) % depth;
         if (rounds++ > 0)
         {
@@ -49,7 +69,7 @@ internal sealed class Anderson(Discretization fem, int depth)
 
     private double[] Shares(int columns, int newest)
     {
-        double[] matrix = new double[columns * columns], right = new double[columns], sums = new double[2 * columns + 1];
+        double[] matrix = new double[columns * columns], right = new double[columns], sums = new double[2 * columns];
         foreach (var (f, quantity) in judged.Index())
         {
             for (int i = 0; i < columns; i++)
@@ -58,10 +78,7 @@ internal sealed class Anderson(Discretization fem, int depth)
                 sums[columns + i] = Arrays.Dot(differences[i].Change[quantity].Owned, change[quantity].Owned);
             }
 
-            sums[^1] = Arrays.Dot(image[quantity].Owned, image[quantity].Owned);
             fem.Ranks.Sum(sums);
-            // Each field counts relative to the largest it has been, so one that dies away stops counting.
-            sizes[f] = Math.Max(sizes[f], sums[^1]);
             for (int i = 0; i < columns; i++)
                 products[f][i * depth + newest] = products[f][newest * depth + i] = sums[i];
             for (int i = 0; i < columns && sizes[f] > 0; i++)

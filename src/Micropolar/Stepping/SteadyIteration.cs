@@ -1,3 +1,4 @@
+using Micropolar.Cases;
 using Micropolar.Physics;
 using Micropolar.Solvers;
 
@@ -7,7 +8,7 @@ namespace Micropolar.Stepping;
 /// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and on with a term like a step in time,
 /// which grows with each stall and fades as the residual falls. Collective.
 /// </summary>
-internal sealed class SteadyIteration(Discretization fem, Timeline timeline, Sweeper sweeper)
+internal sealed class SteadyIteration(Discretization fem, Model model, Timeline timeline, Sweeper sweeper)
 {
     private const int Patience = 30, MostStalls = 6, MostRounds = 1500;
 
@@ -40,8 +41,13 @@ internal sealed class SteadyIteration(Discretization fem, Timeline timeline, Swe
             return null;
         }
 
-        if (Excess <= 1)
+        // A strong field turns the solver's noise in m into torques that no residual can get below, though they move nothing.
+        if ((anderson.Compare(state) <= step.Tolerance && model.IsImplicitlyCoupled) || Excess <= 1)
+        {
+            RefuseRunaway();
             return step;
+        }
+
         if (Excess < least)
         {
             least = Excess;
@@ -56,6 +62,19 @@ internal sealed class SteadyIteration(Discretization fem, Timeline timeline, Swe
         else
             anderson.Mix(state);
         return null;
+    }
+
+    /// <summary>A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.</summary>
+    private void RefuseRunaway()
+    {
+        foreach (var equation in model.Equations.OfType<IBalance>().Where(equation => equation.Transport is { Decay: 0, Boundary.Constraints.AnyFixed: false }))
+        {
+            var residual = equation.Reaction.Blank();
+            residual.CopyFrom(equation.Reaction);
+            equation.Transport.Boundary.Constraints.Slide(residual.Owned);
+            if (fem.Velocity.Density(equation.Transport.Supply) is > 0 and var sources && fem.Velocity.Density(residual) > 1e-2 * sources)
+                throw new SolveException($"there is no steady state: no boundary prescribes the {equation.Transport.Quantity.Key()}, and its sources do not balance");
+        }
     }
 
     private void Stall(string reason)

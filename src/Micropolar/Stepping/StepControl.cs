@@ -75,7 +75,7 @@ internal sealed class StepControl(Discretization fem, Timeline timeline, double 
             var (size, spread, change) = fem.Velocity.Measure(step.Next[judged[f]], step.Rate, step.Past[judged[f]]);
             size = judged[f] == Quantity.Temperature ? Math.Max(spread, 1e-6 * size) : size;
             double noise = judged[f] switch { Quantity.Velocity => NoiseSpeed(step), Quantity.Spin => speed / length, _ => 0 };
-            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(change * Math.Min(fem.Case.Time.Step, 0.01 * fem.Case.Time.End), noise));
+            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(change * fem.Case.Time.Step, noise));
             double error = scale > 0 ? share * fem.Velocity.Measure(miss[judged[f]]).Size / scale : 0;
             (worst, speed, Sizes[f]) = (Math.Max(worst, error), f == 0 ? 1e-2 * scale : speed, error <= tolerance ? Math.Max(Sizes[f], size) : Sizes[f]);
         }

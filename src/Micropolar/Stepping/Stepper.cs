@@ -16,13 +16,13 @@ internal sealed class Stepper : Owner
         try
         {
             time = setup.Time;
-            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes));
+            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes) { IsSteady = time.Scheme == Scheme.Steady });
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Model = Own(new Model(Fem, Context));
             (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
             extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity));
-            Steady = time.Scheme == Scheme.Steady ? new(Fem, Timeline, Sweeper) : null;
+            Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper) : null;
             Control = time.Tolerance is double tolerance ? new(Fem, Timeline, tolerance) : null;
         }
         catch (CaseException)

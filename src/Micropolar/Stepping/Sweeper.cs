@@ -25,6 +25,7 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
         for (int e = 0; e < Iterations.Length; e++)
         {
             var report = model.Equations[e].Solve(step);
+            if (Environment.GetEnvironmentVariable("MP_DEBUG") == "2") Console.Error.Write($"{model.Equations[e].Solver.Name} excess {report.Excess:E1} {report.Iterations}; " + (e == Iterations.Length - 1 ? "\n" : ""));
             (Iterations[e], excess) = (Iterations[e] + report.Iterations, Math.Max(excess, report.Excess));
         }
 
@@ -50,11 +51,11 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
             return;
         }
 
-        (anderson ??= new(fem, 10)).Restart();
+        (anderson ??= new(fem, 15)).Restart();
         for (int round = 0; round < MostRounds; round++)
         {
             anderson.Remember(step.Next);
-            if (Sweep(step with { Reduction = 1e-3 }) <= Agreement)
+            if (Sweep(step with { Reduction = 1e-3 }) <= Agreement || anderson.Compare(step.Next) <= step.Tolerance)
                 return;
             anderson.Mix(step.Next);
         }

@@ -13,8 +13,8 @@ public class ConvergenceTests : InProcess
     [InlineData("triangle", 3, 6)]
     [InlineData("quadrilateral", 3, 6)]
     [InlineData("tetrahedron", 3, 3)]
-    [InlineData("hexahedron", 3, 2)]
-    [InlineData("prism", 3, 3)]
+    [InlineData("hexahedron", 3, 4)]
+    [InlineData("prism", 3, 4)]
     public void ReachesItsOrderInSpace(string shape, int degree, int cells)
     {
         string[] settings = [$"space.degree={degree}", "time.step=1e-5", "time.end=2e-5", "solver.tolerance=1e-9"];

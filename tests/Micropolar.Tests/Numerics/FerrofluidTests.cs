@@ -6,14 +6,14 @@ public class FerrofluidTests : InProcess
 
     [Theory]
     [InlineData("quadrilateral", 8, "magnetic.field=applied", 3)]
-    [InlineData("triangle", 8, "magnetic.saturation=1", 2)]
+    [InlineData("triangle", 16, "magnetic.saturation=1", 2)]
     [InlineData("quadrilateral", 8, "magnetic.diffusion=0.1", 2)]
     [InlineData("hexahedron", 3, "magnetic.field=interior", 2)]
     public void ReachesItsOrderInSpace(string shape, int cells, string setting, int order)
     {
         string third = Texts.IsSolid(shape) ? ",\"sin(x + z)\"" : "";
         JsonNode At(int count) => Solve(
-            Texts.Manufactured(shape, count), Magnetic, setting, $"magnetic.applied=[\"exp(x)*cos(y)\",\"-exp(x)*sin(y)\"{(third == "" ? "" : ",1")}]", "exact.potential=sin(x + 2*y)",
+            Texts.Manufactured(shape, count), "time.step=1e-4", "time.end=2e-4", Magnetic, setting, $"magnetic.applied=[\"exp(x)*cos(y)\",\"-exp(x)*sin(y)\"{(third == "" ? "" : ",1")}]", "exact.potential=sin(x + 2*y)",
             $"exact.magnetization=[\"cos(2*x + y + t)\",\"sin(x - 2*y)\"{third}]");
         // Without diffusion nothing bounds the gradient of m, and with the demagnetizing field h is a gradient, one order down.
         AssertOrders(At(cells), At(2 * cells), norm => norm == "magnetization_l2_h1" ? 1 : norm == "magnetization_linf_l2" ? order : norm.Contains("linf") ? 3 : 2, slack: 0.2);
@@ -25,7 +25,7 @@ public class FerrofluidTests : InProcess
     public void ReachesItsOrderInTime(int order)
     {
         JsonNode At(double step) => Solve(
-            Texts.Manufactured("triangle", 2),
+            Texts.Manufactured("triangle", 8),
             [.. Texts.Quadratic("triangle", "sin(2*t)^3"), Magnetic, "magnetic.applied=[\"g*x\",\"-g*y\"]", "exact.magnetization=[\"g*y\",\"g*(x + 1)\"]", $"time={{scheme=\"bdf{order}\",step={step},end=1}}"]);
         AssertOrders(At(0.02), At(0.01), _ => order);
     }

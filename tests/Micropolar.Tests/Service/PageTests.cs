@@ -17,7 +17,7 @@ public class PageTests : CommandTest
             DefaultViewport = new() { Width = 1400, Height = 1200 },
         });
         var page = await browser.NewPageAsync();
-        page.DefaultTimeout = 120_000;
+        page.DefaultTimeout = 60_000;
         Task<IJSHandle> Shows(string selector, string words) => page.WaitForFunctionAsync("(s, w) => document.querySelector(s).textContent.includes(w)", selector, words);
 
         await page.GoToAsync(server.Http.BaseAddress!.ToString());

@@ -8,14 +8,14 @@ namespace Micropolar.Physics.Magnetics;
 
 /// <summary>
 /// (ε U·∇(m − m_eq), U·∇z) on the left, which keeps fronts free of wiggles. ε is that of upwinding where m − m_eq is rough along the flow,
-/// and falls as h^(degree+1) where it is smooth. Acting on m − m_eq, it can only remove magnetic energy.
+/// and falls as h^(2 degree + 1) where it is smooth. Acting on m − m_eq, it can only remove magnetic energy.
 /// </summary>
 internal sealed class FrontViscosity(Discretization fem, MagneticField field) : ITerm
 {
     /// <summary>The roughness, as a share of the largest magnetization, at which upwinding is complete.</summary>
-    private const double Rough = 0.1;
+    private const double Rough = 0.05;
 
-    private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension);
+    private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension), oldLag = field.Lag.Blank();
     private readonly Wide[] viscosity = new Wide[fem.Cells.Batches.Length];
     private readonly Sampler first = new(), second = new();
     private readonly Integrator integrator = new();
@@ -23,9 +23,10 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
 
     public void AddTo(Transport equation, in Step step)
     {
-        // Within a time step it stays fixed, which keeps the iteration smooth.
+        // It follows the old levels, so within a time step it stays fixed and keeps the iteration smooth.
         if (step.Time != measuredAt || fem.Case.Time.Scheme == Scheme.Steady)
-            Measure(step.Next);
+            Measure(step.Star);
+        measuredAt = step.Time;
         foreach (var batch in fem.Cells.Batches)
         {
             var epsilon = viscosity[batch.Index];
@@ -40,18 +41,19 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
 
     private void Measure(Level level)
     {
-        measuredAt = level.Time;
-        field.ToLowerDegree.Apply(field.Lag, smooth);
+        field.FindEquilibrium(level[Quantity.MagneticField], oldLag);
         double largest = 0;
         foreach (double value in level[Quantity.Magnetization].Owned)
             largest = Math.Max(largest, Math.Abs(value));
-        foreach (double value in field.Equilibrium.Owned)
+        foreach (double value in oldLag.Owned)
             largest = Math.Max(largest, Math.Abs(value));
         double scale = Rough * fem.Ranks.Max(largest) + 1e-200;
+        oldLag.Combine(1, level[Quantity.Magnetization], -1, oldLag);
+        field.ToLowerDegree.Apply(oldLag, smooth);
 
         foreach (var batch in fem.Cells.Batches)
         {
-            Samples u = first.Values(batch, level.Velocity), lag = first.Gradients(batch, field.Lag), lower = second.Gradients(batch, smooth);
+            Samples u = first.Values(batch, level.Velocity), lag = first.Gradients(batch, oldLag), lower = second.Gradients(batch, smooth);
             Wide speed = new(1e-200), roughness = default, crossings = CrossingRate(batch, u);
             for (int q = 0; q < batch.Points; q++)
             {
@@ -60,7 +62,9 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
                     roughness = Vector.Max(roughness, Vector.Abs(lag.Along(u, c, q) - lower.Along(u, c, q)) / crossings);
             }
 
-            var upwind = Vector.Min(roughness / scale, Wide.One) / crossings / (2.0 * fem.Case.Degree);
+            // Squared, so that a small ripple on a smooth field cannot feed itself.
+            var share = Vector.Min(roughness / scale, Wide.One);
+            var upwind = share * share / crossings / (2.0 * fem.Case.Degree);
             viscosity[batch.Index] = Vector.Max(upwind - new Wide(field.Constants.Diffusion) / speed, Wide.Zero);
         }
     }

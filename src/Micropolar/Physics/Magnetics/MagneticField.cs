@@ -57,6 +57,9 @@ internal sealed class MagneticField : Owner, IEquation
 
     public LinearSolver Solver => potential;
 
+    /// <summary>μ0/ρ times how long a disturbance of m lasts within a step.</summary>
+    public double Response(in Step step) => Strength / (step.Rate + 1 / Constants.RelaxationTime);
+
     /// <summary>The field follows from m at once, so it never calls for another round.</summary>
     public SolveReport Solve(in Step step) => new(Update(step.Next), 0);
 
@@ -68,17 +71,21 @@ internal sealed class MagneticField : Owner, IEquation
         Applied.UpdateGhosts();
         int iterations = IsInterior ? Demagnetize(level) : 0;
         h.Combine(1, Applied, 1, Demagnetizing);
+        FindEquilibrium(h, Equilibrium);
+        Lag.Combine(1, m, -1, Equilibrium);
+        return iterations;
+    }
+
+    public void FindEquilibrium(Field h, Field result)
+    {
         for (int node = 0; node < h.Space.Local; node++)
         {
             double susceptibility = Constants.Susceptibility;
             if (Constants.Saturation is double saturation)
                 susceptibility *= Langevin(3 * susceptibility / saturation * Math.Sqrt(Arrays.Dot(h[node], h[node])));
             for (int c = 0; c < h.Width; c++)
-                Equilibrium[node][c] = susceptibility * h[node][c];
+                result[node][c] = susceptibility * h[node][c];
         }
-
-        Lag.Combine(1, m, -1, Equilibrium);
-        return iterations;
     }
 
     /// <summary>3 L(x)/x, which falls from 1.</summary>

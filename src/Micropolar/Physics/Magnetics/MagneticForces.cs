@@ -1,4 +1,3 @@
-using System.Numerics;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
@@ -72,23 +71,5 @@ internal sealed class MagneticTorque(Discretization fem, MagneticField field) : 
             for (int q = 0; q < batch.Points; q++)
                 density[c, q] = field.Strength * lag.Cross(h, c, q);
         }
-    }
-}
-
-/// <summary>
-/// (σ (W − W_iterate), z), where σ is the torque with which the field answers a change of spin within the step.
-/// It vanishes once the iteration has converged, and lets it converge in strong fields.
-/// </summary>
-internal sealed class TorqueDamping(Discretization fem, MagneticField field) : PenaltyTerm(fem.Cells.Batches)
-{
-    private readonly Sampler fields = new();
-
-    protected override Field Weigh(Batch batch, in Step step, Samples weight)
-    {
-        Samples m = Sampler.Values(batch, step.Next[Quantity.Magnetization]), h = fields.Values(batch, step.Next[Quantity.MagneticField]);
-        double response = field.Strength / (step.Rate + 1 / field.Constants.RelaxationTime);
-        for (int q = 0; q < batch.Points; q++)
-            weight[0, q] = response * Vector.SquareRoot(m.Dot(m, q) * h.Dot(h, q));
-        return step.Next.Spin;
     }
 }

@@ -11,7 +11,7 @@ internal abstract class PenaltyTerm(Batch[] batches) : ITerm
 
     protected Sampler Sampler { get; } = new();
 
-    public void AddTo(Transport equation, in Step step)
+    public virtual void AddTo(Transport equation, in Step step)
     {
         foreach (var batch in batches)
         {

@@ -1,8 +1,9 @@
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Fem.Spaces;
+namespace Micropolar.Fem.Pictures;
 
 /// <summary>
 /// Fields at the centres of a grid of pixels, on the plane through the middle of some bounds that is normal to an axis.

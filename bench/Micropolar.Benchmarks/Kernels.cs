@@ -1,0 +1,62 @@
+using System.Numerics;
+using BenchmarkDotNet.Attributes;
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using Micropolar.Physics;
+using Micropolar.Physics.Terms;
+using Micropolar.Solvers;
+
+namespace Micropolar.Benchmarks;
+
+/// <summary>The kernels on 16³ hexahedra of degree 2 (2.15 million matrix entries), and two loops that show what this core can do at best.</summary>
+public class Kernels
+{
+    private static readonly Discretization Fem = new(CaseReader.Read(new CaseDocument("cube", """
+        mesh = { shape = "hexahedron", lower = [0, 0, 0], upper = [1, 1, 1], cells = [16, 16, 16] }
+        material = { nu = 1, nu_r = 1, j = 1, c_0 = 1, c_a = 1, c_d = 1 }
+        time = { scheme = "steady" }
+        boundary = [{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = "free" }]
+        """, [])), new Alone());
+
+    private readonly Field u = Fem.NewField(Quantity.Velocity), force = Fem.NewField(Quantity.Velocity), p = Fem.NewField(Quantity.Pressure), divergence = Fem.NewField(Quantity.Pressure);
+    private readonly double[] matrix = Fem.Velocity.Pattern.NewValues(), large = [.. Enumerable.Repeat(1.0, 50_000_000)];
+    private readonly GradDiv gradDiv = new(Fem.BilinearCells, 1);
+    private readonly CellFormulas wave = new([FormulaParser.Parse("sin(2*pi*x + t) * cos(2*pi*y + t) * exp(z)", new Names().LookUp)]);
+
+    [Benchmark(Description = "Convection matrix")]
+    public void Convection() => Fem.Velocity.Forms.Convection(Fem.Cells, u, matrix);
+
+    [Benchmark(Description = "Scalar matrix on three components")]
+    public void Product() => Sparse.AddProduct(Fem.Velocity.Pattern, Fem.Velocity.Mass, 1, u, force);
+
+    [Benchmark(Description = "Gradient and divergence")]
+    public void Saddle() => Fem.Divergence.AddProducts(u, p, force, divergence);
+
+    [Benchmark(Description = "Grad-div without a matrix")]
+    public void GradDiv() => gradDiv.AddProduct(u, force);
+
+    [Benchmark(Description = "A formula at 262,144 points")]
+    public void Formula()
+    {
+        foreach (var batch in Fem.Cells.Batches)
+            wave.At(batch, 0.5);
+    }
+
+    [Benchmark(Description = "Limit: reading 400 MB")]
+    public double Read() => Arrays.Dot(large, large);
+
+    [Benchmark(Description = "Limit: 10 million SIMD multiply-adds")]
+    public double MultiplyAdd()
+    {
+        Wide x = new(large[0]), a = x, b = 2 * x, c = 3 * x, d = 4 * x, e = 5 * x, f = 6 * x, g = 7 * x, h = 8 * x;
+        for (int i = 0; i < 1_250_000; i++)
+        {
+            (a, b, c, d) = (Vector.MultiplyAddEstimate(x, x, a), Vector.MultiplyAddEstimate(x, x, b), Vector.MultiplyAddEstimate(x, x, c), Vector.MultiplyAddEstimate(x, x, d));
+            (e, f, g, h) = (Vector.MultiplyAddEstimate(x, x, e), Vector.MultiplyAddEstimate(x, x, f), Vector.MultiplyAddEstimate(x, x, g), Vector.MultiplyAddEstimate(x, x, h));
+        }
+
+        return Vector.Sum(a + b + c + d + e + f + g + h);
+    }
+}
