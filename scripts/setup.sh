@@ -73,4 +73,6 @@ if [[ -z ${DOTNET_ROOT:-} ]] && dotnet_path=$(command -v dotnet); then
     dotnet_path=$(readlink -f "$dotnet_path")
     export DOTNET_ROOT=${dotnet_path%/*}
 fi
+# The kernels use the widest SIMD that the runtime offers, which is 256 bits unless it is told otherwise.
+export DOTNET_MaxVectorTBitWidth=${DOTNET_MaxVectorTBitWidth:-512}
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1

@@ -104,11 +104,11 @@ internal sealed class Model : Owner
     private Transport WithData(Transport equation)
     {
         if (fem.Case.Sources.GetValueOrDefault(equation.Quantity) is { IsZero: false } source)
-            equation.Supplies.Add(new FormulaSource(fem.Cells.Batches, source));
+            equation.Supplies.Add(new FormulaSource(fem.Cells.Batches, source.Components));
         foreach (var (condition, patches) in fem.Case.Conditions[equation.Quantity])
         {
             if (condition is Condition.Flux { Outward: { IsZero: false } flux })
-                equation.Supplies.Add(new FormulaSource(fem.BatchesOf(patches), flux, -1));
+                equation.Supplies.Add(new FormulaSource(fem.BatchesOf(patches), Calculus.Times(-1, flux.Components)));
         }
 
         return equation;

@@ -58,6 +58,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             failure = error is SolveException ? Advice.For(stepper, error.Message) : error.Message;
         }
 
+        if (stepper.HasCutSteps)
+            Warn("the magnetic forces were too strong for some steps, which were taken in parts; a shorter time.step would be more accurate");
         foreach (string option in stepper.Context.UnusedOptions.Where(_ => failure is null))
             Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
         return Conclude(stepper, recorder, status, failure);

@@ -76,8 +76,8 @@ internal static unsafe class Sparse
             nint end = starts[row + 1];
             for (; i + 1 < end; i += 2)
             {
-                even += a[i] * Vector128.Load(x + 2 * (nint)columns[i]);
-                odd += a[i + 1] * Vector128.Load(x + 2 * (nint)columns[i + 1]);
+                even = Vector128.MultiplyAddEstimate(Vector128.Create(a[i]), Vector128.Load(x + 2 * (nint)columns[i]), even);
+                odd = Vector128.MultiplyAddEstimate(Vector128.Create(a[i + 1]), Vector128.Load(x + 2 * (nint)columns[i + 1]), odd);
             }
 
             if (i < end)
@@ -94,8 +94,8 @@ internal static unsafe class Sparse
             nint end = starts[row + 1];
             for (; i + 1 < end; i += 2)
             {
-                even += a[i] * Vector256.Load(x + 3 * (nint)columns[i]);
-                odd += a[i + 1] * Vector256.Load(x + 3 * (nint)columns[i + 1]);
+                even = Vector256.MultiplyAddEstimate(Vector256.Create(a[i]), Vector256.Load(x + 3 * (nint)columns[i]), even);
+                odd = Vector256.MultiplyAddEstimate(Vector256.Create(a[i + 1]), Vector256.Load(x + 3 * (nint)columns[i + 1]), odd);
             }
 
             if (i < end)

@@ -55,8 +55,6 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         }
 
         (idle, milestone) = Excess < 0.5 * milestone ? (0, Excess) : (idle + 1, milestone);
-        if (Environment.GetEnvironmentVariable("MP_DEBUG") is not null)
-            Console.Error.WriteLine($"{Rounds} excess {Excess:E2} rate {rate} its {string.Join(' ', sweeper.Iterations)}");
         if (idle > Patience * (1 + stalls) || Rounds >= MostRounds)
             Stall($"its residual stays at {least:G2} times the one allowed");
         else

@@ -10,6 +10,7 @@ internal sealed class Stepper : Owner
     private readonly TimeSettings time;
     private readonly Extrapolator[] extrapolators;
     private bool hasGuesses, isRetry;
+    private double longestPart = double.PositiveInfinity;
 
     public Stepper(Case setup, Ranks ranks)
     {
@@ -51,6 +52,9 @@ internal sealed class Stepper : Owner
     /// <summary>Whether the fields have stopped changing, as time.steady_tolerance defines it.</summary>
     public bool HasSettled { get; set; }
 
+    /// <summary>Whether a fixed step had to be taken in parts, because strong magnetic forces left it without a solution nearby.</summary>
+    public bool HasCutSteps { get; private set; }
+
     public bool IsFinished => Steady is not null ? Timeline.Steps > 0 : HasSettled || Timeline.Current.Time >= time.End * (1 - 1e-12);
 
     /// <summary>The number of nominal steps that the present time stands at, if it is a whole one.</summary>
@@ -83,10 +87,12 @@ internal sealed class Stepper : Owner
 
     private double NextTime()
     {
-        double steps = Timeline.Current.Time / time.Step;
-        if (Control is null)
-            return time.TimeOf((long)Math.Round(steps) + 1);
-        return Control.NextTime(Fem.Case.OutputEvery is int every ? time.TimeOf(((long)((steps + 1e-6) / every) + 1) * every) : time.End);
+        double now = Timeline.Current.Time, steps = now / time.Step;
+        if (Control is not null)
+            return Control.NextTime(Fem.Case.OutputEvery is int every ? time.TimeOf(((long)((steps + 1e-6) / every) + 1) * every) : time.End);
+        // A run that resumes with another step starts between two multiples of it, and should not begin with a sliver.
+        double stop = time.TimeOf((long)(steps + (HasCutSteps ? 1e-6 : 0.5)) + 1), parts = Math.Ceiling((stop - now) / longestPart - 1e-6);
+        return parts <= 1 ? stop : now + (stop - now) / parts;
     }
 
     private void Guess(Level next)
@@ -115,17 +121,23 @@ internal sealed class Stepper : Owner
 
     private bool TrySolve(in Step step)
     {
+        const string Disagreement = "the magnetic forces and the flow do not come to agree";
         try
         {
-            Sweeper.Solve(step);
+            if (Sweeper.Solve(step))
+            {
+                longestPart *= 2;
+                return Control?.Accepts(step) ?? true;
+            }
+
+            (longestPart, HasCutSteps) = Control is null && step.Length > 1e-4 * time.Step ? (step.Length / 4, true) : throw new SolveException(Disagreement);
         }
         catch (SolveException error) when (Control is not null)
         {
             Control.Reject(step, 0.25, error.Message);
-            return false;
         }
 
-        return Control?.Accepts(step) ?? true;
+        return false;
     }
 
     /// <summary>A fluid that is still at rest has not settled: its forcing may be yet to come.</summary>

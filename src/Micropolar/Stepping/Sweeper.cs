@@ -10,7 +10,8 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
     /// <summary>Equations agree once none starts with a residual above this many times the one it solves to.</summary>
     public const double Agreement = 10;
 
-    private const int MostRounds = 200;
+    /// <summary>Rounds in which the change must halve.</summary>
+    private const int Patience = 25;
 
     private Anderson? anderson;
 
@@ -25,7 +26,6 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
         for (int e = 0; e < Iterations.Length; e++)
         {
             var report = model.Equations[e].Solve(step);
-            if (Environment.GetEnvironmentVariable("MP_DEBUG") == "2") Console.Error.Write($"{model.Equations[e].Solver.Name} excess {report.Excess:E1} {report.Iterations}; " + (e == Iterations.Length - 1 ? "\n" : ""));
             (Iterations[e], excess) = (Iterations[e] + report.Iterations, Math.Max(excess, report.Excess));
         }
 
@@ -43,23 +43,27 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
         return false;
     }
 
-    public void Solve(in Step step)
+    /// <summary>False if equations that must agree did not.</summary>
+    public bool Solve(in Step step)
     {
         if (!model.IsImplicitlyCoupled)
         {
             Sweep(step);
-            return;
+            return true;
         }
 
         (anderson ??= new(fem, 15)).Restart();
-        for (int round = 0; round < MostRounds; round++)
+        double milestone = double.PositiveInfinity;
+        for (int idle = 0; idle < Patience;)
         {
             anderson.Remember(step.Next);
-            if (Sweep(step with { Reduction = 1e-3 }) <= Agreement || anderson.Compare(step.Next) <= step.Tolerance)
-                return;
+            double change = Sweep(step with { Reduction = 1e-3 }) <= Agreement ? 0 : anderson.Compare(step.Next);
+            if (change <= step.Tolerance)
+                return true;
+            (idle, milestone) = change < 0.5 * milestone ? (0, change) : (idle + 1, milestone);
             anderson.Mix(step.Next);
         }
 
-        throw new SolveException($"the magnetic forces and the flow did not come to agree in {MostRounds} rounds");
+        return false;
     }
 }

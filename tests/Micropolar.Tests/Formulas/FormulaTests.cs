@@ -54,6 +54,19 @@ public class FormulaTests
         }
     }
 
+    [Theory]
+    [InlineData("sin(2*x + t) * cos(y + t) - 3 * x / exp(y)", true)]
+    [InlineData("-(x - t)^3 * tanh(5*t) / 7 - (-t) * z", true)]
+    [InlineData("sin(x * t)", false)]
+    [InlineData("x / (y + t)", false)]
+    public void SeparationKeepsTheValue(string text, bool separates)
+    {
+        var products = Separation.Of([Parse(text)]);
+        Assert.Equal(separates, products is not null);
+        var sum = products is null ? Parse(text) : Formula.Sum(products.Select(product => product.Time * product.Space[0]));
+        Assert.Equal(At(Parse(text), new(0.3, 0.6, 0.8), 0.7), At(sum, new(0.3, 0.6, 0.8), 0.7), 1e-14);
+    }
+
     [Fact]
     public void DerivativesAgreeWithDifferences()
     {

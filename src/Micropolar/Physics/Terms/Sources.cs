@@ -3,14 +3,6 @@ using Micropolar.Fem.Assembly;
 
 namespace Micropolar.Physics.Terms;
 
-/// <summary>(factor f, v) for given formulas f.</summary>
-internal sealed class FormulaSource(Batch[] batches, Data data, double factor = 1) : LoadTerm(batches)
-{
-    private readonly CellFormulas formulas = new(Calculus.Times(factor, data.Components));
-
-    protected override void Fill(Batch batch, in Step step, Samples density) => formulas.At(batch, step.Time).All.CopyTo(density.All);
-}
-
 /// <summary>2 ν_r (curl W*, v) in the flow, and 2 ν_r (curl U, z) in the spin.</summary>
 internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.BilinearCells.Batches)
 {
