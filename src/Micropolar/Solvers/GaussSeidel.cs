@@ -30,6 +30,7 @@ internal sealed unsafe class GaussSeidel : IApproximateInverse
         Update();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Update()
     {
         var (pattern, weights, entries) = (matrix.Operators.Pattern, matrix.Scaling.Weights.Values, matrix.Values);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
@@ -61,6 +62,7 @@ internal sealed class Operators : Owner
     public Interpolation Prolongation => prolongation.Value;
 
     /// <summary>Root mean squares over the nodes: of x, of x less its mean, and of rate·x − past.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Size, double Spread, double Change) Measure(Field x, double rate = 0, Field? past = null)
     {
         Span<double> sums = stackalloc double[2 + x.Width];

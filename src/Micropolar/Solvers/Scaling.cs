@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
@@ -42,6 +43,7 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
     public void Restrict(Field load, Span<double> scaled) => Scale(load.Owned, scaled);
 
     /// <summary>This rank's part of the square of the field's scaled norm, fixed values included.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double SquareOf(Field field)
     {
         double sum = 0;

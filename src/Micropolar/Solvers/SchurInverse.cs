@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
@@ -57,6 +58,7 @@ internal sealed class SchurInverse : Owner
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         double[] weights = matrix.PressureScaling.Weights.Values;

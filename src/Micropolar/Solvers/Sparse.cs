@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
@@ -23,6 +24,7 @@ internal static unsafe class Sparse
     }
 
     /// <summary>momentum += Bᵀ p and continuity = B u, in one pass over B.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddSaddleProducts(Pattern pattern, double[] values, Field u, Field p, Field momentum, Field continuity)
     {
         nint width = u.Width;
@@ -50,6 +52,7 @@ internal static unsafe class Sparse
     }
 
     // Each kernel keeps two sums, so that one addition need not wait for the last.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void OneComponent(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
     {
         for (nint row = 0, i = 0; row < rows; row++)
@@ -68,6 +71,7 @@ internal static unsafe class Sparse
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void TwoComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
     {
         for (nint row = 0, i = 0; row < rows; row++)
@@ -86,6 +90,7 @@ internal static unsafe class Sparse
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ThreeComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
     {
         for (nint row = 0, i = 0; row < rows; row++)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
@@ -42,6 +43,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
 
     public void Update() => solver.Update(matrix.Rows(matrix.BlockSize), hasCoarseLevel ? matrix.ProlongationRows(matrix.BlockSize) : null);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         int width = matrix.Width;
