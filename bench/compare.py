@@ -22,7 +22,7 @@ def checked(run: Measurement, case: Path) -> Measurement:
         for key in path.split("."):
             found = found[key]
         wanted = numbers(expected["value"])
-        allowed = expected["tolerance"] * max(map(abs, wanted))
+        allowed = expected["tolerance"] * max(abs(value) for value in wanted)
         if not all(abs(a - b) <= allowed for a, b in zip(numbers(found), wanted, strict=True)):
             sys.exit(f"{case.stem}: {path} is {found}, not {wanted}")
     return run

@@ -5,17 +5,21 @@ using Micropolar.Solvers;
 namespace Micropolar.Stepping;
 
 /// <summary>
-/// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and on with a term like a step in time,
-/// which grows with each stall and fades as the residual falls. Collective.
+/// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and marches in a pseudo-time until it
+/// is near the solution. The pseudo-steps grow as the residual falls, and after a further stall shrink or grow as it was wild or calm. Collective.
 /// </summary>
 internal sealed class SteadyIteration(Discretization fem, Model model, Timeline timeline, Sweeper sweeper)
 {
-    private const int Patience = 30, MostStalls = 6, MostRounds = 1500;
+    private const int Patience = 30, MostStalls = 5, MostRounds = 2000;
+
+    /// <summary>The change in a round below which acceleration is trusted again.</summary>
+    private const double NearSteady = 0.01;
 
     private readonly Anderson anderson = new(fem, 20);
     private readonly Level best = new(fem), trial = new(fem);
-    private double rate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
+    private double rate, firstRate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
     private int idle, stalls;
+    private bool isMarching;
 
     public int Rounds { get; private set; }
 
@@ -37,12 +41,13 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         }
         catch (SolveException error)
         {
-            Stall(error.Message);
+            Stall(error.Message, isCalm: false);
             return null;
         }
 
         // A strong field turns the solver's noise in m into torques that no residual can get below, though they move nothing.
-        if ((anderson.Compare(state) <= step.Tolerance && model.IsImplicitlyCoupled) || Excess <= 1)
+        double change = anderson.Compare(state);
+        if ((change <= step.Tolerance && model.IsImplicitlyCoupled) || Excess <= 1)
         {
             RefuseRunaway();
             return step;
@@ -55,8 +60,12 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         }
 
         (idle, milestone) = Excess < 0.5 * milestone ? (0, Excess) : (idle + 1, milestone);
-        if (idle > Patience * (1 + stalls) || Rounds >= MostRounds)
-            Stall($"its residual stays at {least:G2} times the one allowed");
+        rate *= idle == 0 ? 0.8 : 1;
+        isMarching &= change > NearSteady && idle < Patience * stalls;
+        if (idle > Patience * (1 + 2 * stalls) || Rounds >= MostRounds)
+            Stall($"its residual stays at {least:G2} times the one allowed", isCalm: change < NearSteady);
+        else if (isMarching)
+            anderson.Restart();
         else
             anderson.Mix(state);
         return null;
@@ -75,15 +84,15 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         }
     }
 
-    private void Stall(string reason)
+    private void Stall(string reason, bool isCalm)
     {
         var state = timeline.Current;
+        double length = fem.Velocity.Diameter, speed = fem.Velocity.Measure(trial.Velocity).Size;
         state.CopyFrom(double.IsFinite(least) ? best : trial);
         if (++stalls > MostStalls || Rounds >= MostRounds)
             throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");
-        double length = fem.Velocity.Diameter;
-        rate = rate > 0 ? 4 * rate : (fem.Velocity.Measure(state.Velocity).Size + fem.Case.Material.Nu0 / length) / length;
-        (idle, milestone) = (0, double.PositiveInfinity);
+        firstRate = stalls > 1 ? (isCalm ? 0.25 : 4) * firstRate : 2 * (speed + fem.Case.Material.Nu0 / length) / length;
+        (rate, idle, milestone, isMarching) = (firstRate, 0, double.PositiveInfinity, true);
         anderson.Restart();
     }
 }
