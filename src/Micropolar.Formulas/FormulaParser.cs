@@ -13,12 +13,27 @@ internal sealed class FormulaParser
 
     private static readonly Dictionary<string, (Operation Operation, int Arity)> Functions = new(StringComparer.OrdinalIgnoreCase)
     {
-        ["sin"] = (Operation.Sin, 1), ["cos"] = (Operation.Cos, 1), ["tan"] = (Operation.Tan, 1),
-        ["asin"] = (Operation.Asin, 1), ["acos"] = (Operation.Acos, 1), ["atan"] = (Operation.Atan, 1), ["atan2"] = (Operation.Atan2, 2),
-        ["sinh"] = (Operation.Sinh, 1), ["cosh"] = (Operation.Cosh, 1), ["tanh"] = (Operation.Tanh, 1),
-        ["exp"] = (Operation.Exp, 1), ["log"] = (Operation.Log, 1), ["sqrt"] = (Operation.Sqrt, 1), ["abs"] = (Operation.Abs, 1),
-        ["min"] = (Operation.Min, 2), ["max"] = (Operation.Max, 2), ["sign"] = (Operation.Sign, 1), ["floor"] = (Operation.Floor, 1),
-        ["mod"] = (Operation.Mod, 2), ["erf"] = (Operation.Erf, 1), ["if"] = (Operation.If, 3),
+        ["sin"] = (Operation.Sin, 1),
+        ["cos"] = (Operation.Cos, 1),
+        ["tan"] = (Operation.Tan, 1),
+        ["asin"] = (Operation.Asin, 1),
+        ["acos"] = (Operation.Acos, 1),
+        ["atan"] = (Operation.Atan, 1),
+        ["atan2"] = (Operation.Atan2, 2),
+        ["sinh"] = (Operation.Sinh, 1),
+        ["cosh"] = (Operation.Cosh, 1),
+        ["tanh"] = (Operation.Tanh, 1),
+        ["exp"] = (Operation.Exp, 1),
+        ["log"] = (Operation.Log, 1),
+        ["sqrt"] = (Operation.Sqrt, 1),
+        ["abs"] = (Operation.Abs, 1),
+        ["min"] = (Operation.Min, 2),
+        ["max"] = (Operation.Max, 2),
+        ["sign"] = (Operation.Sign, 1),
+        ["floor"] = (Operation.Floor, 1),
+        ["mod"] = (Operation.Mod, 2),
+        ["erf"] = (Operation.Erf, 1),
+        ["if"] = (Operation.If, 3),
     };
 
     private readonly string text;

@@ -42,13 +42,13 @@ internal static class Manufacture
             sources[Potential] = Combine((1, m), (1, demagnetizing));
             sources[Velocity] = Combine((1, sources[Velocity]), (-coupling, Convection(m, h)));
             sources[Spin] = Combine((1, sources[Spin]), (-coupling, Cross(m, h)));
-            given = WithExactMagnetizationOnBoundary(given);
+            given = magnetism.Diffusion > 0 ? WithExactMagnetizationOnBoundary(given) : given;
         }
 
         return given with { Sources = sources.ToDictionary(pair => pair.Key, pair => new Data(pair.Value, origin)) };
     }
 
-    /// <summary>An arbitrary field meets neither the inflow condition nor that of zero flux.</summary>
+    /// <summary>An arbitrary field does not meet the condition of zero flux.</summary>
     private static Case WithExactMagnetizationOnBoundary(Case given)
     {
         BoundaryCondition everywhere = new(new Condition.Prescribed(given.Exact[Magnetization]), [.. Enumerable.Range(0, given.Mesh.Outline.PatchCount)]);

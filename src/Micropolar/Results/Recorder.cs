@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Measures;
 using Micropolar.Physics;
 using Micropolar.Solvers;

@@ -1,4 +1,3 @@
-using Micropolar.Cases;
 using Micropolar.Fem;
 
 namespace Micropolar.Results;

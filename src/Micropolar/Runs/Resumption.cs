@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Measures;
 using Micropolar.Results;
 using Micropolar.Stepping;

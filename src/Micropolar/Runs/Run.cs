@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
-using Micropolar.Fem;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Solvers;

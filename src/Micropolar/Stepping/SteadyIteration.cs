@@ -1,6 +1,5 @@
 using Micropolar.Cases;
 using Micropolar.Physics;
-using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
 

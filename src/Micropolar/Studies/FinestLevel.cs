@@ -1,10 +1,8 @@
-using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
 using Micropolar.Physics;
 using Micropolar.Results;
-using Micropolar.Solvers;
 using Norms = System.Collections.Generic.Dictionary<string, double>;
 
 namespace Micropolar.Studies;

@@ -8,7 +8,7 @@ public class FerrofluidTests : InProcess
     [InlineData("quadrilateral", 8, "magnetic.field=applied", 3)]
     [InlineData("triangle", 16, "magnetic.saturation=1", 2)]
     [InlineData("quadrilateral", 8, "magnetic.diffusion=0.1", 2)]
-    [InlineData("hexahedron", 3, "magnetic.field=interior", 2)]
+    [InlineData("hexahedron", 6, "magnetic.field=interior", 2)]
     public void ReachesItsOrderInSpace(string shape, int cells, string setting, int order)
     {
         string third = Texts.IsSolid(shape) ? ",\"sin(x + z)\"" : "";

@@ -8,7 +8,13 @@ public class ApiTests : CommandTest
     public void AJobGoesFromSubmissionToRemoval()
     {
         using var server = Server.Start(Folder, ["--cores", "2"]);
-        Folder.Write("case.toml", Texts.Example("spin-up").Replace(Folder.InProject("examples") + "/", "").Replace("end = 1.5", "end = 0.05").Replace("\"radius\"", "\"line\""));
+        Folder.Write("case.toml", """
+            mesh.file = "disk.msh"
+            time = { scheme = "bdf1", step = 0.01, end = 0.05 }
+            boundary = [{ on = "wall", velocity = ["-y*x", "x*x"], spin = 0 }]
+            probe = [{ name = "line", points = [[0.5, 0.5], [-0.2, 0.7]] }]
+
+            """ + Texts.Material);
         File.Copy(Folder.InProject("examples/disk.msh"), Folder["disk.msh"]);
         using MultipartFormDataContent form = new()
         {

@@ -10,7 +10,7 @@ public class RecoveryTests : CommandTest
         using var first = Server.Start(Folder, options);
         string id = first.Submit(Server.LongCase());
         first.AwaitStep(id, 150);
-        Child.Signal(Assert.Single(first.Process.Descendants()), "ABRT");
+        Child.Signal(Assert.Single(first.Process.Descendants()), "KILL");
         Child.Until(() => first.Json($"jobs/{id}").One("attempts") == 2 && first.Process.Descendants().Count == 1, "it is tried again");
 
         var orphans = first.Process.Descendants();

@@ -60,15 +60,26 @@ internal static class Magnetization
         }
     }
 
-    /// <summary>⟨(U·n)₋ (m − m_eq), z⟩ on the left: fluid enters in equilibrium, wherever it does.</summary>
+    /// <summary>⟨(U·n)₋ (m − m_eq), z⟩ on the left: fluid enters in equilibrium, wherever it does; in a manufactured case, with the exact m.</summary>
     private sealed class Inflow(Discretization fem, MagneticField field) : PenaltyTerm(fem.BatchesOf(Enumerable.Range(0, fem.Patches.Length)))
     {
+        private readonly Field target = fem.Case.Sources.ContainsKey(Quantity.Magnetization) ? field.Equilibrium.Blank() : field.Equilibrium;
+        private readonly Action<Level, Field>? setExact = fem.Case.Sources.ContainsKey(Quantity.Magnetization)
+            ? BoundaryValues.Prescribe(fem.Velocity.Space, [.. Enumerable.Range(0, fem.Velocity.Space.Local)], fem.Case.Exact[Quantity.Magnetization])
+            : null;
+
+        public override void AddTo(Transport equation, in Step step)
+        {
+            setExact?.Invoke(step.Next, target);
+            base.AddTo(equation, step);
+        }
+
         protected override Field Weigh(Batch batch, in Step step, Samples weight)
         {
             var u = Sampler.Values(batch, step.Next.Velocity);
             for (int q = 0; q < batch.Points; q++)
                 weight[0, q] = Vector.Max(-u.Dot(batch.Normals, q), Wide.Zero);
-            return field.Equilibrium;
+            return target;
         }
     }
 }
