@@ -12,8 +12,8 @@ namespace Micropolar.Physics.Magnetics;
 /// </summary>
 internal sealed class FrontViscosity(Discretization fem, MagneticField field) : ITerm
 {
-    /// <summary>The roughness, as a share of the largest magnetization, at which upwinding is complete.</summary>
-    private const double Rough = 0.05;
+    /// <summary>The roughness, as a share of the largest magnetization, at which upwinding of a level field is complete.</summary>
+    private const double Rough = 0.02;
 
     private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension), oldLag = field.Lag.Blank();
     private readonly Wide[] viscosity = new Wide[fem.Cells.Batches.Length];
@@ -54,16 +54,19 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
         foreach (var batch in fem.Cells.Batches)
         {
             Samples u = first.Values(batch, level.Velocity), lag = first.Gradients(batch, oldLag), lower = second.Gradients(batch, smooth);
-            Wide speed = new(1e-200), roughness = default, crossings = CrossingRate(batch, u);
+            Wide speed = new(1e-200), roughness = default, slope = default, crossings = CrossingRate(batch, u);
             for (int q = 0; q < batch.Points; q++)
             {
                 speed = Vector.Max(speed, u.Dot(u, q));
                 for (int c = 0; c < lag.Width; c++)
+                {
                     roughness = Vector.Max(roughness, Vector.Abs(lag.Along(u, c, q) - lower.Along(u, c, q)) / crossings);
+                    slope = Vector.Max(slope, Vector.Abs(lower.Along(u, c, q)) / crossings);
+                }
             }
 
-            // Squared, so that a small ripple on a smooth field cannot feed itself.
-            var share = Vector.Min(roughness / scale, Wide.One);
+            // Viscosity that differs from cell to cell ripples a slope. Measured against that slope and squared, the ripples cannot feed themselves.
+            var share = Vector.Min(roughness / (new Wide(scale) + slope), Wide.One);
             var upwind = share * share / crossings / (2.0 * fem.Case.Degree);
             viscosity[batch.Index] = Vector.Max(upwind - new Wide(field.Constants.Diffusion) / speed, Wide.Zero);
         }
