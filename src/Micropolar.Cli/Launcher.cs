@@ -38,7 +38,8 @@ internal static class Launcher
             ["OMPI_MCA_orte_execute_quiet"] = "1",
             ["OMPI_MCA_odls_base_sigkill_timeout"] = "0",
             ["OMPI_MCA_oob_tcp_if_include"] = "127.0.0.0/8",
-            ["OMPI_MCA_mpi_yield_when_idle"] = ranks > Environment.ProcessorCount ? "1" : "0",
+            // Ranks that spin while they wait become very slow as soon as anything else wants a core.
+            ["OMPI_MCA_mpi_yield_when_idle"] = "1",
             [Terminal.WidthVariable] = Terminal.Width.ToString(CultureInfo.InvariantCulture),
         };
         foreach (var (name, value) in settings)
