@@ -17,6 +17,8 @@ internal sealed class Raster
     public Raster(Bounds bounds, int normal, int pixels)
     {
         (this.bounds, this.normal, Across, Up) = (bounds, normal, normal == 0 ? 1 : 0, normal == 2 ? 1 : 2);
+        // A long pipe shows better lying down.
+        (Across, Up) = bounds.Extent.Z > 0 && bounds.Extent[Up] > 2.5 * bounds.Extent[Across] ? (Up, Across) : (Across, Up);
         double aspect = Math.Clamp(bounds.Extent[Across] / bounds.Extent[Up], 1 / 8.0, 8);
         (Columns, Rows) = ((int)Math.Sqrt(pixels * aspect), (int)Math.Sqrt(pixels / aspect));
     }

@@ -106,6 +106,7 @@ internal sealed partial class CaseDocument
     private static string Explain(string line, string message) =>
         DecimalComma().Match(line) is { Success: true } comma ? $"{comma.Groups[1].Value} has a decimal comma; write {comma.Groups[1].Value.Replace(',', '.')}"
         : line.AsSpan().ContainsAny("“”‘’") ? "the line has curly quotes; write straight ones (\")"
+        : line.Contains('\u00A0', StringComparison.Ordinal) ? "the line has a no-break space; replace it with a plain one"
         : line.Contains('\\', StringComparison.Ordinal) ? "a backslash starts an escape in TOML; write paths with /"
         : $"this is not valid TOML ({string.Concat(message.Take(200).Select(c => char.IsControl(c) ? '?' : c)).TrimEnd('.')}). Write key = value, with words and formulas in quotes and numbers as 0.5";
 
