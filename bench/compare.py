@@ -18,6 +18,8 @@ def numbers(value: Any) -> list[float]:
 
 def checked(run: Measurement, case: Path) -> Measurement:
     for path, expected in json.loads(case.with_suffix(".expected.json").read_text())["values"].items():
+        if path.startswith("boundaries") and "format" not in run.summary:
+            continue  # the peer does not measure boundaries
         found: Any = run.summary
         for key in path.split("."):
             found = found[key]
