@@ -42,6 +42,14 @@ public sealed class ValidationTests : IDisposable
     }
 
     [Fact]
+    public void ProjectionStaysStableWhereTheFlowCrossesCellsInAStep()
+    {
+        Child.Micropolar(folder, 0, "run", Folder.InProject("bench/cases/cylinder.toml"), "--out", "out", "--no-report", "--set", "time.splitting=projection");
+        var coupled = JsonNode.Parse(File.ReadAllText(Folder.InProject("bench/cases/cylinder.expected.json")))!["values"]!;
+        Assert.All(["probes.wake.velocity", "probes.wake.spin"], key => Values.AssertClose(coupled[key]!.All("value"), folder.Json("out/summary.json").All(key), 0.002, key));
+    }
+
+    [Fact]
     public void ProjectionAndAdaptiveStepsComeCloseToAFineCoupledRun()
     {
         JsonNode Run(params string[] settings)

@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Solvers;
 
@@ -15,6 +16,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
     private readonly TransportSolver velocity, poisson, mass;
     private readonly List<Action<Level, Field>> openPressures = [];
     private readonly Field scratch, force, divergence, rotational;
+    private readonly Sampler sampler = new();
     private readonly Func<double> allowed;
     private Step current;
 
@@ -52,6 +54,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
 
         // (D U, v) + ν0 (∇U, ∇v) + b(U*, U, v) = terms + (P_last + Past φ, div v)
         Transport.Assemble(step);
+        RemoveSplittingDivergence(step);
         scratch.Combine(-1, step.Last.Pressure, -1, step.Past[Quantity.Correction]);
         fem.Divergence.AddProducts(u, scratch, Transport.Load, divergence);
         var report = velocity.Solve(u, Transport.Load, allowed, step.Reduction);
@@ -79,6 +82,25 @@ internal sealed class ProjectionFlow : Owner, IBalance
         var report = coupled.Solve(step);
         Reaction.CopyFrom(coupled.Reaction);
         return report;
+    }
+
+    /// <summary>
+    /// U* keeps the divergence that the projection takes out later. Through ½ (div U*) U it would act on the flow explicitly,
+    /// which is unstable once the flow crosses a cell in a step. So its part in the pressure space leaves that term.
+    /// </summary>
+    private void RemoveSplittingDivergence(in Step step)
+    {
+        fem.Divergence.AddProducts(step.Star.Velocity, scratch, force, divergence);
+        fem.Divergence.SpreadNetFlux(divergence);
+        mass.Solve(rotational, divergence, 0.1 * Math.Sqrt(step.Tolerance));
+        foreach (var batch in fem.BilinearCells.Batches)
+        {
+            var weight = sampler.Values(batch, rotational);
+            foreach (ref var value in weight.All)
+                value *= 0.5;
+            batch.Weigh(weight);
+            fem.Velocity.Forms.AddMass(batch, weight.All, Transport.Matrix.Values);
+        }
     }
 
     private void FollowOpenPressures(in Step step, Field phi)
