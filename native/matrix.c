@@ -25,6 +25,15 @@ int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *global_
     return MatAssemblyEnd(mat->mat, MAT_FINAL_ASSEMBLY);
 }
 
+int32_t mp_mat_add(mp_mat *mat, int32_t rows, const int32_t *global_rows, const int32_t *starts,
+                   const int32_t *global_columns, const double *values) {
+    for (int32_t i = 0; i < rows; i++)
+        TRY(MatSetValues(mat->mat, 1, global_rows + i, starts[i + 1] - starts[i], global_columns + starts[i],
+                         values + starts[i], ADD_VALUES));
+    TRY(MatAssemblyBegin(mat->mat, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(mat->mat, MAT_FINAL_ASSEMBLY);
+}
+
 static PetscErrorCode multiply_shell(Mat a, Vec x, Vec y) {
     callback *multiply;
     TRY(MatShellGetContext(a, &multiply));

@@ -51,6 +51,9 @@ MP_API int32_t mp_mat_create(int32_t rows, int32_t columns, int32_t block_size, 
                              const int32_t *global_columns, const double *values, mp_mat **mat);
 /* New values on the pattern that the matrix was created with. */
 MP_API int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *global_columns, const double *values);
+/* Adds to entries of that pattern, in rows of any rank. */
+MP_API int32_t mp_mat_add(mp_mat *mat, int32_t rows, const int32_t *global_rows, const int32_t *starts,
+                          const int32_t *global_columns, const double *values);
 MP_API int32_t mp_mat_create_shell(int32_t rows, int32_t columns, mp_apply apply, void *context, mp_mat **mat);
 /* The block matrix [a00 a01; a10 0]. */
 MP_API int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_mat **mat);

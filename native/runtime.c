@@ -1,8 +1,10 @@
 /* Start-up, errors and the options database. */
-#define _POSIX_C_SOURCE 200809L
+#define _DEFAULT_SOURCE
 #include "internal.h"
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 MPI_Comm failure_channel;
 static char error_text[2048];
@@ -20,6 +22,20 @@ static PetscErrorCode keep_error_text(MPI_Comm comm, int line, const char *funct
     return code;
 }
 
+#ifdef MADV_HUGEPAGE
+static PetscErrorCode (*allocate_plainly)(size_t, PetscBool, int, const char[], const char[], void **);
+
+/* Touching small pages for the first time can cost more than the work on them. */
+static PetscErrorCode allocate_on_huge_pages(size_t bytes, PetscBool clear, int line, const char function[],
+                                             const char file[], void **result) {
+    if (bytes < (2 << 20))
+        return allocate_plainly(bytes, clear, line, function, file, result);
+    TRY(allocate_plainly(bytes, PETSC_FALSE, line, function, file, result));
+    (void)madvise((void *)((uintptr_t)*result & -(uintptr_t)getpagesize()), bytes, MADV_HUGEPAGE);
+    return clear ? PetscMemzero(*result, bytes) : (PetscErrorCode)0;
+}
+#endif
+
 int32_t mp_initialize(const char *options) {
     int running, provided;
     TRY(MPI_Initialized(&running));
@@ -32,6 +48,10 @@ int32_t mp_initialize(const char *options) {
     TRY(PetscPushErrorHandler(keep_error_text, NULL));
     TRY(PetscOptionsInsertString(NULL, options));
     TRY(PetscInitializeNoArguments());
+#ifdef MADV_HUGEPAGE
+    allocate_plainly = PetscTrMalloc;
+    PetscTrMalloc = allocate_on_huge_pages;
+#endif
     return MPI_Comm_dup(PETSC_COMM_WORLD, &failure_channel);
 }
 

@@ -4,7 +4,13 @@ using static Micropolar.Petsc.PetscException;
 namespace Micropolar.Petsc;
 
 /// <summary>This rank's rows of a sparse matrix, with global column numbers.</summary>
-internal sealed record MatrixRows(int[] Starts, int[] Columns, double[] Values);
+internal sealed record MatrixRows(int[] Starts, int[] Columns, double[] Values)
+{
+    /// <summary>The global numbers of the last rows, if other ranks own them: their entries are added there. All ranks give a list, or none does.</summary>
+    public int[]? ForeignRows { get; init; }
+
+    public int OwnedRows => Starts.Length - 1 - (ForeignRows?.Length ?? 0);
+}
 
 /// <summary>A distributed matrix. Sizes are this rank's share, and every call is collective.</summary>
 internal sealed unsafe class Mat : PetscObject
@@ -16,11 +22,12 @@ internal sealed unsafe class Mat : PetscObject
     public static Mat FromRows(MatrixRows rows, int? columnCount = null, int blockSize = 1)
     {
         nint created;
-        int rowCount = rows.Starts.Length - 1;
         fixed (int* starts = rows.Starts, columns = rows.Columns)
         fixed (double* values = rows.Values)
-            Check(Shim.mp_mat_create(rowCount, columnCount ?? rowCount, blockSize, starts, columns, values, &created));
-        return new Mat(created);
+            Check(Shim.mp_mat_create(rows.OwnedRows, columnCount ?? rows.OwnedRows, blockSize, starts, columns, values, &created));
+        var matrix = new Mat(created);
+        matrix.AddForeignRows(rows);
+        return matrix;
     }
 
     public static Mat Shell(int rows, int columns, LinearMap map)
@@ -45,11 +52,21 @@ internal sealed unsafe class Mat : PetscObject
         fixed (int* starts = rows.Starts, columns = rows.Columns)
         fixed (double* values = rows.Values)
             Check(Shim.mp_mat_update(Handle, starts, columns, values));
+        AddForeignRows(rows);
     }
 
     protected override void Destroy(nint dying)
     {
         Check(Shim.mp_mat_destroy(dying));
         multiply?.Dispose();
+    }
+
+    private void AddForeignRows(MatrixRows rows)
+    {
+        if (rows.ForeignRows is null)
+            return;
+        fixed (int* numbers = rows.ForeignRows, starts = rows.Starts, columns = rows.Columns)
+        fixed (double* values = rows.Values)
+            Check(Shim.mp_mat_add(Handle, rows.ForeignRows.Length, numbers, starts + rows.OwnedRows, columns, values));
     }
 }

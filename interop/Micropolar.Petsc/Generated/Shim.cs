@@ -78,6 +78,9 @@ internal static unsafe partial class Shim
     public static partial int mp_mat_update(nint mat, int* starts, int* global_columns, double* values);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_mat_add(nint mat, int rows, int* global_rows, int* starts, int* global_columns, double* values);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_mat_create_shell(int rows, int columns, delegate* unmanaged<void*, double*, double*, int> apply, void* context, nint* mat);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]

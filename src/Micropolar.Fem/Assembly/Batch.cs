@@ -184,11 +184,11 @@ internal sealed class Batch
     }
 
     /// <summary>Centred on the first node, a small cell far from the origin keeps its digits.</summary>
-    private Wide[] GatherNodes(bool centred)
+    private Span<Wide> GatherNodes(bool centred)
     {
         int count = geometry.Map.Count;
         var nodes = (nodeScratch ??= new()).Take(Dimension * count);
-        var lanes = MemoryMarshal.Cast<Wide, double>(nodes.AsSpan());
+        var lanes = MemoryMarshal.Cast<Wide, double>(nodes);
         for (int lane = 0; lane < Wide.Count; lane++)
         {
             var points = geometry.Nodes(Cells[lane]);

@@ -20,9 +20,15 @@ internal sealed class Integrator
     /// <summary>load += (flux, ∇v)</summary>
     public void AddGradients(Batch batch, Samples flux, Field load)
     {
-        var table = batch.Rule.Field(load.Space.Degree).TestGradients;
         batch.PullBack(flux);
         batch.Weigh(flux);
+        AddReferenceGradients(batch, flux, load);
+    }
+
+    /// <summary>The same for a flux that is weighed already, and given along the axes of the reference cell.</summary>
+    public void AddReferenceGradients(Batch batch, Samples flux, Field load)
+    {
+        var table = batch.Rule.Field(load.Space.Degree).TestGradients;
         table.Apply(load.Width, flux.All, nodal.Take(load.Width * table.Rows));
         Scatter(batch, table.Rows, load);
     }
@@ -33,7 +39,7 @@ internal sealed class Integrator
         nint width = load.Width;
         fixed (double* target = load.Values)
         fixed (int* cellNodes = load.Space.CellNodes[batch.Block])
-        fixed (Wide* source = nodal.Take(0))
+        fixed (Wide* source = nodal.Take(load.Width * (int)count))
         {
             for (int lane = 0; lane < batch.Lanes; lane++)
             {

@@ -22,10 +22,10 @@ internal sealed class Pattern
         for (int row = 0; row < rows; row++)
             Starts[row + 1] = checked(Starts[row] + Collect(uses.AsSpan(firstUse[row]..firstUse[row + 1]), marks, row + 1, []));
 
-        Columns = new int[Entries];
+        Columns = LargeArray.Of<int>(Entries);
         positions = new int[rowSpace.Elements.Length][];
         for (int b = 0; b < positions.Length; b++)
-            Array.Fill(positions[b] = GC.AllocateUninitializedArray<int>(checked(rowSpace.CellNodes[b].Length * columnSpace.Elements[b].Count)), Entries);
+            Array.Fill(positions[b] = LargeArray.Of<int>(checked(rowSpace.CellNodes[b].Length * columnSpace.Elements[b].Count)), Entries);
 
         int[] positionOfColumn = new int[columnSpace.Local];
         for (int row = 0; row < rows; row++)
@@ -66,7 +66,7 @@ internal sealed class Pattern
     public int Entries => Starts[Rows];
 
     /// <summary>Zeros, [entry, component], with room for the spare entry.</summary>
-    public double[] NewValues(int width = 1) => new double[checked((Entries + 1) * width)];
+    public double[] NewValues(int width = 1) => LargeArray.Of<double>(checked((Entries + 1) * width));
 
     public double[] DiagonalOf(double[] values) => Array.ConvertAll(Diagonals, position => values[position]);
 

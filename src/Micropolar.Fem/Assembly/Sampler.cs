@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
@@ -9,33 +8,42 @@ internal sealed class Sampler
 {
     private readonly Scratch nodal = new(), values = new(), gradients = new();
 
-    public Samples Values(Batch batch, Field field) => Values(batch, field.Width, Gather(batch, field));
+    public Samples Values(Batch batch, Field field) => Values(batch, field, Gather(batch, field));
 
-    public Samples Gradients(Batch batch, Field field) => Gradients(batch, field.Width, Gather(batch, field));
+    public Samples Gradients(Batch batch, Field field) => Gradients(batch, field, Gather(batch, field));
 
     public (Samples Values, Samples Gradients) Both(Batch batch, Field field)
     {
         var gathered = Gather(batch, field);
-        return (Values(batch, field.Width, gathered), Gradients(batch, field.Width, gathered));
+        return (Values(batch, field, gathered), Gradients(batch, field, gathered));
     }
 
-    private Samples Values(Batch batch, int width, (Tabulation Basis, Wide[] Nodal) field)
+    /// <summary>Along the axes of the reference cell.</summary>
+    public Samples ReferenceGradients(Batch batch, Field field) => ReferenceGradients(batch, field, Gather(batch, field));
+
+    private Samples Values(Batch batch, Field field, Span<Wide> gathered)
     {
-        var result = values.Values(width, batch.Points);
-        field.Basis.Values.Apply(width, field.Nodal, result.All);
+        var result = values.Values(field.Width, batch.Points);
+        batch.Rule.Field(field.Space.Degree).Values.Apply(field.Width, gathered, result.All);
         return result;
     }
 
-    private Samples Gradients(Batch batch, int width, (Tabulation Basis, Wide[] Nodal) field)
+    private Samples Gradients(Batch batch, Field field, Span<Wide> gathered)
     {
-        var result = gradients.Gradients(width, batch.Dimension, batch.Points);
-        field.Basis.Gradients.Apply(width, field.Nodal, result.All);
+        var result = ReferenceGradients(batch, field, gathered);
         batch.PushForward(result);
         return result;
     }
 
+    private Samples ReferenceGradients(Batch batch, Field field, Span<Wide> gathered)
+    {
+        var result = gradients.Gradients(field.Width, batch.Dimension, batch.Points);
+        batch.Rule.Field(field.Space.Degree).Gradients.Apply(field.Width, gathered, result.All);
+        return result;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe (Tabulation, Wide[]) Gather(Batch batch, Field field)
+    private unsafe Span<Wide> Gather(Batch batch, Field field)
     {
         var basis = batch.Rule.Field(field.Space.Degree);
         nint count = basis.Functions, width = field.Width;
@@ -56,6 +64,6 @@ internal sealed class Sampler
             }
         }
 
-        return (basis, gathered);
+        return gathered;
     }
 }

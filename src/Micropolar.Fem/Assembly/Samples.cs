@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Micropolar.Fem.Assembly;
 
 /// <summary>Values at the points of a batch, as [component, point], or gradients, as [component, axis, point].</summary>
-internal readonly struct Samples(Wide[] data, int width, int dimension, int points)
+internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimension, int points)
 {
     public int Width => width;
 
@@ -11,7 +11,11 @@ internal readonly struct Samples(Wide[] data, int width, int dimension, int poin
 
     public int Points => points;
 
-    public Span<Wide> All => data.AsSpan(0, width * dimension * points);
+    public Span<Wide> All
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => data.Span[..(width * dimension * points)];
+    }
 
     public ref Wide this[int component, int point]
     {
@@ -101,11 +105,11 @@ internal readonly struct Samples(Wide[] data, int width, int dimension, int poin
 /// <summary>Work space that grows to the largest batch and is then never allocated again.</summary>
 internal sealed class Scratch
 {
-    private Wide[] data = [];
+    private AlignedArray<Wide> data;
 
-    public Samples Values(int width, int points) => new(Take(width * points), width, 1, points);
+    public Samples Values(int width, int points) => new(Reserve(width * points), width, 1, points);
 
-    public Samples Gradients(int width, int dimension, int points) => new(Take(width * dimension * points), width, dimension, points);
+    public Samples Gradients(int width, int dimension, int points) => new(Reserve(width * dimension * points), width, dimension, points);
 
     public Samples Zeros(int width, int points)
     {
@@ -114,5 +118,8 @@ internal sealed class Scratch
         return samples;
     }
 
-    public Wide[] Take(int length) => data.Length >= length ? data : data = new Wide[length];
+    public Span<Wide> Take(int length) => Reserve(length).Span[..length];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private AlignedArray<Wide> Reserve(int length) => data.Length >= length ? data : data = new(length);
 }

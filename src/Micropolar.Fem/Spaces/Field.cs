@@ -10,7 +10,7 @@ internal sealed class Field(Space space, int width)
     public int Width => width;
 
     /// <summary>[node, component], ghosts included. One spare number at the end lets SIMD code load three components as four.</summary>
-    public double[] Values { get; } = new double[space.Local * width + 1];
+    public double[] Values { get; } = LargeArray.Of<double>(space.Local * width + 1);
 
     public Span<double> Owned => Values.AsSpan(0, space.Owned * width);
 

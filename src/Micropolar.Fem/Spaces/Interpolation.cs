@@ -1,27 +1,36 @@
 namespace Micropolar.Fem.Spaces;
 
-/// <summary>The values of one space's functions at the owned nodes of another on the same mesh, as compressed rows.</summary>
+/// <summary>The values of one space's functions at the nodes of another on the same mesh, ghosts included, as compressed rows.</summary>
 internal sealed class Interpolation
 {
     public Interpolation(Space from, Space to)
     {
         (From, To) = (from, to);
-        var homes = new (int Block, int Cell, int Node)[to.Local];
-        foreach (var (b, nodes) in to.CellNodes.Index())
+        int[] blocks = new int[to.Local], places = new int[to.Local];
+        for (int b = 0; b < to.CellNodes.Length; b++)
         {
-            for (int i = 0, count = to.Elements[b].Count; i < nodes.Length; i++)
-                homes[nodes[i]] = (b, i / count, i % count);
+            for (int i = 0; i < to.CellNodes[b].Length; i++)
+                (blocks[to.CellNodes[b][i]], places[to.CellNodes[b][i]]) = (b, i);
         }
 
         double[][][] bases = [.. to.Elements.Select((element, b) => Array.ConvertAll(element.Nodes, from.Elements[b].Values))];
-        Starts = new int[to.Owned + 1];
-        for (int row = 0; row < to.Owned; row++)
+        (List<int> columns, List<double> weights, Starts) = ([], [], new int[to.Local + 1]);
+        for (int row = 0; row < to.Local; row++)
         {
-            var (block, cell, node) = homes[row];
-            foreach (var (a, weight) in bases[block][node].Index().Where(pair => Math.Abs(pair.Item) > 1e-12))
-                Entries.Add((from.NodesOf(block, cell)[a], weight));
-            Starts[row + 1] = Entries.Count;
+            var (cell, node) = Math.DivRem(places[row], to.Elements[blocks[row]].Count);
+            double[] basis = bases[blocks[row]][node];
+            for (int a = 0; a < basis.Length; a++)
+            {
+                if (Math.Abs(basis[a]) <= 1e-12)
+                    continue;
+                columns.Add(from.NodesOf(blocks[row], cell)[a]);
+                weights.Add(basis[a]);
+            }
+
+            Starts[row + 1] = columns.Count;
         }
+
+        (Columns, Weights) = ([.. columns], [.. weights]);
     }
 
     public Space From { get; }
@@ -30,21 +39,20 @@ internal sealed class Interpolation
 
     public int[] Starts { get; }
 
-    public List<(int Column, double Weight)> Entries { get; } = [];
+    public int[] Columns { get; }
 
-    /// <summary>Collective.</summary>
+    public double[] Weights { get; }
+
     public void Apply(Field source, Field target)
     {
         target.Clear();
-        for (int row = 0, width = source.Width; row < To.Owned; row++)
+        for (int row = 0, width = source.Width; row < To.Local; row++)
         {
             for (int i = Starts[row]; i < Starts[row + 1]; i++)
             {
                 for (int c = 0; c < width; c++)
-                    target.Values[row * width + c] += Entries[i].Weight * source.Values[Entries[i].Column * width + c];
+                    target.Values[row * width + c] += Weights[i] * source.Values[Columns[i] * width + c];
             }
         }
-
-        target.UpdateGhosts();
     }
 }

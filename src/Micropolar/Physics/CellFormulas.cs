@@ -14,12 +14,11 @@ internal sealed class CellFormulas(IReadOnlyList<Formula> formulas, bool keep = 
     /// <summary>[formula, point], valid until the next call.</summary>
     public Samples At(Batch batch, double time)
     {
-        if (!kept.TryGetValue(batch, out var prepared))
-        {
-            int length = program.PreparedCount * batch.Points;
-            prepared = (budget -= length) >= 0 ? kept[batch] = new Wide[length] : passing.Take(length);
+        int length = program.PreparedCount * batch.Points;
+        bool isKnown = kept.TryGetValue(batch, out var stored);
+        Span<Wide> prepared = isKnown ? stored : (budget -= length) >= 0 ? kept[batch] = new Wide[length] : passing.Take(length);
+        if (!isKnown)
             program.Prepare(batch.Positions(positions).All, prepared);
-        }
 
         var result = values.Values(program.OutputCount, batch.Points);
         program.Evaluate(time, prepared, result.All);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Petsc;
 
 namespace Micropolar.Solvers;
@@ -8,6 +9,7 @@ internal sealed class AssembledSolver : Owner
     private readonly KeyValuePair<string, string>[] options;
     private readonly Mat matrix;
     private readonly Mat? prolongation;
+    private double[]? component, result;
 
     /// <summary>Given an operator, it iterates on that; otherwise it applies the preconditioner once.</summary>
     public AssembledSolver(string prefix, MatrixRows rows, KeyValuePair<string, string>[] recipe, int blockSize = 1, Mat? outer = null, (MatrixRows Rows, int Columns)? coarse = null)
@@ -32,4 +34,25 @@ internal sealed class AssembledSolver : Owner
     }
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y) => Ksp.Solve(x, y);
+
+    /// <summary>To each of some interleaved components.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ApplyToEach(int width, ReadOnlySpan<double> x, Span<double> y)
+    {
+        if (width == 1)
+        {
+            Apply(x, y);
+            return;
+        }
+
+        double[] given = component ??= new double[x.Length / width], found = result ??= new double[given.Length];
+        for (int c = 0; c < width; c++)
+        {
+            for (int node = 0; node < given.Length; node++)
+                given[node] = x[node * width + c];
+            Apply(given, found);
+            for (int node = 0; node < found.Length; node++)
+                y[node * width + c] = found[node];
+        }
+    }
 }

@@ -2,8 +2,8 @@ using Micropolar.Cases;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Preconditioners from the cheapest to the surest. For the flow, the first four go inside PCFIELDSPLIT.</summary>
-internal enum Strength { Relaxation, Incomplete, Multigrid, BlockFactorization, Factorization, Pivoted }
+/// <summary>Preconditioners from the cheapest to the surest. For the flow, the first five go inside PCFIELDSPLIT.</summary>
+internal enum Strength { Relaxation, Incomplete, RelaxedMultigrid, Multigrid, BlockFactorization, Factorization, Pivoted }
 
 /// <summary>Chooses the preconditioners to try on a system, in order.</summary>
 internal static class Ladder
@@ -15,24 +15,26 @@ internal static class Ladder
     private const long SteadyFactorizationPays = 600_000;
 
     /// <summary>Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.</summary>
-    public static long FactorizationPays(int dimension, int ranks, bool diffusive = true) => ranks > 1 ? 0 : dimension == 3 ? 4_000 : diffusive ? 150_000 : 20_000;
+    public static long FactorizationPays(int dimension, int ranks, bool isSteady = false, bool diffusive = true) =>
+        isSteady && dimension == 2 ? SteadyFactorizationPays : ranks > 1 ? 0 : dimension == 3 ? 4_000 : diffusive ? 150_000 : 20_000;
 
     /// <summary>An estimate, from the growth of fill under nested dissection.</summary>
     public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2 ? 260 * unknowns * Math.Log2(unknowns + 2) : 500 * Math.Pow(unknowns, 4.0 / 3);
 
-    public static Strength[] For(TransportMatrix matrix, long unknowns, SolverContext context)
+    public static Strength[] For(string prefix, TransportMatrix matrix, long unknowns, SolverContext context)
     {
         var (dimension, nodes, method) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize, context.Settings.Method);
         Strength[] direct = [Strength.Factorization, Strength.Pivoted];
         bool diffusive = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass > DiffusionLimit * matrix.MassFactor;
         bool mayFactorize = method == SolverMethod.Auto && FactorizationBytes(unknowns, dimension) < context.FreeBytes;
-        long pays = context.IsSteady && dimension == 2 ? SteadyFactorizationPays : FactorizationPays(dimension, matrix.Operators.Ranks.Size, diffusive);
-        if (method == SolverMethod.Direct || (mayFactorize && unknowns <= pays))
+        if (method == SolverMethod.Direct || (mayFactorize && unknowns <= FactorizationPays(dimension, matrix.Operators.Ranks.Size, context.IsSteady, diffusive)))
             return direct;
+        bool mayRelax = matrix.BlockSize == 1 && matrix.Operators.Space.Degree > 1 && !context.HasAnyUnder(prefix + TransportInverse.Part);
         (bool IsUseful, Strength Strength)[] rungs =
         [
             (!diffusive && !context.IsSteady && matrix.BlockSize == 1, Strength.Relaxation),
             (!diffusive, Strength.Incomplete),
+            (diffusive && mayRelax && matrix.Operators.StretchedShapes.Length == 0, Strength.RelaxedMultigrid),
             (true, Strength.Multigrid),
             (FactorizationBytes(nodes, dimension) < context.FreeBytes && !(mayFactorize && (dimension == 2 || unknowns == nodes)), Strength.BlockFactorization),
             .. direct.Select(strength => (mayFactorize, strength)),
@@ -45,4 +47,7 @@ internal static class Ladder
 
     /// <summary>The iterations in one solve beyond which the next rung is likely to be faster.</summary>
     public static int Patience(this Strength strength) => strength == Strength.Relaxation ? 60 : 150;
+
+    /// <summary>Whether it works on the matrix in single precision.</summary>
+    public static bool IsRounded(this Strength strength) => strength is Strength.Relaxation or Strength.RelaxedMultigrid;
 }

@@ -26,6 +26,9 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     /// <summary>Solving a little beyond the target leaves less noise in later guesses.</summary>
     private const double Margin = 0.3;
 
+    /// <summary>For products in single precision: the most that one round can gain, and the largest (diameter/h)², roughly.</summary>
+    private const double RoundedReduction = 1e-6, RoundedFineness = 1e7;
+
     private const int MostIterations = 1500, MostRounds = 30;
 
     private readonly double[] residual = new double[size], correction = new double[size];
@@ -34,7 +37,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     private Mat? shell;
     private (IPreconditioned Solver, Strength Strength)? built;
     private int rung;
-    private bool isCurrent;
+    private bool isCurrent, isRoundingCurrent;
 
     /// <summary>The scaled norm of a load of unit density.</summary>
     private double unitLoad;
@@ -50,6 +53,12 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     /// <summary>A preconditioner that the user chose needs the assembled matrix.</summary>
     protected bool IsUsersChoice => context.Has(Prefix + "pc_type");
 
+    /// <summary>
+    /// Whether the Krylov solver multiplies in single precision. Each round starts from the true residual, so that costs no accuracy;
+    /// but where the mesh is very fine for its size, the rounding would outweigh a smooth field's own residual.
+    /// </summary>
+    protected bool HasRoundedProducts { get; private set; }
+
     private ICommunicator Ranks => leading.Operators.Ranks;
 
     public void Dispose()
@@ -64,10 +73,11 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     {
         using var timing = context.Clock.Measure(Phase.Residuals);
         if (schedule.IsObsolete(leading.MassFactor))
-            (ladder, rung) = (Ladder.For(leading, unknowns, context), 0);
+            (ladder, rung) = (Ladder.For(Prefix, leading, unknowns, context), 0);
         if (schedule.IsObsolete(leading.MassFactor) || schedule.IsDue)
             Renew();
 
+        isRoundingCurrent = false;
         var (norm, roundoff) = MeasureResidual();
         double first = norm, target = Math.Max(allowed() * unitLoad, roundoff), excess = norm == 0 ? 0 : norm / target;
         int iterations = 0;
@@ -76,7 +86,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
         {
             // A zero guess says nothing of the solution's size, so a rough solve comes first.
             double before = norm, aim = target == 0 ? 1e-4 * norm : Math.Max(Math.Max(Margin * target, 0.9 * reduction * first), Math.Max(1e-11 * norm, 0.5 * roundoff));
-            var (outcome, count) = Correct(aim, fresh);
+            var (outcome, count) = Correct(norm, aim, fresh);
             iterations += count;
             (norm, roundoff) = MeasureResidual();
             target = Math.Max(allowed() * unitLoad, roundoff);
@@ -112,10 +122,10 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     private void Renew()
     {
         Rescale();
-        double sum = 0;
-        foreach (var (node, share) in leading.Operators.Shares.Index())
-            sum += share * share / leading.Scaling.Diagonal[node];
-        (unitLoad, isCurrent) = (leading.Operators.Volume * Math.Sqrt(Ranks.Sum(sum)), false);
+        var (shares, sum) = (leading.Operators.Shares, 0.0);
+        for (int node = 0; node < shares.Length; node++)
+            sum += shares[node] * shares[node] / leading.Scaling.Diagonal[node];
+        (unitLoad, isCurrent, isRoundingCurrent) = (leading.Operators.Volume * Math.Sqrt(Ranks.Sum(sum)), false, false);
         schedule.Restart(leading.MassFactor, ladder[rung].Cost());
     }
 
@@ -128,20 +138,32 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
             : throw new SolveException($"the {name} equation has values that are not finite (NaN or infinity)");
     }
 
-    private (KspOutcome Outcome, int Iterations) Correct(double aim, bool fresh)
+    private (KspOutcome Outcome, int Iterations) Correct(double norm, double aim, bool fresh)
     {
+        Round();
         var ksp = Prepare();
         using var timing = context.Clock.Measure(Phase.Krylov);
         int limit = !fresh && ladder[rung] >= Strength.Factorization && leading.Couplings.Count == 0 ? ladder[rung].Cost() / 2
             : fresh && (IsUsersChoice || rung + 1 == ladder.Length) ? MostIterations
             : ladder[rung].Patience() * (1 + Math.Min(1, leading.Couplings.Count));
-        ksp.SetTarget(aim, context.Whole(Prefix + "ksp_max_it") ?? limit);
+        ksp.SetTarget(HasRoundedProducts ? Math.Max(aim, RoundedReduction * norm) : aim, context.Whole(Prefix + "ksp_max_it") ?? limit);
         var result = ksp.Solve(residual, correction);
         if (Ranks.Any(!double.IsFinite(Arrays.Dot(correction, correction))))
             return result with { Outcome = KspOutcome.Breakdown };
         if (result.Outcome != KspOutcome.Breakdown)
             AddCorrection(correction);
         return result;
+    }
+
+    private void Round()
+    {
+        bool isRounded = ladder[rung].IsRounded() && !IsUsersChoice;
+        HasRoundedProducts = isRounded && leading.Operators.StiffnessPerMass * Math.Pow(leading.Operators.Diameter, 2) < RoundedFineness;
+        if (!isRounded || isRoundingCurrent)
+            return;
+        using var timing = context.Clock.Measure(Phase.Preconditioners);
+        leading.Round();
+        isRoundingCurrent = true;
     }
 
     private Ksp Prepare()

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Solvers;
@@ -19,10 +21,10 @@ internal sealed class Operators : Owner
         Mass = Forms.Mass(cells, Pattern.NewValues());
         Stiffness = Forms.Stiffness(cells, Pattern.NewValues());
         Volume = Ranks.Sum(cells.OwnedMeasure);
-        Shares = Pattern.DiagonalOf(Mass);
-        double trace = Ranks.Sum(Shares.Sum());
-        Arrays.Combine(Shares, 1 / trace, Shares, 0, Shares);
-        StiffnessPerMass = Ranks.Sum(Pattern.DiagonalOf(Stiffness).Sum()) / trace;
+        (MassDiagonal, StiffnessDiagonal, Shares) = (Pattern.DiagonalOf(Mass), Pattern.DiagonalOf(Stiffness), new double[space.Owned]);
+        double trace = Ranks.Sum(MassDiagonal.Sum());
+        Arrays.Combine(Shares, 1 / trace, MassDiagonal, 0, MassDiagonal);
+        StiffnessPerMass = Ranks.Sum(StiffnessDiagonal.Sum()) / trace;
 
         var (lower, upper) = space.Mesh.Bounds;
         double[] reach = [-lower.X, -lower.Y, -lower.Z, upper.X, upper.Y, upper.Z];
@@ -45,6 +47,10 @@ internal sealed class Operators : Owner
 
     public double[] Stiffness { get; }
 
+    public double[] MassDiagonal { get; }
+
+    public double[] StiffnessDiagonal { get; }
+
     /// <summary>Roughly the share of the volume that each owned node stands for.</summary>
     public double[] Shares { get; }
 
@@ -60,6 +66,10 @@ internal sealed class Operators : Owner
 
     /// <summary>From degree 1. Collective when first used.</summary>
     public Interpolation Prolongation => prolongation.Value;
+
+    /// <summary>The shapes of which some cell is far longer than wide. Collective when first used.</summary>
+    public Shape[] StretchedShapes => field ??= [.. Space.Mesh.Blocks
+        .Where(block => Ranks.Any((Space.Mesh with { Blocks = [block] }).EdgeLengths().Any(cell => cell.Longest > 8 * cell.Shortest))).Select(block => block.Shape)];
 
     /// <summary>Root mean squares over the nodes: of x, of x less its mean, and of rate·x − past.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,3 +1,4 @@
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Petsc;
 
@@ -19,7 +20,7 @@ internal sealed class RowBuilder
         emit(builder);
         for (int i = 1; i < builder.next.Length; i++)
             builder.next[i] = checked(builder.next[i] + builder.next[i - 1]);
-        (builder.columns, builder.values) = (new int[builder.next[^1]], new double[builder.next[^1]]);
+        (builder.columns, builder.values) = (LargeArray.Of<int>(builder.next[^1]), LargeArray.Of<double>(builder.next[^1]));
         emit(builder);
         for (int row = 0; row < rows; row++)
             builder.Sort(builder.next[row], builder.next[row + 1]);

@@ -13,6 +13,7 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
     private readonly Field du = NewVelocity(matrix), momentum = NewVelocity(matrix);
     private readonly Field dp = new(matrix.Divergence.Pressure.Space, 1), continuity = new(matrix.Divergence.Pressure.Space, 1);
     private SaddleProblem problem;
+    private RoundedSaddle? rounded;
 
     /// <summary>A u + Bᵀp − load after a solve: at constrained nodes, what the boundary exerts.</summary>
     public Field Reaction { get; } = NewVelocity(matrix);
@@ -45,6 +46,12 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
 
     protected override void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
+        if (HasRoundedProducts)
+        {
+            rounded!.Multiply(x, y);
+            return;
+        }
+
         Expand(x, Leaks);
         matrix.Momentum.Multiply(du, momentum);
         matrix.Divergence.AddProducts(du, dp, momentum, continuity);
@@ -84,15 +91,14 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
         matrix.PressureScaling.Restrict(continuity, scaled[matrix.VelocitySize..]);
     }
 
-    private void MultiplyMomentum(ReadOnlySpan<double> x, Span<double> y)
-    {
-        matrix.Momentum.Scaling.Expand(x, du);
-        matrix.Momentum.Multiply(du, momentum);
-        matrix.Momentum.Scaling.Restrict(momentum, y);
-    }
-
     private void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
     {
+        if (HasRoundedProducts)
+        {
+            rounded!.MultiplyGradient(x, y);
+            return;
+        }
+
         matrix.PressureScaling.Expand(x, dp);
         momentum.Clear();
         matrix.Divergence.AddProducts(du, dp, momentum, continuity);
@@ -119,8 +125,10 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
             velocity = Own(TransportInverse.Create(prefix, matrix.Momentum, strength));
             schur = Own(new SchurInverse(prefix, matrix));
             schur.Update(solver.problem.Wind);
+            solver.rounded = solver.HasRoundedProducts ? new(matrix) : null;
+            solver.rounded?.Update();
             var blocks = Own(Mat.Saddle(
-                Own(Mat.Shell(nu, nu, solver.MultiplyMomentum)), Own(Mat.Shell(nu, np, solver.MultiplyGradient)), Own(Mat.Shell(np, nu, solver.MultiplyDivergence))));
+                Own(Mat.Shell(nu, nu, matrix.Momentum.MultiplyScaled)), Own(Mat.Shell(nu, np, solver.MultiplyGradient)), Own(Mat.Shell(np, nu, solver.MultiplyDivergence))));
             Ksp = Own(new Ksp(prefix, shell, blocks));
             Ksp.UseFieldSplit(nu, velocity.Apply, np, schur.Apply);
             Ksp.SetUp(Recipes.Krylov);
@@ -131,6 +139,7 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
         public void Update()
         {
             velocity.Update();
+            solver.rounded?.Update();
             schur.Update(solver.problem.Wind);
         }
     }

@@ -40,6 +40,8 @@ internal sealed class SolverContext : Owner
 
     public bool Has(string key) => options.ContainsKey(key);
 
+    public bool HasAnyUnder(string prefix) => options.Keys.Any(key => key.StartsWith(prefix, StringComparison.Ordinal));
+
     public int? Whole(string key) => int.TryParse(options.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : null;
 
     private static bool ActsAtStartUp(string key) => key.Split('_')[0] is "log" or "info" or "malloc" or "memory" or "objects" or "options" or "help" or "version";

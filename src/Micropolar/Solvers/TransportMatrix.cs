@@ -14,6 +14,9 @@ internal interface ICoupling
 /// <summary>One scalar matrix, a·mass + b·stiffness + convection, that serves every component of a field.</summary>
 internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints)
 {
+    private Field? change, product;
+    private double[]? leastPivots;
+
     public Operators Operators => operators;
 
     public int Width => width;
@@ -33,6 +36,11 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
     /// <summary>The components that a preconditioner must take together: only slip walls tie them.</summary>
     public int BlockSize => constraints.Projectors is null ? 1 : width;
 
+    /// <summary>The scaled matrix as of the last <see cref="Round"/>.</summary>
+    public RoundedMatrix Rounded => field ??= new(operators.Pattern, Scaling.Weights.Values);
+
+    public PackedField NewPacked() => new(operators.Space, width);
+
     /// <summary>Adds up to two convection matrices, each with its factor.</summary>
     public void Set(double massFactor, double stiffnessFactor, (double, double[])? convection = null, (double, double[])? more = null)
     {
@@ -49,12 +57,40 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
             coupling.AddProduct(x, y);
     }
 
+    /// <summary>Collective: y = A x in the scaled unknowns.</summary>
+    public void MultiplyScaled(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Scaling.Expand(x, change ??= new(operators.Space, width));
+        Multiply(change, product ??= change.Blank());
+        Scaling.Restrict(product, y);
+    }
+
+    /// <summary>Collective: adds what <see cref="Rounded"/> leaves out of that product.</summary>
+    public void AddScaledCouplings(ReadOnlySpan<double> x, Span<double> y)
+    {
+        if (Couplings.Count == 0)
+            return;
+        Scaling.Expand(x, change ??= new(operators.Space, width));
+        (product ??= change.Blank()).Clear();
+        foreach (var coupling in Couplings)
+            coupling.AddProduct(change, product);
+        Scaling.Restrict(product, product.Owned);
+        Arrays.Combine(y, 1, y, 1, product.Owned);
+    }
+
     /// <summary>Collective.</summary>
     public void Rescale()
     {
-        foreach (var (node, i) in operators.Pattern.Diagonals.Index())
-            Scaling.Diagonal[node] = Math.Max(Values[i], MassFactor * operators.Mass[i] + StiffnessFactor * operators.Stiffness[i]);
+        Arrays.Combine(Scaling.Diagonal, MassFactor, operators.MassDiagonal, StiffnessFactor, operators.StiffnessDiagonal);
+        for (int node = 0; node < Scaling.Diagonal.Length; node++)
+            Scaling.Diagonal[node] = Math.Max(Scaling.Diagonal[node], Values[operators.Pattern.Diagonals[node]]);
         Scaling.Update();
+    }
+
+    public void Round()
+    {
+        Arrays.Combine(leastPivots ??= new double[operators.Space.Owned], MassFactor / 2, operators.MassDiagonal, StiffnessFactor / 2, operators.StiffnessDiagonal);
+        Rounded.Set(Values, Scaling.Weights.Values, leastPivots);
     }
 
     /// <summary>The scaled matrix on one component, or on all.</summary>
@@ -90,12 +126,24 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
         }
     }
 
-    /// <summary>Collective: from degree 1 to the scaled unknowns. A fixed vertex maps to itself alone, so the coarse matrix stays regular.</summary>
+    /// <summary>Of the nodes of degree 1, ghosts included.</summary>
+    public bool[] FixedVertices()
+    {
+        var prolongation = operators.Prolongation;
+        bool[] isFixed = new bool[prolongation.From.Local];
+        for (int node = 0; node < operators.Space.Local; node++)
+        {
+            if (prolongation.Starts[node + 1] - prolongation.Starts[node] == 1)
+                isFixed[prolongation.Columns[prolongation.Starts[node]]] = Scaling.Weights.Values[node] == 0;
+        }
+
+        return isFixed;
+    }
+
+    /// <summary>From degree 1 to the scaled unknowns. A fixed vertex maps to itself alone, so the coarse matrix stays regular.</summary>
     public MatrixRows ProlongationRows(int components)
     {
-        var (prolongation, weights) = (operators.Prolongation, Scaling.Weights.Values);
-        var vertexWeights = new Field(prolongation.From, 1);
-        new Interpolation(operators.Space, prolongation.From).Apply(Scaling.Weights, vertexWeights);
+        var (prolongation, weights, isFixed) = (operators.Prolongation, Scaling.Weights.Values, FixedVertices());
         return RowBuilder.Build(operators.Space.Owned * components, builder =>
         {
             for (int node = 0; node < operators.Space.Owned; node++)
@@ -103,10 +151,10 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
                 int start = prolongation.Starts[node], end = prolongation.Starts[node + 1];
                 for (int i = start; i < end; i++)
                 {
-                    var (vertex, weight) = prolongation.Entries[i];
-                    bool kept = end - start == 1 || (weights[node] != 0 && vertexWeights.Values[vertex] != 0);
+                    int vertex = prolongation.Columns[i];
+                    bool kept = end - start == 1 || (weights[node] != 0 && !isFixed[vertex]);
                     for (int c = 0; c < components && kept; c++)
-                        builder.Add(node * components + c, prolongation.From.GlobalNumbers[vertex] * components + c, weight * Math.Sqrt(Scaling.Diagonal[node]));
+                        builder.Add(node * components + c, prolongation.From.GlobalNumbers[vertex] * components + c, prolongation.Weights[i] * Math.Sqrt(Scaling.Diagonal[node]));
                 }
             }
         });

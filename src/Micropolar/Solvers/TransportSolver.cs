@@ -7,7 +7,8 @@ namespace Micropolar.Solvers;
 internal sealed class TransportSolver(string name, TransportMatrix matrix, SolverContext context)
     : LinearSolver(name, matrix, matrix.Scaling.Size, matrix.Operators.Space.GlobalCount * matrix.BlockSize, context)
 {
-    private readonly Field change = new(matrix.Operators.Space, matrix.Width), product = new(matrix.Operators.Space, matrix.Width);
+    private readonly Field change = new(matrix.Operators.Space, matrix.Width);
+    private PackedField? packed, product;
     private (Field X, Field Load) problem;
 
     public TransportMatrix Matrix { get; } = matrix;
@@ -41,9 +42,17 @@ internal sealed class TransportSolver(string name, TransportMatrix matrix, Solve
 
     protected override void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Matrix.Scaling.Expand(x, change);
-        Matrix.Multiply(change, product);
-        Matrix.Scaling.Restrict(product, y);
+        if (!HasRoundedProducts)
+        {
+            Matrix.MultiplyScaled(x, y);
+            return;
+        }
+
+        (packed ??= Matrix.NewPacked()).Pack(x);
+        packed.UpdateGhosts();
+        Matrix.Rounded.Multiply(packed, product ??= Matrix.NewPacked());
+        product.Unpack(y);
+        Matrix.AddScaledCouplings(x, y);
     }
 
     protected override void AddCorrection(ReadOnlySpan<double> scaled)

@@ -24,7 +24,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
         double bytes = ranks.Size * BytesPerProcess + 4 * pairs + entries * (50 + 36 * (equations + block - 1)) + unknowns * (setup.Time.Scheme == Scheme.Steady ? 800 : 450);
         double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranksOnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
         bool direct = setup.Solver.Method == SolverMethod.Direct;
-        double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && flow <= Ladder.FactorizationPays(d, ranks.Size) && bytes + factors < available) ? factors : 0);
+        double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && flow <= Ladder.FactorizationPays(d, ranks.Size, setup.Time.Scheme == Scheme.Steady) && bytes + factors < available) ? factors : 0);
 
         string size = $"{setup.Mesh.Origin}: the problem has about {unknowns:G3} unknowns";
         if (flow > 0.9 * int.MaxValue)

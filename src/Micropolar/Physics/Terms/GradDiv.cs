@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Solvers;
@@ -14,18 +15,32 @@ internal sealed class GradDiv(Region cells, double c2, Wide[]? perCell = null) :
     {
         foreach (var batch in cells.Batches)
         {
-            var tensor = sampler.Gradients(batch, x);
-            for (int q = 0; q < batch.Points; q++)
+            var tensor = sampler.ReferenceGradients(batch, x);
+            ToStress(batch, perCell?[batch.Index] ?? new(c2), tensor.All);
+            integrator.AddReferenceGradients(batch, tensor, y);
+        }
+    }
+
+    /// <summary>From ∂w_c/∂ξ_r to weight · factor · div w · ∂ξ_r/∂x_c, where div w = Σ ∂w_c/∂ξ_r ∂ξ_r/∂x_c.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ToStress(Batch batch, Wide factor, Span<Wide> tensor)
+    {
+        for (int q = 0, d = batch.Dimension, points = batch.Points; q < points; q++)
+        {
+            var inverse = batch.Inverse(q);
+            Wide divergence = default;
+            for (int c = 0; c < d; c++)
             {
-                var stress = (perCell?[batch.Index] ?? new(c2)) * tensor.Divergence(q);
-                for (int i = 0, d = x.Width; i < d; i++)
-                {
-                    for (int j = 0; j < d; j++)
-                        tensor[i, j, q] = i == j ? stress : Wide.Zero;
-                }
+                for (int r = 0; r < d; r++)
+                    divergence += tensor[(c * d + r) * points + q] * inverse[r * d + c];
             }
 
-            integrator.AddGradients(batch, tensor, y);
+            var stress = batch.Weights[q] * factor * divergence;
+            for (int c = 0; c < d; c++)
+            {
+                for (int r = 0; r < d; r++)
+                    tensor[(c * d + r) * points + q] = stress * inverse[r * d + c];
+            }
         }
     }
 }

@@ -1,0 +1,40 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Micropolar.Fem;
+
+/// <summary>SIMD registers that start on a cache line, so that no load straddles two.</summary>
+internal readonly unsafe struct AlignedArray<T> where T : unmanaged
+{
+    private const int CacheLine = 64;
+
+    private readonly double[] storage;
+    private readonly int offset;
+
+    public AlignedArray(int length)
+    {
+        (storage, Length) = (GC.AllocateArray<double>(checked(length * Doubles) + 2 * CacheLine / sizeof(double), pinned: true), length);
+        fixed (double* first = storage)
+            offset = (int)(-(nint)first & (CacheLine - 1)) / sizeof(double);
+    }
+
+    public int Length { get; }
+
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Length == 0 ? [] : MemoryMarshal.CreateSpan(ref Unsafe.As<double, T>(ref storage[offset]), Length);
+    }
+
+    private static int Doubles => sizeof(T) / sizeof(double);
+
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Length);
+            return ref Unsafe.Add(ref Unsafe.As<double, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), offset)), index);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+using Micropolar.Petsc;
+
+namespace Micropolar.Solvers;
+
+/// <summary>The prolongation P from degree 1 to the scaled unknowns of a matrix A, and PᵀA P. Fixed nodes and vertices take no part.</summary>
+internal sealed class CoarseLevel
+{
+    private readonly TransportMatrix matrix;
+    private readonly Interpolation prolongation;
+    private readonly Pattern pattern;
+    private readonly bool[] isFixed;
+
+    /// <summary>P's entries, on the rows of the interpolation.</summary>
+    private readonly float[] shares;
+
+    public CoarseLevel(TransportMatrix matrix)
+    {
+        (this.matrix, prolongation, isFixed) = (matrix, matrix.Operators.Prolongation, matrix.FixedVertices());
+        (pattern, shares) = (new(prolongation.From, prolongation.From, prolongation.From.Local), new float[prolongation.Columns.Length]);
+    }
+
+    /// <summary>Collective: follows the matrix and its scaling, and returns PᵀA P.</summary>
+    public MatrixRows Update()
+    {
+        // A common factor keeps the units out of single precision.
+        double unit = matrix.Operators.Ranks.Max(matrix.Scaling.Diagonal.DefaultIfEmpty().Max());
+        double[] weights = matrix.Scaling.Weights.Values, values = Galerkin(1 / unit);
+        for (int node = 0; node < prolongation.To.Local; node++)
+        {
+            for (int k = prolongation.Starts[node]; k < prolongation.Starts[node + 1]; k++)
+                shares[k] = weights[node] == 0 || isFixed[prolongation.Columns[k]] ? 0 : (float)(prolongation.Weights[k] / weights[node] / Math.Sqrt(unit));
+        }
+
+        var linear = prolongation.From;
+        var rows = RowBuilder.Build(linear.Local, builder =>
+        {
+            for (int vertex = 0; vertex < linear.Local; vertex++)
+            {
+                for (int i = pattern.Starts[vertex]; i < pattern.Starts[vertex + 1]; i++)
+                {
+                    if (!isFixed[vertex] && !isFixed[pattern.Columns[i]])
+                        builder.Add(vertex, linear.GlobalNumbers[pattern.Columns[i]], values[i]);
+                    else if (i == pattern.Diagonals[vertex] && vertex < linear.Owned)
+                        builder.Add(vertex, linear.GlobalNumbers[vertex], 1);
+                }
+            }
+        });
+        return rows with { ForeignRows = linear.GlobalNumbers[linear.Owned..] };
+    }
+
+    /// <summary>coarse = Pᵀ fine, complete at owned vertices if the ghosts are current.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Restrict(PackedField fine, PackedField coarse)
+    {
+        Span<Vector128<float>> from = fine.Nodes, to = coarse.Nodes;
+        int[] starts = prolongation.Starts, columns = prolongation.Columns;
+        to.Clear();
+        for (int node = 0, k = 0; node < starts.Length - 1; node++)
+        {
+            for (var value = from[node]; k < starts[node + 1]; k++)
+                to[columns[k]] += shares[k] * value;
+        }
+    }
+
+    /// <summary>fine += P coarse, ghosts included.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddProlonged(PackedField coarse, PackedField fine)
+    {
+        Span<Vector128<float>> from = coarse.Nodes, to = fine.Nodes;
+        int[] starts = prolongation.Starts, columns = prolongation.Columns;
+        for (int node = 0, k = 0; node < starts.Length - 1; node++)
+        {
+            var sum = to[node];
+            for (; k < starts[node + 1]; k++)
+                sum += shares[k] * from[columns[k]];
+            to[node] = sum;
+        }
+    }
+
+    /// <summary>What this rank's rows of A add to the unscaled product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] Galerkin(double factor)
+    {
+        var (fine, entries, free) = (matrix.Operators.Pattern, matrix.Values, matrix.Scaling.Weights.Values);
+        var (starts, vertices, weights) = (prolongation.Starts, prolongation.Columns, prolongation.Weights);
+        double[] values = pattern.NewValues(), row = new double[pattern.Rows];
+        for (int node = 0; node < fine.Rows; node++)
+        {
+            if (free[node] == 0)
+                continue;
+            for (int i = fine.Starts[node]; i < fine.Starts[node + 1]; i++)
+            {
+                for (int other = fine.Columns[i], k = starts[other]; k < starts[other + 1] && free[other] != 0; k++)
+                    row[vertices[k]] += entries[i] * weights[k];
+            }
+
+            for (int k = starts[node]; k < starts[node + 1]; k++)
+            {
+                for (int i = pattern.Starts[vertices[k]]; i < pattern.Starts[vertices[k] + 1]; i++)
+                    values[i] += factor * weights[k] * row[pattern.Columns[i]];
+            }
+
+            // Every cell at the node is at its first vertex too.
+            for (int first = vertices[starts[node]], i = pattern.Starts[first]; i < pattern.Starts[first + 1]; i++)
+                row[pattern.Columns[i]] = 0;
+        }
+
+        return values;
+    }
+}

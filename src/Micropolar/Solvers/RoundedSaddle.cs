@@ -1,0 +1,36 @@
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Solvers;
+
+/// <summary>Products with a scaled <see cref="SaddleMatrix"/> in single precision. Collective.</summary>
+internal sealed class RoundedSaddle(SaddleMatrix matrix)
+{
+    private readonly RoundedDivergence b = new(matrix.Divergence, matrix.Momentum.Scaling.Weights.Values);
+    private readonly PackedField u = matrix.Momentum.NewPacked(), force = matrix.Momentum.NewPacked();
+    private readonly Field p = new(matrix.Divergence.Pressure.Space, 1);
+
+    /// <summary>Follows the scaling.</summary>
+    public void Update() => b.Set(matrix.Momentum.Scaling.Weights.Values, matrix.PressureScaling.Weights.Values);
+
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        int velocities = matrix.VelocitySize;
+        u.Pack(x);
+        u.UpdateGhosts();
+        p.Load(x[velocities..]);
+        matrix.Momentum.Rounded.Multiply(u, force);
+        force.Ghosts.Clear();
+        b.AddProducts(u, p.Values, force, y[velocities..]);
+        force.Unpack(y);
+        matrix.Momentum.AddScaledCouplings(x[..velocities], y[..velocities]);
+    }
+
+    /// <summary>y = Bᵀx</summary>
+    public void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
+    {
+        p.Load(x);
+        force.Nodes.Clear();
+        b.AddGradient(p.Values, force);
+        force.Unpack(y);
+    }
+}
