@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Runtime.InteropServices;
 
@@ -7,6 +8,7 @@ namespace Micropolar.Fem;
 internal static class Arrays
 {
     /// <summary>result = a·x + b·y</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Combine(Span<double> result, double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y)
     {
         var target = MemoryMarshal.Cast<double, Wide>(result);
@@ -18,6 +20,7 @@ internal static class Arrays
     }
 
     /// <summary>result = a·x + b·y + c·z + d·w, for arrays too large to pass over three times.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Combine(double[] result, (double, double[]) first, (double, double[]) second, (double, double[]) third, (double, double[]) fourth)
     {
         var ((a, x), (b, y), (c, z), (d, w)) = (first, second, third, fourth);
@@ -29,6 +32,7 @@ internal static class Arrays
     }
 
     /// <summary>result = x·y, entry by entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(Span<double> result, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         var target = MemoryMarshal.Cast<double, Wide>(result);
@@ -39,6 +43,7 @@ internal static class Arrays
             result[i] = x[i] * y[i];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x), ys = MemoryMarshal.Cast<double, Wide>(y)[..xs.Length];

@@ -57,6 +57,7 @@ internal static class Arithmetic
     }
 
     // Apart from the four rules, whose loops should not pay for this method's large frame.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static unsafe void ApplyFunction(Operation operation, Wide* a, Wide* b, Wide* c, Wide* result, int count)
     {
         switch (operation)

@@ -61,17 +61,22 @@ internal sealed class Page(string folder, string title)
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
         string path = Path.Combine(folder, "report.html"), heading = WebUtility.HtmlEncode(title);
-        File.WriteAllText(path + ".partial", $"""
-            <!doctype html>
-            <html lang="en">
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <title>{heading}</title>
-            <style>{style.ReadToEnd()}</style>
-            <h1>{heading}</h1>
-            {body}</html>
+        using (var file = new StreamWriter(path + ".partial"))
+        {
+            file.Write($"""
+                <!doctype html>
+                <html lang="en">
+                <meta charset="utf-8">
+                <meta name="viewport" content="width=device-width, initial-scale=1">
+                <title>{heading}</title>
+                <style>{style.ReadToEnd()}</style>
+                <h1>{heading}</h1>
 
-            """);
+                """);
+            file.Write(body);
+            file.Write("</html>\n");
+        }
+
         File.Move(path + ".partial", path, overwrite: true);
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using ScottPlot;
 
@@ -19,7 +20,7 @@ internal sealed class Slice(JsonNode json)
         string plane = json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : "";
         foreach (var (field, encoded) in json["fields"]!.AsObject())
         {
-            float[][] components = [.. encoded!.AsArray().Select(text => MemoryMarshal.Cast<byte, float>(Convert.FromBase64String((string)text!)).ToArray())];
+            float[][] components = [.. encoded!.AsArray().Select(text => MemoryMarshal.Cast<byte, float>(text!.GetValue<JsonElement>().GetBytesFromBase64()).ToArray())];
             string name = field == "velocity" ? "speed" : components.Length > 1 ? $"|{Page.Words(field)}|" : field;
             var chart = Draw(name + plane, components, isSigned: field == "spin" && components.Length == 1);
             if (components.Length > 1 && field != "spin")
@@ -28,30 +29,22 @@ internal sealed class Slice(JsonNode json)
         }
     }
 
+    private static float Largest(float[] values)
+    {
+        float largest = 0;
+        foreach (float value in values)
+            largest = Math.Abs(value) > largest && float.IsFinite(value) ? Math.Abs(value) : largest;
+        return largest;
+    }
+
     private Chart Draw(string title, float[][] components, bool isSigned)
     {
-        double[,] image = new double[rows, columns];
-        double least = double.MaxValue, most = double.MinValue;
-        for (int i = 0; i < rows * columns; i++)
-        {
-            double square = 0;
-            foreach (float[] component in components)
-                square += (double)component[i] * component[i];
-            double value = image[rows - 1 - i / columns, i % columns] = !double.IsFinite(square) ? double.NaN : components.Length == 1 ? components[0][i] : Math.Sqrt(square);
-            (least, most) = (double.MinNumber(least, value), double.MaxNumber(most, value));
-        }
-
-        (least, most) = least > most ? (0, 0) : isSigned ? (-Math.Max(most, -least), Math.Max(most, -least)) : (least, most);
-        double padding = most - least > 1e-4 * Math.Abs(most) ? 0 : most == 0 ? 1 : 1e-3 * Math.Abs(most), aspect = (double)columns / rows;
         var chart = new Chart(title, "xyz"[across].ToString(), "xyz"[up].ToString()) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
-        var map = chart.Plot.Add.Heatmap(image);
-        map.Colormap = isSigned ? new ScottPlot.Colormaps.Balance() : new ScottPlot.Colormaps.Viridis();
-        map.ManualRange = new(least - padding, most + padding);
-        map.Rectangle = new(extent[0], extent[1], extent[2], extent[3]);
-        map.CellAlignment = Alignment.LowerLeft;
-        map.Smooth = true;
+        var map = new ColourMap(components, columns, rows, isSigned);
+        chart.Plot.Add.ImageRect(map.Draw(), new(extent[0], extent[1], extent[2], extent[3]));
         chart.Plot.Add.ColorBar(map).Axis.TickGenerator = Chart.Ticks();
         chart.Plot.HideGrid();
+        double aspect = (double)columns / rows;
         int width = (int)(aspect > 2.5 ? 1070 : 430 * Math.Min(1, aspect));
         chart.Plot.Layout.Fixed(new PixelPadding(80, 130, 55, 45));
         chart.Size = (width + 210, (int)(width / aspect) + 100);
@@ -61,8 +54,7 @@ internal sealed class Slice(JsonNode json)
     private void AddStreamlines(Plot plot, float[][] vector)
     {
         // On a plane that the field only crosses, what lies in the plane is noise.
-        float Largest(int c) => vector[c].Max(value => float.IsFinite(value) ? Math.Abs(value) : 0);
-        if (vector.Length == 3 && Math.Max(Largest(across), Largest(up)) < 0.01 * Largest(3 - across - up))
+        if (vector.Length == 3 && Math.Max(Largest(vector[across]), Largest(vector[up])) < 0.01 * Largest(vector[3 - across - up]))
             return;
         Coordinates Place(double x, double y) => new(extent[0] + (x + 0.5) / columns * Width, extent[2] + (y + 0.5) / rows * Height);
         List<Coordinates> points = [];

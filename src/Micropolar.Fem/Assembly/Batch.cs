@@ -18,6 +18,7 @@ internal sealed class Batch
     /// <summary>Between the inverse Jacobians of two points: 0 when all cells are affine.</summary>
     private readonly int stride;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Batch(int index, Mesh mesh, int block, ReadOnlySpan<int> cells, Rule rule, int rank)
     {
         (Index, Block, Lanes, Rule, geometry) = (index, block, cells.Length, rule, mesh.Blocks[block]);
@@ -103,6 +104,7 @@ internal sealed class Batch
     }
 
     /// <summary>Adds each component's integral over this rank's own cells.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Integrate(Samples density, Span<double> sums)
     {
         for (int c = 0; c < density.Width; c++)
@@ -114,6 +116,7 @@ internal sealed class Batch
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Wide Invert(Samples j, int q, Span<Wide> inverse)
     {
         int n = j.Dimension;
@@ -137,6 +140,7 @@ internal sealed class Batch
         return determinant;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsAffine(Samples j)
     {
         for (int r = 0; r < j.Dimension; r++)
@@ -184,6 +188,7 @@ internal sealed class Batch
     }
 
     /// <summary>Centred on the first node, a small cell far from the origin keeps its digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Span<Wide> GatherNodes(bool centred)
     {
         int count = geometry.Map.Count;

@@ -20,6 +20,7 @@ internal sealed class Forms(Pattern pattern)
     }
 
     /// <summary>Σ weight · u v over the points of one batch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddMass(Batch batch, ReadOnlySpan<Wide> weights, double[] values)
     {
         var basis = TrialBasis(batch);
@@ -56,6 +57,7 @@ internal sealed class Forms(Pattern pattern)
     }
 
     /// <summary>−(∂u/∂x_d, v) for each axis d, as the components of each entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] NegativeDivergence(Region region, double[] values)
     {
         foreach (var batch in region.Batches)

@@ -9,6 +9,7 @@ internal sealed class Integrator
     private readonly Scratch nodal = new();
 
     /// <summary>load += (density, v)</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddValues(Batch batch, Samples density, Field load)
     {
         var table = batch.Rule.Field(load.Space.Degree).TestValues;
@@ -26,6 +27,7 @@ internal sealed class Integrator
     }
 
     /// <summary>The same for a flux that is weighed already, and given along the axes of the reference cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddReferenceGradients(Batch batch, Samples flux, Field load)
     {
         var table = batch.Rule.Field(load.Space.Degree).TestGradients;
@@ -36,7 +38,7 @@ internal sealed class Integrator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private unsafe void Scatter(Batch batch, nint count, Field load)
     {
-        nint width = load.Width;
+        nint width = load.Width, next = count * Wide.Count;
         fixed (double* target = load.Values)
         fixed (int* cellNodes = load.Space.CellNodes[batch.Block])
         fixed (Wide* source = nodal.Take(load.Width * (int)count))
@@ -44,11 +46,14 @@ internal sealed class Integrator
             for (int lane = 0; lane < batch.Lanes; lane++)
             {
                 int* nodes = cellNodes + batch.Cells[lane] * count;
-                for (nint c = 0; c < width; c++)
+                for (double* from = (double*)source + lane, end = from + next; from < end; from += Wide.Count)
                 {
-                    double* from = (double*)(source + c * count) + lane;
-                    for (nint a = 0; a < count; a++)
-                        target[nodes[a] * width + c] += from[a * Wide.Count];
+                    double* to = target + *nodes++ * width;
+                    to[0] += from[0];
+                    if (width > 1)
+                        to[1] += from[next];
+                    if (width > 2)
+                        to[2] += from[2 * next];
                 }
             }
         }

@@ -9,8 +9,8 @@ namespace Micropolar.Fem.Assembly;
 /// </summary>
 internal sealed class Pattern
 {
-    /// <summary>[block][cell, row node, column node]. Rows that the pattern lacks go to a spare entry at the end.</summary>
-    private readonly int[][] positions;
+    /// <summary>[block][cell, row node, column node]: the place of an entry within its row.</summary>
+    private readonly ushort[][] places;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Pattern(Space rowSpace, Space columnSpace, int rows)
@@ -23,11 +23,11 @@ internal sealed class Pattern
             Starts[row + 1] = checked(Starts[row] + Collect(uses.AsSpan(firstUse[row]..firstUse[row + 1]), marks, row + 1, []));
 
         Columns = LargeArray.Of<int>(Entries);
-        positions = new int[rowSpace.Elements.Length][];
-        for (int b = 0; b < positions.Length; b++)
-            Array.Fill(positions[b] = LargeArray.Of<int>(checked(rowSpace.CellNodes[b].Length * columnSpace.Elements[b].Count)), Entries);
+        places = new ushort[rowSpace.Elements.Length][];
+        for (int b = 0; b < places.Length; b++)
+            places[b] = LargeArray.Of<ushort>(checked(rowSpace.CellNodes[b].Length * columnSpace.Elements[b].Count));
 
-        int[] positionOfColumn = new int[columnSpace.Local];
+        ushort[] placeOfColumn = new ushort[columnSpace.Local];
         for (int row = 0; row < rows; row++)
         {
             var around = uses.AsSpan(firstUse[row]..firstUse[row + 1]);
@@ -35,13 +35,13 @@ internal sealed class Pattern
             Collect(around, marks, -row - 1, columns);
             columns.Sort();
             for (int i = 0; i < columns.Length; i++)
-                positionOfColumn[columns[i]] = Starts[row] + i;
+                placeOfColumn[columns[i]] = checked((ushort)i);
             foreach (var (block, cell, node) in around)
             {
                 var nodes = columnSpace.NodesOf(block, cell);
-                var target = positions[block].AsSpan((cell * rowSpace.Elements[block].Count + node) * nodes.Length, nodes.Length);
+                var target = places[block].AsSpan((cell * rowSpace.Elements[block].Count + node) * nodes.Length, nodes.Length);
                 for (int b = 0; b < nodes.Length; b++)
-                    target[b] = positionOfColumn[nodes[b]];
+                    target[b] = placeOfColumn[nodes[b]];
             }
         }
 
@@ -65,8 +65,8 @@ internal sealed class Pattern
 
     public int Entries => Starts[Rows];
 
-    /// <summary>Zeros, [entry, component], with room for the spare entry.</summary>
-    public double[] NewValues(int width = 1) => LargeArray.Of<double>(checked((Entries + 1) * width));
+    /// <summary>Zeros, [entry, component].</summary>
+    public double[] NewValues(int width = 1) => LargeArray.Of<double>(checked(Entries * width));
 
     public double[] DiagonalOf(double[] values) => Array.ConvertAll(Diagonals, position => values[position]);
 
@@ -75,21 +75,35 @@ internal sealed class Pattern
     public unsafe void Add(Batch batch, ReadOnlySpan<Wide> matrices, double[] values, int width = 1, int component = 0)
     {
         nint rows = RowSpace.Elements[batch.Block].Count, columns = ColumnSpace.Elements[batch.Block].Count, step = rows * Wide.Count;
-        fixed (double* target = &values[component])
-        fixed (int* all = positions[batch.Block])
+        fixed (double* all = values)
+        fixed (ushort* allPlaces = places[batch.Block])
         fixed (Wide* source = matrices)
         {
             for (int lane = 0; lane < batch.Lanes; lane++)
             {
-                int* position = all + batch.Cells[lane] * rows * columns;
-                for (nint a = 0; a < rows; a++)
+                var nodes = RowSpace.NodesOf(batch.Block, batch.Cells[lane]);
+                for (int a = 0; a < nodes.Length; a++)
                 {
-                    double* entry = (double*)(source + a) + lane;
-                    for (int* end = position + columns; position < end; position++, entry += step)
-                        target[(nint)(*position) * width] += *entry;
+                    if (nodes[a] < Rows)
+                        AddRow(all + (nint)Starts[nodes[a]] * width + component, width, allPlaces + (batch.Cells[lane] * rows + a) * columns, columns, (double*)(source + a) + lane, step);
                 }
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void AddRow(double* row, nint width, ushort* place, nint count, double* entry, nint step)
+    {
+        ushort* end = place + count;
+        for (; width == 1 && place + 3 <= end; place += 3, entry += 3 * step)
+        {
+            row[place[0]] += entry[0];
+            row[place[1]] += entry[step];
+            row[place[2]] += entry[2 * step];
+        }
+
+        for (; place < end; place++, entry += step)
+            row[*place * width] += *entry;
     }
 
     private (int[] First, (int Block, int Cell, int Node)[] Uses) CellsAroundRows()

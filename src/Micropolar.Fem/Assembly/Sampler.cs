@@ -46,7 +46,7 @@ internal sealed class Sampler
     private unsafe Span<Wide> Gather(Batch batch, Field field)
     {
         var basis = batch.Rule.Field(field.Space.Degree);
-        nint count = basis.Functions, width = field.Width;
+        nint count = basis.Functions, width = field.Width, next = count * Wide.Count;
         var gathered = nodal.Take(field.Width * basis.Functions);
         fixed (double* source = field.Values)
         fixed (int* cellNodes = field.Space.CellNodes[batch.Block])
@@ -55,11 +55,14 @@ internal sealed class Sampler
             for (int lane = 0; lane < Wide.Count; lane++)
             {
                 int* nodes = cellNodes + batch.Cells[lane] * count;
-                for (nint c = 0; c < width; c++)
+                for (double* to = (double*)target + lane, end = to + next; to < end; to += Wide.Count)
                 {
-                    double* to = (double*)(target + c * count) + lane;
-                    for (nint a = 0; a < count; a++)
-                        to[a * Wide.Count] = source[nodes[a] * width + c];
+                    double* from = source + *nodes++ * width;
+                    to[0] = from[0];
+                    if (width > 1)
+                        to[next] = from[1];
+                    if (width > 2)
+                        to[2 * next] = from[2];
                 }
             }
         }

@@ -99,6 +99,7 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Lane(int component, int point, int lane) => this[component, point][lane];
 }
 

@@ -60,6 +60,7 @@ internal readonly record struct Vertex(UInt128 Id, Point Shift)
         return (sum, total);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static UInt128 Scramble(UInt128 value)
     {
         var odd = new UInt128(0x9E3779B97F4A7C15, 0xF39CC0605CEDC835);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
@@ -39,21 +40,26 @@ internal sealed class Raster
     {
         var (mesh, ranks) = (fields[0].Space.Mesh, fields[0].Space.Ranks);
         int cuts = (int)Math.Clamp(0.5 * Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension), 1, mesh.Dimension == 2 ? 16 : 4);
-        double[][] images = [.. Enumerable.Range(0, fields.Sum(field => field.Width)).Select(_ => Enumerable.Repeat(double.MinValue, Columns * Rows).ToArray())];
+        double[][] images = new double[fields.Sum(field => field.Width)][];
+        foreach (ref double[] image in images.AsSpan())
+            Array.Fill(image = new double[Columns * Rows], double.MinValue);
         var (samplers, scratch) = (Array.ConvertAll(fields, _ => new Sampler()), new Scratch());
         foreach (var (b, block) in mesh.Blocks.Index())
         {
             var rule = Rule.At(block.Shape, block.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point));
             int[][] simplices = Simplices(block.Shape, cuts);
-            foreach (int[] cells in Enumerable.Range(0, block.Count).Where(cell => block.Owners[cell] == ranks.Rank && IsCut(block, cell)).Chunk(Wide.Count))
+            var cell = new CellSamples(new Point[rule.Points.Length], new double[rule.Points.Length * images.Length]);
+            foreach (int[] cells in Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index)).Chunk(Wide.Count))
             {
                 var batch = new Batch(0, mesh, b, cells, rule, ranks.Rank);
-                Samples[] values = [.. fields.Select((field, f) => samplers[f].Values(batch, field))];
+                var values = new Samples[fields.Length];
+                for (int f = 0; f < fields.Length; f++)
+                    values[f] = samplers[f].Values(batch, fields[f]);
                 var positions = batch.Positions(scratch);
                 for (int lane = 0; lane < cells.Length; lane++)
                 {
-                    foreach (int[] simplex in simplices)
-                        Paint(simplex, lane, positions, values, images);
+                    Extract(lane, positions, values, cell);
+                    Paint(simplices, cell, images);
                 }
             }
         }
@@ -83,44 +89,59 @@ internal sealed class Raster
     private bool IsCut(CellBlock block, int cell) =>
         block.Shape.Dimension == 2 || (Bounds.Of(block.Nodes(cell)) is var box && Math.Abs(box.Lower[normal] + 0.5 * box.Extent[normal] - Height) <= 0.6 * box.Extent[normal]);
 
-    private void Paint(int[] simplex, int lane, Samples positions, Samples[] values, double[][] images)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Extract(int lane, Samples positions, Samples[] values, CellSamples cell)
     {
-        Span<Point> corners = stackalloc Point[simplex.Length];
-        for (int v = 0; v < simplex.Length; v++)
+        var (lower, extent, height) = (bounds.Lower, bounds.Extent, Height);
+        for (int q = 0, i = 0; q < positions.Points; q++)
         {
-            corners[v] = new(
-                (positions.Lane(Across, simplex[v], lane) - bounds.Lower[Across]) / bounds.Extent[Across] * Columns - 0.5,
-                (positions.Lane(Up, simplex[v], lane) - bounds.Lower[Up]) / bounds.Extent[Up] * Rows - 0.5,
-                positions.Lane(normal, simplex[v], lane) - Height);
-        }
-
-        var (lower, upper) = Bounds.Of(corners);
-        if (lower.Z > 0 || upper.Z < 0)
-            return;
-        var map = new Jacobian(corners[1] - corners[0], corners[2] - corners[0], simplex.Length == 4 ? corners[3] - corners[0] : Point.Unit(2));
-        for (int row = Math.Max(0, (int)Math.Ceiling(lower.Y - 1e-9)); row <= upper.Y + 1e-9 && row < Rows; row++)
-        {
-            for (int column = Math.Max(0, (int)Math.Ceiling(lower.X - 1e-9)); column <= upper.X + 1e-9 && column < Columns; column++)
+            cell.Places[q] = new(
+                (positions.Lane(Across, q, lane) - lower[Across]) / extent[Across] * Columns - 0.5,
+                (positions.Lane(Up, q, lane) - lower[Up]) / extent[Up] * Rows - 0.5,
+                positions.Lane(normal, q, lane) - height);
+            foreach (var field in values)
             {
-                var s = map.Solve(new Point(column, row, 0) - corners[0]);
-                if (Math.Min(Math.Min(s.X, s.Y), Math.Min(s.Z, 1 - s.X - s.Y - s.Z)) >= -1e-9)
-                    Blend(simplex, lane, s, values, images, row * Columns + column);
+                for (int c = 0; c < field.Width; c++)
+                    cell.Values[i++] = field.Lane(c, q, lane);
             }
         }
     }
 
-    private static void Blend(int[] simplex, int lane, Point shares, Samples[] values, double[][] images, int pixel)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Paint(int[][] simplices, CellSamples cell, double[][] images)
     {
-        int image = 0;
-        foreach (var field in values)
+        foreach (int[] simplex in simplices)
         {
-            for (int c = 0; c < field.Width; c++)
+            Point a = cell.Places[simplex[0]], b = cell.Places[simplex[1]], c = cell.Places[simplex[2]], d = cell.Places[simplex[^1]];
+            if ((a.Z > 0 && b.Z > 0 && c.Z > 0 && d.Z > 0) || (a.Z < 0 && b.Z < 0 && c.Z < 0 && d.Z < 0))
+                continue;
+            Point lower = Point.Min(Point.Min(a, b), Point.Min(c, d)), upper = Point.Max(Point.Max(a, b), Point.Max(c, d));
+            var map = new Jacobian(b - a, c - a, simplex.Length == 4 ? d - a : Point.Unit(2));
+            Point origin = map.Solve(-1 * a), perColumn = map.Solve(Point.Unit(0)), perRow = map.Solve(Point.Unit(1));
+            for (int row = Math.Max(0, (int)Math.Ceiling(lower.Y - 1e-9)); row <= upper.Y + 1e-9 && row < Rows; row++)
             {
-                double first = field.Lane(c, simplex[0], lane), value = first;
-                for (int v = 1; v < simplex.Length; v++)
-                    value += shares[v - 1] * (field.Lane(c, simplex[v], lane) - first);
-                images[image++][pixel] = value;
+                for (int column = Math.Max(0, (int)Math.Ceiling(lower.X - 1e-9)); column <= upper.X + 1e-9 && column < Columns; column++)
+                {
+                    var s = origin + column * perColumn + row * perRow;
+                    if (s.X >= -1e-9 && s.Y >= -1e-9 && s.Z >= -1e-9 && s.X + s.Y + s.Z <= 1 + 1e-9)
+                        Blend(simplex, s, cell.Values, images, row * Columns + column);
+                }
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Blend(int[] simplex, Point shares, double[] values, double[][] images, int pixel)
+    {
+        for (int image = 0; image < images.Length; image++)
+        {
+            double first = values[simplex[0] * images.Length + image], value = first;
+            for (int v = 1; v < simplex.Length; v++)
+                value += shares[v - 1] * (values[simplex[v] * images.Length + image] - first);
+            images[image][pixel] = value;
+        }
+    }
+
+    /// <summary>At the lattice points of one cell: their column, row and height over the plane, and the values as [point, image].</summary>
+    private sealed record CellSamples(Point[] Places, double[] Values);
 }

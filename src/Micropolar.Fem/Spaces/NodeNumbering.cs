@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
@@ -7,13 +8,14 @@ namespace Micropolar.Fem.Spaces;
 /// <summary>Numbers the nodes locally and globally. A node belongs to the lowest rank that owns a cell around it. Collective.</summary>
 internal sealed class NodeNumbering
 {
-    private readonly Dictionary<UInt128, int> indexOfKey = [];
-    private readonly List<Node> nodes = [];
+    private readonly Dictionary<UInt128, int> indexOfKey;
+    private readonly List<Node> nodes;
     private readonly ICommunicator ranks;
 
     public NodeNumbering(Mesh mesh, Lagrange[] elements, ICommunicator ranks)
     {
-        this.ranks = ranks;
+        int expected = mesh.Vertices.Length * (int)Math.Pow(elements[0].Degree, mesh.Dimension);
+        (this.ranks, indexOfKey, nodes) = (ranks, new(expected), new(expected));
         CellNodes = [.. mesh.Blocks.Select((block, b) => Discover(mesh, block, elements[b]))];
 
         int[] order = [.. Enumerable.Range(0, nodes.Count).Where(IsOwned), .. Enumerable.Range(0, nodes.Count).Where(node => !IsOwned(node))];
@@ -50,6 +52,7 @@ internal sealed class NodeNumbering
 
     private bool IsOwned(int node) => nodes[node].LowestRank == ranks.Rank;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] Discover(Mesh mesh, CellBlock block, Lagrange element)
     {
         double[][] bases = [.. element.Nodes.Select(block.Map.Values)];

@@ -1,64 +1,90 @@
+using System.Buffers.Text;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
-using System.Xml.Linq;
+using System.Text;
 
 namespace Micropolar.Fem.Vtk;
 
+/// <summary>Its name must need no escaping in XML.</summary>
 internal sealed record PointArray(string Name, int Width, double[] Values);
 
-/// <summary>VTK's XML formats: a piece for each rank, an index of the pieces, and a time series of indices.</summary>
+/// <summary>VTK's XML formats: a piece for each rank, an index of the pieces, and a time series of indices. File names must need no escaping.</summary>
 internal static class VtkFiles
 {
     private const int BlockBytes = 1 << 20;
 
-    public static XElement Piece(VtkGrid grid, IEnumerable<PointArray> arrays) => File("UnstructuredGrid", new XElement(
-        "Piece",
-        new XAttribute("NumberOfPoints", grid.Points.Count),
-        new XAttribute("NumberOfCells", grid.Types.Count),
-        new XElement("PointData", arrays.Select(array => Data<double>("Float64", array.Name, array.Width, array.Values))),
-        new XElement("Points", Data<Point>("Float64", "Points", 3, CollectionsMarshal.AsSpan(grid.Points))),
-        new XElement(
-            "Cells",
-            Data<int>("Int32", "connectivity", 1, CollectionsMarshal.AsSpan(grid.Connectivity)),
-            Data<int>("Int32", "offsets", 1, CollectionsMarshal.AsSpan(grid.Offsets)),
-            Data<byte>("UInt8", "types", 1, CollectionsMarshal.AsSpan(grid.Types)))));
-
-    public static XElement Index(IEnumerable<string> pieces, IEnumerable<PointArray> arrays) => File(
-        "PUnstructuredGrid",
-        new XAttribute("GhostLevel", 0),
-        new XElement("PPointData", arrays.Select(array => Array("PDataArray", "Float64", array.Name, array.Width))),
-        new XElement("PPoints", Array("PDataArray", "Float64", "Points", 3)),
-        pieces.Select(piece => new XElement("Piece", new XAttribute("Source", piece))));
-
-    public static XElement Series(IEnumerable<(double Time, string File)> states) =>
-        File("Collection", states.Select(state => new XElement("DataSet", new XAttribute("timestep", state.Time), new XAttribute("file", state.File))));
-
-    private static XElement File(string type, params object[] content) => new(
-        "VTKFile",
-        new XAttribute("type", type),
-        new XAttribute("version", "2.2"),
-        new XAttribute("byte_order", BitConverter.IsLittleEndian ? "LittleEndian" : "BigEndian"),
-        new XAttribute("header_type", "UInt64"),
-        new XAttribute("compressor", "vtkZLibDataCompressor"),
-        new XElement(type, content));
-
-    private static XElement Array(string element, string type, string name, int width, params object[] content) =>
-        new(element, new XAttribute("type", type), new XAttribute("Name", name), new XAttribute("NumberOfComponents", width), content);
-
-    private static XElement Data<T>(string type, string name, int width, ReadOnlySpan<T> values) where T : unmanaged
+    public static void WritePiece(Stream file, VtkGrid grid, IEnumerable<PointArray> arrays) => Write(file, "UnstructuredGrid", "", () =>
     {
-        var bytes = MemoryMarshal.AsBytes(values);
-        List<long> header = [(bytes.Length + BlockBytes - 1) / BlockBytes, BlockBytes, bytes.Length % BlockBytes];
         using var blocks = new MemoryStream();
-        for (int start = 0; start < bytes.Length; start += BlockBytes)
+        Line(file, $"""<Piece NumberOfPoints="{grid.Points.Count}" NumberOfCells="{grid.Types.Count}">""");
+        Line(file, $"<PointData>");
+        foreach (var array in arrays)
+            Data(file, blocks, "Float64", array.Name, array.Width, MemoryMarshal.AsBytes(array.Values.AsSpan()));
+        Line(file, $"</PointData><Points>");
+        Data(file, blocks, "Float64", "Points", 3, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Points)));
+        Line(file, $"</Points><Cells>");
+        Data(file, blocks, "Int32", "connectivity", 1, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Connectivity)));
+        Data(file, blocks, "Int32", "offsets", 1, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Offsets)));
+        Data(file, blocks, "UInt8", "types", 1, CollectionsMarshal.AsSpan(grid.Types));
+        Line(file, $"</Cells></Piece>");
+    });
+
+    public static void WriteIndex(Stream file, IEnumerable<string> pieces, IEnumerable<PointArray> arrays) => Write(file, "PUnstructuredGrid", " GhostLevel=\"0\"", () =>
+    {
+        Line(file, $"<PPointData>");
+        foreach (var array in arrays)
+            Line(file, $"""<PDataArray type="Float64" Name="{array.Name}" NumberOfComponents="{array.Width}" />""");
+        Line(file, $"</PPointData>");
+        Line(file, $"""<PPoints><PDataArray type="Float64" Name="Points" NumberOfComponents="3" /></PPoints>""");
+        foreach (string piece in pieces)
+            Line(file, $"""<Piece Source="{piece}" />""");
+    });
+
+    public static void WriteSeries(Stream file, IEnumerable<(double Time, string File)> states) => Write(file, "Collection", "", () =>
+    {
+        foreach (var (time, index) in states)
+            Line(file, $"""<DataSet timestep="{time:R}" file="{index}" />""");
+    });
+
+    private static void Write(Stream file, string type, string attributes, Action content)
+    {
+        Line(file, $"""<?xml version="1.0" encoding="utf-8"?>""");
+        Line(file, $"""<VTKFile type="{type}" version="2.2" byte_order="{(BitConverter.IsLittleEndian ? "Little" : "Big")}Endian" header_type="UInt64" compressor="vtkZLibDataCompressor">""");
+        Line(file, $"<{type}{attributes}>");
+        content();
+        Line(file, $"</{type}>");
+        Line(file, $"</VTKFile>");
+    }
+
+    private static void Line(Stream file, FormattableString text) => file.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant(text) + "\n"));
+
+    private static void Data(Stream file, MemoryStream blocks, string type, string name, int width, ReadOnlySpan<byte> bytes)
+    {
+        int count = (bytes.Length + BlockBytes - 1) / BlockBytes;
+        long[] header = [count, BlockBytes, bytes.Length % BlockBytes, .. new long[count]];
+        blocks.SetLength(0);
+        for (int block = 0, start = 0; block < count; block++, start += BlockBytes)
         {
             long before = blocks.Length;
             using (var zlib = new ZLibStream(blocks, CompressionLevel.Fastest, leaveOpen: true))
                 zlib.Write(bytes.Slice(start, Math.Min(BlockBytes, bytes.Length - start)));
-            header.Add(blocks.Length - before);
+            header[3 + block] = blocks.Length - before;
         }
 
-        string text = Convert.ToBase64String(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(header))) + Convert.ToBase64String(blocks.GetBuffer(), 0, (int)blocks.Length);
-        return Array("DataArray", type, name, width, new XAttribute("format", "binary"), text);
+        Line(file, $"""<DataArray type="{type}" Name="{name}" NumberOfComponents="{width}" format="binary">""");
+        Encode(file, MemoryMarshal.AsBytes(header.AsSpan()));
+        Encode(file, blocks.GetBuffer().AsSpan(0, (int)blocks.Length));
+        Line(file, $"</DataArray>");
+    }
+
+    private static void Encode(Stream file, ReadOnlySpan<byte> bytes)
+    {
+        Span<byte> text = stackalloc byte[1 << 16];
+        while (!bytes.IsEmpty)
+        {
+            Base64.EncodeToUtf8(bytes, text, out int read, out int written);
+            file.Write(text[..written]);
+            bytes = bytes[read..];
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
@@ -33,7 +34,7 @@ internal sealed class VtkGrid
         (this.mesh, this.rank, order) = (mesh, rank, Math.Max(fieldDegree, mesh.Blocks.Max(block => block.GeometryDegree)));
         // Periodic images are different points in a picture.
         Vertex[] unfolded = [.. mesh.Vertices.Select(vertex => new Vertex(vertex.Id + Vertex.Numbered((uint)vertex.Shift.GetHashCode()).Id * vertex.Id, default))];
-        Dictionary<UInt128, int> indices = [];
+        Dictionary<UInt128, int> indices = new(mesh.Vertices.Length * (int)Math.Pow(order, mesh.Dimension));
         pointOfNode = [.. mesh.Blocks.Select(block => new int[block.Count * Lattice(block.Shape).Length])];
         foreach (bool owned in new[] { true, false })
         {
@@ -63,6 +64,7 @@ internal sealed class VtkGrid
     }
 
     /// <summary>At each point, the mean over the cells around it: [point, component], padded with zeros to <paramref name="width"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Average(Region region, int width, Func<Batch, Samples> quantity)
     {
         double[] sums = new double[Points.Count * width];
@@ -98,6 +100,7 @@ internal sealed class VtkGrid
     private int[] NodesOn(Shape shape, int? facet) =>
         [.. Places(shape).Index().Where(node => facet is null || Math.Abs(shape.Facets[facet.Value].Distance(node.Item)) < 1e-12).Select(node => node.Index)];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Number(CellBlock block, int[] points, bool owned, Vertex[] vertices, Dictionary<UInt128, int> indices)
     {
         int[][] weights = [.. Lattice(block.Shape).Select(node => block.Shape.VertexWeights(node, order))];
@@ -108,9 +111,11 @@ internal sealed class VtkGrid
             for (int a = 0; a < nodes.Length; a++)
             {
                 var key = Vertex.Key(vertices, block.Corners(cell), weights[a]);
-                if (owned && indices.TryAdd(key, Points.Count))
+                if (indices.TryGetValue(key, out nodes[a]))
+                    continue;
+                nodes[a] = owned ? indices[key] = Points.Count : -1;
+                if (owned)
                     Points.Add(block.Combine(cell, bases[a]));
-                nodes[a] = indices.GetValueOrDefault(key, -1);
             }
 
             if (!owned)

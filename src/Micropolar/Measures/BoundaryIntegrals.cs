@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
@@ -70,6 +71,7 @@ internal sealed class BoundaryIntegrals
         return all;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureFluxes(Level level)
     {
         Array.Clear(fluxes);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using Micropolar.Cases;
 using Micropolar.Fem;
@@ -55,6 +56,7 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
     }
 
     /// <summary>The two energies, the dissipation and the square of the divergence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddInterior(Level level, Span<double> sums)
     {
         var material = fem.Case.Material;
@@ -80,6 +82,7 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double CarriedIn(Level level)
     {
         Span<double> sum = [0];

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
@@ -30,6 +31,7 @@ internal sealed class ErrorNorms
     public static (string? Values, string Summed) KeysOf(Quantity quantity) =>
         quantity == Quantity.Pressure ? (null, "pressure_l2_l2") : ($"{quantity.Key()}_linf_l2", $"{quantity.Key()}_l2_h1");
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Level level, double length)
     {
         if (quantities.Length == 0)
@@ -76,6 +78,7 @@ internal sealed class ErrorNorms
     }
 
     /// <summary>Takes as many exact values as there are computed ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double SquareDistance(Batch batch, Span<Wide> computed, ref Span<Wide> exact)
     {
         Wide sum = default;
@@ -101,6 +104,7 @@ internal sealed class ErrorNorms
 
         public readonly double Integral => first + volume * (origin ?? 0);
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(Batch batch, Span<Wide> computed, Span<Wide> exact)
         {
             var shift = new Wide(origin ??= computed[0][0] - exact[0][0]);

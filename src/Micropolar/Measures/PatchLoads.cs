@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using Micropolar.Cases;
 using Micropolar.Fem;
@@ -68,6 +69,7 @@ internal sealed class PatchLoads
 
     private static bool Holds(Condition condition) => condition.IsEssential || condition is Condition.Slip;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddFromGradients(int patch, Batch batch, Level level)
     {
         var (natural, total) = tractions.Of(Quantity, batch, level);
@@ -102,6 +104,7 @@ internal sealed class PatchLoads
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Samples Moment(Batch batch, Samples traction)
     {
         Samples x = batch.Positions(positions), moment = moments.Values(fem.Dimension == 2 ? 1 : 3, batch.Points);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Cases;
 using Micropolar.Fem.Assembly;
 using Micropolar.Physics;
@@ -18,6 +19,7 @@ internal sealed class Tractions(Case setup)
     /// Velocity: σn = (ν0 ∂u/∂n − p n) + (ν − ν_r) ((∇u)ᵀn − div u n) + 2 ν_r n × w.
     /// Spin: Σn = (c1 ∂w/∂n + c2 div w n) + (c_d − c_a) ((∇w)ᵀn − div w n). Temperature: κ ∂θ/∂n.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (Samples Natural, Samples Remainder) Of(Quantity quantity, Batch batch, Level level)
     {
         var material = setup.Material;

@@ -59,6 +59,9 @@ internal sealed class Discretization : Owner
 
     public Convection Convection { get; }
 
+    /// <summary>Room for the matrix of whichever equation is being solved.</summary>
+    public double[] SystemValues => field ??= Velocity.Pattern.NewValues();
+
     /// <summary>The fields of a <see cref="Level"/>.</summary>
     public Quantity[] Stored { get; }
 

@@ -48,7 +48,7 @@ internal sealed class InitialData(Discretization fem, Model model, SolverContext
 
         double b = elliptic ? equation.Diffusion : 0, c2 = elliptic && quantity == Quantity.Spin && fem.Dimension == 3 ? fem.Case.Material.C2 : 0;
         double a = !elliptic ? 1 : equation.Decay > 0 || equation.Boundary.Constraints.AnyFixed ? equation.Decay : b / Math.Pow(fem.Velocity.Diameter, 2);
-        var matrix = new TransportMatrix(fem.Velocity, field.Width, equation.Boundary.Constraints);
+        var matrix = new TransportMatrix(fem.Velocity, field.Width, equation.Boundary.Constraints, fem.SystemValues);
         matrix.Set(a, b);
         if (c2 != 0)
             matrix.Couplings.Add(new GradDiv(fem.Cells, c2));

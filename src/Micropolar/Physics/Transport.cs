@@ -23,7 +23,7 @@ internal sealed class Transport
     {
         (this.fem, Quantity, Inertia, Diffusion, Decay) = (fem, quantity, inertia, diffusion, decay);
         Boundary = new(fem, quantity);
-        Matrix = new(fem.Velocity, quantity.Width(fem.Dimension), Boundary.Constraints);
+        Matrix = new(fem.Velocity, quantity.Width(fem.Dimension), Boundary.Constraints, fem.SystemValues);
         (Load, Supply) = (fem.NewField(quantity), fem.NewField(quantity));
     }
 
@@ -37,6 +37,7 @@ internal sealed class Transport
 
     public BoundaryValues Boundary { get; }
 
+    /// <summary>Its values hold until another equation is assembled.</summary>
     public TransportMatrix Matrix { get; }
 
     public Field Load { get; }

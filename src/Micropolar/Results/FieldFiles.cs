@@ -1,4 +1,3 @@
-using System.Xml.Linq;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
@@ -37,12 +36,12 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         fem.Ranks.OnEach(() =>
         {
             if (grid.Types.Count > 0)
-                Save($"{ResultsFolder.Fields}/{Stem(step)}.{fem.Ranks.Rank}.vtu", VtkFiles.Piece(grid, arrays));
+                Save($"{ResultsFolder.Fields}/{Stem(step)}.{fem.Ranks.Rank}.vtu", file => VtkFiles.WritePiece(file, grid, arrays));
         });
         States.Add((step, level.Time));
         fem.Ranks.OnFirst(() =>
         {
-            Save(IndexOf(step), VtkFiles.Index(pieces, arrays));
+            Save(IndexOf(step), file => VtkFiles.WriteIndex(file, pieces, arrays));
             WriteSeries();
         });
     }
@@ -51,9 +50,9 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
 
     private static string IndexOf(int step) => $"{ResultsFolder.Fields}/{Stem(step)}.pvtu";
 
-    private void WriteSeries() => Save(ResultsFolder.Series, VtkFiles.Series(States.Select(state => (state.Time, IndexOf(state.Step)))));
+    private void WriteSeries() => Save(ResultsFolder.Series, file => VtkFiles.WriteSeries(file, States.Select(state => (state.Time, IndexOf(state.Step)))));
 
-    private void Save(string name, XElement content) => Storage.WriteWhole(folder[name], content.Save);
+    private void Save(string name, Action<Stream> write) => Storage.WriteWhole(folder[name], write);
 
     private (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level)
     {

@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
-using System.Text.Json.Nodes;
+using System.Text.Json;
 using Micropolar.Cases;
 using Micropolar.Fem.Pictures;
+using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
 using Micropolar.Physics;
 
@@ -13,29 +14,55 @@ internal static class SliceFile
     /// <summary>Collective.</summary>
     public static void Write(Discretization fem, Level level, string path)
     {
-        var bounds = fem.Velocity.Bounds;
-        JsonArray slices = [];
-        foreach (int normal in fem.Dimension == 2 ? [2] : new[] { 2, 1, 0 })
+        Field[] fields = [.. fem.Case.Shown.Select(quantity => level[quantity])];
+        Raster[] rasters = fem.Dimension == 2 ? [new(fem.Velocity.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Velocity.Bounds, 2 - i, 30_000))];
+        double[][][] images = Array.ConvertAll(rasters, raster => raster.Sample(fields));
+        fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>
         {
-            var raster = new Raster(bounds, normal, fem.Dimension == 2 ? 100_000 : 30_000);
-            Queue<double[]> images = new(raster.Sample([.. fem.Case.Shown.Select(quantity => level[quantity])]));
-            JsonObject fields = [];
-            foreach (var quantity in fem.Case.Shown)
-                fields[quantity.Key()] = new JsonArray([.. Enumerable.Range(0, level[quantity].Width).Select(_ => Encode(images.Dequeue(), fem.Case.UnitOf(quantity)))]);
-            slices.Add((JsonNode)new JsonObject
-            {
-                ["across"] = raster.Across,
-                ["up"] = raster.Up,
-                ["height"] = fem.Dimension == 2 ? null : 0.5 * (bounds.Lower[normal] + bounds.Upper[normal]),
-                ["extent"] = Columns.List([bounds.Lower[raster.Across], bounds.Upper[raster.Across], bounds.Lower[raster.Up], bounds.Upper[raster.Up]]),
-                ["columns"] = raster.Columns,
-                ["rows"] = raster.Rows,
-                ["fields"] = fields,
-            });
-        }
-
-        fem.Ranks.OnFirst(() => Storage.WriteWhole(path, new JsonObject { ["format"] = 1, ["slices"] = slices }));
+            using var json = new Utf8JsonWriter(file, new() { Indented = true });
+            json.WriteStartObject();
+            json.WriteNumber("format", 1);
+            json.WriteStartArray("slices");
+            for (int i = 0; i < rasters.Length; i++)
+                WriteSlice(json, fem, rasters[i], new(images[i]));
+            json.WriteEndArray();
+            json.WriteEndObject();
+        }));
     }
 
-    private static JsonNode Encode(double[] image, double unit) => Convert.ToBase64String(MemoryMarshal.AsBytes(Array.ConvertAll(image, value => (float)(unit * value)).AsSpan()));
+    private static void WriteSlice(Utf8JsonWriter json, Discretization fem, Raster raster, Queue<double[]> images)
+    {
+        var ((lower, upper), normal) = (fem.Velocity.Bounds, 3 - raster.Across - raster.Up);
+        json.WriteStartObject();
+        json.WriteNumber("across", raster.Across);
+        json.WriteNumber("up", raster.Up);
+        if (fem.Dimension == 2)
+            json.WriteNull("height");
+        else
+            json.WriteNumber("height", 0.5 * (lower[normal] + upper[normal]));
+        json.WritePropertyName("extent");
+        Columns.List([lower[raster.Across], upper[raster.Across], lower[raster.Up], upper[raster.Up]]).WriteTo(json);
+        json.WriteNumber("columns", raster.Columns);
+        json.WriteNumber("rows", raster.Rows);
+
+        json.WriteStartObject("fields");
+        float[] pixels = new float[raster.Columns * raster.Rows];
+        foreach (var quantity in fem.Case.Shown)
+        {
+            json.WriteStartArray(quantity.Key());
+            for (int c = 0; c < quantity.Width(fem.Dimension); c++)
+            {
+                var (image, unit) = (images.Dequeue(), fem.Case.UnitOf(quantity));
+                for (int i = 0; i < pixels.Length; i++)
+                    pixels[i] = (float)(unit * image[i]);
+                json.WriteBase64StringValue(MemoryMarshal.AsBytes(pixels.AsSpan()));
+                json.Flush();
+            }
+
+            json.WriteEndArray();
+        }
+
+        json.WriteEndObject();
+        json.WriteEndObject();
+    }
 }

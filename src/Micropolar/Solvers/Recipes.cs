@@ -20,7 +20,8 @@ internal static class Recipes
     public static KeyValuePair<string, string>[] Algebraic(int dimension, string prefix = "") => Parse(
         PetscRuntime.HasPackage("hypre")
             ? "pc_type hypre pc_hypre_boomeramg_coarsen_type HMIS pc_hypre_boomeramg_interp_type ext+i pc_hypre_boomeramg_P_max 4 "
-                + $"pc_hypre_boomeramg_no_CF true pc_hypre_boomeramg_strong_threshold {(dimension == 2 ? "0.25" : "0.5")}"
+                + $"pc_hypre_boomeramg_no_CF true pc_hypre_boomeramg_strong_threshold {(dimension == 2 ? "0.25" : "0.5")} "
+                + "pc_hypre_boomeramg_relax_type_down SOR/Jacobi pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi"
             : "pc_type gamg",
         prefix);
 

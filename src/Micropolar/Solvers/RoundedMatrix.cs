@@ -7,7 +7,7 @@ using Node = System.Runtime.Intrinsics.Vector128<float>;
 namespace Micropolar.Solvers;
 
 /// <summary>
-/// A scaled scalar matrix L + D + U in single precision, without its fixed nodes. Each triangle lies in the order in which a sweep reads it,
+/// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the order in which a sweep reads it,
 /// and serves all components in one pass. U has the columns of the ghosts too.
 /// </summary>
 internal sealed unsafe class RoundedMatrix
@@ -26,21 +26,22 @@ internal sealed unsafe class RoundedMatrix
         int[] lowerCounts = new int[pattern.Rows], upperCounts = new int[pattern.Rows];
         for (int row = 0; row < pattern.Rows; row++)
         {
-            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1] && weights[row] != 0; i++)
-            {
-                if (weights[pattern.Columns[i]] != 0 && i != pattern.Diagonals[row])
-                    (i < pattern.Diagonals[row] ? ref lowerCounts[row] : ref upperCounts[^(row + 1)])++;
-            }
+            if (weights[row] != 0)
+                (lowerCounts[row], upperCounts[^(row + 1)]) = (pattern.Diagonals[row] - pattern.Starts[row], pattern.Starts[row + 1] - 1 - pattern.Diagonals[row]);
         }
 
-        (lower, upper) = (new(lowerCounts, pattern.ColumnSpace.Local), new(upperCounts, pattern.ColumnSpace.Local));
+        (lower, upper) = (new(lowerCounts), new(upperCounts));
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            lower.SetColumns(row, lowerCounts[row], pattern, pattern.Starts[row], 1);
+            upper.SetColumns(pattern.Rows - 1 - row, upperCounts[^(row + 1)], pattern, pattern.Starts[row + 1] - 1, -1);
+        }
     }
 
     /// <summary>Takes weight · value · weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(double[] values, double[] weights, ReadOnlySpan<double> leastPivots)
     {
-        fixed (int* columns = pattern.Columns)
         fixed (double* a = values, w = weights)
         fixed (Entry* left = lower.Entries, right = upper.Entries)
         {
@@ -49,8 +50,8 @@ internal sealed unsafe class RoundedMatrix
                 if (w[row] == 0)
                     continue;
                 int middle = pattern.Diagonals[row];
-                Copy(left + lower.Starts[row], a, columns, w, w[row], pattern.Starts[row], middle, 1);
-                Copy(right + upper.Starts[^(row + 2)], a, columns, w, w[row], pattern.Starts[row + 1] - 1, middle, -1);
+                Copy(left + lower.Starts[row], a, w, w[row], pattern.Starts[row], middle, 1);
+                Copy(right + upper.Starts[^(row + 2)], a, w, w[row], pattern.Starts[row + 1] - 1, middle, -1);
                 double square = w[row] * w[row], pivot = square * (a[middle] > leastPivots[row] ? a[middle] : leastPivots[row]);
                 diagonal[row] = ((float)(square * a[middle]), (float)pivot, (float)(1 / pivot));
             }
@@ -126,13 +127,10 @@ internal sealed unsafe class RoundedMatrix
 
     /// <summary>Towards the diagonal, so that the values that a sweep computed last are needed last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(Entry* to, double* values, int* columns, double* weights, double weight, nint i, nint diagonal, nint step)
+    private static void Copy(Entry* to, double* values, double* weights, double weight, nint i, nint diagonal, nint step)
     {
-        for (; i != diagonal; i += step)
-        {
-            if (weights[columns[i]] != 0)
-                *to++ = new(columns[i], (float)(weight * values[i] * weights[columns[i]]));
-        }
+        for (; i != diagonal; i += step, to++)
+            to->Value = (float)(weight * values[i] * weights[(uint)to->Column]);
     }
 
     /// <summary>Four sums, so that one addition need not wait for the last.</summary>
@@ -151,28 +149,31 @@ internal sealed unsafe class RoundedMatrix
         return a + b + (c + d);
     }
 
-    private readonly record struct Entry(int Column, float Value);
+    private record struct Entry(int Column, float Value);
 
     /// <summary>Rows padded with zeros to whole strides.</summary>
     private readonly struct Triangle
     {
         public const int Stride = 4;
 
-        public Triangle(int[] counts, int spareColumn)
+        public Triangle(int[] counts)
         {
             Starts = new int[counts.Length + 1];
             for (int row = 0; row < counts.Length; row++)
                 Starts[row + 1] = Starts[row] + (counts[row] + Stride - 1) / Stride * Stride;
             Entries = LargeArray.Of<Entry>(Starts[^1]);
-            for (int row = 0; row < counts.Length; row++)
-            {
-                for (int i = Starts[row] + counts[row]; i < Starts[row + 1]; i++)
-                    Entries[i] = new(spareColumn, 0);
-            }
         }
 
         public int[] Starts { get; }
 
         public Entry[] Entries { get; }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void SetColumns(int row, int count, Pattern pattern, int first, int step)
+        {
+            var entries = Entries.AsSpan(Starts[row]..Starts[row + 1]);
+            for (int k = 0; k < entries.Length; k++)
+                entries[k].Column = k < count ? pattern.Columns[first + k * step] : pattern.ColumnSpace.Local;
+        }
     }
 }

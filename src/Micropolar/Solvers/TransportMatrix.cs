@@ -12,7 +12,8 @@ internal interface ICoupling
 }
 
 /// <summary>One scalar matrix, a·mass + b·stiffness + convection, that serves every component of a field.</summary>
-internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints)
+/// <remarks>Matrices that are set anew before each solve can share their <paramref name="values"/>.</remarks>
+internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints, double[]? values = null)
 {
     private Field? change, product;
     private double[]? leastPivots;
@@ -23,7 +24,7 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
 
     public Constraints Constraints => constraints;
 
-    public double[] Values { get; } = operators.Pattern.NewValues();
+    public double[] Values { get; } = values ?? operators.Pattern.NewValues();
 
     public List<ICoupling> Couplings { get; } = [];
 

@@ -11,6 +11,7 @@ internal sealed class GradDiv(Region cells, double c2, Wide[]? perCell = null) :
     private readonly Sampler sampler = new();
     private readonly Integrator integrator = new();
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProduct(Field x, Field y)
     {
         foreach (var batch in cells.Batches)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem.Assembly;
 
 namespace Micropolar.Physics.Terms;
@@ -10,6 +11,7 @@ internal abstract class LoadTerm(Batch[] batches) : ITerm
 
     protected Sampler Sampler { get; } = new();
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public virtual void AddTo(Transport equation, in Step step)
     {
         foreach (var batch in batches)

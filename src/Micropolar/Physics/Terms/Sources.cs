@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Cases;
 using Micropolar.Fem.Assembly;
 
@@ -6,6 +7,7 @@ namespace Micropolar.Physics.Terms;
 /// <summary>2 ν_r (curl W*, v) in the flow, and 2 ν_r (curl U, z) in the spin.</summary>
 internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.BilinearCells.Batches)
 {
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Fill(Batch batch, in Step step, Samples density)
     {
         var gradient = Sampler.Gradients(batch, of == Quantity.Spin ? step.Star.Spin : step.Next.Velocity);
@@ -23,6 +25,7 @@ internal sealed class Buoyancy(Discretization fem, Data buoyancy) : LoadTerm(fem
 {
     private readonly CellFormulas formulas = new(buoyancy.Components);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Fill(Batch batch, in Step step, Samples density)
     {
         Samples theta = Sampler.Values(batch, step.Star[Quantity.Temperature]), direction = formulas.At(batch, step.Time);
