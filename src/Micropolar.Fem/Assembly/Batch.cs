@@ -35,7 +35,7 @@ internal sealed class Batch
         Owned = new(owned);
         var jacobians = (slopeScratch ??= new()).Gradients(Dimension, Dimension, Points);
         rule.Geometry(geometry.GeometryDegree).Gradients.Apply(Dimension, GatherNodes(centred: true), jacobians.All);
-        stride = IsAffine(jacobians) ? 0 : Dimension * Dimension;
+        stride = AreConstant(jacobians) ? 0 : Dimension * Dimension;
         inverses = new Wide[stride * (Points - 1) + Dimension * Dimension];
         Weights = new Wide[Points];
         Wide determinant = default;
@@ -63,6 +63,8 @@ internal sealed class Batch
     public int Dimension { get; }
 
     public int Points { get; }
+
+    public bool IsAffine => stride == 0;
 
     /// <summary>1 in the lanes of this rank's own cells, so that integrals count each cell once.</summary>
     public Wide Owned { get; }
@@ -116,6 +118,26 @@ internal sealed class Batch
         }
     }
 
+    /// <summary>(f, g) on each of this rank's own cells, and zero on the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe Wide Inner(Samples f, Samples g)
+    {
+        Wide sum = default;
+        nint points = Points, length = f.All.Length;
+        fixed (Wide* first = f.All, second = g.All[..(int)length], weights = Weights)
+        {
+            for (nint q = 0; q < points; q++)
+            {
+                var product = first[q] * second[q];
+                for (nint i = q + points; i < length; i += points)
+                    product = Vector.MultiplyAddEstimate(first[i], second[i], product);
+                sum = Vector.MultiplyAddEstimate(weights[q], product, sum);
+            }
+        }
+
+        return sum * Owned;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Wide Invert(Samples j, int q, Span<Wide> inverse)
     {
@@ -141,7 +163,7 @@ internal sealed class Batch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool IsAffine(Samples j)
+    private static bool AreConstant(Samples j)
     {
         for (int r = 0; r < j.Dimension; r++)
         {
@@ -163,7 +185,7 @@ internal sealed class Batch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private unsafe void Transform(Samples samples, nint along, nint across)
     {
-        nint points = Points, step = stride;
+        nint points = samples.Points, step = stride;
         fixed (Wide* data = samples.All, first = inverses)
         {
             for (int c = 0; c < samples.Width; c++)

@@ -8,6 +8,9 @@ namespace Micropolar.Fem.Assembly;
 /// <summary>Scalar bilinear forms on one pattern, with trial function u and test function v. Each adds to the values it is given.</summary>
 internal sealed class Forms(Pattern pattern)
 {
+    /// <summary>Up to here a table of integrals, which grows with the cube of the functions, is faster than quadrature.</summary>
+    private const int FewFunctions = 10;
+
     private readonly Scratch trial = new(), matrices = new(), coefficients = new(), directions = new();
     private readonly Sampler sampler = new();
 
@@ -85,6 +88,12 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
+            if (batch.IsAffine && TrialBasis(batch).Functions <= FewFunctions && wind.Space == pattern.RowSpace)
+            {
+                AddAffineConvection(batch, wind, values);
+                continue;
+            }
+
             var (a, gradA) = sampler.Both(batch, wind);
             var direction = directions.Gradients(1, batch.Dimension, batch.Points);
             var halfDivergence = coefficients.Values(1, batch.Points);
@@ -102,6 +111,21 @@ internal sealed class Forms(Pattern pattern)
     private Tabulation TrialBasis(Batch batch) => batch.Rule.Field(pattern.ColumnSpace.Degree);
 
     private Tabulation TestBasis(Batch batch) => batch.Rule.Field(pattern.RowSpace.Degree);
+
+    /// <summary>On affine cells the matrix is linear in the wind's nodal values along the reference axes, with the same factors for every cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddAffineConvection(Batch batch, Field wind, double[] values)
+    {
+        var (a, table) = (sampler.Gather(batch, wind), TrialBasis(batch).Convection);
+        var nodal = directions.Gradients(1, batch.Dimension, a.Points);
+        Wide determinant = batch.Weights[0] * (1 / batch.Rule.Points[0].Weight);
+        Span<Wide> given = a.All, scaled = nodal.All, result = matrices.Take(table.Rows);
+        for (int i = 0; i < given.Length; i++)
+            scaled[i] = determinant * given[i];
+        batch.PullBack(nodal);
+        table.Apply(1, scaled, result);
+        pattern.Add(batch, result, values);
+    }
 
     /// <summary>direction·∇u + factor · u for every trial function, in reference coordinates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -21,36 +21,37 @@ internal sealed class Sampler
     /// <summary>Along the axes of the reference cell.</summary>
     public Samples ReferenceGradients(Batch batch, Field field) => ReferenceGradients(batch, field, Gather(batch, field));
 
-    private Samples Values(Batch batch, Field field, Span<Wide> gathered)
+    private Samples Values(Batch batch, Field field, Samples gathered)
     {
         var result = values.Values(field.Width, batch.Points);
-        batch.Rule.Field(field.Space.Degree).Values.Apply(field.Width, gathered, result.All);
+        batch.Rule.Field(field.Space.Degree).Values.Apply(field.Width, gathered.All, result.All);
         return result;
     }
 
-    private Samples Gradients(Batch batch, Field field, Span<Wide> gathered)
+    private Samples Gradients(Batch batch, Field field, Samples gathered)
     {
         var result = ReferenceGradients(batch, field, gathered);
         batch.PushForward(result);
         return result;
     }
 
-    private Samples ReferenceGradients(Batch batch, Field field, Span<Wide> gathered)
+    private Samples ReferenceGradients(Batch batch, Field field, Samples gathered)
     {
         var result = gradients.Gradients(field.Width, batch.Dimension, batch.Points);
-        batch.Rule.Field(field.Space.Degree).Gradients.Apply(field.Width, gathered, result.All);
+        batch.Rule.Field(field.Space.Degree).Gradients.Apply(field.Width, gathered.All, result.All);
         return result;
     }
 
+    /// <summary>The values at the nodes, in place of the points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe Span<Wide> Gather(Batch batch, Field field)
+    public unsafe Samples Gather(Batch batch, Field field)
     {
         var basis = batch.Rule.Field(field.Space.Degree);
         nint count = basis.Functions, width = field.Width, next = count * Wide.Count;
-        var gathered = nodal.Take(field.Width * basis.Functions);
+        var gathered = nodal.Values(field.Width, basis.Functions);
         fixed (double* source = field.Values)
         fixed (int* cellNodes = field.Space.CellNodes[batch.Block])
-        fixed (Wide* target = gathered)
+        fixed (Wide* target = gathered.All)
         {
             for (int lane = 0; lane < Wide.Count; lane++)
             {

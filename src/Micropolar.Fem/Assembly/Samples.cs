@@ -33,14 +33,30 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Wide Divergence(int point) => dimension == 2 ? this[0, 0, point] + this[1, 1, point] : this[0, 0, point] + this[1, 1, point] + this[2, 2, point];
 
-    /// <summary>One component of the curl, from gradients. In 2D the curl of a vector is a scalar, and that of a scalar a vector.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide Curl(int component, int point)
+    /// <summary>At every point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Samples Divergence(Scratch scratch)
     {
-        if (width == 1)
-            return component == 0 ? this[0, 1, point] : -this[0, 0, point];
-        int first = width == 2 || component == 2 ? 0 : component + 1, second = first == 2 ? 0 : first + 1;
-        return this[second, first, point] - this[first, second, point];
+        var result = scratch.Values(1, points);
+        for (int q = 0; q < points; q++)
+            result[0, q] = Divergence(q);
+        return result;
+    }
+
+    /// <summary>From gradients, times a factor. In 2D the curl of a vector is a scalar, and that of a scalar a vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Samples Curl(Samples result, double factor = 1)
+    {
+        for (int q = 0; q < points && width == 1; q++)
+            (result[0, q], result[1, q]) = (factor * this[0, 1, q], -factor * this[0, 0, q]);
+        for (int c = 0; c < result.Width && width > 1; c++)
+        {
+            int first = width == 2 || c == 2 ? 0 : c + 1, second = first == 2 ? 0 : first + 1;
+            for (int q = 0; q < points; q++)
+                result[c, q] = factor * (this[second, first, q] - this[first, second, q]);
+        }
+
+        return result;
     }
 
     /// <summary>One component of this × other, from values. In 2D a scalar stands for a vector out of the plane.</summary>

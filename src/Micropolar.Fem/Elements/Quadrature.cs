@@ -6,7 +6,7 @@ internal static class Quadrature
     /// <summary>The degree that integrates convection exactly on affine cells, and error norms well.</summary>
     public static int DegreeFor(Shape shape, int fieldDegree) => Math.Max(2 * fieldDegree + 2, 3 * fieldDegree - (shape.IsSimplex ? 1 : 0));
 
-    public static Rule OnCell(Shape shape, int degree) => new(shape, Points(shape, degree));
+    public static Rule OnCell(Shape shape, int degree) => new(shape, Points(shape, degree)) { Line = shape.SimplexAxes == 1 ? Gauss(degree) : null };
 
     public static Rule OnFacet(Shape shape, int facet, int degree)
     {

@@ -60,26 +60,28 @@ internal sealed class EnergyBalance(Discretization fem, Model model)
     private void AddInterior(Level level, Span<double> sums)
     {
         var material = fem.Case.Material;
+        Wide kinetic = default, spinning = default, dissipation = default, divergence = default;
         foreach (var batch in fem.BilinearCells.Batches)
         {
             var (u, gradU) = velocity.Both(batch, level.Velocity);
             var (w, gradW) = spin.Both(batch, level.Spin);
-            var density = scratch.Values(4, batch.Points);
-            for (int q = 0; q < batch.Points; q++)
-            {
-                Wide exchange = default, divU = gradU.Divergence(q), divW = w.Width == 3 ? gradW.Divergence(q) : default, spinSquare = w.Dot(w, q);
-                for (int c = 0; c < u.Width; c++)
-                    exchange += gradW.Curl(c, q) * u[c, q];
-                for (int c = 0; c < w.Width; c++)
-                    exchange += gradU.Curl(c, q) * w[c, q];
-                density[0, q] = 0.5 * u.Dot(u, q);
-                density[1, q] = 0.5 * material.J * spinSquare;
-                density[2, q] = material.Nu0 * gradU.Dot(gradU, q) + material.C1 * gradW.Dot(gradW, q) + material.C2 * divW * divW + material.NuR * (4 * spinSquare - 2 * exchange);
-                density[3, q] = divU * divU;
-            }
-
-            batch.Integrate(density, sums);
+            Wide spinSquare = batch.Inner(w, w), exchange = CurlAgainst(batch, gradW, u) + CurlAgainst(batch, gradU, w);
+            kinetic += 0.5 * batch.Inner(u, u);
+            spinning += 0.5 * material.J * spinSquare;
+            dissipation += material.Nu0 * batch.Inner(gradU, gradU) + material.C1 * batch.Inner(gradW, gradW) + material.NuR * (4 * spinSquare - 2 * exchange);
+            dissipation += w.Width == 3 ? material.C2 * DivergenceSquare(batch, gradW) : default;
+            divergence += DivergenceSquare(batch, gradU);
         }
+
+        (sums[0], sums[1], sums[2], sums[3]) = (Vector.Sum(kinetic), Vector.Sum(spinning), Vector.Sum(dissipation), Vector.Sum(divergence));
+    }
+
+    private Wide CurlAgainst(Batch batch, Samples gradients, Samples other) => batch.Inner(gradients.Curl(scratch.Values(other.Width, batch.Points)), other);
+
+    private Wide DivergenceSquare(Batch batch, Samples gradients)
+    {
+        var divergence = gradients.Divergence(scratch);
+        return batch.Inner(divergence, divergence);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

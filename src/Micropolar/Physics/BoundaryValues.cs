@@ -63,18 +63,18 @@ internal sealed class BoundaryValues
     private static Action<Level, Field> FollowVorticity(FacetNodes wall, int[] nodes, double share)
     {
         var counts = wall.Visits.SelectMany(visits => visits).CountBy(visit => visit.Node).ToDictionary();
-        var sampler = new Sampler();
+        var (sampler, scratch) = (new Sampler(), new Scratch());
         return (level, spin) =>
         {
             foreach (int node in nodes)
                 spin[node].Clear();
             foreach (var batch in wall.Region.Batches)
             {
-                var gradU = sampler.Gradients(batch, level.Velocity);
+                var curl = sampler.Gradients(batch, level.Velocity).Curl(scratch.Values(spin.Width, batch.Points));
                 foreach (var (node, q, lane) in wall.Visits[batch.Index])
                 {
                     for (int c = 0; c < spin.Width; c++)
-                        spin[node][c] += share * gradU.Curl(c, q)[lane] / counts[node];
+                        spin[node][c] += share * curl.Lane(c, q, lane) / counts[node];
                 }
             }
         };

@@ -69,13 +69,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         }
 
         var (sampler, scratch, tractions) = (new Sampler(), new Scratch(), new Tractions(fem.Case));
-        arrays.Add(new("vorticity", level.Spin.Width, grid.Average(cells, level.Spin.Width, batch =>
-        {
-            Samples gradU = sampler.Gradients(batch, level.Velocity), curl = scratch.Values(level.Spin.Width, batch.Points);
-            for (int i = 0; i < curl.All.Length; i++)
-                curl.All[i] = gradU.Curl(i / batch.Points, i % batch.Points);
-            return curl;
-        })));
+        arrays.Add(new("vorticity", level.Spin.Width, grid.Average(cells, level.Spin.Width, batch => sampler.Gradients(batch, level.Velocity).Curl(scratch.Values(level.Spin.Width, batch.Points)))));
         arrays.Add(new("wall_shear_stress", 3, grid.Average(walls, 3, batch => tractions.WallShear(batch, level))));
         return (grid, arrays);
     }

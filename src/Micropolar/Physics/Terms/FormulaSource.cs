@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
@@ -34,8 +35,9 @@ internal sealed class FormulaSource : ITerm
 
         loads ??= IntegrateOnce(equation.Load);
         double[][] now = factors!.At(step.Time);
-        for (int k = 0; k < loads.Count; k++)
-            equation.Load.Combine(1, equation.Load, now[k][0], loads[k]);
+        (double, double[]) Term(int k) => k < loads.Count ? (now[k][0], loads[k].Values) : (0, equation.Load.Values);
+        for (int k = 0; k < loads.Count; k += 3)
+            Arrays.Combine(equation.Load.Values, (1, equation.Load.Values), Term(k), Term(k + 1), Term(k + 2));
     }
 
     private List<Field> IntegrateOnce(Field like) => products.ConvertAll(product => Integrate(new(product.Space, keep: false), 0, like.Blank()));

@@ -7,17 +7,8 @@ namespace Micropolar.Physics.Terms;
 /// <summary>2 ν_r (curl W*, v) in the flow, and 2 ν_r (curl U, z) in the spin.</summary>
 internal sealed class CurlSource(Discretization fem, Quantity of) : LoadTerm(fem.BilinearCells.Batches)
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Fill(Batch batch, in Step step, Samples density)
-    {
-        var gradient = Sampler.Gradients(batch, of == Quantity.Spin ? step.Star.Spin : step.Next.Velocity);
-        double factor = 2 * fem.Case.Material.NuR;
-        for (int c = 0; c < density.Width; c++)
-        {
-            for (int q = 0; q < batch.Points; q++)
-                density[c, q] = factor * gradient.Curl(c, q);
-        }
-    }
+    protected override void Fill(Batch batch, in Step step, Samples density) =>
+        Sampler.Gradients(batch, of == Quantity.Spin ? step.Star.Spin : step.Next.Velocity).Curl(density, 2 * fem.Case.Material.NuR);
 }
 
 /// <summary>(buoyancy θ*, v)</summary>
