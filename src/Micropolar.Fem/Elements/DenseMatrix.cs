@@ -1,36 +1,48 @@
 namespace Micropolar.Fem.Elements;
 
+/// <summary>Small row-major matrices.</summary>
 internal static class DenseMatrix
 {
-    /// <summary>Gauss-Jordan with partial pivoting, for the small row-major matrices of reference cells.</summary>
-    public static double[] Invert(double[] matrix, int n)
+    public static double[] Invert(ReadOnlySpan<double> matrix, int n)
     {
-        double[][] rows = new double[n][];
+        double[] inverse = new double[n * n];
         for (int i = 0; i < n; i++)
-        {
-            rows[i] = new double[2 * n];
-            matrix.AsSpan(i * n, n).CopyTo(rows[i]);
-            rows[i][n + i] = 1;
-        }
+            inverse[i * (n + 1)] = 1;
+        Solve(matrix.ToArray(), n, inverse);
+        return inverse;
+    }
 
+    /// <summary>Gauss-Jordan with partial pivoting. It uses up the matrix, and leaves the solution in place of the right side's columns.</summary>
+    public static void Solve(Span<double> matrix, int n, Span<double> right)
+    {
         for (int column = 0; column < n; column++)
         {
             int best = column;
             for (int i = column; i < n; i++)
-                best = Math.Abs(rows[i][column]) > Math.Abs(rows[best][column]) ? i : best;
-            (rows[column], rows[best]) = (rows[best], rows[column]);
-            double[] pivotRow = rows[column];
-            double pivot = pivotRow[column];
-            for (int j = 0; j < 2 * n; j++)
-                pivotRow[j] /= pivot;
-            foreach (double[] row in rows.Where(row => row != pivotRow))
+                best = Math.Abs(matrix[i * n + column]) > Math.Abs(matrix[best * n + column]) ? i : best;
+            SwapRows(matrix, n, column, best);
+            SwapRows(right, right.Length / n, column, best);
+            for (int i = 0; i < n; i++)
             {
-                double factor = row[column];
-                for (int j = 0; j < 2 * n; j++)
-                    row[j] -= factor * pivotRow[j];
+                if (i != column)
+                    AddRow(matrix, right, n, i, -matrix[i * n + column] / matrix[column * n + column], column);
             }
         }
 
-        return [.. rows.SelectMany(row => row[n..])];
+        for (int i = 0, width = right.Length / n; i < right.Length; i++)
+            right[i] /= matrix[i / width * (n + 1)];
+    }
+
+    private static void SwapRows(Span<double> rows, int width, int first, int second)
+    {
+        for (int j = 0; j < width; j++)
+            (rows[first * width + j], rows[second * width + j]) = (rows[second * width + j], rows[first * width + j]);
+    }
+
+    private static void AddRow(Span<double> matrix, Span<double> right, int n, int row, double factor, int other)
+    {
+        int width = right.Length / n;
+        Arrays.Combine(matrix.Slice(row * n, n), 1, matrix[(row * n)..], factor, matrix[(other * n)..]);
+        Arrays.Combine(right.Slice(row * width, width), 1, right[(row * width)..], factor, right[(other * width)..]);
     }
 }

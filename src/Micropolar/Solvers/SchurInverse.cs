@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
@@ -15,18 +14,22 @@ internal sealed class SchurInverse : Owner
     /// <summary>The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size, not exactly.</summary>
     private const double OpenPenalty = 4;
 
+    /// <summary>Below it the convection of pressure saves no iterations.</summary>
+    private const double SmallCourantNumber = 0.25;
+
     private readonly SaddleMatrix matrix;
     private readonly Operators pressure;
     private readonly AssembledSolver mass, laplacian;
     private readonly Field residual, viscous, inertial;
-    private readonly double[] convection;
+    private readonly double[] convection, inverseWeights;
     private double viscosity, rate;
+    private bool isConvected;
 
     public SchurInverse(string prefix, SaddleMatrix matrix)
     {
         (this.matrix, pressure) = (matrix, matrix.Divergence.Pressure);
         (residual, viscous, inertial) = (new(pressure.Space, 1), new(pressure.Space, 1), new(pressure.Space, 1));
-        convection = pressure.Pattern.NewValues();
+        (convection, inverseWeights) = (pressure.Pattern.NewValues(), new double[pressure.Space.Owned]);
         double[] stiffness = pressure.Pattern.NewValues();
         Arrays.Combine(stiffness, 1, pressure.Stiffness, 0.1 / (pressure.Diameter * pressure.Diameter), pressure.Mass);
         foreach (int node in matrix.Divergence.OpenNodes)
@@ -43,10 +46,15 @@ internal sealed class SchurInverse : Owner
 
     public void Update(Field? wind)
     {
-        (viscosity, rate) = (matrix.Momentum.StiffnessFactor, matrix.Momentum.MassFactor);
-        Array.Clear(convection);
-        if (wind is null)
+        for (int node = 0; node < inverseWeights.Length; node++)
+            inverseWeights[node] = 1 / matrix.PressureScaling.Weights.Values[node];
+        // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
+        int dimension = pressure.Space.Mesh.Dimension;
+        (viscosity, rate) = ((dimension - 1) * matrix.Momentum.StiffnessFactor, matrix.Momentum.MassFactor);
+        isConvected = wind is not null && matrix.Momentum.Operators.Measure(wind).Size > SmallCourantNumber * rate * Math.Pow(CellVolume, 1.0 / dimension);
+        if (wind is null || !isConvected)
             return;
+        Array.Clear(convection);
         pressure.Forms.Convection(pressure.Cells, wind, convection);
         var (sampler, weights) = (new Sampler(), new Scratch());
         foreach (var batch in matrix.Divergence.Boundary.SelectMany(region => region.Batches))
@@ -58,19 +66,20 @@ internal sealed class SchurInverse : Owner
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
-        double[] weights = matrix.PressureScaling.Weights.Values;
-        for (int node = 0; node < x.Length; node++)
-            residual.Values[node] = x[node] / weights[node];
+        Arrays.Multiply(residual.Owned, x, inverseWeights);
         mass.Apply(residual.Owned, viscous.Owned);
-        viscous.UpdateGhosts();
         residual.Combine(rate, residual, 0, residual);
-        Sparse.AddProduct(pressure.Pattern, convection, 1 / CellVolume, viscous, residual);
+        if (isConvected)
+        {
+            viscous.UpdateGhosts();
+            Sparse.AddProduct(pressure.Pattern, convection, 1 / CellVolume, viscous, residual);
+        }
+
         matrix.Divergence.SpreadNetFlux(residual);
         laplacian.Apply(residual.Owned, inertial.Owned);
-        for (int node = 0; node < x.Length; node++)
-            y[node] = -(viscosity / CellVolume * viscous.Values[node] + inertial.Values[node]) / weights[node];
+        Arrays.Combine(y, -viscosity / CellVolume, viscous.Values, -1, inertial.Values);
+        Arrays.Multiply(y, y, inverseWeights);
     }
 }

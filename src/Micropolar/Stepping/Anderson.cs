@@ -91,7 +91,7 @@ internal sealed class Anderson(Discretization fem, int depth)
 
         for (int i = 0; i < columns; i++)
             matrix[i * (columns + 1)] = matrix[i * (columns + 1)] * (1 + 1e-9) + 1e-200;
-        double[] inverse = DenseMatrix.Invert(matrix, columns);
-        return [.. Enumerable.Range(0, columns).Select(i => Arrays.Dot(inverse.AsSpan(i * columns, columns), right))];
+        DenseMatrix.Solve(matrix, columns, right);
+        return right;
     }
 }

@@ -5,16 +5,24 @@ using Micropolar.Physics;
 
 namespace Micropolar.Stepping;
 
-/// <summary>Guesses one field from Newton's divided differences of earlier levels, with the degree that would have predicted the latest best.</summary>
-internal sealed class Extrapolator(Quantity quantity)
+/// <summary>
+/// Guesses one field by Newton's polynomial through earlier levels. The high terms amplify the small errors that the solves leave,
+/// so each term gets the weight that has lately served best.
+/// </summary>
+internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
 {
-    private const int HighestDegree = 6;
+    private const int Terms = 7;
 
-    /// <summary>The newest first, like the differences that end at them.</summary>
+    /// <summary>A prime, so that the samples do not all fall on one component.</summary>
+    private const int MostSamples = 1021;
+
+    /// <summary>The newest first, like the divided differences that end at them.</summary>
     private readonly List<double> times = [];
     private readonly List<Field> differences = [];
+    private readonly TermWeights fit = new(ranks);
+    private readonly double[] weights = [1, .. new double[Terms - 1]];
+    private double[][]? samples;
     private Field? spare;
-    private int degree;
 
     public Quantity Quantity => quantity;
 
@@ -22,40 +30,50 @@ internal sealed class Extrapolator(Quantity quantity)
     public void Record(Level level)
     {
         var field = level[quantity];
+        if (differences.Count > 0)
+            fit.Fit(Sample(field, level.Time), weights.AsSpan(0, differences.Count));
         differences.Insert(0, spare ?? field.Blank());
         differences[0].CopyFrom(field);
-        Span<double> misses = stackalloc double[times.Count];
-        double product = 1;
-        for (int k = 1; k < differences.Count; k++)
-        {
-            double span = level.Time - times[k - 1];
-            differences[k].Combine(1 / span, differences[k - 1], -1 / span, differences[k]);
-            product *= span;
-            misses[k - 1] = product * product * Arrays.Dot(differences[k].Owned, differences[k].Owned);
-        }
+        for (int k = 1; k < Math.Min(Terms, differences.Count); k++)
+            differences[k].Combine(1 / (level.Time - times[k - 1]), differences[k - 1], -1 / (level.Time - times[k - 1]), differences[k]);
 
         times.Insert(0, level.Time);
-        if (times.Count > HighestDegree + 1)
-        {
-            spare = differences[^1];
-            differences.RemoveAt(HighestDegree + 1);
-            times.RemoveAt(HighestDegree + 1);
-        }
-
-        field.Space.Ranks.Sum(misses);
-        degree = 0;
-        for (int k = 1; k < misses.Length; k++)
-            degree = misses[k] < misses[degree] ? k : degree;
-        // A degree that could not be tried yet is worth trying if the one below it was the best.
-        degree = degree == misses.Length - 1 ? times.Count - 1 : degree;
+        if (times.Count <= Terms)
+            return;
+        spare = differences[^1];
+        differences.RemoveAt(Terms);
+        times.RemoveAt(Terms);
     }
 
     public void Guess(Level level)
     {
         var field = level[quantity];
-        field.CopyFrom(differences[degree]);
-        for (int k = degree - 1; k >= 0; k--)
-            field.Combine(level.Time - times[k], field, 1, differences[k]);
+        field.Combine(weights[times.Count - 1], differences[^1], 0, differences[^1]);
+        for (int k = times.Count - 2; k >= 0; k--)
+            field.Combine(level.Time - times[k], field, weights[k], differences[k]);
         level.Touch();
+    }
+
+    /// <summary>The terms at some of the unknowns, and what their sum misses of the field.</summary>
+    private ReadOnlySpan<double[]> Sample(Field field, double time)
+    {
+        int length = field.Owned.Length, count = Math.Min(MostSamples, length);
+        samples ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[count])];
+        double[] miss = samples[times.Count];
+        void Take(Field from, double factor, double[] to)
+        {
+            for (int i = 0; i < count; i++)
+                to[i] = factor * from.Values[(long)i * length / count];
+        }
+
+        Take(field, 1, miss);
+        double product = 1;
+        for (int k = 0; k < times.Count; product *= time - times[k++])
+        {
+            Take(differences[k], product, samples[k]);
+            Arrays.Combine(miss, 1, miss, -1, samples[k]);
+        }
+
+        return samples.AsSpan(0, times.Count + 1);
     }
 }

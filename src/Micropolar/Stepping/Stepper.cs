@@ -22,7 +22,7 @@ internal sealed class Stepper : Owner
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Model = Own(new Model(Fem, Context));
             (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
-            extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity));
+            extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity, ranks));
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper) : null;
             Control = time.Tolerance is double tolerance ? new(Fem, Timeline, tolerance) : null;
         }
