@@ -33,6 +33,17 @@ public class RankTests : CommandTest
     }
 
     [Fact]
+    public void MultigridIsAsGoodOnSeveralRanks()
+    {
+        Folder.Write("case.toml", Texts.Cavity("hexahedron", 6));
+        string[] viscous = Set(["solver.method=fieldsplit", "material.nu=10", "material.c_d=1", "time.end=0.1"]);
+        JsonNode one = Solve("one", viscous), three = Solve("three", ["--ranks", "3", .. viscous]);
+        Assert.Equal("relaxed_multigrid", (string)three["preconditioners"]!["flow"]!["kind"]!);
+        Assert.All(["flow", "spin"], name => Assert.InRange(three.One($"iterations.{name}"), 1, 1.3 * one.One($"iterations.{name}") + 3));
+        Values.AssertSameProbes(one, three, 1e-5);
+    }
+
+    [Fact]
     public void AFailureOnOneRankEndsAllWithOneMessage()
     {
         Folder.Write("case.toml", Texts.Cavity());

@@ -49,6 +49,54 @@ public class AssemblyTests
         }
     }
 
+    [Theory]
+    [InlineData(2, 2, 8)]
+    [InlineData(2, 3, 9)]
+    [InlineData(3, 1, 6)]
+    [InlineData(3, 2, 4)]
+    [InlineData(3, 2, 6)]
+    [InlineData(3, 3, 4)]
+    [InlineData(3, 3, 9)]
+    public void TablesGiveTheSameOneAxisAtATime(int dimension, int degree, int exactness)
+    {
+        var (random, rule) = (new Random(exactness), Quadrature.OnCell(dimension == 2 ? Shape.Quadrilateral : Shape.Hexahedron, exactness));
+        Tabulation factored = rule.Field(degree), dense = new Rule(rule.Shape, rule.Points).Field(degree);
+        foreach (var pick in new Func<Tabulation, Table>[] { basis => basis.Values, basis => basis.Gradients, basis => basis.TestValues, basis => basis.TestGradients })
+        {
+            Wide[] input = [.. Enumerable.Range(0, 4 * pick(dense).Columns).Select(_ => new Wide(random.NextDouble() - 0.5))];
+            double[] Apply(Table table)
+            {
+                var output = new Wide[4 * table.Rows];
+                table.Apply(4, input, output);
+                return [.. output.Select(value => value[0])];
+            }
+
+            Values.AssertClose(Apply(Assert.IsType<DenseTable>(pick(dense))), Apply(Assert.IsType<ProductTable>(pick(factored))), 1e-12);
+        }
+    }
+
+    [Fact]
+    public void ConvectionFromTheTableOfIntegralsIsThatFromQuadrature()
+    {
+        var random = new Random(1);
+        foreach (var shape in Shapes)
+        {
+            var mesh = new BoxMesh(shape, [.. Enumerable.Repeat(new[] { 0, 0.3, 1 }, shape.Dimension)], new bool[3]).Generate();
+            using var operators = new Operators(new(mesh, 2, new Alone()), Region.Cells(mesh, 0, cell => Quadrature.OnCell(cell, 6)));
+            // Only a wind on the matrix's own space can use the table.
+            using var twin = new Space(mesh, 2, new Alone());
+            double[] nodal = [.. Enumerable.Range(0, twin.Owned * shape.Dimension).Select(_ => random.NextDouble())];
+            double[] With(Space space)
+            {
+                var wind = new Field(space, shape.Dimension);
+                wind.Load(nodal);
+                return operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues());
+            }
+
+            Values.AssertClose(With(twin), With(operators.Space), 1e-13, shape.Name);
+        }
+    }
+
     [Fact]
     public void RefinementKeepsVolumeAndBoundary()
     {

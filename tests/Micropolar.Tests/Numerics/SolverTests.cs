@@ -70,6 +70,23 @@ public class SolverTests : InProcess
     }
 
     [Fact]
+    public void ALongChannelMatchesADirectSolve()
+    {
+        string[] channel = ["mesh.cells=[600,4]", "mesh.upper.0=400", "time.step=10", "time.end=20", "probe.0.name=line", "probe.0.from=[150,0.1]", "probe.0.to=[300,0.6]"];
+        Values.AssertSameProbes(Solve(Texts.Example("channel"), [.. channel, .. Direct]), Solve(Texts.Example("channel"), [.. channel, "solver.method=fieldsplit"]), 1e-5);
+    }
+
+    [Fact]
+    public void OptionsForTheScalarPreconditionerChoosePetscsMultigrid()
+    {
+        string[] viscous = ["solver.method=fieldsplit", "material.nu=10"];
+        JsonNode plain = Solve(Texts.Cavity(), viscous), chosen = Solve(Texts.Cavity(), [.. viscous, "solver.petsc={flow_scalar_mg_levels_ksp_max_it=3}"]);
+        Assert.Equal(["relaxed_multigrid", "multigrid"], new[] { plain, chosen }.Select(summary => (string)summary["preconditioners"]!["flow"]!["kind"]!));
+        Assert.Empty(chosen["warnings"]!.AsArray());
+        Values.AssertSameProbes(plain, chosen, 1e-5);
+    }
+
+    [Fact]
     public void PetscOptionsPassThrough()
     {
         var summary = Solve(Texts.Cavity(), "solver.petsc={spin_pc_type=\"jacobi\",spin_ksp_type=\"gmres\",flow_ksp_monotor=true}");

@@ -1,0 +1,51 @@
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Tests.Numerics;
+
+public class RoundedMatrixTests
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void ProductsAndSweepsAgreeWithDoublePrecision(int width)
+    {
+        var random = new Random(width);
+        var mesh = new BoxMesh(Shape.Triangle, [[0, 0.2, 0.5, 1], [0, 0.4, 0.7, 1]], new bool[3]).Generate();
+        using var operators = new Operators(new(mesh, 2, new Alone()), Region.Cells(mesh, 0, shape => Quadrature.OnCell(shape, 6)));
+        var wind = new Field(operators.Space, 2);
+        wind.Load([.. wind.Owned.ToArray().Select(_ => 5 * random.NextDouble())]);
+        var matrix = new TransportMatrix(operators, width, new(operators.Space, operators.Space.OwnedNodesOn(mesh.Facets.Take(3))));
+        matrix.Set(10, 0.01, (1, operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues())));
+        matrix.Rescale();
+        matrix.Round();
+
+        double[] given = [.. Enumerable.Range(0, matrix.Scaling.Size).Select(i => matrix.Scaling.Weights.Values[i / width] == 0 ? 0 : random.NextDouble())];
+        PackedField x = matrix.NewPacked(), y = matrix.NewPacked(), z = matrix.NewPacked();
+        double[] Unpacked(PackedField field)
+        {
+            double[] values = new double[given.Length];
+            field.Unpack(values);
+            return values;
+        }
+
+        double[] Times(double[] values)
+        {
+            double[] product = new double[given.Length];
+            matrix.MultiplyScaled(values, product);
+            return product;
+        }
+
+        x.Pack(given);
+        matrix.Rounded.Multiply(x, y);
+        Values.AssertClose(Times(given), Unpacked(y), 1e-6, "the product");
+        matrix.Rounded.SolveLower(x, z);
+        matrix.Rounded.ResidualAfterLower(z, y);
+        Values.AssertClose([.. given.Zip(Times(Unpacked(z)), (a, b) => a - b)], Unpacked(y), 1e-5, "the residual of a sweep");
+    }
+}
