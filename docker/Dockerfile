@@ -34,6 +34,8 @@ VOLUME /data
 WORKDIR /data
 # On this address the service needs MICROPOLAR_TOKEN.
 ENV MICROPOLAR_HOST=0.0.0.0 MICROPOLAR_PORT=8080
+# Lets the kernels use AVX-512 where there is one.
+ENV DOTNET_MaxVectorTBitWidth=512
 EXPOSE 8080
 HEALTHCHECK --interval=5s --timeout=5s --start-period=20s CMD \
     bash -c 'exec 3<>/dev/tcp/127.0.0.1/$MICROPOLAR_PORT && printf "GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n" >&3 && head -n 1 <&3 | grep -q " 200 "'

@@ -37,7 +37,10 @@ internal sealed class Chart
 
     public (int Width, int Height) Size { get; set; } = (640, 420);
 
-    /// <summary>Whether ticks need their own format: the default one shows small numbers as 0.</summary>
+    /// <summary>The limits, if they are not to follow the data.</summary>
+    public AxisLimits? Fixed { get; set; }
+
+    /// <summary>The default format would show small numbers as 0.</summary>
     public static NumericAutomatic Ticks(bool isLogarithmic = false) => new()
     {
         LabelFormatter = value => (isLogarithmic ? Math.Pow(10, value) : value + 0.0).ToString(isLogarithmic ? "G2" : "G6", CultureInfo.InvariantCulture),
@@ -81,9 +84,6 @@ internal sealed class Chart
         using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 2))!;
         return png.ToArray();
     }
-
-    /// <summary>The limits, if they are not to follow the data.</summary>
-    public AxisLimits? Fixed { get; set; }
 
     private static NumericManual Decades(double from, double to)
     {

@@ -87,6 +87,8 @@ internal sealed class CaseReader
             Solver = ReadSolver(),
             Warnings = warnings,
         };
+        if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(read.Title))
+            warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{read.Title}\" is not the title, save the file as UTF-8");
         return mesh is null ? null : read;
     }
 

@@ -1,6 +1,6 @@
 using Micropolar.Cases;
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
+using Micropolar.Physics.Terms;
 using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
@@ -16,8 +16,9 @@ internal sealed class ProjectionFlow : Owner, IBalance
     private readonly TransportSolver velocity, poisson, mass;
     private readonly List<Action<Level, Field>> openPressures = [];
     private readonly Field scratch, force, divergence, rotational;
-    private readonly Sampler sampler = new();
+    private readonly SplittingDivergence splitting;
     private readonly Func<double> allowed;
+    private CoupledFlow? starter;
     private Step current;
 
     public ProjectionFlow(Discretization fem, Transport momentum, SolverContext context)
@@ -30,6 +31,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
         poisson.Matrix.Set(0, 1);
         mass.Matrix.Set(1, 0);
         (scratch, force, divergence, rotational) = (new(space, 1), fem.NewField(Quantity.Velocity), new(space, 1), new(space, 1));
+        splitting = new(fem, rotational);
         foreach (var (condition, patches) in fem.Case.Conditions[Quantity.Velocity])
         {
             if (condition is Condition.Open open)
@@ -49,24 +51,23 @@ internal sealed class ProjectionFlow : Owner, IBalance
     {
         if (step.IsFirst)
             return Start(step);
-        current = step;
+        starter?.Dispose();
+        (starter, current) = (null, step);
         var (u, p, phi) = (step.Next.Velocity, step.Next.Pressure, step.Next[Quantity.Correction]);
 
         // (D U, v) + ν0 (∇U, ∇v) + b(U*, U, v) = terms + (P_last + Past φ, div v)
         Transport.Assemble(step);
-        RemoveSplittingDivergence(step);
+        ProjectDivergence(step.Star.Velocity, step);
+        splitting.AddTo(Transport, step);
         scratch.Combine(-1, step.Last.Pressure, -1, step.Past[Quantity.Correction]);
         fem.Divergence.AddProducts(u, scratch, Transport.Load, divergence);
         var report = velocity.Solve(u, Transport.Load, allowed, step.Reduction);
         step.Next.Touch();
 
         // (∇φ, ∇q) = −(div U, q). What these two solves leave undone, the next step sees and corrects.
-        fem.Divergence.AddProducts(u, scratch, force, divergence);
-        fem.Divergence.SpreadNetFlux(divergence);
+        ProjectDivergence(u, step);
         FollowOpenPressures(step, phi);
-        double tolerance = 0.1 * Math.Sqrt(step.Tolerance);
-        poisson.Solve(phi, divergence, tolerance);
-        mass.Solve(rotational, divergence, tolerance);
+        poisson.Solve(phi, divergence, InnerTolerance(step));
 
         // P = P_last + rate φ − ν0 div U. With an open boundary, stability needs a factor below 2/d on the last term.
         p.Combine(1, step.Last.Pressure, step.Rate, phi);
@@ -75,32 +76,29 @@ internal sealed class ProjectionFlow : Owner, IBalance
         return report;
     }
 
+    public override void Dispose()
+    {
+        starter?.Dispose();
+        starter = null;
+        base.Dispose();
+    }
+
+    private static double InnerTolerance(in Step step) => 0.1 * Math.Sqrt(step.Tolerance);
+
     /// <summary>The scheme builds on the last pressure, and a coupled step gives one that fits the data.</summary>
     private SolveReport Start(in Step step)
     {
-        using var coupled = new CoupledFlow(fem, Transport, context);
-        var report = coupled.Solve(step);
-        Reaction.CopyFrom(coupled.Reaction);
+        var report = (starter ??= new(fem, Transport, context)).Solve(step);
+        Reaction.CopyFrom(starter.Reaction);
         return report;
     }
 
-    /// <summary>
-    /// U* keeps the divergence that the projection takes out later. Through ½ (div U*) U it would act on the flow explicitly,
-    /// which is unstable once the flow crosses a cell in a step. So its part in the pressure space leaves that term.
-    /// </summary>
-    private void RemoveSplittingDivergence(in Step step)
+    /// <summary>Leaves −(div u, q) in divergence, and the pressure field that has these integrals in rotational.</summary>
+    private void ProjectDivergence(Field u, in Step step)
     {
-        fem.Divergence.AddProducts(step.Star.Velocity, scratch, force, divergence);
+        fem.Divergence.AddProducts(u, scratch, force, divergence);
         fem.Divergence.SpreadNetFlux(divergence);
-        mass.Solve(rotational, divergence, 0.1 * Math.Sqrt(step.Tolerance));
-        foreach (var batch in fem.BilinearCells.Batches)
-        {
-            var weight = sampler.Values(batch, rotational);
-            foreach (ref var value in weight.All)
-                value *= 0.5;
-            batch.Weigh(weight);
-            fem.Velocity.Forms.AddMass(batch, weight.All, Transport.Matrix.Values);
-        }
+        mass.Solve(rotational, divergence, InnerTolerance(step));
     }
 
     private void FollowOpenPressures(in Step step, Field phi)

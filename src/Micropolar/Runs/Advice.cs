@@ -5,23 +5,9 @@ using Micropolar.Stepping;
 
 namespace Micropolar.Runs;
 
-/// <summary>Words for where a run stands, and for what to try when it fails.</summary>
+/// <summary>Words for what to try when a run fails.</summary>
 internal static class Advice
 {
-    public static Progress ProgressOf(Stepper stepper)
-    {
-        var (timeline, time) = (stepper.Timeline, stepper.Fem.Case.Time);
-        if (stepper.Steady is { } steady)
-        {
-            double digits = -Math.Log10(0.1 * stepper.Fem.Case.Solver.Tolerance), left = Math.Log10(Math.Max(1, steady.Excess));
-            return new(timeline.Steps, 1, Math.Max(0, 1 - left / (digits + 3)), $"round {steady.Rounds}, residual {steady.Excess:G2} times the allowed");
-        }
-
-        double now = timeline.Current.Time, remaining = stepper.IsFinished ? 0 : Math.Ceiling((time.End - now) / (stepper.Control?.Proposal ?? time.Step) - 1e-6);
-        int steps = (int)Math.Min(int.MaxValue, timeline.Steps + remaining);
-        return new(timeline.Steps, steps, stepper.IsFinished ? 1 : now / time.End, $"step {timeline.Steps}{(stepper.Control is null ? $" of {steps}" : "")}, t = {now:G4}");
-    }
-
     public static string For(Stepper stepper, string fault)
     {
         var (setup, timeline) = (stepper.Fem.Case, stepper.Timeline);

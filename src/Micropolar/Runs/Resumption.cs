@@ -30,7 +30,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
             ["recorder"] = recorder.Save(),
-            ["control"] = stepper.Control is { } control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
+            ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
         });
         (savedAt, savedStep, interval) = (Stopwatch.GetTimestamp(), stepper.Timeline.Steps, Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds));
     }
@@ -46,7 +46,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         stepper.Timeline.Levels.AddRange(levels);
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
         stepper.HasSettled = time.SteadyTolerance is not null && (bool)extras["settled"]!;
-        if (stepper.Control is { } control && extras["control"] is { } list && Columns.Numbers(list) is var saved)
+        if (stepper.Control is AdaptiveSteps control && extras["control"] is { } list && Columns.Numbers(list) is var saved)
         {
             (control.Proposal, control.Rejections) = (saved[0], (int)saved[1]);
             saved.AsSpan(2).CopyTo(control.Sizes);

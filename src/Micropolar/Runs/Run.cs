@@ -57,7 +57,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             failure = error is SolveException ? Advice.For(stepper, error.Message) : error.Message;
         }
 
-        if (stepper.HasCutSteps)
+        if (stepper.Control is FixedSteps { HasCutSteps: true })
             Warn("the magnetic forces were too strong for some steps, which were taken in parts; a shorter time.step would be more accurate");
         foreach (string option in stepper.Context.UnusedOptions.Where(_ => failure is null))
             Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
@@ -86,7 +86,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             if (stepper.Advance() is { } step)
                 recorder.Record(step);
             if (observer.WantsProgress || stepper.IsFinished)
-                observer.Report(Advice.ProgressOf(stepper));
+                observer.Report(Progress.Of(stepper));
 
             // Signals and clocks differ between ranks, so they agree on what is due.
             using var timing = stepper.Context.Clock.Measure(Phase.Output);

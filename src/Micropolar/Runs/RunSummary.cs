@@ -44,7 +44,7 @@ internal sealed class RunSummary(Case setup, int ranks)
             ["time"] = stepper?.Timeline.Current.Time ?? 0,
             ["ranks"] = ranks,
             ["unknowns"] = stepper?.Fem.Unknowns,
-            ["rejected_steps"] = stepper?.Control?.Rejections,
+            ["rejected_steps"] = (stepper?.Control as AdaptiveSteps)?.Rejections,
             ["rounds"] = stepper?.Steady?.Rounds,
             ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
             ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),

@@ -11,12 +11,15 @@ internal sealed class Anderson(Discretization fem, int depth)
     /// <summary>The pressure does not feed back, so its change says nothing.</summary>
     private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
     private readonly List<(Level Image, Level Change)> differences = [];
-    private readonly Level start = new(fem), image = new(fem), change = new(fem);
+    private readonly Level latest = new(fem), image = new(fem), change = new(fem);
 
     /// <summary>[field][column, column] of the differences of changes.</summary>
     private readonly double[][] products = [.. fem.Case.Quantities.Skip(1).Select(_ => new double[depth * depth])];
     private readonly double[] sizes = new double[fem.Case.Quantities.Count - 1];
     private int rounds;
+
+    /// <summary>The x that was last remembered.</summary>
+    public Level Start { get; } = new(fem);
 
     public void Restart()
     {
@@ -24,15 +27,15 @@ internal sealed class Anderson(Discretization fem, int depth)
         Array.Clear(sizes);
     }
 
-    public void Remember(Level x) => start.CopyFrom(x);
+    public void Remember(Level x) => Start.CopyFrom(x);
 
     /// <summary><paramref name="level"/> holds g of the remembered x. Returns the largest change of a field, as a share of its size.</summary>
     public double Compare(Level level)
     {
-        start.Combine(1, level, -1, start);
+        latest.Combine(1, level, -1, Start);
         Span<double> squares = stackalloc double[2 * judged.Length];
         for (int f = 0; f < judged.Length; f++)
-            (squares[2 * f], squares[2 * f + 1]) = (Arrays.Dot(level[judged[f]].Owned, level[judged[f]].Owned), Arrays.Dot(start[judged[f]].Owned, start[judged[f]].Owned));
+            (squares[2 * f], squares[2 * f + 1]) = (Arrays.Dot(level[judged[f]].Owned, level[judged[f]].Owned), Arrays.Dot(latest[judged[f]].Owned, latest[judged[f]].Owned));
         fem.Ranks.Sum(squares);
         double worst = 0, magnetic = fem.Case.Magnetism is { } constants ? constants.Mu0 / fem.Case.Material.Density / constants.Susceptibility * squares[^2] : 0;
         for (int f = 0; f < judged.Length; f++)
@@ -56,11 +59,11 @@ internal sealed class Anderson(Discretization fem, int depth)
             if (newest == differences.Count)
                 differences.Add((new(fem), new(fem)));
             differences[newest].Image.Combine(1, level, -1, image);
-            differences[newest].Change.Combine(1, start, -1, change);
+            differences[newest].Change.Combine(1, latest, -1, change);
         }
 
         image.CopyFrom(level);
-        change.CopyFrom(start);
+        change.CopyFrom(latest);
         if (columns == 0)
             return;
         foreach (var (column, share) in Shares(columns, newest).Index())

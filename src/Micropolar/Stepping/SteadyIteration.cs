@@ -15,7 +15,7 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
     private const double NearSteady = 0.01;
 
     private readonly Anderson anderson = new(fem, 20);
-    private readonly Level best = new(fem), trial = new(fem);
+    private readonly Level best = new(fem);
     private double rate, firstRate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
     private int idle, stalls;
     private bool isMarching;
@@ -31,7 +31,6 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         var state = timeline.Current;
         // A slow mode's error can be many times its residual, hence two more digits.
         var step = timeline.BeginRound(rate, 1e-2 * fem.Case.Solver.Tolerance) with { Reduction = 1e-2 };
-        trial.CopyFrom(state);
         anderson.Remember(state);
         try
         {
@@ -55,7 +54,7 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         if (Excess < least)
         {
             least = Excess;
-            best.CopyFrom(trial);
+            best.CopyFrom(anderson.Start);
         }
 
         (idle, milestone) = Excess < 0.5 * milestone ? (0, Excess) : (idle + 1, milestone);
@@ -86,8 +85,8 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
     private void Stall(string reason, bool isCalm)
     {
         var state = timeline.Current;
-        double length = fem.Velocity.Diameter, speed = fem.Velocity.Measure(trial.Velocity).Size;
-        state.CopyFrom(double.IsFinite(least) ? best : trial);
+        double length = fem.Velocity.Diameter, speed = fem.Velocity.Measure(anderson.Start.Velocity).Size;
+        state.CopyFrom(double.IsFinite(least) ? best : anderson.Start);
         if (++stalls > MostStalls || Rounds >= MostRounds)
             throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");
         firstRate = stalls > 1 ? (isCalm ? 0.25 : 4) * firstRate : 2 * (speed + fem.Case.Material.Nu0 / length) / length;

@@ -10,7 +10,6 @@ internal sealed class Stepper : Owner
     private readonly TimeSettings time;
     private readonly Extrapolator[] extrapolators;
     private bool hasGuesses, isRetry;
-    private double longestPart = double.PositiveInfinity;
 
     public Stepper(Case setup, Ranks ranks)
     {
@@ -24,7 +23,7 @@ internal sealed class Stepper : Owner
             (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
             extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity, ranks));
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper) : null;
-            Control = time.Tolerance is double tolerance ? new(Fem, Timeline, tolerance) : null;
+            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Timeline, tolerance) : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
         {
@@ -45,15 +44,12 @@ internal sealed class Stepper : Owner
 
     public SteadyIteration? Steady { get; }
 
-    public StepControl? Control { get; }
+    public IStepControl Control { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Whether the fields have stopped changing, as time.steady_tolerance defines it.</summary>
     public bool HasSettled { get; set; }
-
-    /// <summary>Whether a fixed step had to be taken in parts, because strong magnetic forces left it without a solution nearby.</summary>
-    public bool HasCutSteps { get; private set; }
 
     public bool IsFinished => Steady is not null ? Timeline.Steps > 0 : HasSettled || Timeline.Current.Time >= time.End * (1 - 1e-12);
 
@@ -74,7 +70,7 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
-        var step = Timeline.Begin(NextTime());
+        var step = Timeline.Begin(Control.NextTime());
         Guess(step.Next);
         isRetry = !TrySolve(step);
         if (isRetry)
@@ -83,16 +79,6 @@ internal sealed class Stepper : Owner
         Timeline.Accept();
         Learn(step.Next);
         return step;
-    }
-
-    private double NextTime()
-    {
-        double now = Timeline.Current.Time, steps = now / time.Step;
-        if (Control is not null)
-            return Control.NextTime(Fem.Case.OutputEvery is int every ? time.TimeOf(((long)((steps + 1e-6) / every) + 1) * every) : time.End);
-        // A run that resumes with another step starts between two multiples of it, and should not begin with a sliver.
-        double stop = time.TimeOf((long)(steps + (HasCutSteps ? 1e-6 : 0.5)) + 1), parts = Math.Ceiling((stop - now) / longestPart - 1e-6);
-        return parts <= 1 ? stop : now + (stop - now) / parts;
     }
 
     private void Guess(Level next)
@@ -121,22 +107,19 @@ internal sealed class Stepper : Owner
 
     private bool TrySolve(in Step step)
     {
-        const string Disagreement = "the magnetic forces and the flow do not come to agree";
+        string? fault;
         try
         {
-            if (Sweeper.Solve(step))
-            {
-                longestPart *= 2;
-                return Control?.Accepts(step) ?? true;
-            }
-
-            (longestPart, HasCutSteps) = Control is null && step.Length > 1e-4 * time.Step ? (step.Length / 4, true) : throw new SolveException(Disagreement);
+            fault = Sweeper.Solve(step) ? null : "the magnetic forces and the flow do not come to agree";
         }
-        catch (SolveException error) when (Control is not null)
+        catch (SolveException error) when (Control is AdaptiveSteps)
         {
-            Control.Reject(step, 0.25, error.Message);
+            fault = error.Message;
         }
 
+        if (fault is null)
+            return Control.Accepts(step);
+        Control.Shorten(step, fault);
         return false;
     }
 

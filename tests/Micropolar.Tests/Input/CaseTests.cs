@@ -23,6 +23,7 @@ public sealed class CaseTests : IDisposable
         string text = "title = \"Schäfer, 5 µm\"\n" + Texts.Cavity();
         File.WriteAllBytes(folder["saved.toml"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings("\r\n"))]);
         Assert.Equal(Read(text).Document.Root.ToToml(), CaseReader.Read(folder["saved.toml"]).Document.Root.ToToml());
+        Assert.Equal(name == "windows-1252", CaseReader.Read(folder["saved.toml"]).Warnings.Any(warning => warning.Contains("save the file as UTF-8")));
     }
 
     [Fact]

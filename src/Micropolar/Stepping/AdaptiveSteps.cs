@@ -4,7 +4,7 @@ using Micropolar.Physics;
 namespace Micropolar.Stepping;
 
 /// <summary>Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.</summary>
-internal sealed class StepControl(Discretization fem, Timeline timeline, double tolerance)
+internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, double tolerance) : IStepControl
 {
     /// <summary>Variable-step bdf2 is stable while steps grow by less than 1 + √2.</summary>
     private const double MostGrowth = 2;
@@ -24,10 +24,12 @@ internal sealed class StepControl(Discretization fem, Timeline timeline, double 
 
     public int Rejections { get; set; }
 
-    /// <summary>The way to <paramref name="stop"/> is cut evenly once it is near, so that no sliver of a step is left.</summary>
-    public double NextTime(double stop)
+    /// <summary>The way to the next output is cut evenly once it is near, so that no sliver of a step is left.</summary>
+    public double NextTime()
     {
+        var time = fem.Case.Time;
         double now = timeline.Current.Time, last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
+        double stop = fem.Case.OutputEvery is int every ? time.TimeOf(((long)((now / time.Step + 1e-6) / every) + 1) * every) : time.End;
         double length = Math.Min(Proposal, MostGrowth * last), steps = Math.Ceiling((stop - now) / length - 1e-6);
         return steps <= 1 ? stop : now + (steps <= 10 ? (stop - now) / steps : length);
     }
@@ -47,7 +49,9 @@ internal sealed class StepControl(Discretization fem, Timeline timeline, double 
         return true;
     }
 
-    public void Reject(in Step step, double factor, string reason)
+    public void Shorten(in Step step, string reason) => Reject(step, 0.25, reason);
+
+    private void Reject(in Step step, double factor, string reason)
     {
         (Proposal, Rejections) = (factor * step.Length, Rejections + 1);
         if (!(Proposal > 1e-11 * Math.Max(step.Time, fem.Case.Time.Step)))

@@ -1,0 +1,37 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Micropolar.Cases;
+
+/// <summary>A case file's text as editors and spreadsheets leave it.</summary>
+internal static partial class CaseText
+{
+    /// <summary>UTF-8, UTF-16 or UTF-32 with a byte-order mark, UTF-8 or UTF-16 without, and otherwise Windows-1252.</summary>
+    public static string Decode(byte[] bytes, out bool isGuess)
+    {
+        var unmarked = bytes switch
+        {
+            [> 0, 0, ..] => Encoding.Unicode,
+            [0, > 0, ..] => Encoding.BigEndianUnicode,
+            _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+        };
+        using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
+        string text = reader.ReadToEnd().TrimEnd('\x1a');
+        isGuess = reader.CurrentEncoding.CodePage == 1252;
+        return TruthValue().Replace(text, match => match.Value.ToLowerInvariant());
+    }
+
+    /// <summary>What is likely to be wrong with a line that the TOML parser refused.</summary>
+    public static string Explain(string line, string message) =>
+        DecimalComma().Match(line) is { Success: true } comma ? $"{comma.Groups[1].Value} has a decimal comma; write {comma.Groups[1].Value.Replace(',', '.')}"
+        : line.AsSpan().ContainsAny("“”‘’") ? "the line has curly quotes; write straight ones (\")"
+        : line.Contains('\u00A0', StringComparison.Ordinal) ? "the line has a no-break space; replace it with a plain one"
+        : line.Contains('\\', StringComparison.Ordinal) ? "a backslash starts an escape in TOML; write paths with /"
+        : $"this is not valid TOML ({string.Concat(message.Take(200).Select(c => char.IsControl(c) ? '?' : c)).TrimEnd('.')}). Write key = value, with words and formulas in quotes and numbers as 0.5";
+
+    [GeneratedRegex(@"=\s*([-+]?\d+,\d+)", RegexOptions.NonBacktracking)]
+    private static partial Regex DecimalComma();
+
+    [GeneratedRegex(@"=[ \t]{0,80}(True|TRUE|False|FALSE)(?=[ \t]{0,80}([#,}\r\n]|$))")]
+    private static partial Regex TruthValue();
+}
