@@ -2,7 +2,7 @@ using Micropolar.Cases;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Preconditioners from the cheapest to the surest. For the flow, the first five go inside PCFIELDSPLIT.</summary>
+/// <summary>Preconditioners roughly from the cheapest to the surest. For the flow, the first five go inside PCFIELDSPLIT.</summary>
 internal enum Strength { Relaxation, Incomplete, RelaxedMultigrid, Multigrid, BlockFactorization, Factorization, Pivoted }
 
 /// <summary>Chooses the preconditioners to try on a system, in order.</summary>
@@ -36,6 +36,8 @@ internal static class Ladder
             (!diffusive, Strength.Incomplete),
             (diffusive && mayRelax && matrix.Operators.StretchedShapes.Length == 0, Strength.RelaxedMultigrid),
             (true, Strength.Multigrid),
+            // Where convection outweighs viscosity within a cell, the coarse level does harm.
+            (diffusive && dimension == 3, Strength.Incomplete),
             (FactorizationBytes(nodes, dimension) < context.FreeBytes && !(mayFactorize && (dimension == 2 || unknowns == nodes)), Strength.BlockFactorization),
             .. direct.Select(strength => (mayFactorize, strength)),
         ];
