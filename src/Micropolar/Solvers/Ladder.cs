@@ -11,6 +11,15 @@ internal static class Ladder
     /// <summary>The ratio of stiffness to mass on the diagonal, beyond which a preconditioner without a coarse level loses to multigrid.</summary>
     private const double DiffusionLimit = 8;
 
+    /// <summary>Up to this ratio the guesses may be so good that a factorization would never earn its cost, so multigrid gets a trial first.</summary>
+    private const double ShortStep = 100;
+
+    /// <summary>Unknowns up to which that trial could save little.</summary>
+    private const long CheapFactorization = 30_000;
+
+    /// <summary>In iterations of multigrid in 2D: what a solve costs with a kept factorization, and what making one costs.</summary>
+    private const int FactoredSolve = 5, Factorizing = 200;
+
     /// <summary>In 2D, on any number of ranks: strong convection without a time derivative is where iterations do worst.</summary>
     private const long SteadyFactorizationPays = 600_000;
 
@@ -25,16 +34,22 @@ internal static class Ladder
     {
         var (dimension, nodes, method) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize, context.Settings.Method);
         Strength[] direct = [Strength.Factorization, Strength.Pivoted];
-        bool diffusive = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass > DiffusionLimit * matrix.MassFactor;
+        double diffusion = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass;
+        bool diffusive = diffusion > DiffusionLimit * matrix.MassFactor;
         bool mayFactorize = method == SolverMethod.Auto && FactorizationBytes(unknowns, dimension) < context.FreeBytes;
+        bool mayRelax = diffusive && matrix.BlockSize == 1 && matrix.Operators.Space.Degree > 1 && !context.HasAnyUnder(prefix + TransportInverse.Part) && matrix.Operators.StretchedShapes.Length == 0;
         if (method == SolverMethod.Direct || (mayFactorize && unknowns <= FactorizationPays(dimension, matrix.Operators.Ranks.Size, context.IsSteady, diffusive)))
-            return direct;
-        bool mayRelax = matrix.BlockSize == 1 && matrix.Operators.Space.Degree > 1 && !context.HasAnyUnder(prefix + TransportInverse.Part);
+        {
+            bool isWorthATrial = mayFactorize && mayRelax && !context.IsSteady && unknowns > CheapFactorization && diffusion < ShortStep * matrix.MassFactor
+                && matrix.Couplings.Count == 0 && !context.HasAnyUnder(prefix);
+            return isWorthATrial ? [Strength.RelaxedMultigrid, .. direct] : direct;
+        }
+
         (bool IsUseful, Strength Strength)[] rungs =
         [
             (!diffusive && !context.IsSteady && matrix.BlockSize == 1, Strength.Relaxation),
             (!diffusive, Strength.Incomplete),
-            (diffusive && mayRelax && matrix.Operators.StretchedShapes.Length == 0, Strength.RelaxedMultigrid),
+            (mayRelax, Strength.RelaxedMultigrid),
             (true, Strength.Multigrid),
             // Where convection outweighs viscosity within a cell, the coarse level does harm.
             (diffusive && dimension == 3, Strength.Incomplete),
@@ -43,6 +58,10 @@ internal static class Ladder
         ];
         return [.. rungs.Where(rung => rung.IsUseful).Select(rung => rung.Strength)];
     }
+
+    /// <summary>Adds a solve's iterations to what multigrid on trial has cost beyond a factorization, and says whether that would have paid for one.</summary>
+    public static bool EndsTrial(this Strength[] ladder, int rung, int iterations, ref int excess) =>
+        rung == 0 && ladder is [Strength.RelaxedMultigrid, Strength.Factorization, ..] && (excess = Math.Max(0, excess + iterations - FactoredSolve)) > Factorizing;
 
     /// <summary>What building it costs, in iterations. Counts rather than timings keep runs repeatable.</summary>
     public static int Cost(this Strength strength) => strength == Strength.Relaxation ? 8 : strength < Strength.BlockFactorization ? 25 : 60;

@@ -36,7 +36,7 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
     private Strength[] ladder = [];
     private Mat? shell;
     private (IPreconditioned Solver, Strength Strength)? built;
-    private int rung;
+    private int rung, trialCost;
     private bool isCurrent, isRoundingCurrent;
 
     /// <summary>The scaled norm of a load of unit density.</summary>
@@ -104,6 +104,12 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
 
         if (isCurrent)
             schedule.Record(leading.MassFactor, iterations, ladder[rung] >= Strength.Factorization);
+        if (ladder.EndsTrial(rung, iterations, ref trialCost))
+        {
+            rung++;
+            Renew();
+        }
+
         return new(iterations, excess);
     }
 

@@ -76,6 +76,17 @@ public class SolverTests : InProcess
         Values.AssertSameProbes(Solve(Texts.Example("channel"), [.. channel, .. Direct]), Solve(Texts.Example("channel"), [.. channel, "solver.method=fieldsplit"]), 1e-5);
     }
 
+    [Theory]
+    [InlineData("t", "relaxed_multigrid")]
+    [InlineData("sin(1e8 * t^2)", "factorization")]
+    public void AtShortStepsAFactorizationComesOnlyOnceItPays(string lid, string kind)
+    {
+        string[] settings = ["material.nu=1", "time={scheme=\"bdf1\",step=3e-4,end=0.018}", $"boundary.0.velocity.0=x^2 * (1 - x)^2 * y * {lid}"];
+        var chosen = Solve(Texts.Cavity(cells: 58), settings);
+        Assert.Equal(kind, (string)chosen["preconditioners"]!["flow"]!["kind"]!);
+        Values.AssertSameProbes(Solve(Texts.Cavity(cells: 58), [.. settings, .. Direct]), chosen, 1e-5);
+    }
+
     [Fact]
     public void OptionsForTheScalarPreconditionerChoosePetscsMultigrid()
     {
