@@ -24,12 +24,32 @@ public class Kernels
     private readonly double[] matrix = Fem.Velocity.Pattern.NewValues(), large = [.. Enumerable.Repeat(1.0, 50_000_000)];
     private readonly GradDiv gradDiv = new(Fem.BilinearCells, 1);
     private readonly CellFormulas wave = new([FormulaParser.Parse("sin(2*pi*x + t) * cos(2*pi*y + t) * exp(z)", new Names().LookUp)]);
+    private readonly RoundedMatrix rounded;
+    private readonly PackedField packed = new(Fem.Velocity.Space, 3), result = new(Fem.Velocity.Space, 3);
+
+    public Kernels()
+    {
+        double[] weights = Array.ConvertAll(Fem.Velocity.MassDiagonal, entry => 1 / Math.Sqrt(entry));
+        rounded = new(Fem.Velocity.Pattern, weights);
+        rounded.Set(Fem.Velocity.Mass, weights, Fem.Velocity.MassDiagonal);
+        packed.Pack(large);
+    }
 
     [Benchmark(Description = "Convection matrix")]
     public void Convection() => Fem.Velocity.Forms.Convection(Fem.Cells, u, matrix);
 
     [Benchmark(Description = "Scalar matrix on three components")]
     public void Product() => Sparse.AddProduct(Fem.Velocity.Pattern, Fem.Velocity.Mass, 1, u, force);
+
+    [Benchmark(Description = "The same in single precision")]
+    public void RoundedProduct() => rounded.Multiply(packed, result);
+
+    [Benchmark(Description = "Symmetric Gauss-Seidel on three components")]
+    public void Sweeps()
+    {
+        rounded.SolveLower(packed, result);
+        rounded.SolveUpper(result);
+    }
 
     [Benchmark(Description = "Gradient and divergence")]
     public void Saddle() => Fem.Divergence.AddProducts(u, p, force, divergence);
