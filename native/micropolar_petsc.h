@@ -23,6 +23,7 @@ MP_API int32_t mp_finalize(void);
 MP_API const char *mp_error_text(void);
 MP_API const char *mp_versions(void);
 MP_API int32_t mp_set_environment_default(const char *name, const char *value);
+MP_API int32_t mp_clear_environment(const char *name);
 MP_API int32_t mp_has_package(const char *name, int32_t *found);
 
 MP_API int32_t mp_option_set(const char *name, const char *value);

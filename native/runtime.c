@@ -77,6 +77,8 @@ const char *mp_versions(void) {
 
 int32_t mp_set_environment_default(const char *name, const char *value) { return setenv(name, value, 0); }
 
+int32_t mp_clear_environment(const char *name) { return unsetenv(name); }
+
 int32_t mp_has_package(const char *name, int32_t *found) {
     PetscBool has;
     TRY(PetscHasExternalPackage(name, &has));

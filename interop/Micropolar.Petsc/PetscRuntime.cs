@@ -46,6 +46,9 @@ internal static unsafe class PetscRuntime
             foreach (var (name, value) in OneMachineSettings)
                 Check(Shim.mp_set_environment_default(name, value));
             Check(Shim.mp_set_environment_default("OMPI_MCA_ess_singleton_isolated", "1"));
+            // Open MPI aborts in any step of Slurm's that has no PMI, even in a lone task such as an interactive shell.
+            if (Environment.GetEnvironmentVariable("SLURM_STEP_NUM_TASKS") == "1")
+                Check(Shim.mp_clear_environment("SLURM_STEP_ID"));
         }
 
         Check(Shim.mp_initialize(options));

@@ -27,6 +27,9 @@ internal static unsafe partial class Shim
     public static partial int mp_set_environment_default(string name, string value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_clear_environment(string name);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_has_package(string name, int* found);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]

@@ -10,7 +10,7 @@ internal sealed class ServeCommand : Command
     private readonly Option<string> data = new("--data") { Description = "The folder for jobs and their results", HelpName = "DIR", DefaultValueFactory = _ => "micropolar-data" };
     private readonly Option<string> urls = new("--urls") { Description = "Where to listen. Beyond loopback, set MICROPOLAR_TOKEN", HelpName = "URL", DefaultValueFactory = _ => "http://127.0.0.1:8080" };
     private readonly Option<string?> database = new("--database") { Description = "PostgreSQL, for several workers; also MICROPOLAR_DATABASE. Default: SQLite", HelpName = "CONNECTION" };
-    private readonly Option<string?> launcher = new("--launcher") { Description = "Starts each job, as in 'srun -n {ranks}'", HelpName = "COMMAND" };
+    private readonly Option<string?> launcher = new("--launcher") { Description = "Starts each job, as in 'srun --mpi=pmix -n {ranks}'", HelpName = "COMMAND" };
     private readonly Option<int?> cores = Number("--cores", "Cores for all jobs together. Default: all");
     private readonly Option<int?> memory = Number("--memory", "MiB for all jobs together. Default: 80% of the machine's");
     private readonly Option<int?> timeLimit = Number("--time-limit", "Seconds that one job may run. Default: a week");

@@ -56,6 +56,15 @@ public class RankTests : CommandTest
         Assert.Equal("failed", (string)Folder.Json("out/summary.json")["status"]!);
     }
 
+    [Fact]
+    public void ALoneTaskOfSlurmRunsWithoutAProcessManager()
+    {
+        using var run = new Child(Folder.Path, [Child.Program, "run", Folder.InProject("examples/channel.toml"), "--out", "out", "--set", "time.end=0.04", "--no-report"],
+            ("SLURM_JOBID", "1"), ("SLURM_NODELIST", "localhost"), ("SLURM_STEP_ID", "0"), ("SLURM_STEP_NUM_TASKS", "1"));
+        Assert.Equal(0, run.Wait());
+        Assert.Equal("completed", (string)Folder.Json("out/summary.json")["status"]!);
+    }
+
     [Theory]
     [InlineData("triangle", 2, 3)]
     [InlineData("triangle", 3, 1)]
