@@ -40,6 +40,8 @@ internal static class Launcher
             ["OMPI_MCA_oob_tcp_if_include"] = "127.0.0.0/8",
             // Ranks that spin while they wait become very slow as soon as anything else wants a core.
             ["OMPI_MCA_mpi_yield_when_idle"] = "1",
+            // mpiexec crashes for a user with neither HOME nor an entry in passwd, such as systemd's dynamic ones.
+            ["HOME"] = "/",
             [Terminal.WidthVariable] = Terminal.Width.ToString(CultureInfo.InvariantCulture),
         };
         foreach (var (name, value) in settings)

@@ -65,6 +65,16 @@ public class RankTests : CommandTest
         Assert.Equal("completed", (string)Folder.Json("out/summary.json")["status"]!);
     }
 
+    [Fact]
+    public void AUserWithoutAHomeCanStartRanks()
+    {
+        string[] nameless = ["env", "-u", "HOME", "unshare", "--map-user=54321"];
+        using (var probe = new Child(Folder.Path, [.. nameless, "true"]))
+            Assert.SkipUnless(probe.Wait() == 0, "User namespaces are not allowed here.");
+        Child.Run(Folder.Path, 0, [.. nameless, Child.Program, "run", Folder.InProject("examples/channel.toml"), "--out", "out", "--ranks", "2", "--set", "time.end=0.04", "--no-report"]);
+        Assert.Equal(2, (int)Folder.Json("out/summary.json")["ranks"]!);
+    }
+
     [Theory]
     [InlineData("triangle", 2, 3)]
     [InlineData("triangle", 3, 1)]
