@@ -20,7 +20,7 @@ RUN bash -c 'root=/source && source scripts/setup.sh && install_dependencies'
 
 FROM toolchain AS build
 COPY . .
-RUN scripts/micropolar --version
+RUN bash -c 'root=/source && source scripts/setup.sh && build_portable'
 
 FROM base AS runtime
 COPY --from=dotnet /usr/share/dotnet/host /usr/share/dotnet/host

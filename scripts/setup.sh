@@ -2,7 +2,8 @@
 # What the scripts share: installing packages and building. They set `root` and source this file.
 : "${root:?}"
 
-program=$root/artifacts/app/Micropolar.Cli
+portable_program=$root/artifacts/app/Micropolar.Cli
+native_program=$root/artifacts/aot/Micropolar.Cli
 
 # require PACKAGE=TEST...: installs the Debian packages whose test fails.
 require() {
@@ -47,8 +48,35 @@ build_shim() {
 }
 
 is_built() {
-    [[ -x $program && -f $root/artifacts/app/built ]] &&
+    [[ -x $portable_program && -f $root/artifacts/app/built ]] &&
         [[ -z $(find "$root"/{src,interop,native,examples,CMakeLists.txt,Directory.Build.props} -name results -prune -o -newer "$root/artifacts/app/built" -print -quit) ]]
+}
+
+# publish NAME OPTION...: builds the command into artifacts/NAME.
+publish() {
+    dotnet publish "$root/src/Micropolar.Cli" -c Release -o "$root/artifacts/$1" --use-current-runtime \
+        --artifacts-path "$root/artifacts/publish/$1" --disable-build-servers "${@:2}" 9>&-
+}
+
+build_portable() {
+    build_shim
+    quietly publish app --self-contained false -p:PublishReadyToRun=true
+}
+
+processor_features() {
+    grep -m 1 -E '^(flags|Features)' /proc/cpuinfo 2>/dev/null
+}
+
+# Compiled ahead of time for this processor, a run is about a second shorter. The portable program serves where that fails.
+build_native() {
+    rm -rf "$root/artifacts/aot"
+    if publish aot -p:PublishAot=true -p:RunAnalyzers=false >"$root/artifacts/aot.log" 2>&1 </dev/null && processor_features >"$root/artifacts/aot/processor"; then return; fi
+    echo "Micropolar works, but will start more slowly: it could not be compiled for this processor. See $root/artifacts/aot.log" >&2
+}
+
+# The nodes of a cluster may share a checkout and differ in their processors.
+is_native_usable() {
+    [[ -s $root/artifacts/aot/processor && -x $native_program && $(processor_features) == "$(<"$root/artifacts/aot/processor")" ]]
 }
 
 # Ranks that mpiexec starts together build only once.
@@ -59,11 +87,10 @@ build() {
         if command -v flock >/dev/null; then flock 9; fi
         is_built && exit
         install_dependencies
-        echo "Building Micropolar" >&2
+        echo "Building Micropolar, which takes a minute or two" >&2
         touch "$root/artifacts/app/building"
-        build_shim
-        quietly dotnet publish "$root/src/Micropolar.Cli" -c Release -o "$root/artifacts/app" --use-current-runtime --self-contained false \
-            -p:PublishReadyToRun=true --artifacts-path "$root/artifacts/publish" --disable-build-servers 9>&-
+        build_portable
+        build_native
         mv "$root/artifacts/app/building" "$root/artifacts/app/built"
     ) 9>"$root/artifacts/build.lock"
 }

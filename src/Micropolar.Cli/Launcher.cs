@@ -11,7 +11,7 @@ internal static class Launcher
 
     /// <summary>The words that start this program.</summary>
     public static string[] Self { get; } = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-        ? [Environment.ProcessPath!, typeof(Launcher).Assembly.Location]
+        ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
         : [Environment.ProcessPath!];
 
     /// <summary>

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Micropolar.Service;
 
 namespace Micropolar.Cli.Commands;
@@ -23,7 +24,11 @@ internal sealed class ServeCommand : Command
     {
         foreach (var option in new Option[] { data, urls, database, launcher, cores, memory, timeLimit, attempts, lease, upload, queue })
             Add(option);
-        SetAction(Serve);
+        // The service needs reflection, so the compiler must be able to leave it out of the native program.
+        if (RuntimeFeature.IsDynamicCodeSupported)
+            SetAction(Serve);
+        else
+            SetAction(int (_) => throw new CaseException("this program was compiled without the service; start it with: scripts/micropolar serve"));
     }
 
     private static Option<int?> Number(string name, string description) => new(name) { Description = description, HelpName = "N" };

@@ -64,7 +64,7 @@ internal sealed partial class Server : Api
 
     public static Server Start(Folder folder, string[] options, string? token = null)
     {
-        var process = new Child(folder.Path, [Child.Program, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options], ("MICROPOLAR_TOKEN", token ?? ""));
+        var process = new Child(folder.Path, [Child.PortableProgram, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options], ("MICROPOLAR_TOKEN", token ?? ""));
         Child.Until(() => process.HasExited || Address().IsMatch(process.Errors), "the service listens");
         return process.HasExited ? throw new IOException(process.Errors) : new(process, token);
     }

@@ -24,8 +24,11 @@ internal sealed class Child : IDisposable
         process.BeginErrorReadLine();
     }
 
-    /// <summary>As scripts/micropolar builds it.</summary>
-    public static string Program { get; } = Folder.InProject("artifacts/app/Micropolar.Cli");
+    /// <summary>The native program, which scripts/micropolar starts for every command but serve.</summary>
+    public static string Program { get; } = Folder.InProject("artifacts/aot/Micropolar.Cli");
+
+    /// <summary>As in the tool package and the image.</summary>
+    public static string PortableProgram { get; } = Folder.InProject("artifacts/app/Micropolar.Cli");
 
     public int Id => process.Id;
 
@@ -45,7 +48,7 @@ internal sealed class Child : IDisposable
 
     public static (string Output, string Errors) Micropolar(Folder folder, int status, params string[] arguments)
     {
-        var result = Run(folder.Path, status, [Program, .. arguments]);
+        var result = Run(folder.Path, status, [arguments is ["serve", ..] ? PortableProgram : Program, .. arguments]);
         Assert.DoesNotContain("   at ", result.Errors);
         return result;
     }
