@@ -63,7 +63,8 @@ internal sealed class BoxMesh(Shape shape, double[][] planes, bool[] periodic)
             return [part];
         int axis = Enumerable.Range(0, 3).Reverse().MaxBy(axis => part.Upper[axis] - part.Lower[axis]), lowRanks = ranks / 2;
         int[] lowUpper = [.. part.Upper], highLower = [.. part.Lower];
-        lowUpper[axis] = highLower[axis] = part.Lower[axis] + (int)Math.Round((double)(part.Upper[axis] - part.Lower[axis]) * lowRanks / ranks);
+        // The lower part owns the nodes on the cut, so an odd layer goes to the upper one.
+        lowUpper[axis] = highLower[axis] = part.Lower[axis] + (int)Math.Ceiling((double)(part.Upper[axis] - part.Lower[axis]) * lowRanks / ranks - 0.5);
         return Bisect(part with { Upper = lowUpper }, lowRanks).Concat(Bisect(part with { Lower = highLower }, ranks - lowRanks));
     }
 
