@@ -51,7 +51,7 @@ internal sealed unsafe class RoundedMatrix
                     continue;
                 int middle = pattern.Diagonals[row];
                 Copy(left + lower.Starts[row], a, w, w[row], pattern.Starts[row], middle, 1);
-                Copy(right + upper.Starts[^(row + 2)], a, w, w[row], pattern.Starts[row + 1] - 1, middle, -1);
+                Copy(right + upper.Starts[^(row + 2)] + (pattern.Starts[row + 1] - middle - 2), a, w, w[row], middle + 1, pattern.Starts[row + 1], -1);
                 double square = w[row] * w[row], pivot = square * (a[middle] > leastPivots[row] ? a[middle] : leastPivots[row]);
                 diagonal[row] = ((float)(square * a[middle]), (float)pivot, (float)(1 / pivot));
             }
@@ -125,11 +125,11 @@ internal sealed unsafe class RoundedMatrix
         }
     }
 
-    /// <summary>Towards the diagonal, so that the values that a sweep computed last are needed last.</summary>
+    /// <summary>U is filled from its end, so that memory is passed in one direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(Entry* to, double* values, double* weights, double weight, nint i, nint diagonal, nint step)
+    private static void Copy(Entry* to, double* values, double* weights, double weight, nint i, nint end, nint step)
     {
-        for (; i != diagonal; i += step, to++)
+        for (; i < end; i++, to += step)
             to->Value = (float)(weight * values[i] * weights[(uint)to->Column]);
     }
 
@@ -168,6 +168,7 @@ internal sealed unsafe class RoundedMatrix
 
         public Entry[] Entries { get; }
 
+        /// <summary>Towards the diagonal, so that the values that a sweep computed last are needed last.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void SetColumns(int row, int count, Pattern pattern, int first, int step)
         {
