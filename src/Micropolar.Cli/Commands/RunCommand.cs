@@ -31,6 +31,7 @@ internal sealed class RunCommand : CaseCommand
         if (given.InRange(ranks, 1, Launcher.MostRanks, 1) is > 1 and int count && !PetscRuntime.IsLaunched)
             return Launcher.RunOnRanks(count, arguments);
 
+        LargeArray.PrepareHeap();
         using var signals = new StopSignals();
         Case? setup = null;
         CaseException? mistake = null;
