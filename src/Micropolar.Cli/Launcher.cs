@@ -46,6 +46,8 @@ internal static class Launcher
         };
         foreach (var (name, value) in settings)
             start.Environment.TryAdd(name, value);
+        // Ranks write to a pseudo-terminal, which .NET would send escape codes to, wherever our own output goes.
+        start.Environment["TERM"] = "dumb";
 
         using var mpiexec = Process.Start(start)!;
         using var signals = new StopSignals(code => StopSignals.Send(mpiexec.Id, code == ExitCode.Interrupted ? StopSignals.User1 : StopSignals.User2));
