@@ -57,6 +57,18 @@ int32_t mp_meet_after_failure(double seconds, int32_t *all_came) {
     return 0;
 }
 
+int32_t mp_meet_asleep(void) {
+    MPI_Request meeting;
+    int all_came;
+    TRY(MPI_Ibarrier(PETSC_COMM_WORLD, &meeting));
+    for (;;) {
+        TRY(MPI_Test(&meeting, &all_came, MPI_STATUS_IGNORE));
+        if (all_came)
+            return 0;
+        TRY(PetscSleep(0.002));
+    }
+}
+
 int32_t mp_abort(int32_t status) { return MPI_Abort(PETSC_COMM_WORLD, status); }
 
 int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghosts, mp_halo **halo) {

@@ -38,6 +38,8 @@ MP_API int32_t mp_exchange(int32_t item_bytes, const void *sent, const int32_t *
                            const int32_t *received_counts);
 /* Waits up to `seconds` for all ranks to call it too, whatever collective call the others are in. */
 MP_API int32_t mp_meet_after_failure(double seconds, int32_t *all_came);
+/* A barrier that leaves the core free while it waits. */
+MP_API int32_t mp_meet_asleep(void);
 MP_API int32_t mp_abort(int32_t status);
 
 /* Values are laid out as `owned` nodes and then `ghosts` nodes, each of `width` numbers. */

@@ -61,6 +61,9 @@ internal sealed unsafe class World
         return parts;
     }
 
+    /// <summary>Waits for all ranks, and leaves the core free meanwhile.</summary>
+    public static void MeetAsleep() => Check(Shim.mp_meet_asleep());
+
     /// <summary>Not collective: whether all other ranks call it too within the time.</summary>
     public static bool MeetAfterFailure(double seconds)
     {

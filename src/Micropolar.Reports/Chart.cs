@@ -60,7 +60,8 @@ internal sealed class Chart
             (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
     }
 
-    public byte[] Render()
+    /// <summary>Draws now, since ScottPlot shares its fonts between plots, and compresses to PNG on another thread.</summary>
+    public Task<byte[]> Render()
     {
         using var plot = Plot;
         if (Plot.Legend.GetItems().Length > 0)
@@ -77,8 +78,14 @@ internal sealed class Chart
         if (logY)
             Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
 
-        using var surface = SKSurface.Create(new SKImageInfo(Size.Width, Size.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
+        var surface = SKSurface.Create(new SKImageInfo(Size.Width, Size.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
         Plot.Render(surface.Canvas, Size.Width, Size.Height);
+        return Task.Run(() => Compress(surface));
+    }
+
+    private static byte[] Compress(SKSurface drawn)
+    {
+        using var surface = drawn;
         using var pixels = surface.PeekPixels();
         // The default compression would take longer than the drawing.
         using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 2))!;

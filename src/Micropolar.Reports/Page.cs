@@ -10,6 +10,7 @@ internal sealed class Page(string folder, string title)
 {
     private readonly StringBuilder body = new();
     private readonly HashSet<string> plotNames = [];
+    private Action? placeLastFigure;
 
     public static string Text(JsonNode? value) => value switch
     {
@@ -52,13 +53,21 @@ internal sealed class Page(string folder, string title)
         string stem = string.Concat(name.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-')), unique = stem;
         for (int copy = 2; !plotNames.Add(unique); copy++)
             unique = $"{stem}-{copy}";
-        byte[] png = chart.Render();
-        File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, unique + ".png"), png);
-        body.Append(CultureInfo.InvariantCulture, $"<img alt=\"{WebUtility.HtmlEncode(name)}\" src=\"data:image/png;base64,{Convert.ToBase64String(png)}\">\n");
+        // Each figure is compressed while the next is drawn.
+        var png = chart.Render();
+        placeLastFigure?.Invoke();
+        int place = body.Length;
+        placeLastFigure = () =>
+        {
+            File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, unique + ".png"), png.Result);
+            body.Insert(place, $"<img alt=\"{WebUtility.HtmlEncode(name)}\" src=\"data:image/png;base64,{Convert.ToBase64String(png.Result)}\">\n");
+        };
     }
 
     public void Save()
     {
+        placeLastFigure?.Invoke();
+        placeLastFigure = null;
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
         string path = Path.Combine(folder, "report.html"), heading = WebUtility.HtmlEncode(title);
         using (var file = new StreamWriter(path + ".partial"))

@@ -60,6 +60,9 @@ internal static unsafe partial class Shim
     public static partial int mp_meet_after_failure(double seconds, int* all_came);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_meet_asleep();
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_abort(int status);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]

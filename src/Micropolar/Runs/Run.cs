@@ -128,6 +128,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         var json = summary.Describe(stepper, status, failure, measured);
         Keep(() => ranks.OnFirst(() => Storage.WriteWhole(folder![ResultsFolder.Summary], json)));
         observer.Finish(folder!.Path, status);
+        // The first rank can use the others' cores for the report.
+        World.MeetAsleep();
         return new(status, folder.Path, json, failure);
     }
 

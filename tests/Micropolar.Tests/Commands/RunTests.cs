@@ -26,6 +26,28 @@ public class RunTests : CommandTest
     }
 
     [Fact]
+    public void TheReportHoldsEachPlotInItsSection()
+    {
+        Micropolar(0, ["run", Folder.InProject("examples/pumping.toml"), "--out", "out", "--ranks", "2", .. Set("mesh.cells=[4,4]")]);
+        string page = File.ReadAllText(Folder["out/report.html"]);
+        var figures = Regex.Matches(page, "<img alt=\"([^\"]+)\" src=\"data:image/png;base64,([^\"]+)\">");
+        Assert.Equal(Directory.GetFiles(Folder["out/plots"]).Length, figures.Count);
+        foreach (Match figure in figures)
+        {
+            string name = figure.Groups[1].Value.Replace(' ', '-');
+            Assert.Equal(File.ReadAllBytes(Folder[$"out/plots/{name}.png"]), Convert.FromBase64String(figure.Groups[2].Value));
+            Assert.Equal(name.Split('-')[0] switch { "history" => "History", "probe" => "Probe", _ => "Fields" }, Regex.Matches(page[..figure.Index], @"<h2>(\w+)")[^1].Groups[1].Value);
+        }
+    }
+
+    [Fact]
+    public void RanksWriteNoEscapeCodesToAPipe()
+    {
+        Folder.Write("case.toml", Texts.Cavity());
+        Assert.Empty(Child.Run(Folder.Path, 0, "env", "TERM=xterm", Child.Program, "run", "case.toml", "--ranks", "2", "--no-report").Output);
+    }
+
+    [Fact]
     public void EveryExampleIsValid()
     {
         foreach (string path in Directory.GetFiles(Folder.InProject("examples"), "*.toml"))
