@@ -45,6 +45,7 @@ int32_t mp_initialize(const char *options) {
     }
     /* PETSc's handlers would take the signals that .NET turns into exceptions. */
     TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
+    /* Never popped: -malloc_debug could not free what was allocated before it took effect. */
     TRY(PetscPushErrorHandler(keep_error_text, NULL));
     TRY(PetscOptionsInsertString(NULL, options));
     TRY(PetscInitializeNoArguments());
@@ -57,7 +58,6 @@ int32_t mp_initialize(const char *options) {
 
 int32_t mp_finalize(void) {
     TRY(MPI_Comm_free(&failure_channel));
-    TRY(PetscPopErrorHandler());
     TRY(PetscFinalize());
     return started_mpi ? MPI_Finalize() : 0;
 }

@@ -40,6 +40,15 @@ public class RunTests : CommandTest
         }
     }
 
+    [Theory]
+    [InlineData("1")]
+    [InlineData("2")]
+    public void PetscFindsNoLeakOrCorruptionInARun(string ranks)
+    {
+        Folder.Write("case.toml", Texts.Cavity());
+        Assert.Empty(Micropolar(0, "run", "case.toml", "--ranks", ranks, "--no-report", "--", "-malloc_debug", "-malloc_dump").Output);
+    }
+
     [Fact]
     public void RanksWriteNoEscapeCodesToAPipe()
     {
