@@ -46,27 +46,24 @@ int32_t mp_exchange(int32_t item_bytes, const void *sent, const int32_t *sent_co
     return PetscFree2(sent_starts, received_starts);
 }
 
-int32_t mp_meet_after_failure(double seconds, int32_t *all_came) {
+/* MPI's own barrier would spin, and could not give up. */
+static int32_t meet(MPI_Comm comm, double seconds, int32_t *all_came) {
     MPI_Request meeting;
     double deadline = MPI_Wtime() + seconds;
-    TRY(MPI_Ibarrier(failure_channel, &meeting));
-    do {
-        TRY(PetscSleep(0.005));
-        TRY(MPI_Test(&meeting, all_came, MPI_STATUS_IGNORE));
-    } while (!*all_came && MPI_Wtime() < deadline);
-    return 0;
-}
-
-int32_t mp_meet_asleep(void) {
-    MPI_Request meeting;
-    int all_came;
-    TRY(MPI_Ibarrier(PETSC_COMM_WORLD, &meeting));
+    TRY(MPI_Ibarrier(comm, &meeting));
     for (;;) {
-        TRY(MPI_Test(&meeting, &all_came, MPI_STATUS_IGNORE));
-        if (all_came)
+        TRY(MPI_Test(&meeting, all_came, MPI_STATUS_IGNORE));
+        if (*all_came || MPI_Wtime() >= deadline)
             return 0;
         TRY(PetscSleep(0.002));
     }
+}
+
+int32_t mp_meet_after_failure(double seconds, int32_t *all_came) { return meet(failure_channel, seconds, all_came); }
+
+int32_t mp_meet_asleep(void) {
+    int32_t all_came;
+    return meet(PETSC_COMM_WORLD, INFINITY, &all_came);
 }
 
 int32_t mp_abort(int32_t status) { return MPI_Abort(PETSC_COMM_WORLD, status); }
