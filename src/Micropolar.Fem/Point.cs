@@ -29,12 +29,25 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public double[] ToArray(int dimension) => dimension == 2 ? [X, Y] : [X, Y, Z];
 
-    public string Describe(int dimension) => FormattableString.Invariant(dimension == 2 ? (FormattableString)$"({X:G6}, {Y:G6})" : $"({X:G6}, {Y:G6}, {Z:G6})");
+    public string Describe(int dimension) => $"({string.Join(", ", ToArray(dimension).Select(Coordinate))})";
+
+    /// <summary>Six digits, and far from the origin as many more as it takes to tell neighbours apart.</summary>
+    private static string Coordinate(double value)
+    {
+        double wholeDigits = Math.Abs(value) > 1 ? Math.Floor(Math.Log10(Math.Abs(value))) : 0;
+        return value.ToString($"G{Math.Min(6 + wholeDigits, 15)}", System.Globalization.CultureInfo.InvariantCulture);
+    }
 }
 
 internal readonly record struct Bounds(Point Lower, Point Upper)
 {
+    /// <summary>A position that was written with 16 digits, and combined with others, is good to this share of its size.</summary>
+    private const double Precision = 4e-15;
+
     public Point Extent => Upper - Lower;
+
+    /// <summary>How far rounding may have moved a position within these bounds. It grows with their distance from the origin.</summary>
+    public double Rounding => Precision * Point.Max(Upper, -1 * Lower).Length;
 
     public static Bounds Of(ReadOnlySpan<Point> points)
     {
@@ -45,6 +58,11 @@ internal readonly record struct Bounds(Point Lower, Point Upper)
     }
 
     public Bounds Widened(double margin) => new(Lower - new Point(margin, margin, margin), Upper + new Point(margin, margin, margin));
+
+    public bool Meets(in Bounds other) =>
+        Lower.X <= other.Upper.X && other.Lower.X <= Upper.X
+        && Lower.Y <= other.Upper.Y && other.Lower.Y <= Upper.Y
+        && Lower.Z <= other.Upper.Z && other.Lower.Z <= Upper.Z;
 
     public bool Contains(Point p) => p.X >= Lower.X && p.X <= Upper.X && p.Y >= Lower.Y && p.Y <= Upper.Y && p.Z >= Lower.Z && p.Z <= Upper.Z;
 }

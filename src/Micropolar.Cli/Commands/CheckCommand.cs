@@ -39,10 +39,18 @@ internal sealed class CheckCommand : CaseCommand
             return;
         foreach (string warning in warnings)
             Terminal.Say("warning: " + warning);
-        JsonObject facts = new() { ["title"] = setup.Title, ["unknowns"] = fem.Unknowns, ["steps"] = setup.Time.Steps, ["bytes"] = (long)size.Bytes };
+        JsonObject facts = new()
+        {
+            ["title"] = setup.Title,
+            ["unknowns"] = fem.Unknowns,
+            ["steps"] = setup.Time.Steps,
+            ["bytes"] = (long)size.Bytes,
+            ["pieces"] = setup.Mesh.Pieces,
+        };
+        string pieces = setup.Mesh.Pieces > 1 ? $", in {setup.Mesh.Pieces} separate pieces" : "";
         Console.WriteLine(json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
-            cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}
+            cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}{pieces}
             fields    {string.Join(", ", setup.Quantities.Select(quantity => quantity.Key()))}
             unknowns  {fem.Unknowns}
             steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}

@@ -18,7 +18,12 @@ internal sealed class MeshCommand : Command
         Add(json);
         SetAction(given =>
         {
-            var facts = Describe(Read(given.GetValue(file)!));
+            string path = given.GetValue(file)!;
+            var mesh = Read(path);
+            var survey = new MeshSurvey(mesh);
+            foreach (string warning in mesh.Warnings.Concat(survey.Warnings))
+                Terminal.Say($"warning: {path}: {warning}");
+            var facts = Describe(mesh, survey.Pieces);
             Console.WriteLine(given.GetValue(json) ? Storage.Format(facts) : Terminal.Printable(string.Join('\n', Lines(facts, ""))));
         });
     }
@@ -35,23 +40,22 @@ internal sealed class MeshCommand : Command
         }
     }
 
-    private static JsonObject Describe(Mesh mesh)
+    private static JsonObject Describe(Mesh mesh, int pieces)
     {
         var edges = mesh.EdgeLengths().ToList();
         return new()
         {
             ["dimension"] = mesh.Dimension,
             ["cells"] = mesh.CellCount,
+            ["pieces"] = pieces,
             ["volume"] = mesh.Volume(),
             ["shapes"] = Table(mesh.Blocks.GroupBy(block => block.Shape.Name), group => group.Key, group => group.Sum(block => block.Count)),
             ["geometry_order"] = mesh.Blocks.Max(block => block.GeometryDegree),
             ["lower"] = Columns.List(mesh.Bounds.Lower.ToArray(mesh.Dimension)),
             ["upper"] = Columns.List(mesh.Bounds.Upper.ToArray(mesh.Dimension)),
-            ["boundaries"] = Table(mesh.Boundaries, boundary => boundary.Name, boundary =>
-            {
-                var facets = mesh.Facets.Where(facet => boundary.Patches.Contains(facet.Patch)).ToList();
-                return new JsonObject { ["tag"] = boundary.Tag, ["facets"] = facets.Count, ["area"] = mesh.Area(facets) };
-            }),
+            ["boundaries"] = Table(mesh.Boundaries, group => group.Name, group => Describe(mesh, group, mesh.Facets, sides: 1)),
+            ["inner_groups"] = Table(mesh.InnerGroups, group => group.Name, group => Describe(mesh, group, mesh.InnerFacets, sides: 2)),
+            ["cell_groups"] = Table(mesh.CellGroups, group => group.Name, group => Describe(mesh, group)),
             ["other_groups"] = Table(mesh.OtherGroups, group => group.Key, group => group.Value),
             ["quality"] = new JsonObject
             {
@@ -62,6 +66,19 @@ internal sealed class MeshCommand : Command
             },
         };
     }
+
+    /// <summary>A facet inside the mesh is listed for both of its sides, and counts once.</summary>
+    private static JsonObject Describe(Mesh mesh, Boundary group, BoundaryFacet[] all, int sides)
+    {
+        var facets = all.Where(facet => group.Patches.Contains(facet.Patch)).ToList();
+        return new() { ["tag"] = group.Tag, ["facets"] = facets.Count / sides, ["area"] = mesh.Area(facets) / sides };
+    }
+
+    private static JsonObject Describe(Mesh mesh, CellGroup group) => new()
+    {
+        ["tag"] = group.Tag,
+        ["cells"] = mesh.Blocks.Sum(block => block.Zones.Count(zone => group.Zones.Contains(zone))),
+    };
 
     private static JsonObject Table<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) => new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
 
@@ -75,7 +92,7 @@ internal sealed class MeshCommand : Command
     private static string Text(JsonNode? value) => value switch
     {
         JsonObject table => string.Join(", ", table.Where(pair => pair.Value is not null).Select(pair => $"{pair.Key} {Text(pair.Value)}")),
-        JsonArray list => $"({string.Join(", ", list.Select(Text))})",
+        JsonArray point => Fem.Point.From(Columns.Numbers(point)).Describe(point.Count),
         JsonValue plain when plain.TryGetValue(out double number) => $"{number:G7}",
         _ => $"{value}",
     };

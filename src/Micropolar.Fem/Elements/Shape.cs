@@ -82,5 +82,14 @@ internal sealed class Shape
         return (int)(weight * Math.Pow(degree, 2 - (Dimension - SimplexAxes)));
     })];
 
+    /// <summary>How far outside the cell a reference point lies; negative inside.</summary>
+    public double DistanceOutside(Point point)
+    {
+        double distance = double.NegativeInfinity;
+        foreach (var facet in Facets)
+            distance = Math.Max(distance, facet.Distance(point));
+        return distance;
+    }
+
     public override string ToString() => Name;
 }

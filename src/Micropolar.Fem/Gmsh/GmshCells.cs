@@ -9,7 +9,7 @@ internal sealed class GmshCells
 {
     private readonly GmshFile file;
     private readonly Dictionary<long, int> vertexOfTag = [];
-    private readonly HashSet<UInt128> seen = [];
+    private readonly GmshZones zones = new();
 
     public GmshCells(GmshFile file)
     {
@@ -23,7 +23,7 @@ internal sealed class GmshCells
         }
 
         var bounds = Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(NodeAt)]);
-        if (dimension == 2 && bounds.Extent.Z > 1e-9 * bounds.Extent.Length)
+        if (dimension == 2 && bounds.Extent.Z > 1e-9 * bounds.Extent.Length + bounds.Rounding)
         {
             throw new MeshException("the cells form a surface in space, and a 2D mesh must lie in a plane of constant z. "
                 + "If only the boundary of a solid was saved, add a Physical Volume and mesh with -3; if it is a plane, turn it parallel to x and y");
@@ -31,7 +31,10 @@ internal sealed class GmshCells
 
         CellBlock[] blocks = [.. cells.GroupBy(group => (group.Type.Shape!, group.Type.Degree)).Select(kind => InSpaceFillingOrder(Collect(kind), bounds))];
         Tags = [.. vertexOfTag.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
-        Mesh = new([.. Tags.Select(tag => Vertex.Numbered(tag))], blocks, [], []);
+        Mesh = new([.. Tags.Select(tag => Vertex.Numbered(tag))], blocks, [], [])
+        {
+            CellGroups = zones.Groups(tag => file.NameOf(dimension, tag)),
+        };
     }
 
     public Mesh Mesh { get; }
@@ -69,17 +72,26 @@ internal sealed class GmshCells
     private CellBlock Collect(IGrouping<(Shape Shape, int Degree), GmshElements> kind)
     {
         (List<int> corners, List<Point> geometry) = ([], []);
+        List<int> zoneOfCell = [];
+        Dictionary<UInt128, int> cellOfKey = new(kind.Sum(group => group.Count));
         var (shape, degree) = kind.Key;
         var trial = new CellBlock(shape, degree, [], new Point[shape.Lattice(degree).Length], [0]);
         double[][] slopes = Jacobian.Slopes(trial.Map, shape.Centre);
         foreach (var group in kind)
         {
             var (recipes, cornerNodes) = (new[] { group.Type.Recipes(false), group.Type.Recipes(true) }, new[] { group.Type.Corners(false), group.Type.Corners(true) });
+            int zone = zones.With(0, group.Groups);
             for (int element = 0; element < group.Count; element++)
             {
                 // Format 2.2 repeats a cell for each group that it is in.
-                if (!seen.Add(KeyOf(group, element)))
+                var key = KeyOf(group, element);
+                if (!cellOfKey.TryAdd(key, zoneOfCell.Count))
+                {
+                    zoneOfCell[cellOfKey[key]] = zones.With(zoneOfCell[cellOfKey[key]], group.Groups);
                     continue;
+                }
+
+                zoneOfCell.Add(zone);
                 var tags = CollectionsMarshal.AsSpan(group.Nodes).Slice(element * group.Type.NodeCount, group.Type.NodeCount);
                 Place(recipes[0], tags, trial);
                 int mirrored = Jacobian.Of(trial, 0, slopes).Determinant < 0 ? 1 : 0;
@@ -94,7 +106,7 @@ internal sealed class GmshCells
             }
         }
 
-        return new(shape, degree, [.. corners], [.. geometry], new int[corners.Count / shape.Vertices.Length]);
+        return new(shape, degree, [.. corners], [.. geometry], new int[zoneOfCell.Count]) { Zones = [.. zoneOfCell] };
     }
 
     private void Place((int Node, double Share)[][] recipes, ReadOnlySpan<long> tags, CellBlock cell)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
@@ -21,11 +22,13 @@ internal sealed class GmshFile
 
     public GmshFile(byte[] data)
     {
+        if (data.AsSpan().IndexOf("$MeshFormat"u8) < 0)
+            throw new MeshException(OtherFormats.Explain(data));
         scan = new(data);
         while (scan.OpenSection())
             ReadSection();
         if (version == 0)
-            throw new MeshException("this is not a Gmsh mesh of format 2.2, 4.0 or 4.1: it has no $MeshFormat. Make one from a .geo file with: gmsh -2 FILE.geo (or -3)");
+            throw new MeshException(OtherFormats.Explain(data));
         if (elements.Count == 0)
             throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. Make the mesh with: gmsh -2 FILE.geo (or -3)");
     }
@@ -44,6 +47,8 @@ internal sealed class GmshFile
 
     public static GmshFile Read(string path)
     {
+        if (Directory.Exists(path))
+            throw new MeshException("this is a folder. Give the path of a Gmsh .msh file");
         try
         {
             long length = new FileInfo(path).Length;
@@ -58,6 +63,10 @@ internal sealed class GmshFile
                 : $"the file cannot be read: {error.Message}");
         }
     }
+
+    /// <summary>A group without a name goes by its tag.</summary>
+    public string NameOf(int dimension, int tag) =>
+        GroupNames.GetValueOrDefault((dimension, tag)) is { Length: > 0 } name ? name : tag.ToString(CultureInfo.InvariantCulture);
 
     private void ReadSection()
     {

@@ -4,46 +4,143 @@ using Micropolar.Fem.Meshes;
 namespace Micropolar.Fem.Gmsh;
 
 /// <summary>Makes a checked, whole mesh with named boundaries from a Gmsh file.</summary>
-internal static class GmshMesh
+internal sealed class GmshMesh
 {
-    /// <summary>Periodic sides are joined, except in groups that <paramref name="keptApart"/> lists by name or tag.</summary>
-    public static Mesh Build(GmshFile file, IEnumerable<string> keptApart)
+    /// <summary>Stands for the group of the facets that are in none.</summary>
+    private const int NoTag = int.MaxValue;
+
+    private readonly GmshFile file;
+    private readonly GmshCells cells;
+    private readonly HashSet<string> withConditions;
+    private readonly Dictionary<UInt128, int[]> groupsOfFacet = [];
+
+    private GmshMesh(GmshFile file, IEnumerable<string> withConditions)
     {
-        var cells = new GmshCells(file);
-        int dimension = cells.Mesh.Dimension;
+        this.file = file;
+        this.withConditions = withConditions.Select(name => name.Trim()).ToHashSet();
+        cells = new(file);
+        foreach (var group in file.Elements.Where(group => group.Type.Dimension == FacetDimension && group.Groups.Length > 0))
+        {
+            for (int element = 0; element < group.Count; element++)
+            {
+                var key = GmshCells.KeyOf(group, element);
+                if (!groupsOfFacet.TryAdd(key, group.Groups))
+                    groupsOfFacet[key] = [.. groupsOfFacet[key].Union(group.Groups).Order()];
+            }
+        }
+    }
+
+    private int FacetDimension => cells.Mesh.Dimension - 1;
+
+    /// <summary>
+    /// The groups that <paramref name="withConditions"/> lists, by name or tag, are walls wherever they lie:
+    /// periodic sides are not joined there, and the mesh is cut along those inside it.
+    /// </summary>
+    public static Mesh Build(GmshFile file, IEnumerable<string> withConditions) => new GmshMesh(file, withConditions).Build();
+
+    private static string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
+
+    private Mesh Build()
+    {
         MeshValidity.CheckJacobians(cells.Mesh);
         var outer = MeshValidity.OuterFacets(cells.Mesh);
+        var walls = TagsWithConditions();
+        var seams = new PeriodicSeams(cells, outer, key => GroupsOf(key).Any(walls.Contains));
+        var vertices = seams.Join(file.Links);
 
-        var tagged = file.Elements.Where(group => group.Type.Dimension == dimension - 1 && group.Groups.Length > 0).ToList();
-        Dictionary<UInt128, int[]> groupsOfFacet = [];
-        foreach (var group in tagged)
+        var unplaced = groupsOfFacet.Keys.Where(key => !outer.ContainsKey(key)).ToHashSet();
+        var inner = FacetsWith(unplaced);
+        unplaced.ExceptWith(inner.Select(pair => pair.Key));
+        var (facets, boundaries) = InPatches(outer.Where(pair => !seams.Joined.Contains(pair.Key)));
+        var (innerFacets, innerGroups) = InPatches(inner);
+
+        var periodic = NamesOn(seams.Joined);
+        var interior = innerGroups.Select(group => group.Name).ToHashSet();
+        var others = NamesOn(groupsOfFacet.Keys).Except(boundaries.Select(boundary => boundary.Name));
+        var wallNames = walls.Select(NameOf).ToHashSet();
+        var mesh = cells.Mesh with
         {
-            foreach (var key in Enumerable.Range(0, group.Count).Select(element => GmshCells.KeyOf(group, element)).Where(outer.ContainsKey))
-                groupsOfFacet[key] = groupsOfFacet.TryGetValue(key, out int[]? earlier) ? [.. earlier.Union(group.Groups).Order()] : group.Groups;
+            Vertices = vertices,
+            Facets = facets,
+            Boundaries = boundaries,
+            InnerFacets = innerFacets,
+            InnerGroups = innerGroups,
+            OtherGroups = others.ToDictionary(
+                name => name,
+                name => periodic.Contains(name) ? "periodic" : interior.Contains(name) ? "interior" : "detached"),
+            Warnings = [.. Warnings(seams, NamesOn(unplaced).Where(wallNames.Contains))],
+        };
+        if (seams.Joined.Count > 0)
+            mesh = mesh.SeparateAt([.. seams.KeptApart.Select(key => outer[key])]);
+        return mesh.CutAlong(innerGroups.Where(group => wallNames.Contains(group.Name)));
+    }
+
+    private IEnumerable<string> Warnings(PeriodicSeams seams, IEnumerable<string> detachedWalls)
+    {
+        if (file.GroupNames.Count > 0 && file.Elements.All(group => group.Groups.Length == 0))
+        {
+            yield return "the file names physical groups but puts no element in them, as happens when Gmsh saves format 2.2 "
+                + "with Mesh.SaveAll = 1 (-save_all). Save it without that, or with -format msh41";
         }
 
-        string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
-        string NameOf(int tag) => file.GroupNames.GetValueOrDefault((dimension - 1, tag)) is { Length: > 0 } name ? name : TagText(tag);
-        int[] GroupsOf(UInt128 key) => groupsOfFacet.GetValueOrDefault(key, []);
-
-        var apart = keptApart.ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var seams = new PeriodicSeams(cells, outer);
-        var vertices = seams.Join(file.Links, key => GroupsOf(key).Any(tag => apart.Contains(NameOf(tag)) || apart.Contains(TagText(tag))));
-
-        var patches = outer.Where(pair => !seams.Joined.Contains(pair.Key)).GroupBy(pair => string.Join(',', GroupsOf(pair.Key))).ToList();
-        var boundaries = patches
-            .SelectMany((patch, index) => GroupsOf(patch.First().Key).DefaultIfEmpty(int.MaxValue).Select(tag => (Tag: tag, Patch: index)))
-            .OrderBy(member => member.Tag)
-            .GroupBy(member => member.Tag == int.MaxValue ? Boundary.Unnamed : NameOf(member.Tag))
-            .Select(named => new Boundary(named.Key, named.First().Tag is int tag and < int.MaxValue ? tag : null, [.. named.Select(member => member.Patch).Distinct()]))
-            .ToArray();
-
-        var periodic = seams.Joined.SelectMany(GroupsOf).Select(NameOf).ToHashSet();
-        var others = tagged.SelectMany(group => group.Groups).Select(NameOf).Except(boundaries.Select(boundary => boundary.Name));
-        var facets = patches.SelectMany((patch, index) => patch.Select(pair => pair.Value with { Patch = index })).OrderBy(facet => (facet.Block, facet.Cell, facet.Facet));
-        return new(vertices, cells.Mesh.Blocks, [.. facets], boundaries)
+        if (seams.Turned.Count > 0)
         {
-            OtherGroups = others.ToDictionary(name => name, name => periodic.Contains(name) ? "periodic" : "interior"),
-        };
+            var names = seams.Turned.SelectMany(key => GroupsOf(key).DefaultIfEmpty(NoTag)).Select(NameOf).Distinct();
+            yield return $"$Periodic relates facets of '{string.Join("', '", names)}' by a rotation or another map that is no translation. "
+                + "It is not used, and they stay boundaries. Mesh the whole domain, or put them in a group that has a condition";
+        }
+
+        foreach (string name in detachedWalls)
+            yield return $"some facets of '{name}' are sides of no cell, so its condition does not hold there. {Mesh.HowToEmbed}";
+    }
+
+    /// <summary>Letter case matters only if it tells two groups apart.</summary>
+    private HashSet<int> TagsWithConditions()
+    {
+        int[] tags = [.. groupsOfFacet.Values.SelectMany(groups => groups).Distinct()];
+        var loosely = withConditions.Except(tags.Select(NameOf)).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return [.. tags.Where(tag =>
+            withConditions.Contains(NameOf(tag)) || withConditions.Contains(TagText(tag)) || loosely.Contains(NameOf(tag)))];
+    }
+
+    private int[] GroupsOf(UInt128 key) => groupsOfFacet.GetValueOrDefault(key, []);
+
+    private string NameOf(int tag) => tag == NoTag ? Boundary.Unnamed : file.NameOf(FacetDimension, tag);
+
+    private HashSet<string> NamesOn(IEnumerable<UInt128> keys) => [.. keys.SelectMany(GroupsOf).Distinct().Select(NameOf)];
+
+    /// <summary>The facets with these keys, once for each cell that has them.</summary>
+    private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys)
+    {
+        if (keys.Count == 0)
+            return [];
+        List<KeyValuePair<UInt128, BoundaryFacet>> found = [];
+        foreach (var (b, block) in cells.Mesh.Blocks.Index())
+        {
+            for (int cell = 0; cell < block.Count; cell++)
+            {
+                for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
+                {
+                    var key = cells.Mesh.FacetKey(b, cell, facet);
+                    if (keys.Contains(key))
+                        found.Add(new(key, new(b, cell, facet, 0)));
+                }
+            }
+        }
+
+        return found;
+    }
+
+    private (BoundaryFacet[] Facets, Boundary[] Groups) InPatches(IEnumerable<KeyValuePair<UInt128, BoundaryFacet>> facetsByKey)
+    {
+        var patches = facetsByKey.GroupBy(pair => string.Join(',', GroupsOf(pair.Key))).ToList();
+        var groups = from patch in patches.Index()
+                     from tag in GroupsOf(patch.Item.First().Key).DefaultIfEmpty(NoTag)
+                     orderby tag
+                     group (Tag: tag, Patch: patch.Index) by NameOf(tag) into named
+                     let tag = named.First().Tag
+                     select new Boundary(named.Key, tag == NoTag ? null : tag, [.. named.Select(member => member.Patch).Distinct()]);
+        var facets = patches.SelectMany((patch, index) => patch.Select(pair => pair.Value with { Patch = index }));
+        return ([.. facets.OrderBy(facet => (facet.Block, facet.Cell, facet.Facet))], [.. groups]);
     }
 }

@@ -2,63 +2,105 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
-/// <summary>Joins the boundary facets that a file's $Periodic maps onto each other by a translation.</summary>
-internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, BoundaryFacet> outer)
+/// <summary>
+/// Joins the boundary facets that a file's $Periodic maps onto each other by a translation.
+/// Facets for which <paramref name="staysApart"/> holds are left alone, and so are their images.
+/// </summary>
+internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, BoundaryFacet> outer, Func<UInt128, bool> staysApart)
 {
-    private readonly double size = cells.Mesh.Bounds.Extent.Length;
+    /// <summary>As a share of the mesh: two moves that differ by less are the same.</summary>
+    private const double Mismatch = 1e-7;
+
+    /// <summary>A shift is a whole number of these parts of the mesh, so that sums of shifts are exact.</summary>
+    private const int ShiftUnits = 4096;
+
+    private const int MostTranslations = 1000;
+
+    private readonly Bounds bounds = cells.Mesh.Bounds;
+    private readonly Dictionary<long, int> vertexOfTag = cells.Tags.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
     private readonly Dictionary<int, List<(int Image, Point Shift)>> images = [];
 
     /// <summary>The keys of the facets that are no longer on the boundary.</summary>
     public HashSet<UInt128> Joined { get; } = [];
 
-    /// <summary>The vertices, with periodic images sharing an id. Facets for which <paramref name="staysApart"/> holds are left alone, and so are their images.</summary>
-    public Vertex[] Join(IEnumerable<(long Copy, long Original)[]> links, Func<UInt128, bool> staysApart)
+    /// <summary>The keys of the facets that stay apart from their images. Joined neighbours may still tie their vertices.</summary>
+    public HashSet<UInt128> KeptApart { get; } = [];
+
+    /// <summary>The keys of the facets that would be joined, were their map a translation.</summary>
+    public HashSet<UInt128> Turned { get; } = [];
+
+    /// <summary>The vertices, with periodic images sharing an id.</summary>
+    public Vertex[] Join(IEnumerable<(long Copy, long Original)[]> links)
     {
-        Dictionary<long, int> vertexOfTag = cells.Tags.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        foreach (var (translation, pairs) in ByTranslation(links))
+        var byKind = links.Where(link => link.Length > 0).ToLookup(link => link.All(pair => AreSame(Move(pair), Move(link[0]))));
+        foreach (var (translation, pairs) in ByTranslation(byKind[true]))
         {
-            Dictionary<int, int> originals = [];
-            foreach (var (copy, original) in pairs.Where(pair => vertexOfTag.ContainsKey(pair.Copy) && vertexOfTag.ContainsKey(pair.Original)))
-                originals[vertexOfTag[copy]] = vertexOfTag[original];
-            var shift = Point.From([.. translation.ToArray(3).Select(length => Math.Round(length / size * 4096))]);
-            foreach (var (key, facet) in outer)
-                JoinFacet(key, facet, originals, shift, staysApart);
+            var shift = Point.From([.. translation.ToArray(3).Select(length => Math.Round(length / bounds.Extent.Length * ShiftUnits))]);
+            foreach (var match in Matches(pairs))
+                JoinFacet(match, shift);
         }
 
+        foreach (var match in Matches(byKind[false].SelectMany(link => link)).Where(match => !StaysApart(match)))
+            Turned.UnionWith([match.Key, match.ImageKey]);
+        Turned.ExceptWith(Joined);
         return Identify();
     }
+
+    private Point Move((long Copy, long Original) pair) => cells.NodeAt(pair.Copy) - cells.NodeAt(pair.Original);
+
+    private bool AreSame(Point a, Point b) => (a - b).Length < Mismatch * bounds.Extent.Length + bounds.Rounding;
+
+    private bool StaysApart(Match match) => staysApart(match.Key) || staysApart(match.ImageKey);
 
     private List<(Point Translation, List<(long Copy, long Original)> Pairs)> ByTranslation(IEnumerable<(long Copy, long Original)[]> links)
     {
         List<(Point Translation, List<(long, long)> Pairs)> groups = [];
-        foreach (var link in links.Where(link => link.Length > 0))
+        foreach (var link in links)
         {
-            Point[] moves = [.. link.Select(pair => cells.NodeAt(pair.Copy) - cells.NodeAt(pair.Original))];
-            bool Same(Point move) => (move - moves[0]).Length < 1e-7 * size;
-            if (!moves.All(Same) || Same(default) || groups.Count > 1000)
+            var move = Move(link[0]);
+            if (AreSame(move, default) || groups.Count > MostTranslations)
                 continue;
-            if (!groups.Any(group => Same(group.Translation)))
-                groups.Add((moves[0], []));
-            groups.First(group => Same(group.Translation)).Pairs.AddRange(link);
+            if (!groups.Any(group => AreSame(group.Translation, move)))
+                groups.Add((move, []));
+            groups.First(group => AreSame(group.Translation, move)).Pairs.AddRange(link);
         }
 
         return groups;
     }
 
-    private void JoinFacet(UInt128 key, BoundaryFacet facet, Dictionary<int, int> originals, Point shift, Func<UInt128, bool> staysApart)
+    /// <summary>The facets of the boundary that pairs of nodes map onto others.</summary>
+    private IEnumerable<Match> Matches(IEnumerable<(long Copy, long Original)> pairs)
     {
-        var block = cells.Mesh.Blocks[facet.Block];
-        int[] corners = [.. block.Shape.Facets[facet.Facet].Vertices.Select(corner => block.Corners(facet.Cell)[corner])];
-        if (!corners.All(originals.ContainsKey))
-            return;
-        var imageKey = corners.Aggregate(UInt128.Zero, (sum, corner) => sum + cells.Mesh.Vertices[originals[corner]].Id);
-        if (!outer.ContainsKey(imageKey) || staysApart(key) || staysApart(imageKey))
-            return;
-        Joined.UnionWith([key, imageKey]);
-        foreach (int corner in corners)
+        Dictionary<int, int> originals = [];
+        foreach (var (copy, original) in pairs.Where(pair => vertexOfTag.ContainsKey(pair.Copy) && vertexOfTag.ContainsKey(pair.Original)))
+            originals[vertexOfTag[copy]] = vertexOfTag[original];
+        if (originals.Count == 0)
+            yield break;
+        foreach (var (key, facet) in outer)
         {
-            ImagesOf(originals[corner]).Add((corner, shift));
-            ImagesOf(corner).Add((originals[corner], -1 * shift));
+            var block = cells.Mesh.Blocks[facet.Block];
+            int[] corners = [.. block.Shape.Facets[facet.Facet].Vertices.Select(corner => block.Corners(facet.Cell)[corner])];
+            if (!corners.All(originals.ContainsKey))
+                continue;
+            var imageKey = corners.Aggregate(UInt128.Zero, (sum, corner) => sum + cells.Mesh.Vertices[originals[corner]].Id);
+            if (outer.ContainsKey(imageKey))
+                yield return new(key, imageKey, corners, [.. corners.Select(corner => originals[corner])]);
+        }
+    }
+
+    private void JoinFacet(Match match, Point shift)
+    {
+        if (StaysApart(match))
+        {
+            KeptApart.UnionWith([match.Key, match.ImageKey]);
+            return;
+        }
+
+        Joined.UnionWith([match.Key, match.ImageKey]);
+        foreach (var (corner, original) in match.Corners.Zip(match.Originals))
+        {
+            ImagesOf(original).Add((corner, shift));
+            ImagesOf(corner).Add((original, -1 * shift));
         }
     }
 
@@ -86,4 +128,6 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
             throw new MeshException("the periodic sides do not pair up one to one. Use at most one translation for each direction, or give those sides boundary conditions");
         return vertices;
     }
+
+    private sealed record Match(UInt128 Key, UInt128 ImageKey, int[] Corners, int[] Originals);
 }

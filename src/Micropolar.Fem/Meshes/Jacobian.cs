@@ -11,7 +11,10 @@ internal readonly record struct Jacobian(Point A, Point B, Point C)
     public static double[][] Slopes(Lagrange map, Point reference) => [.. Enumerable.Range(0, map.Shape.Dimension).Select(axis => map.Derivatives(reference, axis))];
 
     public static Jacobian Of(CellBlock block, int cell, double[][] slopes) =>
-        new(block.Combine(cell, slopes[0]), block.Combine(cell, slopes[1]), slopes.Length > 2 ? block.Combine(cell, slopes[2]) : Point.Unit(2));
+        new(block.Offset(cell, slopes[0]), block.Offset(cell, slopes[1]), slopes.Length > 2 ? block.Offset(cell, slopes[2]) : Point.Unit(2));
+
+    /// <summary>The physical step that a reference one gives.</summary>
+    public Point Times(Point step) => step.X * A + step.Y * B + step.Z * C;
 
     /// <summary>The reference step that gives a physical one.</summary>
     public Point Solve(Point step) => 1 / Determinant * new Point(step.Dot(B.Cross(C)), step.Dot(C.Cross(A)), step.Dot(A.Cross(B)));

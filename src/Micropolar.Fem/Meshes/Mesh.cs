@@ -1,5 +1,3 @@
-using Micropolar.Fem.Elements;
-
 namespace Micropolar.Fem.Meshes;
 
 /// <summary>Something wrong with a mesh or its file; the message has the cause and the remedy.</summary>
@@ -12,11 +10,17 @@ internal sealed record Boundary(string Name, int? Tag, int[] Patches)
     public const string Unnamed = "unnamed";
 }
 
+/// <summary>A named set of cells. Groups may overlap; a zone is a set of cells that all belong to the same ones.</summary>
+internal sealed record CellGroup(string Name, int Tag, int[] Zones);
+
 internal readonly record struct BoundaryFacet(int Block, int Cell, int Facet, int Patch);
 
 /// <summary>A whole mesh, or one rank's cells with a layer of ghosts that touch them. All ranks have the same blocks and boundaries.</summary>
 internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet[] Facets, Boundary[] Boundaries)
 {
+    /// <summary>The remedy for a group of facets that the cells take no notice of.</summary>
+    public const string HowToEmbed = "In Gmsh, embed them with Curve {…} In Surface {…}, Surface {…} In Volume {…} or BooleanFragments";
+
     public int Dimension => Blocks[0].Shape.Dimension;
 
     public int CellCount => Blocks.Sum(block => block.Count);
@@ -25,6 +29,21 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
 
     /// <summary>Groups of a file that are no boundary, each with the reason.</summary>
     public IReadOnlyDictionary<string, string> OtherGroups { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>None for a box. See <see cref="CellBlock.ZoneOf"/>.</summary>
+    public CellGroup[] CellGroups { get; init; } = [];
+
+    /// <summary>The parts of groups that lie between two cells and are not cut. Their patches are those of <see cref="InnerFacets"/>.</summary>
+    public Boundary[] InnerGroups { get; init; } = [];
+
+    /// <summary>Each facet of <see cref="InnerGroups"/> twice, once for each of its cells.</summary>
+    public BoundaryFacet[] InnerFacets { get; init; } = [];
+
+    /// <summary>The patches of the boundary that <see cref="Cutting"/> made. Each has both sides of its facets.</summary>
+    public int[] ThinPatches { get; init; } = [];
+
+    /// <summary>What is probably not as its author meant, each with the remedy.</summary>
+    public string[] Warnings { get; init; } = [];
 
     public Bounds Bounds
     {
@@ -40,45 +59,9 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
         Span<int> weights = stackalloc int[Blocks[block].Shape.Vertices.Length];
         foreach (int corner in Blocks[block].Shape.Facets[facet].Vertices)
             weights[corner] = 1;
-        return Vertex.Key(Vertices, Blocks[block].Corners(cell), weights);
+        return Blocks[block].Key(Vertices, cell, weights);
     }
 
     public Mesh Scaled(double factor) =>
         factor == 1 ? this : this with { Blocks = [.. Blocks.Select(block => block with { Geometry = Array.ConvertAll(block.Geometry, point => factor * point) })] };
-}
-
-/// <summary>Cells of one shape. Each has its own copy of its geometry nodes, so periodic meshes need no special case.</summary>
-internal sealed record CellBlock(Shape Shape, int GeometryDegree, int[] VertexIndices, Point[] Geometry, int[] Owners)
-{
-    public Lagrange Map { get; } = Lagrange.Equispaced(Shape, GeometryDegree);
-
-    public int Count => Owners.Length;
-
-    public ReadOnlySpan<int> Corners(int cell) => VertexIndices.AsSpan(cell * Shape.Vertices.Length, Shape.Vertices.Length);
-
-    public ReadOnlySpan<Point> Nodes(int cell) => Geometry.AsSpan(cell * Map.Count, Map.Count);
-
-    /// <summary>A position from values of the geometry basis, or a tangent from its derivatives.</summary>
-    public Point Combine(int cell, ReadOnlySpan<double> basis)
-    {
-        var nodes = Nodes(cell);
-        Point sum = default;
-        for (int a = 0; a < nodes.Length; a++)
-            sum += basis[a] * nodes[a];
-        return sum;
-    }
-
-    public CellBlock Select(IReadOnlyList<int> cells)
-    {
-        int corners = Shape.Vertices.Length;
-        var chosen = this with { VertexIndices = new int[cells.Count * corners], Geometry = new Point[cells.Count * Map.Count], Owners = new int[cells.Count] };
-        for (int i = 0; i < cells.Count; i++)
-        {
-            Corners(cells[i]).CopyTo(chosen.VertexIndices.AsSpan(i * corners));
-            Nodes(cells[i]).CopyTo(chosen.Geometry.AsSpan(i * Map.Count));
-            chosen.Owners[i] = Owners[cells[i]];
-        }
-
-        return chosen;
-    }
 }

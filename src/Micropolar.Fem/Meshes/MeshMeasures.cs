@@ -30,6 +30,6 @@ internal static class MeshMeasures
                                from b in corners
                                where a < b && shape.Facets.Count(facet => facet.Vertices.Contains(a) && facet.Vertices.Contains(b)) == shape.Dimension - 1
                                select block.Map.Values(shape.Vertices[a]).Zip(block.Map.Values(shape.Vertices[b]), (first, second) => first - second).ToArray()];
-        return Enumerable.Range(0, block.Count).Select(cell => Array.ConvertAll(edges, edge => block.Combine(cell, edge).Length)).Select(lengths => (lengths.Min(), lengths.Max()));
+        return Enumerable.Range(0, block.Count).Select(cell => Array.ConvertAll(edges, edge => block.Offset(cell, edge).Length)).Select(lengths => (lengths.Min(), lengths.Max()));
     });
 }

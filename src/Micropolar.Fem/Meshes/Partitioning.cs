@@ -16,7 +16,7 @@ internal static class Partitioning
         return (whole with { Blocks = [.. whole.Blocks.Select(block => block with { Owners = owners[done..(done += block.Count)] })] }).KeepAround(ranks.Rank);
     }
 
-    /// <summary>Only the rank's cells and those that share a vertex with them.</summary>
+    /// <summary>Only the rank's cells and those that share a vertex with them, also across a thin wall.</summary>
     public static Mesh KeepAround(this Mesh mesh, int rank)
     {
         if (mesh.Blocks.All(block => block.Owners.All(owner => owner == rank)))
@@ -41,8 +41,15 @@ internal static class Partitioning
                 indices[i] = Array.BinarySearch(used, indices[i]);
         }
 
-        var facets = mesh.Facets.Select(facet => facet with { Cell = Array.BinarySearch(kept[facet.Block], facet.Cell) }).Where(facet => facet.Cell >= 0);
-        return mesh with { Vertices = [.. used.Select(vertex => mesh.Vertices[vertex])], Blocks = blocks, Facets = [.. facets] };
+        BoundaryFacet[] Kept(BoundaryFacet[] facets) =>
+            [.. facets.Select(facet => facet with { Cell = Array.BinarySearch(kept[facet.Block], facet.Cell) }).Where(facet => facet.Cell >= 0)];
+        return mesh with
+        {
+            Vertices = [.. used.Select(vertex => mesh.Vertices[vertex])],
+            Blocks = blocks,
+            Facets = Kept(mesh.Facets),
+            InnerFacets = Kept(mesh.InnerFacets),
+        };
     }
 
     private static bool Touches(ReadOnlySpan<int> corners, int[] near)

@@ -10,8 +10,14 @@ internal static class Refinement
         Dictionary<Vertex, int> indices = [];
         var splits = Array.ConvertAll(mesh.Blocks, block => new Split(block));
         CellBlock[] blocks = [.. splits.Select(split => split.Children(mesh.Vertices, indices))];
-        var facets = mesh.Facets.SelectMany(parent => splits[parent.Block].FacetsOn(parent));
-        return mesh with { Vertices = [.. indices.OrderBy(pair => pair.Value).Select(pair => pair.Key)], Blocks = blocks, Facets = [.. facets] };
+        BoundaryFacet[] Halved(BoundaryFacet[] facets) => [.. facets.SelectMany(parent => splits[parent.Block].FacetsOn(parent))];
+        return mesh with
+        {
+            Vertices = [.. indices.OrderBy(pair => pair.Value).Select(pair => pair.Key)],
+            Blocks = blocks,
+            Facets = Halved(mesh.Facets),
+            InnerFacets = Halved(mesh.InnerFacets),
+        };
     }
 
     /// <summary>The children's vertices on the lattice of degree 2. A tetrahedron has a choice of three inner diagonals.</summary>
@@ -49,6 +55,7 @@ internal static class Refinement
             if (patterns.Length == 1)
                 return;
             // The shortest diagonal keeps tetrahedra from flattening level after level.
+            // Rounding settles ties and checkpoints depend on the outcome, so this arithmetic must stay as it is.
             double[][] diagonals = [.. patterns.Select(cells => parents.Map.Values(0.5 * cells[^1][0]).Zip(parents.Map.Values(0.5 * cells[^1][1]), (a, b) => a - b).ToArray())];
             for (int cell = 0; cell < parents.Count; cell++)
                 choices[cell] = Enumerable.Range(0, diagonals.Length).MinBy(choice => parents.Combine(cell, diagonals[choice]).Length);
@@ -77,7 +84,15 @@ internal static class Refinement
                     geometry[node++] = parents.Combine(cell, basis);
             }
 
-            return parents with { VertexIndices = corners, Geometry = geometry, Owners = [.. parents.Owners.SelectMany(owner => Enumerable.Repeat(owner, patterns[0].Length))] };
+            int[] Inherited(int[] values) => [.. values.SelectMany(value => Enumerable.Repeat(value, patterns[0].Length))];
+            return parents with
+            {
+                VertexIndices = corners,
+                Geometry = geometry,
+                Owners = Inherited(parents.Owners),
+                Zones = Inherited(parents.Zones),
+                Copies = parents.Copies.Length == 0 ? [] : InheritedCopies(),
+            };
         }
 
         public IEnumerable<BoundaryFacet> FacetsOn(BoundaryFacet parent)
@@ -87,6 +102,31 @@ internal static class Refinement
                    from facet in Enumerable.Range(0, facets.Length)
                    where facets[facet].Vertices.All(vertex => facets[parent.Facet].Distance(0.5 * children[child][vertex]) == 0)
                    select parent with { Cell = parent.Cell * children.Length + child, Facet = facet };
+        }
+
+        /// <summary>Each vertex, edge and face of a child is on the same side of a cut as the part of its parent that it lies in.</summary>
+        private ushort[]?[] InheritedCopies()
+        {
+            int[][][] carriers = [.. patterns.Select(children => children.Select(Carriers).ToArray())];
+            return [.. from cell in Enumerable.Range(0, parents.Count)
+                       from carrier in carriers[choices[cell]]
+                       let copies = parents.Copies[cell]
+                       let inherited = copies is null ? null : Array.ConvertAll(carrier, set => copies[set])
+                       select inherited.AsSpan().ContainsAnyExcept((ushort)0) ? inherited : null];
+        }
+
+        /// <summary>For each set of a child's corners, the set of its parent's corners that they lie between.</summary>
+        private int[] Carriers(Point[] child)
+        {
+            int[] carriers = new int[CornerSet.Count(parents.Shape)];
+            foreach (var (corner, vertex) in child.Index())
+            {
+                int between = CornerSet.Of(parents.Shape.VertexWeights(vertex, 2));
+                for (int set = 0; set < carriers.Length; set++)
+                    carriers[set] |= CornerSet.Contains(set, 1 << corner) ? between : 0;
+            }
+
+            return carriers;
         }
     }
 }

@@ -31,6 +31,9 @@ internal readonly record struct Vertex(UInt128 Id, Point Shift)
         return straddles ? key + SeamKey(vertices, corners, weights) : key;
     }
 
+    /// <summary>The name of a place on one side of a cut. Copy 0 keeps the name that it had.</summary>
+    public static UInt128 KeyOfCopy(UInt128 key, ushort copy) => copy == 0 ? key : Scramble(key + copy);
+
     /// <summary>A new vertex at a place with weights that sum to 8.</summary>
     public static Vertex Between(Vertex[] vertices, ReadOnlySpan<int> corners, ReadOnlySpan<int> weights) =>
         new(Scramble(Key(vertices, corners, weights)), 0.125 * WeightedShift(vertices, corners, weights).Sum);

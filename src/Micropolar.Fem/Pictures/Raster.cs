@@ -12,6 +12,9 @@ namespace Micropolar.Fem.Pictures;
 /// </summary>
 internal sealed class Raster
 {
+    /// <summary>In pixels, and as a share of a simplex: a pixel on an edge must not fall between two of them.</summary>
+    private const double Slack = 1e-9;
+
     private readonly Bounds bounds;
     private readonly int normal;
 
@@ -33,7 +36,7 @@ internal sealed class Raster
     public int Rows { get; }
 
     /// <summary>A hair off the middle, where a mesh often has its facets.</summary>
-    public double Height => bounds.Lower[normal] + 0.5000001 * bounds.Extent[normal];
+    public double Height => bounds.Lower[normal] + 0.5000001 * bounds.Extent[normal] + (bounds.Extent.Z > 0 ? bounds.Rounding : 0);
 
     /// <summary>Collective. [component][row, column] for the components of all fields in turn, with NaN outside the mesh.</summary>
     public double[][] Sample(Field[] fields)
@@ -110,6 +113,9 @@ internal sealed class Raster
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Paint(int[][] simplices, CellSamples cell, double[][] images)
     {
+        double rounding = bounds.Rounding;
+        double blur = rounding * Math.Max(Columns / bounds.Extent[Across], Rows / bounds.Extent[Up]);
+        double margin = Slack + blur;
         foreach (int[] simplex in simplices)
         {
             Point a = cell.Places[simplex[0]], b = cell.Places[simplex[1]], c = cell.Places[simplex[2]], d = cell.Places[simplex[^1]];
@@ -118,12 +124,15 @@ internal sealed class Raster
             Point lower = Point.Min(Point.Min(a, b), Point.Min(c, d)), upper = Point.Max(Point.Max(a, b), Point.Max(c, d));
             var map = new Jacobian(b - a, c - a, simplex.Length == 4 ? d - a : Point.Unit(2));
             Point origin = map.Solve(-1 * a), perColumn = map.Solve(Point.Unit(0)), perRow = map.Solve(Point.Unit(1));
-            for (int row = Math.Max(0, (int)Math.Ceiling(lower.Y - 1e-9)); row <= upper.Y + 1e-9 && row < Rows; row++)
+            double slack = Slack + blur * (perColumn.Length + perRow.Length);
+            if (simplex.Length == 4)
+                slack += rounding * map.Solve(Point.Unit(2)).Length;
+            for (int row = Math.Max(0, (int)Math.Ceiling(lower.Y - margin)); row <= upper.Y + margin && row < Rows; row++)
             {
-                for (int column = Math.Max(0, (int)Math.Ceiling(lower.X - 1e-9)); column <= upper.X + 1e-9 && column < Columns; column++)
+                for (int column = Math.Max(0, (int)Math.Ceiling(lower.X - margin)); column <= upper.X + margin && column < Columns; column++)
                 {
                     var s = origin + column * perColumn + row * perRow;
-                    if (s.X >= -1e-9 && s.Y >= -1e-9 && s.Z >= -1e-9 && s.X + s.Y + s.Z <= 1 + 1e-9)
+                    if (s.X >= -slack && s.Y >= -slack && s.Z >= -slack && s.X + s.Y + s.Z <= 1 + slack)
                         Blend(simplex, s, cell.Values, images, row * Columns + column);
                 }
             }

@@ -62,7 +62,7 @@ internal sealed class NodeNumbering
         {
             for (int a = 0; a < element.Count; a++)
             {
-                var key = Vertex.Key(mesh.Vertices, block.Corners(cell), element.VertexWeights[a]);
+                var key = block.Key(mesh.Vertices, cell, element.VertexWeights[a]);
                 ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexOfKey, key, out bool known);
                 if (!known)
                 {

@@ -50,15 +50,18 @@ internal sealed class Space : IDisposable
         [.. facets.SelectMany(side => Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a])).Where(node => node < Owned).Distinct().Order()];
 
     /// <summary>Names for the nodes that are the same on any partition. Checkpoints store them.</summary>
-    public UInt128[] NodeKeys()
+    public UInt128[] NodeKeys() => NodeKeys(Mesh);
+
+    /// <summary>The names that the nodes have in another mesh of the same cells.</summary>
+    public UInt128[] NodeKeys(Mesh mesh)
     {
         var keys = new UInt128[Local];
-        foreach (var (b, block) in Mesh.Blocks.Index())
+        foreach (var (b, block) in mesh.Blocks.Index())
         {
             for (int i = 0, count = Elements[b].Count; i < CellNodes[b].Length; i++)
             {
                 if (keys[CellNodes[b][i]] == 0)
-                    keys[CellNodes[b][i]] = Vertex.Key(Mesh.Vertices, block.Corners(i / count), Elements[b].VertexWeights[i % count]);
+                    keys[CellNodes[b][i]] = block.Key(mesh.Vertices, i / count, Elements[b].VertexWeights[i % count]);
             }
         }
 

@@ -110,7 +110,7 @@ internal sealed class VtkGrid
             var nodes = points.AsSpan(cell * weights.Length, weights.Length);
             for (int a = 0; a < nodes.Length; a++)
             {
-                var key = Vertex.Key(vertices, block.Corners(cell), weights[a]);
+                var key = block.Key(vertices, cell, weights[a]);
                 if (indices.TryGetValue(key, out nodes[a]))
                     continue;
                 nodes[a] = owned ? indices[key] = Points.Count : -1;

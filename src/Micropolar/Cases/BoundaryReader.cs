@@ -7,24 +7,30 @@ namespace Micropolar.Cases;
 internal sealed class BoundaryReader(Entry tables, Mesh? mesh, IReadOnlyDictionary<Quantity, Data> exact, double density)
 {
     private bool allNamesFound = true;
+    private bool hasWarned;
 
     public static IEnumerable<string> NamesIn(Entry tables) => tables.Items().Where(table => table.Value is SettingTable).SelectMany(table => table.Table()["on"].Items()).Select(NameIn);
 
     public ILookup<Quantity, BoundaryCondition> Read(IEnumerable<Quantity> quantities)
     {
-        List<(Quantity Quantity, Condition Condition, int[] Patches)> given = [];
+        List<Given> given = [];
         foreach (var table in tables.Items())
         {
             using var boundary = table.Table();
             if (boundary["on"].Items().Length == 0)
                 allNamesFound = boundary["on"].Expected("a list of boundary names or Gmsh tags", false);
             int[] patches = [.. boundary["on"].Items().SelectMany(PatchesOf).Distinct()];
-            given.AddRange(quantities.Where(quantity => boundary[quantity.Key()].Exists).Select(quantity => (quantity, ReadCondition(quantity, boundary[quantity.Key()]), patches)));
+            given.AddRange(from quantity in quantities
+                           let entry = boundary[quantity.Key()]
+                           where entry.Exists
+                           select new Given(quantity, entry, ReadCondition(quantity, entry), patches));
         }
 
         HashSet<(Quantity, int)> settled = [];
         for (int i = given.Count - 1; i >= 0; i--)
             given[i] = given[i] with { Patches = [.. given[i].Patches.Where(patch => settled.Add((given[i].Quantity, patch)))] };
+        foreach (var open in given.Where(item => item.Condition is Condition.Open))
+            RefuseOnThinWall(open);
         foreach (var boundary in allNamesFound ? mesh?.Boundaries ?? [] : [])
             ReportGaps(boundary, [.. quantities.Where(quantity => boundary.Patches.Any(patch => !settled.Contains((quantity, patch))))]);
         return given.Where(item => item.Patches.Length > 0).ToLookup(item => item.Quantity, item => new BoundaryCondition(item.Condition, item.Patches));
@@ -32,13 +38,38 @@ internal sealed class BoundaryReader(Entry tables, Mesh? mesh, IReadOnlyDictiona
 
     private static string NameIn(Entry item) => Convert.ToString(item.Value, CultureInfo.InvariantCulture) ?? "";
 
+    private bool IsThin(int patch) => mesh is not null && mesh.ThinPatches.Contains(patch);
+
+    /// <summary>A boundary that is missing or unexpected often comes of a fault in the mesh, whose warning a refusal would hide.</summary>
+    private string WithMeshWarnings(string message)
+    {
+        string[] warnings = hasWarned ? [] : mesh!.Warnings;
+        hasWarned = true;
+        return message + string.Concat(warnings.Select(warning => $". Note that {warning}"));
+    }
+
+    private void RefuseOnThinWall(Given open)
+    {
+        int[] thin = [.. open.Patches.Where(IsThin)];
+        if (thin.Length == 0)
+            return;
+        var named = mesh!.Boundaries.Where(boundary => boundary.Patches.Intersect(thin).Any());
+        open.Entry.Report($"facets of '{string.Join("', '", named.Select(boundary => boundary.Name))}' lie inside the mesh, "
+            + "where they are a thin wall and cannot be open. Give them a velocity or \"slip\", "
+            + "or name them in no [[boundary]] to let the fluid pass");
+    }
+
     private void ReportGaps(Boundary boundary, Quantity[] missing)
     {
         if (missing.Length == 0)
             return;
         var table = tables.Items().LastOrDefault(table => NamesIn(table).Contains(boundary.Name));
-        (table ?? tables).Report($"'{boundary.Name}'{(boundary.Name == Boundary.Unnamed ? " (the facets in no physical group)" : "")} has no condition for "
-            + $"{string.Join(" or ", missing.Select(quantity => quantity.Key()))}; " + (table is null ? $"add a [[boundary]] with on = [{Setting.Quote(boundary.Name)}]" : "add one to this table"));
+        string kind = boundary.Name == Boundary.Unnamed ? " (the facets in no physical group)"
+            : boundary.Patches.Any(IsThin) ? " (a thin wall inside the mesh)"
+            : "";
+        string remedy = table is null ? $"add a [[boundary]] with on = [{Setting.Quote(boundary.Name)}]" : "add one to this table";
+        string keys = string.Join(" or ", missing.Select(quantity => quantity.Key()));
+        (table ?? tables).Report(WithMeshWarnings($"'{boundary.Name}'{kind} has no condition for {keys}; {remedy}"));
     }
 
     private int[] PatchesOf(Entry item)
@@ -57,10 +88,20 @@ internal sealed class BoundaryReader(Entry tables, Mesh? mesh, IReadOnlyDictiona
         item.Report(mesh.OtherGroups.GetValueOrDefault(name) switch
         {
             "periodic" => $"'{name}' is periodic and takes no condition; remove it here, or its axis from mesh.periodic",
-            "interior" => $"'{name}' lies inside the mesh and takes no condition; remove it here, or cut the mesh along it",
-            _ => $"the mesh has no boundary '{name}'; {Spelling.Suggest(name, mesh.Boundaries.Select(boundary => boundary.Name))}",
+            "detached" => $"the facets of '{name}' are sides of no cell. {Mesh.HowToEmbed}",
+            _ => WithMeshWarnings($"the mesh has no boundary '{name}'; {AdviceFor(name, mesh)}"),
         });
         return [];
+    }
+
+    private static string AdviceFor(string unknown, Mesh mesh)
+    {
+        string advice = Spelling.Suggest(unknown, mesh.Boundaries.Concat(mesh.InnerGroups).Select(group => group.Name).Distinct());
+        // Groups that had tags but no names leave no trace in the file.
+        bool mayHaveLostGroups = mesh is { Boundaries: [{ Name: Boundary.Unnamed }], CellGroups: [], Warnings: [] };
+        return mayHaveLostGroups
+            ? $"{advice}. The file has no physical groups; if the geometry has, save it without Mesh.SaveAll or with -format msh41"
+            : advice;
     }
 
     private Condition ReadCondition(Quantity quantity, Entry entry)
@@ -115,4 +156,6 @@ internal sealed class BoundaryReader(Entry tables, Mesh? mesh, IReadOnlyDictiona
         double share = table["vorticity"].Number();
         return share is < 0 or > 0.5 ? table["vorticity"].Expected("a number from 0 to 0.5", free) : new Condition.WallVorticity(share);
     }
+
+    private sealed record Given(Quantity Quantity, Entry Entry, Condition Condition, int[] Patches);
 }

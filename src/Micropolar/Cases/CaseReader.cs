@@ -55,6 +55,7 @@ internal sealed class CaseReader
         ReadNames(constants);
         var mesh = MeshReader.Read(top["mesh"], document, BoundaryReader.NamesIn(top["boundary"]));
         dimension = mesh?.Dimension ?? 0;
+        warnings.AddRange(mesh?.Warnings ?? []);
         var material = constants.Read(dimension);
         if (dimension == 3 && material.C2 <= 0)
             warnings.Add($"{top["material"].Origin}: c_0 + c_d - c_a is not above 0, which the error analysis assumes");

@@ -9,6 +9,10 @@ namespace Micropolar.Cases;
 internal static class MeshReader
 {
     private const int MostCellsPerAxis = 10_000_000;
+
+    /// <summary>Bounds on a cell's width. The second leaves it four digits.</summary>
+    private const double LeastShareOfBox = 1e-10, LeastShareOfPosition = 1e-12;
+
     private static readonly Shape[] Shapes = [Shape.Triangle, Shape.Quadrilateral, Shape.Tetrahedron, Shape.Hexahedron, Shape.Prism];
     private static readonly string[] BoxKeys = ["shape", "lower", "upper", "cells", "grading", "periodic"];
 
@@ -31,17 +35,24 @@ internal static class MeshReader
         return mesh["file"].Value is string name ? ReadFile(mesh["file"], document.Resolve(name), namesWithConditions, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
     }
 
-    private static MeshSource? ReadFile(Entry file, string path, IEnumerable<string> keptApart, int refine, double scale)
+    private static MeshSource? ReadFile(Entry file, string path, IEnumerable<string> namesWithConditions, int refine, double scale)
     {
         try
         {
-            var whole = GmshMesh.Build(GmshFile.Read(path), keptApart).Scaled(scale);
+            var drawn = GmshMesh.Build(GmshFile.Read(path), namesWithConditions);
+            var survey = new MeshSurvey(drawn);
+            var whole = drawn.Scaled(scale) with { Warnings = [.. drawn.Warnings, .. survey.Warnings] };
             return new(
                 whole,
                 [.. whole.Blocks.Select(block => (block.Shape, block.Count * Math.Pow(2, whole.Dimension * refine)))],
                 ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (mesh, _) => mesh.Refine().KeepAround(ranks.Rank)),
                 file.Origin)
-            { Refinements = refine, Extent = whole.Bounds.Extent, Changed = File.GetLastWriteTimeUtc(path) };
+            {
+                Refinements = refine,
+                Extent = whole.Bounds.Extent,
+                Changed = File.GetLastWriteTimeUtc(path),
+                Pieces = survey.Pieces,
+            };
         }
         catch (MeshException error)
         {
@@ -67,11 +78,12 @@ internal static class MeshReader
         {
             double from = scale * lower[axis], length = scale * upper[axis] - from;
             planes[axis] = [.. Sample(spacings[axis], cells[axis]).Select(share => from + length * share)];
+            double narrowest = Math.Max(LeastShareOfBox * length, LeastShareOfPosition * Math.Abs(from));
             if (length <= 0)
                 mesh["upper"].Report($"its {"xyz"[axis]} must be greater than that of mesh.lower");
             else if (length is < 1e-30 or > 1e30)
                 mesh["upper"].Report("the box must measure between 1e-30 and 1e30; choose other units");
-            else if (length > 0 && planes[axis].Zip(planes[axis].Skip(1)).Any(pair => !(pair.Second - pair.First > 1e-10 * Math.Max(length, Math.Abs(from)))))
+            else if (length > 0 && planes[axis].Zip(planes[axis].Skip(1)).Any(pair => !(pair.Second - pair.First > narrowest)))
                 mesh[mesh["grading"].Exists ? "grading" : "cells"].Report($"some cells have no width along {"xyz"[axis]}; a grading must rise steadily from s = 0 to s = 1, and cells must not be lost in rounding");
         }
 

@@ -17,6 +17,11 @@ internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Ce
 
     public required Point Extent { get; init; }
 
+    /// <summary>How many parts it has that share no node.</summary>
+    public int Pieces { get; init; } = 1;
+
+    public IEnumerable<string> Warnings => Outline.Warnings.Select(warning => $"{Origin}: {warning}");
+
     /// <summary>When its file was last written, if it has one.</summary>
     public DateTime? Changed { get; init; }
 }

@@ -11,6 +11,9 @@ internal static class SlipNormals
     /// <summary>Facets that meet at more than 35° form an edge; below that they stand for one curved wall.</summary>
     private static readonly double SmoothCosine = Math.Cos(35 * Math.PI / 180);
 
+    /// <summary>The faces of a wedge hold its edge in two directions, down to an angle of 0.1°.</summary>
+    private static readonly double LeastSine = Math.Sin(0.1 * Math.PI / 180);
+
     public static Dictionary<int, Point[]> Find(Space space, IEnumerable<BoundaryFacet> facets)
     {
         var wall = new FacetNodes(space, facets);
@@ -28,11 +31,15 @@ internal static class SlipNormals
         List<Point> walls = [];
         foreach (var area in areas.OrderBy(area => area.Normalized().Dot(new(1, Math.E, Math.PI))))
         {
-            int same = walls.FindIndex(wall => wall.Normalized().Dot(area.Normalized()) > SmoothCosine);
+            var normal = area.Normalized();
+            // On the rim of a thin wall each facet comes twice, and its two sides are one wall.
+            bool isTwoSided = areas.Any(other => (other.Normalized() + normal).Length < LeastSine);
+            int same = walls.FindIndex(wall => wall.Normalized().Dot(normal) is var cosine
+                && (isTwoSided ? Math.Abs(cosine) : cosine) > SmoothCosine);
             if (same < 0)
                 walls.Add(area);
             else
-                walls[same] += area;
+                walls[same] += Math.Sign(walls[same].Dot(normal)) * area;
         }
 
         return walls;
@@ -44,7 +51,7 @@ internal static class SlipNormals
         foreach (var wall in walls)
         {
             var rest = basis.Aggregate(wall.Normalized(), (vector, unit) => vector - vector.Dot(unit) * unit);
-            if (rest.Length > 0.1)
+            if (rest.Length > LeastSine)
                 basis.Add(rest.Normalized());
         }
 

@@ -62,6 +62,8 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         {
             if (TryLoad(FolderOf(number), isUsable) is { } checkpoint)
             {
+                if (stored.IsUncut)
+                    warn($"{FolderOf(number)}: {StoredLevels.UncutWarning}");
                 latest = number;
                 return checkpoint;
             }
@@ -130,7 +132,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
         if (changes.Count > 0)
             throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
-        if (Columns.Numbers(manifest["mesh"]).Zip(stored.Fingerprint()).Any(pair => Math.Abs(pair.First - pair.Second) > 1e-11 * Math.Abs(pair.First)))
+        if (!stored.Accept(Columns.Numbers(manifest["mesh"])))
             throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}");
     }
 }

@@ -45,6 +45,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         foreach (string warning in stepper.Warnings.Concat(probes.Warnings))
             Warn(warning);
         observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
+        if (setup.Mesh.Pieces > 1)
+            observer.Inform($"the mesh has {setup.Mesh.Pieces} separate pieces");
 
         var recorder = new Recorder(stepper, probes, folder);
         var (status, failure) = (RunStatus.Failed, (string?)null);
