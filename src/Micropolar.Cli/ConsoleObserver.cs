@@ -27,7 +27,7 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
         reported = clock.Elapsed.TotalSeconds;
         var (since, from) = first ??= (reported, progress.Share);
         double left = (reported - since) * (1 - progress.Share) / (progress.Share - from);
-        string text = $"{Math.Floor(100 * progress.Share),3}%  {progress.Detail}" + (left is > 0 and < 1e8 ? $", {Duration(left)} left" : "");
+        string text = $"{Math.Floor(100 * progress.Share),3}%  {progress.Detail}" + (progress.HasPace && left is > 0 and < 1e8 ? $", {Duration(left)} left" : "");
         if (json && !Terminal.IsSilent)
             Console.WriteLine($$"""{"step":{{progress.Step}},"steps":{{progress.Steps}}}""");
         if (Terminal.Width > 0)

@@ -21,6 +21,20 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public static Point Max(Point a, Point b) => new(Math.Max(a.X, b.X), Math.Max(a.Y, b.Y), Math.Max(a.Z, b.Z));
 
+    /// <summary>A basis for some unit vectors, without those that add less than <paramref name="least"/> to the ones before.</summary>
+    public static Point[] Orthonormal(IEnumerable<Point> units, double least)
+    {
+        List<Point> basis = [];
+        foreach (var unit in units)
+        {
+            var rest = basis.Aggregate(unit, (vector, known) => vector - vector.Dot(known) * known);
+            if (rest.Length > least)
+                basis.Add(rest.Normalized());
+        }
+
+        return [.. basis];
+    }
+
     public double Dot(Point other) => X * other.X + Y * other.Y + Z * other.Z;
 
     public Point Cross(Point other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);

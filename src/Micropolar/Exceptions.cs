@@ -9,5 +9,8 @@ public sealed class CaseException : Exception
 /// <summary>A solve that failed, in the same way on every rank.</summary>
 public sealed class SolveException : Exception
 {
-    internal SolveException(string message) : base(message) { }
+    internal SolveException(string message, string? remedy = null) : base(message) => Remedy = remedy;
+
+    /// <summary>A sentence on what to do, where the cause is known.</summary>
+    internal string? Remedy { get; }
 }

@@ -77,7 +77,7 @@ public sealed class Simulation : IDisposable
                 }
                 catch (SolveException error)
                 {
-                    throw new SolveException(Advice.For(stepper, error.Message));
+                    throw new SolveException(Advice.For(stepper, error));
                 }
             });
         }

@@ -6,8 +6,7 @@ public sealed class ValidationTests : IDisposable
 {
     private readonly Folder folder = new();
 
-    public static MatrixTheoryData<string, int> Cases =>
-        new(Directory.GetFiles(Folder.InProject("tests/cases"), "*.toml", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Folder.Root, path)), [1, 2]);
+    public static MatrixTheoryData<string, int> Cases => new(ReferenceCase.In(""), [1, 2]);
 
     public static TheoryData<string> Examples => [.. Directory.GetFiles(Folder.InProject("examples"), "*.toml").Select(path => Path.GetFileNameWithoutExtension(path))];
 
@@ -15,12 +14,7 @@ public sealed class ValidationTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void AgreesWithItsReference(string path, int ranks)
-    {
-        Child.Micropolar(folder, 0, "run", Folder.InProject(path), "--out", "out", "--ranks", $"{ranks}", "--no-report");
-        foreach (var (key, expected) in JsonNode.Parse(File.ReadAllText(Path.ChangeExtension(Folder.InProject(path), ".expected.json")))!["values"]!.AsObject())
-            Values.AssertClose(expected!.All("value"), folder.Json("out/summary.json").All(key), expected!.One("tolerance"), key);
-    }
+    public void AgreesWithItsReference(string path, int ranks) => ReferenceCase.AssertAgrees(path, ranks);
 
     [Theory]
     [MemberData(nameof(Examples))]

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
 
@@ -116,6 +117,19 @@ internal sealed class Batch
                 sum += density[c, q] * Weights[q];
             sums[c] += Vector.Dot(sum, Owned);
         }
+    }
+
+    /// <summary>Adds the value of each of this rank's own cells to the sum of its piece.</summary>
+    public void AddByPiece(Pieces pieces, Wide values, Span<double> sums)
+    {
+        if (pieces.Count == 1)
+        {
+            sums[0] += Vector.Dot(values, Owned);
+            return;
+        }
+
+        for (int lane = 0; lane < Lanes; lane++)
+            sums[pieces.Of(Block, Cells[lane])] += values[lane] * Owned[lane];
     }
 
     /// <summary>(f, g) on each of this rank's own cells, and zero on the others.</summary>

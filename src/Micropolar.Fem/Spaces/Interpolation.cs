@@ -43,6 +43,15 @@ internal sealed class Interpolation
 
     public double[] Weights { get; }
 
+    /// <summary>Of a scalar, at one node of <see cref="To"/>.</summary>
+    public double At(int node, Field source)
+    {
+        double sum = 0;
+        for (int i = Starts[node]; i < Starts[node + 1]; i++)
+            sum += Weights[i] * source.Values[Columns[i]];
+        return sum;
+    }
+
     public void Apply(Field source, Field target)
     {
         target.Clear();

@@ -4,8 +4,11 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Cases;
 
-/// <summary>The last three follow from the others: the field h, its demagnetizing potential, and the potential whose gradient a projection step takes from the velocity.</summary>
-internal enum Quantity { Velocity, Pressure, Spin, Temperature, Magnetization, MagneticField, Potential, Correction }
+/// <summary>
+/// The last four follow from the others: the field h, its demagnetizing potential, the potential whose gradient a projection step
+/// takes from the velocity, and the part of the pressure that moves nothing.
+/// </summary>
+internal enum Quantity { Velocity, Pressure, Spin, Temperature, Magnetization, MagneticField, Potential, Correction, Head }
 
 internal enum Splitting { None, Projection }
 
@@ -35,7 +38,7 @@ internal sealed record Material(double Nu, double NuR, double J, double C0, doub
     public double Bdf2StepBound => J * Nu / (8 * NuR * NuR);
 }
 
-internal sealed record Heat(double Diffusivity, Data Buoyancy);
+internal sealed record Heat(double Diffusivity, Data Buoyancy, double Reference);
 
 /// <summary>The applied field includes the dipoles. Without saturation the response is linear.</summary>
 internal sealed record Magnetism(double Mu0, double Susceptibility, double RelaxationTime, double Diffusion, double? Saturation, Data Applied, FieldModel Field);
@@ -44,6 +47,9 @@ internal sealed record Magnetism(double Mu0, double Susceptibility, double Relax
 internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitting Splitting = Splitting.None, double? Tolerance = null, double? SteadyTolerance = null)
 {
     public double Step => End / Steps;
+
+    /// <summary>Of adaptive steps.</summary>
+    public double MaxStep { get; init; } = double.PositiveInfinity;
 
     /// <summary>A steady solve takes its data at t = 0.</summary>
     public double TimeOf(long step) => Scheme == Scheme.Steady ? 0 : step >= Steps ? End : step * Step;
@@ -103,8 +109,16 @@ internal sealed record Case
     /// <summary>The fields that results show.</summary>
     public IEnumerable<Quantity> Shown => Magnetism is null ? Quantities : Quantities.Append(Quantity.MagneticField);
 
-    /// <summary>Without an open boundary, pressure is fixed by its mean.</summary>
-    public bool IsClosed => !Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open);
+    /// <summary>The formulas that act throughout the domain.</summary>
+    public IEnumerable<Data> DataInCells => Sources.Values.Append(Heat?.Buoyancy).Append(Magnetism?.Applied).OfType<Data>();
+
+    /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
+    public bool HasHead =>
+        Sources.GetValueOrDefault(Quantity.Velocity) is { IsZero: false }
+        || Initial.GetValueOrDefault(Quantity.Pressure) is { IsZero: false }
+        || Heat is { Buoyancy.IsZero: false }
+        || Magnetism is not null
+        || Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open { Pressure.IsZero: false });
 
     /// <summary>What a stored value is multiplied by for the user.</summary>
     public double UnitOf(Quantity quantity) => quantity == Quantity.Pressure ? Material.Density : 1;

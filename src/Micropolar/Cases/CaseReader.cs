@@ -56,9 +56,6 @@ internal sealed class CaseReader
         var mesh = MeshReader.Read(top["mesh"], document, BoundaryReader.NamesIn(top["boundary"]));
         dimension = mesh?.Dimension ?? 0;
         var material = constants.Read(dimension);
-        if (dimension == 3 && material.C2 <= 0)
-            warnings.Add($"{top["material"].Origin}: c_0 + c_d - c_a is not above 0, which the error analysis assumes");
-
         var (heat, magnetism) = (PhysicsReader.ReadHeat(top["heat"], dimension), PhysicsReader.ReadMagnetism(top["magnetic"], dimension));
         quantities.AddRange(heat is null ? [] : [Quantity.Temperature]);
         quantities.AddRange(magnetism is null ? [] : [Quantity.Magnetization]);
@@ -74,7 +71,7 @@ internal sealed class CaseReader
             Material = material,
             Heat = heat,
             Magnetism = magnetism,
-            Time = TimeReader.Read(top["time"], material, warnings),
+            Time = TimeReader.Read(top["time"], warnings),
             Quantities = quantities,
             Sources = ReadSources(exactTable),
             Initial = ReadFields(initial, material).UnionBy(exact, pair => pair.Key).ToDictionary(),
@@ -89,7 +86,20 @@ internal sealed class CaseReader
         };
         if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(read.Title))
             warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{read.Title}\" is not the title, save the file as UTF-8");
+        if (dimension == 3)
+            WarnOfUndampedSpin(read);
         return mesh is null ? null : read;
+    }
+
+    /// <summary>c1 |∇w|² + c2 (div w)² is positive at each point only if c1 + 3 c2 is. Where walls hold the spin, c1 + c2 is enough.</summary>
+    private void WarnOfUndampedSpin(Case read)
+    {
+        bool isFree = read.Conditions[Quantity.Spin].Any(entry => entry.Condition is Condition.Flux);
+        if (isFree && read.Material.C1 + 3 * read.Material.C2 < 0)
+        {
+            warnings.Add($"{top["material"].Origin}: with c_a above 2 c_d + 1.5 c_0, a boundary with spin = \"free\" can feed the spin "
+                + "without bound; prescribe the spin there, or raise c_0");
+        }
     }
 
     private void ReadNames(MaterialReader constants)

@@ -7,6 +7,15 @@ internal abstract record Condition
     /// <summary>Whether it sets the nodal values, rather than a flux.</summary>
     public bool IsEssential => this is Prescribed or WallVorticity;
 
+    /// <summary>Its formulas, if it has any.</summary>
+    public Data? Given => this switch
+    {
+        Prescribed prescribed => prescribed.Values,
+        Open open => open.Pressure,
+        Flux flux => flux.Outward,
+        _ => null,
+    };
+
     internal sealed record Prescribed(Data Values) : Condition;
 
     /// <summary>ν0 ∂u/∂n − p n = −P n</summary>

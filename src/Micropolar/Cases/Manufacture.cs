@@ -29,7 +29,7 @@ internal static class Manufacture
         {
             var theta = given.Exact[Temperature].Components;
             sources[Temperature] = Combine((1, Carried(theta)), (-heat.Diffusivity, calculus.Laplacian(theta)));
-            sources[Velocity] = Combine((1, sources[Velocity]), (-1, Times(theta[0], heat.Buoyancy.Components)));
+            sources[Velocity] = Combine((1, sources[Velocity]), (-1, Times(theta[0] - heat.Reference, heat.Buoyancy.Components)));
         }
 
         if (given.Magnetism is { } magnetism)

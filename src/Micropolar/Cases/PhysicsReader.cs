@@ -11,7 +11,7 @@ internal static class PhysicsReader
         if (!table.Exists)
             return null;
         using var heat = table.Table();
-        return new(heat["diffusivity"].Positive(), VectorOrZero(heat["buoyancy"], dimension));
+        return new(heat["diffusivity"].Positive(), VectorOrZero(heat["buoyancy"], dimension), heat["reference"].Number(0));
     }
 
     public static Magnetism? ReadMagnetism(Entry table, int dimension)

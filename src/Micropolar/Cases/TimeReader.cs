@@ -2,17 +2,18 @@ namespace Micropolar.Cases;
 
 internal static class TimeReader
 {
-    public static TimeSettings Read(Entry table, Material material, List<string> warnings)
+    public static TimeSettings Read(Entry table, List<string> warnings)
     {
         using var time = table.Table();
         var (scheme, splitting) = (time["scheme"].Choice<Scheme>(), time["splitting"].Choice<Splitting>(Splitting.None));
-        double? tolerance = time["tolerance"].Share(), steadyTolerance = time["steady_tolerance"].Share();
+        double? tolerance = time["tolerance"].Share(), steadyTolerance = time["steady_tolerance"].Exists ? time["steady_tolerance"].Positive() : null;
         double? unused = time["scheme"].Is("bdf1") || time["scheme"].Is("bdf2") ? null : 1;
         double step = time["step"].Positive(unused), end = time["end"].Positive(unused);
+        double maxStep = time["max_step"].Positive(double.PositiveInfinity);
         if (scheme == Scheme.Steady)
         {
-            if (splitting != Splitting.None || tolerance is not null || steadyTolerance is not null)
-                warnings.Add($"{time["scheme"].Origin}: a steady solve takes no steps, so splitting and the tolerances in [time] have no effect");
+            if (splitting != Splitting.None || tolerance is not null || steadyTolerance is not null || time["max_step"].Exists)
+                warnings.Add($"{time["scheme"].Origin}: a steady solve takes no steps, so splitting, max_step and the tolerances in [time] have no effect");
             return new(scheme, 1, 1);
         }
 
@@ -21,12 +22,8 @@ internal static class TimeReader
             time["step"].Report($"reaching time.end takes {steps:G3} steps and the limit is {int.MaxValue}; use a longer step");
         else if (Math.Abs(steps * step - end) > 1e-9 * end)
             warnings.Add($"{time["step"].Origin}: time.end is no whole number of steps, so the step becomes {end / steps:G6}");
-        if (scheme == Scheme.Bdf2 && tolerance is null && end / steps > material.Bdf2StepBound)
-        {
-            warnings.Add($"{time["step"].Origin}: bdf2 is proved stable only for steps up to j nu / (8 nu_r^2) = {material.Bdf2StepBound:G4}; "
-                + "if the energy in history.csv grows, use a shorter step or bdf1");
-        }
-
-        return new(scheme, (int)steps, end, splitting, tolerance, steadyTolerance);
+        if (time["max_step"].Exists && tolerance is null && maxStep < step)
+            time["max_step"].Report("this limits adaptive steps, and time.step is longer; add time.tolerance, or shorten time.step");
+        return new(scheme, (int)steps, end, splitting, tolerance, steadyTolerance) { MaxStep = maxStep };
     }
 }

@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
 using Micropolar.Physics;
+using Micropolar.Solvers;
 
 namespace Micropolar.Measures;
 
@@ -14,7 +16,7 @@ internal sealed class ErrorNorms
     private readonly Discretization fem;
     private readonly Quantity[] quantities;
     private readonly CellFormulas exact;
-    private readonly Sampler sampler = new();
+    private readonly Sampler sampler = new(), heads = new();
 
     public ErrorNorms(Discretization fem)
     {
@@ -37,7 +39,7 @@ internal sealed class ErrorNorms
         if (quantities.Length == 0)
             return;
         Span<double> sums = stackalloc double[Squares.Length];
-        var pressure = default(Spread);
+        var pressure = new Spread(fem.Pressure.Means.Pieces);
         foreach (var batch in fem.Cells.Batches)
         {
             var rest = exact.At(batch, level.Time).All;
@@ -45,7 +47,7 @@ internal sealed class ErrorNorms
             {
                 if (quantities[f] == Quantity.Pressure)
                 {
-                    pressure.Add(batch, sampler.Values(batch, level.Pressure).All, rest);
+                    pressure.Add(batch, WholePressure(batch, level), rest);
                     rest = rest[batch.Points..];
                     continue;
                 }
@@ -57,7 +59,7 @@ internal sealed class ErrorNorms
         }
 
         if (Array.IndexOf(quantities, Quantity.Pressure) is int p and >= 0)
-            sums[2 * p + 1] = pressure.SquareAbout(fem.Case.IsClosed ? fem.Ranks.Sum(pressure.Integral) / fem.Pressure.Volume : 0);
+            sums[2 * p + 1] = pressure.Square(fem.Divergence.IsClosed, fem.Pressure);
         fem.Ranks.Sum(sums);
         for (int i = 0; i < Squares.Length; i += 2)
             (Squares[i], Squares[i + 1]) = (Math.Max(Squares[i], sums[i]), Squares[i + 1] + length * sums[i + 1]);
@@ -75,6 +77,15 @@ internal sealed class ErrorNorms
         }
 
         return errors;
+    }
+
+    private Span<Wide> WholePressure(Batch batch, Level level)
+    {
+        var pressure = sampler.Values(batch, level.Pressure).All;
+        var head = level.Head is null ? [] : heads.Values(batch, level.Head).All;
+        for (int q = 0; q < head.Length; q++)
+            pressure[q] += head[q];
+        return pressure;
     }
 
     /// <summary>Takes as many exact values as there are computed ones.</summary>
@@ -97,12 +108,10 @@ internal sealed class ErrorNorms
     }
 
     /// <summary>Moments of an error about its first value, so that a large constant in it costs no digits.</summary>
-    private struct Spread
+    private sealed class Spread(Pieces pieces)
     {
+        private readonly double[] volumes = new double[pieces.Count], firsts = new double[pieces.Count], seconds = new double[pieces.Count];
         private double? origin;
-        private double volume, first, second;
-
-        public readonly double Integral => first + volume * (origin ?? 0);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(Batch batch, Span<Wide> computed, Span<Wide> exact)
@@ -112,16 +121,29 @@ internal sealed class ErrorNorms
             for (int q = 0; q < batch.Points; q++)
             {
                 Wide error = computed[q] - exact[q] - shift, weight = batch.Weights[q];
-                (measure, sum, squares) = (measure + weight, sum + weight * error, squares + weight * error * error);
+                measure += weight;
+                sum += weight * error;
+                squares += weight * error * error;
             }
 
-            (volume, first, second) = (volume + Vector.Dot(measure, batch.Owned), first + Vector.Dot(sum, batch.Owned), second + Vector.Dot(squares, batch.Owned));
+            batch.AddByPiece(pieces, measure, volumes);
+            batch.AddByPiece(pieces, sum, firsts);
+            batch.AddByPiece(pieces, squares, seconds);
         }
 
-        public readonly double SquareAbout(double mean)
+        /// <summary>Collective: this rank's part, without the mean of each closed piece.</summary>
+        public double Square(bool[] isClosed, Operators pressure)
         {
-            double offset = (origin ?? 0) - mean;
-            return Math.Max(0, second + offset * (2 * first + offset * volume));
+            double shift = origin ?? 0, square = 0;
+            double[] integrals = [.. firsts.Zip(volumes, (first, volume) => first + volume * shift)];
+            pressure.Ranks.Sum(integrals);
+            for (int piece = 0; piece < pieces.Count; piece++)
+            {
+                double offset = shift - (isClosed[piece] ? integrals[piece] / pressure.Means.Volumes[piece] : 0);
+                square += Math.Max(0, seconds[piece] + offset * (2 * firsts[piece] + offset * volumes[piece]));
+            }
+
+            return square;
         }
     }
 }

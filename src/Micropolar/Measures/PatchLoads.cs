@@ -78,13 +78,31 @@ internal sealed class PatchLoads
         for (int i = 0; i < total.All.Length; i++)
             total.All[i] += natural.All[i];
 
+        if (Holds(conditions[patch]))
+        {
+            // A slip wall's term has the rest of the traction in the equation already.
+            if (conditions[patch] is Condition.Slip)
+                total.All.CopyTo(natural.All);
+            integrator.AddValues(batch, natural, difference);
+            if (Quantity == Quantity.Velocity && level.Head is { } head)
+                AddHead(batch, sampler.Values(batch, head), total);
+        }
+
         Span<double> sum = [0, 0, 0], moment = [0, 0, 0];
         batch.Integrate(total, sum);
         if (Quantity == Quantity.Velocity)
             batch.Integrate(Moment(batch, total), moment[(fem.Dimension == 2 ? 2 : 0)..]);
         (Totals[patch], Moments[patch]) = (Totals[patch] + Point.From(sum), Moments[patch] + Point.From(moment));
-        if (Holds(conditions[patch]))
-            integrator.AddValues(batch, conditions[patch] is Condition.Slip ? total : natural, difference);
+    }
+
+    /// <summary>The equation does not see the head, so its residual lacks it.</summary>
+    private static void AddHead(Batch batch, Samples head, Samples traction)
+    {
+        for (int c = 0; c < traction.Width; c++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                traction[c, q] -= head[0, q] * batch.Normals[c, q];
+        }
     }
 
     private void FillGiven(int patch, Batch batch, Level level, Samples natural)

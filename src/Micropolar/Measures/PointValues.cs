@@ -17,7 +17,7 @@ internal sealed class PointValues(Discretization fem, Point[] points)
     /// <summary>[point, component], with NaN outside the mesh.</summary>
     public double[] Read(Level level, Quantity quantity)
     {
-        var field = level[quantity];
+        var field = fem.Whole(level, quantity);
         double[] values = new double[points.Length * field.Width];
         for (int i = 0; i < points.Length; i++)
         {

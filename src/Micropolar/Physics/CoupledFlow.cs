@@ -28,7 +28,7 @@ internal sealed class CoupledFlow : IBalance
     /// </summary>
     public static double AllowedError(Discretization fem, Transport momentum, in Step step)
     {
-        double motion = momentum.TypicalTerm(step), pressure = fem.Pressure.Measure(step.Next.Pressure).Spread / fem.Pressure.Diameter;
+        double motion = momentum.TypicalTerm(step), pressure = fem.Pressure.Spread(step.Next.Pressure) / fem.Pressure.Diameter;
         return step.Tolerance * Math.Max(Math.Min(motion, pressure), 1e-3 * Math.Max(motion, pressure));
     }
 

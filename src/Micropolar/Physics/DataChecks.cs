@@ -9,11 +9,6 @@ namespace Micropolar.Physics;
 /// <summary>Finds what is wrong with a case's formulas only on its mesh, before any solving. Collective.</summary>
 internal sealed class DataChecks(Discretization fem)
 {
-    /// <summary>A net flux through a closed boundary, as a share of the flux through it: mentioned above the first, refused above the second.</summary>
-    private const double NotableFlux = 0.005, LargeFlux = 0.05;
-
-    private const int SampledTimes = 16;
-
     private readonly Case setup = fem.Case;
     private readonly List<string> mistakes = [], warnings = [];
 
@@ -39,8 +34,8 @@ internal sealed class DataChecks(Discretization fem)
             CheckAppliedField(magnetism.Applied);
         if (setup.Exact.TryGetValue(Quantity.Velocity, out var exact) && ShareOfGradient(exact, Calculus.Divergence) > 1e-6)
             warnings.Add($"{exact.Origin}: this field has divergence, so it solves no incompressible flow and the errors will not fall");
-        if (setup.IsClosed && mistakes.Count == 0)
-            CheckNetFlux();
+        if (mistakes.Count == 0)
+            new FluxCheck(fem).Run(mistakes, warnings);
         return mistakes.Count == 0 ? warnings : throw new CaseException(string.Join('\n', mistakes.Distinct()));
     }
 
@@ -98,44 +93,6 @@ internal sealed class DataChecks(Discretization fem)
             fem.Ranks.Sum(sums);
             return sums[1] > 0 ? Math.Sqrt(sums[0] / sums[1]) : 0;
         });
-    }
-
-    private void CheckNetFlux()
-    {
-        var walls = setup.Conditions[Quantity.Velocity].Where(entry => entry.Condition is Condition.Prescribed { Values.IsZero: false })
-            .Select(entry => (Data: ((Condition.Prescribed)entry.Condition).Values, Batches: fem.BatchesOf(entry.Patches)))
-            .Select(wall => (wall.Data, wall.Batches, Formulas: new CellFormulas(wall.Data.Components))).ToList();
-        var times = Enumerable.Range(0, SampledTimes + 1).Select(i => setup.Time.TimeOf(Math.Max(1, (long)(setup.Time.Steps * (i * 0.618034 % 1))))).Append(setup.Time.TimeOf(setup.Time.Steps));
-        List<(double Time, double Net, double Scale)> samples = [];
-        foreach (double time in walls.Count > 0 ? times.Distinct() : [])
-        {
-            double[][] parts = [.. walls.Select(wall => Integrate(wall.Batches, 3, (batch, scratch) => Fluxes(batch, wall.Formulas.At(batch, time), scratch)))];
-            double[] sums = [.. Enumerable.Range(0, 3).Select(i => parts.Sum(part => part[i]))];
-            fem.Ranks.Sum(sums);
-            // A wall that moves along a faceted curve has a small flux of no meaning, so the speed counts a little too.
-            if (double.IsFinite(sums.Sum()))
-                samples.Add((time, sums[0], 0.5 * (sums[1] + Math.Abs(sums[0])) + 0.02 * sums[2]));
-        }
-
-        if (samples.Count == 0)
-            return;
-        var (when, net, _) = samples.MaxBy(sample => Math.Abs(sample.Net));
-        double share = Math.Abs(net) / samples.Max(sample => sample.Scale);
-        string finding = $"{walls[0].Data.Origin}: the prescribed velocities have a net {(net > 0 ? "outflow" : "inflow")} of {Math.Abs(net):G4} at t = {when:G6} "
-            + $"({100 * share:G2}% of the flux through the boundary), and no boundary is open";
-        if (share > LargeFlux)
-            mistakes.Add($"{finding}. Balance inflow and outflow, or give the outlet velocity = \"open\"");
-        else if (share > NotableFlux)
-            warnings.Add($"{finding}; it is spread over the domain");
-    }
-
-    /// <summary>u·n, |u·n| and |u|</summary>
-    private static Samples Fluxes(Batch batch, Samples u, Scratch scratch)
-    {
-        var fluxes = scratch.Values(3, batch.Points);
-        for (int q = 0; q < batch.Points; q++)
-            (fluxes[0, q], fluxes[1, q], fluxes[2, q]) = (u.Dot(batch.Normals, q), Vector.Abs(u.Dot(batch.Normals, q)), Vector.SquareRoot(u.Dot(u, q)));
-        return fluxes;
     }
 
     private static double[] Integrate(Batch[] batches, int width, Func<Batch, Scratch, Samples> density)

@@ -23,7 +23,7 @@ internal sealed class Discretization : Owner
         Patches = [.. Enumerable.Range(0, Mesh.PatchCount).Select(patch => Region.Facets(Mesh, ranks.Rank, facets[patch], RuleOn))];
 
         Pressure = Own(new Operators(new(Mesh, setup.Degree - 1, ranks), Cells));
-        Velocity = Own(new Operators(new(Mesh, setup.Degree, ranks), Cells, setup.Degree == 2 ? Pressure.Space : null));
+        Velocity = Own(new Operators(new(Mesh, setup.Degree, ranks), Cells, setup.Degree == 2 ? Pressure.Space : null, Pressure.Means.Pieces));
         Divergence = new(Velocity, Pressure, Pressure.Space.OwnedNodesOn(FacetsOf(PatchesWhere(Quantity.Velocity, condition => condition is Condition.Open))), Patches);
         Convection = new(Velocity, setup.Magnetism is not null ? 3 : setup.Time.Scheme == Scheme.Bdf2 ? 2 : 1);
         Stored =
@@ -31,6 +31,7 @@ internal sealed class Discretization : Owner
             .. setup.Shown,
             .. setup.Magnetism?.Field == FieldModel.Interior ? [Quantity.Potential] : Array.Empty<Quantity>(),
             .. setup.Time.Splitting == Splitting.Projection ? [Quantity.Correction] : Array.Empty<Quantity>(),
+            .. setup.HasHead ? [Quantity.Head] : Array.Empty<Quantity>(),
         ];
     }
 
@@ -59,6 +60,13 @@ internal sealed class Discretization : Owner
 
     public Convection Convection { get; }
 
+    /// <summary>Collective when first used.</summary>
+    public Head Head => field ??= new(Velocity);
+
+    public Interpolation ToLowerDegree => field ??= new(Velocity.Space, Pressure.Space);
+
+    private Interpolation ToFullDegree => field ??= new(Pressure.Space, Velocity.Space);
+
     /// <summary>Room for the matrix of whichever equation is being solved.</summary>
     public double[] SystemValues => field ??= Velocity.Pattern.NewValues();
 
@@ -70,6 +78,25 @@ internal sealed class Discretization : Owner
     public Operators OperatorsOf(Quantity quantity) => quantity is Quantity.Pressure or Quantity.Correction ? Pressure : Velocity;
 
     public Field NewField(Quantity quantity) => new(OperatorsOf(quantity).Space, quantity.Width(Dimension));
+
+    /// <summary>A field as results show it: the pressure with its head.</summary>
+    public Field Whole(Level level, Quantity quantity)
+    {
+        if (quantity != Quantity.Pressure || level.Head is not { } head)
+            return level[quantity];
+        var whole = head.Blank();
+        ToFullDegree.Apply(level.Pressure, whole);
+        whole.Combine(1, whole, 1, head);
+        return whole;
+    }
+
+    /// <summary>Collective: what errors and changes of a field are compared with. The zero of a temperature means nothing, so its spread counts.</summary>
+    public double SizeOf(Quantity quantity, Field field)
+    {
+        const double Rounding = 1e-10;
+        double size = Velocity.Size(field);
+        return quantity == Quantity.Temperature ? Math.Max(Velocity.Spread(field), Rounding * size) : size;
+    }
 
     public int[] PatchesWhere(Quantity quantity, Func<Condition, bool> holds) => [.. Case.Conditions[quantity].Where(entry => holds(entry.Condition)).SelectMany(entry => entry.Patches)];
 

@@ -1,4 +1,5 @@
 using Micropolar.Fem.Spaces;
+using Micropolar.Physics.Terms;
 using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
@@ -38,15 +39,19 @@ internal sealed class CarriedEquation : IBalance
 
     public Transport Transport { get; }
 
+    public MeanAnchor? Anchor { get; init; }
+
     public LinearSolver Solver => solver;
 
     public Field Reaction => solver.Reaction;
 
     public SolveReport Solve(in Step step)
     {
-        (current, speed) = (step, Transport.Matrix.Operators.Measure(step.Next.Velocity).Size);
+        (current, speed) = (step, Transport.Matrix.Operators.Size(step.Next.Velocity));
         Transport.Assemble(step);
-        return solver.Solve(step.Next[Transport.Quantity], Transport.Load, allowed, step.Reduction);
+        var report = solver.Solve(step.Next[Transport.Quantity], Transport.Load, allowed, step.Reduction);
+        Anchor?.RemoveDrift(step);
+        return report;
     }
 
     public void Dispose() => solver.Dispose();

@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
@@ -24,6 +25,10 @@ internal sealed class InitialData(Discretization fem, Model model, SolverContext
             field.UpdateGhosts();
         }
 
+        if (fem.Case.Initial.GetValueOrDefault(Quantity.Pressure) is { IsZero: false } pressure)
+            SplitOffHead(pressure, level);
+        if (model.Heat is { } heat && !fem.Case.Initial.ContainsKey(Quantity.Temperature))
+            Array.Fill(level[Quantity.Temperature].Values, DefaultTemperature(heat.Transport.Boundary, level), 0, fem.Velocity.Space.Local);
         fem.Divergence.RemoveMean(level.Pressure);
         if (fem.Case.Start != StartMethod.Interpolation && fem.Case.Time.Scheme != Scheme.Steady)
         {
@@ -31,8 +36,41 @@ internal sealed class InitialData(Discretization fem, Model model, SolverContext
                 Project(equation.Transport, level);
         }
 
+        if (level.Head is { } head)
+            fem.Velocity.Means.Subtract(head, [.. fem.Velocity.Means.Of(head).Select((mean, piece) => fem.Divergence.IsClosed[piece] ? mean : 0)]);
         model.Field?.Update(level);
         level.Touch();
+    }
+
+    /// <summary>A steady solve starts amid the prescribed values, so that its course does not depend on where their zero lies.</summary>
+    private double DefaultTemperature(BoundaryValues boundary, Level level)
+    {
+        if (fem.Case.Time.Scheme != Scheme.Steady || !boundary.Constraints.AnyFixed)
+            return fem.Case.Heat!.Reference;
+        boundary.Impose(level);
+        double[] values = Array.ConvertAll(boundary.Constraints.Fixed, node => level[Quantity.Temperature].Values[node]);
+        return fem.Ranks.Sum(values.Sum()) / fem.Ranks.Sum(values.Length);
+    }
+
+    /// <summary>The head takes the mean and the mean gradient of the given pressure.</summary>
+    private void SplitOffHead(Data pressure, Level level)
+    {
+        var (head, means) = (level.Head!, fem.Velocity.Means);
+        BoundaryValues.Prescribe(head.Space, [.. Enumerable.Range(0, head.Space.Local)], pressure)(level, head);
+        double[] offsets = means.Of(head);
+        means.Subtract(head, offsets);
+        var (gradient, sampler, integrator, scratch) = (fem.NewField(Quantity.Velocity), new Sampler(), new Integrator(), new Scratch());
+        foreach (var batch in fem.Cells.Batches)
+        {
+            var slope = scratch.Values(fem.Dimension, batch.Points);
+            sampler.Gradients(batch, head).All.CopyTo(slope.All);
+            integrator.AddValues(batch, slope, gradient);
+        }
+
+        fem.Head.SetSlopes(head, fem.Head.PossibleSlopes(means.OfLoad(gradient)));
+        means.Subtract(head, [.. offsets.Select(offset => -offset)]);
+        for (int node = 0; node < level.Pressure.Space.Local; node++)
+            level.Pressure.Values[node] -= fem.ToLowerDegree.At(node, head);
     }
 
     private Formula[] DataOf(Quantity quantity) => fem.Case.Initial.GetValueOrDefault(quantity)?.Components ?? [.. Enumerable.Repeat<Formula>(0, quantity.Width(fem.Dimension))];
@@ -53,9 +91,11 @@ internal sealed class InitialData(Discretization fem, Model model, SolverContext
         if (c2 != 0)
             matrix.Couplings.Add(new GradDiv(fem.Cells, c2));
 
-        var isotropic = (c2 == 0 ? 0 : c2 * Calculus.Divergence(data)[0]) - pressure[0];
+        var isotropic = c2 == 0 ? 0 : c2 * Calculus.Divergence(data)[0];
         var load = Integrate(field, Calculus.Times(a, data), [.. calculus.Gradient(data).Select((slope, i) => b * slope + (i % (fem.Dimension + 1) == 0 ? isotropic : 0))]);
-        double AllowedError() => Tolerance * (a + b / Math.Pow(fem.Velocity.Diameter, 2)) * fem.Velocity.Measure(field).Size;
+        if (!pressure[0].IsZero)
+            AddPressure(pressure, level.Head!, load);
+        double AllowedError() => Tolerance * (a + b / Math.Pow(fem.Velocity.Diameter, 2)) * fem.SizeOf(quantity, field);
         if (!isFlow)
         {
             using var solver = new TransportSolver("initial", matrix, context);
@@ -66,6 +106,25 @@ internal sealed class InitialData(Discretization fem, Model model, SolverContext
         using var saddle = new SaddleSolver("initial", new(matrix, fem.Divergence), context);
         var outflow = elliptic ? Integrate(level.Pressure, Calculus.Times(-1, Calculus.Divergence(data)), []) : null;
         saddle.Solve(new(field, elliptic ? level.Pressure : level.Pressure.Blank(), load, Outflow: outflow), AllowedError);
+    }
+
+    /// <summary>load −= (pressure − head, div v)</summary>
+    private void AddPressure(Formula[] pressure, Field head, Field load)
+    {
+        var (formulas, sampler, integrator, scratch) = (new CellFormulas(pressure, keep: false), new Sampler(), new Integrator(), new Scratch());
+        double size = fem.Velocity.Size(head);
+        foreach (var batch in fem.Cells.Batches)
+        {
+            Samples p = formulas.At(batch, 0), h = sampler.Values(batch, head), stress = scratch.Gradients(load.Width, load.Width, batch.Points);
+            stress.All.Clear();
+            for (int c = 0; c < load.Width; c++)
+            {
+                for (int q = 0; q < batch.Points; q++)
+                    stress[c, c, q] = -Head.Excess(p[0, q], h[0, q], size);
+            }
+
+            integrator.AddGradients(batch, stress, load);
+        }
     }
 
     /// <summary>(density, v) + (flux, ∇v)</summary>

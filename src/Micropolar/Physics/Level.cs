@@ -28,6 +28,12 @@ internal sealed class Level
 
     public Field Pressure => this[Quantity.Pressure];
 
+    /// <summary>The part of the pressure that <see cref="Pressure"/> leaves out, if the case has one.</summary>
+    public Field? Head => fields[(int)Quantity.Head];
+
+    /// <summary>Whether the head is still part of the pressure, as in a checkpoint of format 1.</summary>
+    public bool HasWholePressure { get; set; }
+
     public Field Spin => this[Quantity.Spin];
 
     public Field this[Quantity quantity] => fields[(int)quantity]!;

@@ -14,14 +14,21 @@ internal sealed class Model : Owner
     {
         this.fem = fem;
         var (setup, momentum, spin) = (fem.Case, Momentum(), AngularMomentum());
+        List<ITerm> bodyForces = [];
+        if (setup.Sources.GetValueOrDefault(Quantity.Velocity) is { IsZero: false } force)
+            bodyForces.Add(new FormulaSource(fem.Cells.Batches, force.Components));
+        if (setup.HasHead)
+            momentum.Supplies.Insert(0, new Hydrostatics(fem, bodyForces));
         Flow = Add<IBalance>(setup.Time.Splitting == Splitting.Projection ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
         Spin = Add(new CarriedEquation("spin", spin, context));
 
         if (setup.Heat is { } heat)
         {
-            Heat = Add(new CarriedEquation("heat", WithData(new(fem, Quantity.Temperature, inertia: 1, heat.Diffusivity)), context));
+            var temperature = WithData(new(fem, Quantity.Temperature, inertia: 1, heat.Diffusivity));
+            MeanFreeConvection.AddTo(temperature, fem);
+            Heat = Add(new CarriedEquation("heat", temperature, context) { Anchor = MeanAnchor.AddIfNeeded(fem, temperature) });
             if (!heat.Buoyancy.IsZero)
-                momentum.Supplies.Add(new Buoyancy(fem, heat.Buoyancy));
+                bodyForces.Add(new Buoyancy(fem, heat));
         }
 
         if (setup.Magnetism is { } magnetism)
@@ -29,7 +36,7 @@ internal sealed class Model : Owner
             Field = Own(new MagneticField(fem, magnetism, context));
             Equations.Insert(0, Field);
             Add(new CarriedEquation("magnetization", WithData(Magnetization.Transport(fem, Field)), context));
-            momentum.Supplies.Add(new KelvinForce(fem, Field));
+            bodyForces.Add(new KelvinForce(fem, Field));
             spin.Supplies.Add(new MagneticTorque(fem, Field));
             AddIterationDamping(momentum, spin, Field);
         }
@@ -69,13 +76,11 @@ internal sealed class Model : Owner
     private Transport Momentum()
     {
         var material = fem.Case.Material;
-        var momentum = WithData(new(fem, Quantity.Velocity, inertia: 1, material.Nu0));
+        var momentum = new Transport(fem, Quantity.Velocity, inertia: 1, material.Nu0);
         if (material.NuR > 0)
             momentum.Exchanges.Add(new CurlSource(fem, Quantity.Spin));
         foreach (var (condition, patches) in fem.Case.Conditions[Quantity.Velocity])
         {
-            if (condition is Condition.Open { Pressure: { IsZero: false } pressure })
-                momentum.Supplies.Add(new OpenPressure(fem.BatchesOf(patches), pressure));
             if (condition is Condition.Open { Backflow: true })
                 momentum.Exchanges.Add(new Backflow(fem.BatchesOf(patches)));
             if (condition is not Condition.Slip)

@@ -26,7 +26,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
         (this.fem, Transport, this.context) = (fem, momentum, context);
         var space = fem.Pressure.Space;
         velocity = Own(new TransportSolver("flow", momentum.Matrix, context));
-        poisson = Own(new TransportSolver("pressure", new(fem.Pressure, 1, fem.Divergence.IsClosed ? Constraints.Pin(space) : new(space, fem.Divergence.OpenNodes)), context));
+        poisson = Own(new TransportSolver("pressure", new(fem.Pressure, 1, new(space, [.. fem.Divergence.OpenNodes, .. fem.Divergence.PinnedNodes])), context));
         mass = Own(new TransportSolver("divergence", new(fem.Pressure, 1, new(space, [])), context));
         poisson.Matrix.Set(0, 1);
         mass.Matrix.Set(1, 0);
@@ -57,6 +57,8 @@ internal sealed class ProjectionFlow : Owner, IBalance
 
         // (D U, v) + ν0 (∇U, ∇v) + b(U*, U, v) = terms + (P_last + Past φ, div v)
         Transport.Assemble(step);
+        if (step.Last.HasWholePressure)
+            SplitOffHead(step);
         ProjectDivergence(step.Star.Velocity, step);
         splitting.AddTo(Transport, step);
         scratch.Combine(-1, step.Last.Pressure, -1, step.Past[Quantity.Correction]);
@@ -71,7 +73,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
 
         // P = P_last + rate φ − ν0 div U. With an open boundary, stability needs a factor below 2/d on the last term.
         p.Combine(1, step.Last.Pressure, step.Rate, phi);
-        p.Combine(1, p, Transport.Diffusion * (fem.Divergence.IsClosed ? 1 : 0.5), rotational);
+        p.Combine(1, p, Transport.Diffusion * (fem.Divergence.IsClosed.Contains(false) ? 0.5 : 1), rotational);
         fem.Divergence.RemoveMean(p);
         return report;
     }
@@ -101,6 +103,14 @@ internal sealed class ProjectionFlow : Owner, IBalance
         mass.Solve(rotational, divergence, InnerTolerance(step));
     }
 
+    private void SplitOffHead(in Step step)
+    {
+        fem.ToLowerDegree.Apply(step.Next.Head!, scratch);
+        step.Last.Pressure.Combine(1, step.Last.Pressure, -1, scratch);
+        step.Last.Head!.CopyFrom(step.Next.Head!);
+        step.Last.HasWholePressure = false;
+    }
+
     private void FollowOpenPressures(in Step step, Field phi)
     {
         foreach (var set in openPressures)
@@ -110,7 +120,13 @@ internal sealed class ProjectionFlow : Owner, IBalance
         }
 
         foreach (int node in fem.Divergence.OpenNodes)
-            phi.Values[node] = (phi.Values[node] - scratch.Values[node]) / step.Rate;
+        {
+            double change = phi.Values[node] - scratch.Values[node];
+            if (step.Next.Head is { } head)
+                change -= fem.ToLowerDegree.At(node, head) - fem.ToLowerDegree.At(node, step.Last.Head!);
+            phi.Values[node] = change / step.Rate;
+        }
+
         phi.UpdateGhosts();
     }
 }

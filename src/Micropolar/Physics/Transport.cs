@@ -77,8 +77,11 @@ internal sealed class Transport
     /// </summary>
     public double TypicalTerm(in Step step, double? speed = null)
     {
-        var (size, spread, change) = fem.Velocity.Measure(step.Next[Quantity], step.Rate, step.Past[Quantity]);
+        const double BalancedDecay = 1e-3;
+        double size = fem.SizeOf(Quantity, step.Next[Quantity]);
+        double change = fem.Velocity.Distance(step.Rate, step.Next[Quantity], 1, step.Past[Quantity]);
         double length = fem.Velocity.Diameter;
-        return Inertia * change + (Diffusion / length + Inertia * (speed ?? size)) / length * (Quantity == Quantity.Temperature ? spread : size) + 1e-3 * Decay * size;
+        double rate = Diffusion / (length * length) + Inertia * (speed ?? size) / length + BalancedDecay * Decay;
+        return Inertia * change + rate * size;
     }
 }

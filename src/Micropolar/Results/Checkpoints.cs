@@ -16,7 +16,7 @@ internal sealed record Checkpoint(List<Level> Levels, JsonNode Extras);
 /// </summary>
 internal sealed class Checkpoints(Discretization fem, string resultsFolder)
 {
-    public const int Format = 1;
+    public const int Format = 2;
     private const string Manifest = "manifest";
     private static readonly string[] ModelTables = ["space", "material", "define", "source", "initial", "exact", "boundary", "heat", "magnetic"];
 
@@ -33,6 +33,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["format"] = Format,
             ["parts"] = fem.Ranks.Size,
             ["times"] = Columns.List(levels.Select(level => level.Time)),
+            ["whole_pressure"] = levels[0].HasWholePressure,
             ["mesh"] = Columns.List(stored.Fingerprint()),
             ["model"] = new JsonObject(ModelSettings().Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
             ["extras"] = extras,
@@ -108,13 +109,15 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             return null;
         var manifest = JsonNode.Parse(bytes!.Value.Span)!;
         RefuseAnother(manifest, folder);
-        List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time })];
+        bool hasHeads = (int)manifest["format"]! > 1;
+        bool isPressureWhole = fem.Case.HasHead && ((bool?)manifest["whole_pressure"] ?? true);
+        List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time, HasWholePressure = isPressureWhole })];
         bool whole = isUsable?.Invoke(manifest["extras"]!) ?? true;
         for (int rank = 0; rank < (int)manifest["parts"]! && whole; rank++)
         {
             var part = CheckedFile.Read(PartOf(folder, rank));
             if (whole = part is not null)
-                stored.Unpack(part!.Value.Span, levels);
+                stored.Unpack(part!.Value.Span, levels, hasHeads);
         }
 
         return fem.Ranks.Any(!whole) ? null : new(levels, manifest["extras"]!);

@@ -63,7 +63,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         foreach (var quantity in fem.Case.Shown)
         {
             int width = level[quantity].Width == 1 ? 1 : 3;
-            double[] values = grid.Sample(cells, level[quantity], width);
+            double[] values = grid.Sample(cells, fem.Whole(level, quantity), width);
             Arrays.Combine(values, fem.Case.UnitOf(quantity), values, 0, values);
             arrays.Add(new(quantity.Key(), width, values));
         }

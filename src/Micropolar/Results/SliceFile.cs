@@ -14,7 +14,7 @@ internal static class SliceFile
     /// <summary>Collective.</summary>
     public static void Write(Discretization fem, Level level, string path)
     {
-        Field[] fields = [.. fem.Case.Shown.Select(quantity => level[quantity])];
+        Field[] fields = [.. fem.Case.Shown.Select(quantity => fem.Whole(level, quantity))];
         Raster[] rasters = fem.Dimension == 2 ? [new(fem.Velocity.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Velocity.Bounds, 2 - i, 30_000))];
         double[][][] images = Array.ConvertAll(rasters, raster => raster.Sample(fields));
         fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>

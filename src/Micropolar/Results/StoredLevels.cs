@@ -44,7 +44,7 @@ internal sealed class StoredLevels(Discretization fem)
     }
 
     /// <summary>Takes from any rank's part the nodes that this rank has, ghosts included.</summary>
-    public void Unpack(ReadOnlySpan<byte> part, IReadOnlyList<Level> levels)
+    public void Unpack(ReadOnlySpan<byte> part, IReadOnlyList<Level> levels, bool hasHeads)
     {
         nodesOfKeys ??= [.. spaces.Select(pair => pair.Keys.Index().ToDictionary(node => node.Item, node => node.Index))];
         foreach (var (s, (space, _)) in spaces.Index())
@@ -53,7 +53,7 @@ internal sealed class StoredLevels(Discretization fem)
             part = part[sizeof(long)..];
             for (int i = 0; i < nodes.Length; i++, part = part[16..])
                 nodes[i] = nodesOfKeys[s].GetValueOrDefault(MemoryMarshal.Read<UInt128>(part), -1);
-            foreach (var field in FieldsOn(space, levels))
+            foreach (var field in FieldsOn(space, levels).Except(hasHeads ? [] : levels.Select(level => level.Head).OfType<Field>()))
             {
                 for (int i = 0, size = field.Width * sizeof(double); i < nodes.Length; i++, part = part[size..])
                 {

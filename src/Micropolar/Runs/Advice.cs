@@ -8,8 +8,9 @@ namespace Micropolar.Runs;
 /// <summary>Words for what to try when a run fails.</summary>
 internal static class Advice
 {
-    public static string For(Stepper stepper, string fault)
+    public static string For(Stepper stepper, SolveException error)
     {
+        string fault = error.Message;
         var (setup, timeline) = (stepper.Fem.Case, stepper.Timeline);
         List<string> remedies = [];
         if (fault.Contains("not finite", StringComparison.Ordinal))
@@ -23,7 +24,7 @@ internal static class Advice
             remedies.Add("backflow = true on the open boundaries");
         remedies.Add(setup.Solver.Method == SolverMethod.Direct ? "a finer mesh" : "a finer mesh, or solver.method = \"direct\"");
         string place = stepper.Steady is null ? $"step {timeline.Steps + 1}, from t = {timeline.Current.Time:G6}" : "the steady solve (step 1)";
-        return $"{place}: {fault}. Try {string.Join("; ", remedies)}. The results up to the last good state are kept";
+        return $"{place}: {fault}. {error.Remedy ?? "Try " + string.Join("; ", remedies)}. The results up to the last good state are kept";
     }
 
     public static string For(Exception error) => error switch

@@ -13,6 +13,10 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
     private const double LeastSeconds = 60, CostFactor = 100;
 
     private readonly Checkpoints checkpoints = new(stepper.Fem, folder.Path);
+
+    /// <summary>Those that follow arose in the run, and belong to what it has computed.</summary>
+    private readonly int warningsOfCase = stepper.Warnings.Count;
+
     private long savedAt = Stopwatch.GetTimestamp();
     private double interval = LeastSeconds;
     private int savedStep;
@@ -29,6 +33,9 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         {
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
+            ["widest_spread"] = stepper.Settling?.WidestSpread,
+            ["warming"] = (stepper.Control as AdaptiveSteps)?.Warming,
+            ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             ["recorder"] = recorder.Save(),
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
         });
@@ -50,8 +57,11 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         {
             (control.Proposal, control.Rejections) = (saved[0], (int)saved[1]);
             saved.AsSpan(2).CopyTo(control.Sizes);
+            control.Warming = (double?)extras["warming"] ?? 0;
         }
 
+        stepper.Settling?.WidestSpread = (double?)extras["widest_spread"] ?? 0;
+        stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         recorder.Restore(extras["recorder"]!);
         return true;
     }

@@ -17,6 +17,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
     private readonly RunSummary summary = new(setup, ranks.Size);
     private Stepper? stepper;
     private ResultsFolder? folder;
+    private int passedOn;
 
     /// <summary>Throws <see cref="CaseException"/> for bad input, before any earlier result is touched.</summary>
     public static RunOutcome Execute(Case setup, string? path, EarlierResults earlier, IRunObserver observer)
@@ -42,8 +43,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         stepper = Own(new Stepper(setup, ranks));
         var probes = new ProbeFiles(stepper.Fem);
         folder = Own(new ResultsFolder(path, setup.Document.Path, earlier, ranks));
-        foreach (string warning in stepper.Warnings.Concat(probes.Warnings))
-            Warn(warning);
+        stepper.Warnings.AddRange(probes.Warnings);
+        PassOnWarnings(stepper);
         observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
 
         var recorder = new Recorder(stepper, probes, folder);
@@ -54,7 +55,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         }
         catch (Exception error) when (error is SolveException or StorageException)
         {
-            failure = error is SolveException ? Advice.For(stepper, error.Message) : error.Message;
+            failure = error is SolveException unsolved ? Advice.For(stepper, unsolved) : error.Message;
         }
 
         if (stepper.Control is FixedSteps { HasCutSteps: true })
@@ -85,6 +86,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         {
             if (stepper.Advance() is { } step)
                 recorder.Record(step);
+            PassOnWarnings(stepper);
             if (observer.WantsProgress || stepper.IsFinished)
                 observer.Report(Progress.Of(stepper));
 
@@ -151,6 +153,12 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         }
 
         return new(message, isAlone, error);
+    }
+
+    private void PassOnWarnings(Stepper stepper)
+    {
+        while (passedOn < stepper.Warnings.Count)
+            Warn(stepper.Warnings[passedOn++]);
     }
 
     private void Warn(string warning)

@@ -35,8 +35,8 @@ internal sealed class Constraints
     /// <summary>At each node the matrix that keeps the free directions, or null if no rank has a sliding node.</summary>
     public Field? Projectors { get; }
 
-    /// <summary>Collective: holds one node, for a problem that leaves a constant open.</summary>
-    public static Constraints Pin(Space space) => new(space, space.Owned > 0 && space.GlobalNumbers[0] == 0 ? [0] : []);
+    /// <summary>Collective: holds one node of each piece, for a problem that leaves a constant open.</summary>
+    public static Constraints Pin(Operators operators) => new(operators.Space, operators.Means.FirstNodes());
 
     /// <summary>Removes the held directions at the sliding nodes.</summary>
     public void Slide(Span<double> values)

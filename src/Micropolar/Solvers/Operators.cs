@@ -13,7 +13,7 @@ internal sealed class Operators : Owner
     private readonly Lazy<Interpolation> prolongation;
 
     /// <summary>Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.</summary>
-    public Operators(Space space, Region cells, Space? linear = null)
+    public Operators(Space space, Region cells, Space? linear = null, Pieces? pieces = null)
     {
         (Space, Cells) = (Own(space), cells);
         Pattern = new(space, space, space.Owned);
@@ -26,6 +26,7 @@ internal sealed class Operators : Owner
         Arrays.Combine(Shares, 1 / trace, MassDiagonal, 0, MassDiagonal);
         StiffnessPerMass = Ranks.Sum(StiffnessDiagonal.Sum()) / trace;
 
+        Means = new(space, pieces ?? new(space), RowSums(Mass, new(space, 1)).Owned.ToArray());
         var (lower, upper) = space.Mesh.Bounds;
         double[] reach = [-lower.X, -lower.Y, -lower.Z, upper.X, upper.Y, upper.Z];
         Ranks.Max(reach);
@@ -56,6 +57,8 @@ internal sealed class Operators : Owner
 
     public double Volume { get; }
 
+    public Means Means { get; }
+
     /// <summary>Of the whole mesh.</summary>
     public Bounds Bounds { get; }
 
@@ -71,26 +74,59 @@ internal sealed class Operators : Owner
     public Shape[] StretchedShapes => field ??= [.. Space.Mesh.Blocks
         .Where(block => Ranks.Any((Space.Mesh with { Blocks = [block] }).EdgeLengths().Any(cell => cell.Longest > 8 * cell.Shortest))).Select(block => block.Shape)];
 
-    /// <summary>Root mean squares over the nodes: of x, of x less its mean, and of rate·x − past.</summary>
+    /// <summary>The root mean square over the nodes.</summary>
+    public double Size(Field x) => Distance(1, x, 0, x);
+
+    /// <summary>The size of a·x − b·y.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Size, double Spread, double Change) Measure(Field x, double rate = 0, Field? past = null)
+    public double Distance(double a, Field x, double b, Field y)
     {
-        Span<double> sums = stackalloc double[2 + x.Width];
-        double[] values = x.Values, earlier = (past ?? x).Values;
-        for (int c = 0, width = x.Width; c < width; c++)
+        double[] first = x.Values, second = y.Values, shares = Shares;
+        double sum = 0;
+        for (int node = 0, i = 0, width = x.Width; node < shares.Length; node++)
         {
-            double square = 0, change = 0, mean = 0;
-            for (int node = 0, i = c; node < Shares.Length; node++, i += width)
+            double square = 0;
+            for (int end = i + width; i < end; i++)
             {
-                double share = Shares[node], value = values[i], difference = rate * value - earlier[i];
-                (square, change, mean) = (square + share * value * value, change + share * difference * difference, mean + share * value);
+                double difference = a * first[i] - b * second[i];
+                square += difference * difference;
             }
 
-            (sums[0], sums[1], sums[2 + c]) = (sums[0] + square, sums[1] + change, mean);
+            sum += shares[node] * square;
         }
 
-        Ranks.Sum(sums);
-        return (Math.Sqrt(sums[0]), Math.Sqrt(Math.Max(0, sums[0] - Arrays.Dot(sums[2..], sums[2..]))), past is null ? 0 : Math.Sqrt(sums[1]));
+        return Math.Sqrt(Ranks.Sum(sum));
+    }
+
+    /// <summary>The size of a scalar less its mean. The mean is found first, so that a large one costs no digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Spread(Field x)
+    {
+        double[] means = Means.Of(x), values = x.Values, shares = Shares;
+        int[] pieces = Means.PieceOf;
+        double sum = 0;
+        for (int node = 0; node < shares.Length; node++)
+        {
+            double difference = values[node] - means[pieces[node]];
+            sum += shares[node] * difference * difference;
+        }
+
+        return Math.Sqrt(Ranks.Sum(sum));
+    }
+
+    /// <summary>Not collective: fills the owned nodes of <paramref name="sums"/>, and returns it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Field RowSums(double[] matrix, Field sums)
+    {
+        for (int row = 0; row < Pattern.Rows; row++)
+        {
+            double sum = 0;
+            foreach (double entry in matrix.AsSpan(Pattern.Starts[row]..Pattern.Starts[row + 1]))
+                sum += entry;
+            sums.Values[row] = sum;
+        }
+
+        return sums;
     }
 
     /// <summary>Not collective: this rank's part of xᵀA x.</summary>

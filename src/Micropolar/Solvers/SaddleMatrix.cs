@@ -46,12 +46,13 @@ internal sealed class SaddleMatrix(TransportMatrix momentum, Divergence divergen
         var (velocity, pressure) = (momentum.Operators.Space, divergence.Pressure.Space);
         int first = velocity.Ranks.Share([Size]).Take(velocity.Ranks.Rank).Sum(size => size[0]);
         int[] velocityColumns = Number(velocity, first, momentum.Width), pressureColumns = Number(pressure, first + VelocitySize, 1);
+        HashSet<int> pinned = [.. divergence.PinnedNodes];
         return RowBuilder.Build(Size, builder =>
         {
             momentum.Emit(builder, momentum.Width, velocityColumns);
             EmitDivergence(builder, velocityColumns, pressureColumns);
             for (int node = 0; node < pressure.Owned; node++)
-                builder.Add(VelocitySize + node, pressureColumns[node], divergence.IsClosed && pressure.GlobalNumbers[node] == 0 ? -1 : -Perturbation);
+                builder.Add(VelocitySize + node, pressureColumns[node], pinned.Contains(node) ? -1 : -Perturbation);
         });
     }
 

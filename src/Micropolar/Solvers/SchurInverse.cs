@@ -51,7 +51,7 @@ internal sealed class SchurInverse : Owner
         // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
         int dimension = pressure.Space.Mesh.Dimension;
         (viscosity, rate) = ((dimension - 1) * matrix.Momentum.StiffnessFactor, matrix.Momentum.MassFactor);
-        isConvected = wind is not null && matrix.Momentum.Operators.Measure(wind).Size > SmallCourantNumber * rate * Math.Pow(CellVolume, 1.0 / dimension);
+        isConvected = wind is not null && matrix.Momentum.Operators.Size(wind) > SmallCourantNumber * rate * Math.Pow(CellVolume, 1.0 / dimension);
         if (wind is null || !isConvected)
             return;
         Array.Clear(convection);

@@ -13,6 +13,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
     private const double LeastGrowth = 1.25;
 
     private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
+    private readonly VaryingData data = new(fem);
     private readonly Level miss = new(fem);
     private readonly int order = fem.Case.Time.Scheme == Scheme.Bdf2 ? 2 : 1;
 
@@ -22,6 +23,9 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
     /// <summary>The largest that each field has been.</summary>
     public double[] Sizes { get; } = new double[fem.Case.Quantities.Count - 1];
 
+    /// <summary>How far the mean temperature has moved. In a uniform fluid it is all that there is to judge an error by.</summary>
+    public double Warming { get; set; }
+
     public int Rejections { get; set; }
 
     /// <summary>The way to the next output is cut evenly once it is near, so that no sliver of a step is left.</summary>
@@ -30,8 +34,12 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
         var time = fem.Case.Time;
         double now = timeline.Current.Time, last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
         double stop = fem.Case.OutputEvery is int every ? time.TimeOf(((long)((now / time.Step + 1e-6) / every) + 1) * every) : time.End;
-        double length = Math.Min(Proposal, MostGrowth * last), steps = Math.Ceiling((stop - now) / length - 1e-6);
-        return steps <= 1 ? stop : now + (steps <= 10 ? (stop - now) / steps : length);
+        double length = Math.Min(Math.Min(Proposal, MostGrowth * last), time.MaxStep);
+        double steps = Math.Ceiling((stop - now) / length - 1e-6);
+        double next = steps <= 1 ? stop : now + (steps <= 10 ? (stop - now) / steps : length);
+        while (next - now > time.Step && !data.IsSmooth(now, next, tolerance))
+            next = now + 0.5 * (next - now);
+        return next;
     }
 
     public bool Accepts(in Step step)
@@ -45,11 +53,15 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
             return false;
         }
 
+        if (fem.Case.Heat is not null)
+            Warming += MeanTemperature(step.Next) - MeanTemperature(step.Last);
         Proposal = factor >= LeastGrowth ? step.Length * Math.Min(factor, MostGrowth) : factor < 0.92 ? step.Length * factor : step.Length;
         return true;
     }
 
     public void Shorten(in Step step, string reason) => Reject(step, 0.25, reason);
+
+    private double MeanTemperature(Level level) => fem.Velocity.Means.Of(level[Quantity.Temperature]).Average();
 
     private void Reject(in Step step, double factor, string reason)
     {
@@ -75,11 +87,12 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
         for (int f = 0; f < judged.Length; f++)
         {
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
-            var (size, spread, change) = fem.Velocity.Measure(step.Next[judged[f]], step.Rate, step.Past[judged[f]]);
-            size = judged[f] == Quantity.Temperature ? Math.Max(spread, 1e-6 * size) : size;
+            var field = step.Next[judged[f]];
+            double size = fem.SizeOf(judged[f], field), change = fem.Velocity.Distance(step.Rate, field, 1, step.Past[judged[f]]);
+            size = judged[f] == Quantity.Temperature ? Math.Max(size, Math.Abs(Warming)) : size;
             double noise = judged[f] switch { Quantity.Velocity => NoiseSpeed(step), Quantity.Spin => speed / length, _ => 0 };
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(change * fem.Case.Time.Step, noise));
-            double error = scale > 0 ? share * fem.Velocity.Measure(miss[judged[f]]).Size / scale : 0;
+            double error = scale > 0 ? share * fem.Velocity.Size(miss[judged[f]]) / scale : 0;
             (worst, speed, Sizes[f]) = (Math.Max(worst, error), f == 0 ? 1e-2 * scale : speed, error <= tolerance ? Math.Max(Sizes[f], size) : Sizes[f]);
         }
 
@@ -88,5 +101,5 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
 
     /// <summary>What a thousandth of the pressure force would do in one nominal step.</summary>
     private double NoiseSpeed(in Step step) =>
-        1e-3 * fem.Pressure.Measure(step.Next.Pressure).Spread / fem.Pressure.Diameter / (1 / fem.Case.Time.Step + 100 * fem.Case.Material.Nu0 / Math.Pow(fem.Pressure.Diameter, 2));
+        1e-3 * fem.Pressure.Spread(step.Next.Pressure) / fem.Pressure.Diameter / (1 / fem.Case.Time.Step + 100 * fem.Case.Material.Nu0 / Math.Pow(fem.Pressure.Diameter, 2));
 }

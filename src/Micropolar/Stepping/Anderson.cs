@@ -37,6 +37,8 @@ internal sealed class Anderson(Discretization fem, int depth)
         for (int f = 0; f < judged.Length; f++)
             (squares[2 * f], squares[2 * f + 1]) = (Arrays.Dot(level[judged[f]].Owned, level[judged[f]].Owned), Arrays.Dot(latest[judged[f]].Owned, latest[judged[f]].Owned));
         fem.Ranks.Sum(squares);
+        if (Array.IndexOf(judged, Quantity.Temperature) is int heat and >= 0)
+            squares[2 * heat] = fem.Velocity.Space.GlobalCount * Math.Pow(fem.SizeOf(Quantity.Temperature, level[Quantity.Temperature]), 2);
         double worst = 0, magnetic = fem.Case.Magnetism is { } constants ? constants.Mu0 / fem.Case.Material.Density / constants.Susceptibility * squares[^2] : 0;
         for (int f = 0; f < judged.Length; f++)
         {

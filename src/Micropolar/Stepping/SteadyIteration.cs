@@ -7,12 +7,15 @@ namespace Micropolar.Stepping;
 /// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and marches in a pseudo-time until it
 /// is near the solution. The pseudo-steps grow as the residual falls, and after a further stall shrink or grow as it was wild or calm. Collective.
 /// </summary>
-internal sealed class SteadyIteration(Discretization fem, Model model, Timeline timeline, Sweeper sweeper)
+internal sealed class SteadyIteration(Discretization fem, Model model, Timeline timeline, Sweeper sweeper, List<string> warnings)
 {
     private const int Patience = 30, MostStalls = 5, MostRounds = 2000;
 
     /// <summary>The change in a round below which acceleration is trusted again.</summary>
     private const double NearSteady = 0.01;
+
+    /// <summary>What enters and does not leave, as a share of what passes through: mentioned above the first, refused above the second.</summary>
+    private const double NotableImbalance = 1e-5, LargeImbalance = 2e-3;
 
     private readonly Anderson anderson = new(fem, 20);
     private readonly Level best = new(fem);
@@ -47,6 +50,7 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         double change = anderson.Compare(state);
         if ((change <= step.Tolerance && model.IsImplicitlyCoupled) || Excess <= 1)
         {
+            RefuseImbalance();
             RefuseRunaway();
             return step;
         }
@@ -69,6 +73,21 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         return null;
     }
 
+    private void RefuseImbalance()
+    {
+        foreach (var equation in model.Equations.OfType<CarriedEquation>())
+        {
+            if (equation.Anchor?.Imbalance() is not var (net, share) || share <= NotableImbalance)
+                continue;
+            string name = equation.Transport.Quantity.Key();
+            string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net {(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} "
+                + $"({100 * share:G2}% of what passes through)";
+            if (share > LargeImbalance)
+                throw new SolveException($"there is no steady state: {finding}", remedy: $"Balance them, or prescribe the {name} on a boundary");
+            warnings.Add($"{finding}, which is spread over the domain");
+        }
+    }
+
     /// <summary>A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.</summary>
     private void RefuseRunaway()
     {
@@ -85,7 +104,7 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
     private void Stall(string reason, bool isCalm)
     {
         var state = timeline.Current;
-        double length = fem.Velocity.Diameter, speed = fem.Velocity.Measure(anderson.Start.Velocity).Size;
+        double length = fem.Velocity.Diameter, speed = fem.Velocity.Size(anderson.Start.Velocity);
         state.CopyFrom(double.IsFinite(least) ? best : anderson.Start);
         if (++stalls > MostStalls || Rounds >= MostRounds)
             throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");

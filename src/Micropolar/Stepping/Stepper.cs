@@ -9,6 +9,7 @@ internal sealed class Stepper : Owner
 {
     private readonly TimeSettings time;
     private readonly Extrapolator[] extrapolators;
+    private readonly List<IWatch> watches;
     private bool hasGuesses, isRetry;
 
     public Stepper(Case setup, Ranks ranks)
@@ -21,8 +22,10 @@ internal sealed class Stepper : Owner
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Model = Own(new Model(Fem, Context));
             (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
-            extrapolators = Array.ConvertAll(Fem.Stored, quantity => new Extrapolator(quantity, ranks));
-            Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper) : null;
+            extrapolators = [.. Fem.Stored.Except([Quantity.Head]).Select(quantity => new Extrapolator(quantity, ranks))];
+            watches = [.. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem)];
+            Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
+            Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper, Warnings) : null;
             Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Timeline, tolerance) : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
@@ -46,7 +49,10 @@ internal sealed class Stepper : Owner
 
     public IStepControl Control { get; }
 
-    public IReadOnlyList<string> Warnings { get; }
+    public Settling? Settling { get; }
+
+    /// <summary>The run may add to them.</summary>
+    public List<string> Warnings { get; }
 
     /// <summary>Whether the fields have stopped changing, as time.steady_tolerance defines it.</summary>
     public bool HasSettled { get; set; }
@@ -75,9 +81,10 @@ internal sealed class Stepper : Owner
         isRetry = !TrySolve(step);
         if (isRetry)
             return null;
-        HasSettled = time.SteadyTolerance is double tolerance && !step.IsFirst && IsSettled(step, tolerance);
+        HasSettled = Settling?.IsReached(step) ?? false;
         Timeline.Accept();
         Learn(step.Next);
+        Watch(step);
         return step;
     }
 
@@ -86,8 +93,12 @@ internal sealed class Stepper : Owner
         using var timing = Context.Clock.Measure(Phase.Guesses);
         foreach (var extrapolator in extrapolators)
         {
-            for (int i = Timeline.Levels.Count - 1; i >= 0 && !hasGuesses; i--)
-                extrapolator.Record(Timeline.Levels[i]);
+            if (!hasGuesses)
+            {
+                foreach (var level in Enumerable.Reverse(Timeline.Levels))
+                    extrapolator.Record(level);
+            }
+
             extrapolator.Guess(next);
         }
 
@@ -123,16 +134,16 @@ internal sealed class Stepper : Owner
         return false;
     }
 
-    /// <summary>A fluid that is still at rest has not settled: its forcing may be yet to come.</summary>
-    private bool IsSettled(in Step step, double tolerance)
+    /// <summary>Each watch speaks once.</summary>
+    private void Watch(in Step step)
     {
-        bool settled = true, moves = false;
-        foreach (var quantity in Fem.Case.Quantities.Where(quantity => quantity != Quantity.Pressure))
+        using var timing = Context.Clock.Measure(Phase.Diagnostics);
+        foreach (var watch in watches.ToArray())
         {
-            var (size, _, change) = Fem.Velocity.Measure(step.Next[quantity], step.Rate, step.Past[quantity]);
-            (settled, moves) = (settled && change <= tolerance * size, moves || size > 0);
+            if (watch.See(step, IsFinished) is not { } warning)
+                continue;
+            Warnings.Add(warning);
+            watches.Remove(watch);
         }
-
-        return settled && moves;
     }
 }

@@ -33,6 +33,7 @@ internal sealed class Timeline
     {
         next ??= new(fem);
         next.Time = time;
+        next.HasWholePressure = false;
         var earlier = order == 2 && Levels.Count > 1 ? Levels[1] : null;
         double tau = time - Current.Time, omega = earlier is null ? 0 : tau / (Current.Time - earlier.Time);
         past.Combine((1 + omega) / tau, Current, -omega * omega / (1 + omega) / tau, earlier ?? Current);

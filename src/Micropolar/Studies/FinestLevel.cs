@@ -1,3 +1,4 @@
+using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
@@ -18,6 +19,8 @@ internal static class FinestLevel
             return (errors, changes);
         using var finest = new Discretization(trials[^1].Case!, new Alone());
         Level best = LastState(study, trials[^1], finest), next = best;
+        if (best.Head is not null)
+            finest.ToLowerDegree.Apply(finest.Whole(best, Quantity.Pressure), best.Pressure);
         foreach (var trial in trials[..^1].AsEnumerable().Reverse())
         {
             using var fem = new Discretization(trial.Case!, new Alone());
@@ -26,7 +29,7 @@ internal static class FinestLevel
             {
                 var points = new PointValues(fem, fields.Key.Positions);
                 foreach (var quantity in fields)
-                    lifted[quantity].Load([.. points.Read(coarse, quantity).Select(value => value / fem.Case.UnitOf(quantity))]);
+                    lifted[quantity].Load(Read(fem, coarse, quantity, points));
             }
 
             (errors[trial], changes[trial], next) = (Distance(finest, lifted, best), Distance(finest, lifted, next), lifted);
@@ -34,6 +37,9 @@ internal static class FinestLevel
 
         return (errors, changes);
     }
+
+    private static double[] Read(Discretization fem, Level level, Quantity quantity, PointValues points) =>
+        [.. points.Read(level, quantity).Select(value => value / fem.Case.UnitOf(quantity))];
 
     private static Level LastState(Study study, Trial trial, Discretization fem) => new Checkpoints(fem, study.FolderOf(trial)).Load(_ => { })?.Levels[0]
         ?? throw new CaseException($"{study.FolderOf(trial)}: its checkpoint is gone, and the comparison needs it. Remove this folder and run the study again");

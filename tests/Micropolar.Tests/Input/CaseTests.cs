@@ -58,12 +58,12 @@ public sealed class CaseTests : IDisposable
     public void NamesTheCause(string from, string to, string cause) =>
         Assert.Contains(cause, Assert.Throws<CaseException>(() => ProblemSize.Check(Read(Texts.Cavity().Replace(from, to)), new Alone(), 1)).Message);
 
-    [Fact]
-    public void WarnsBeyondTheStepBoundOfBdf2()
-    {
-        Assert.Empty(Read(Texts.Cavity(), "time.step=0.25").Warnings);
-        Assert.Contains("= 0.25", Assert.Single(Read(Texts.Cavity(), "time.step=0.5").Warnings));
-    }
+    [Theory]
+    [InlineData("material={mu=1,kappa=1,alpha=0,beta=0,gamma=1,j=1}", "free", false)]
+    [InlineData("material.c_a=1", "[0,0,0]", false)]
+    [InlineData("material.c_a=1", "free", true)]
+    public void WarnsOfSpinViscositiesOnlyWhereTheyCanMakeEnergy(string material, string spin, bool warns) =>
+        Assert.Equal(warns, Read(Texts.Cavity("hexahedron"), material, $"boundary.0.spin={spin}").Warnings.Count > 0);
 
     [Fact]
     public void DamagedCasesGiveACaseOrAMessage()

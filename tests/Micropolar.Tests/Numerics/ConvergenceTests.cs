@@ -19,8 +19,17 @@ public class ConvergenceTests : InProcess
     {
         // On the few 3D cells of degree 3 that a quick test can afford, a wave in the pressure is not yet approximated at its full order.
         string[] pressure = shape is "hexahedron" or "prism" && degree == 3 ? ["exact.pressure=x*y - z^2"] : [];
-        string[] settings = [$"space.degree={degree}", "time.step=1e-5", "time.end=2e-5", "solver.tolerance=1e-9", .. pressure];
-        AssertOrders(Solve(Texts.Manufactured(shape, cells), settings), Solve(Texts.Manufactured(shape, 2 * cells), settings), norm => norm.Contains("linf") ? degree + 1 : degree);
+        string[] settings = [$"space.degree={degree}", .. Texts.RealTime, "solver.tolerance=1e-9", .. pressure];
+        JsonNode At(int count) => Solve(Texts.Standing(shape, count), settings);
+        AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? degree + 1 : degree);
+    }
+
+    [Fact]
+    public void ReachesItsOrderInSpaceAndTimeTogether()
+    {
+        string moving = Texts.Manufactured("triangle", 1).Replace(" t)", " t^3)", StringComparison.Ordinal);
+        JsonNode At(int cells, int steps) => Solve(moving, $"mesh.cells=[{cells},{cells}]", $"time.step=1/{steps}", "time.end=1");
+        AssertOrders(At(8, 100), At(16, 283), norm => norm.Contains("linf") ? 3 : 2);
     }
 
     [Theory]
@@ -59,7 +68,7 @@ public class ConvergenceTests : InProcess
     public void KeepsItsOrderOnCurvedMixedCells()
     {
         Gmsh.Make(Folder, Gmsh.Disk, "-2 -order 2 -setnumber Mesh.RecombineAll 1 -setnumber Mesh.RecombinationAlgorithm 0");
-        JsonNode At(int refine) => Solve(Texts.Manufactured("triangle", 1), $"mesh={{file=\"mesh.msh\",refine={refine}}}", "boundary.0.on=the wall", "time.step=1e-5", "time.end=2e-5");
+        JsonNode At(int refine) => Solve(Texts.Standing("triangle", 1), [$"mesh={{file=\"mesh.msh\",refine={refine}}}", "boundary.0.on=the wall", .. Texts.RealTime]);
         AssertOrders(At(1), At(2), norm => norm.Contains("linf") ? 3 : 2);
     }
 

@@ -5,17 +5,17 @@ public class FerrofluidTests : InProcess
     private const string Magnetic = "magnetic={mu_0=0.7,susceptibility=1.5,relaxation_time=0.4}";
 
     [Theory]
-    [InlineData("quadrilateral", 8, "magnetic.field=applied", 3)]
+    [InlineData("quadrilateral", 8, "magnetic.field=applied", 2)]
     [InlineData("triangle", 16, "magnetic.saturation=1", 2)]
-    [InlineData("quadrilateral", 8, "magnetic.diffusion=0.1", 2)]
+    [InlineData("quadrilateral", 8, "magnetic.diffusion=0.1", 3)]
     [InlineData("hexahedron", 6, "magnetic.field=interior", 2)]
     public void ReachesItsOrderInSpace(string shape, int cells, string setting, int order)
     {
         string third = Texts.IsSolid(shape) ? ",\"sin(x + z)\"" : "";
         JsonNode At(int count) => Solve(
-            Texts.Manufactured(shape, count), "time.step=1e-4", "time.end=2e-4", Magnetic, setting, $"magnetic.applied=[\"exp(x)*cos(y)\",\"-exp(x)*sin(y)\"{(third == "" ? "" : ",1")}]", "exact.potential=sin(x + 2*y)",
-            $"exact.magnetization=[\"cos(2*x + y + t)\",\"sin(x - 2*y)\"{third}]");
-        // Without diffusion nothing bounds the gradient of m, and with the demagnetizing field h is a gradient, one order down.
+            Texts.Standing(shape, count), "time.step=0.1", "time.end=1", Magnetic, setting, $"magnetic.applied=[\"exp(x)*cos(y)\",\"-exp(x)*sin(y)\"{(third == "" ? "" : ",1")}]", "exact.potential=sin(x + 2*y)",
+            $"exact.magnetization=[\"cos(2*x + y + 0.3)\",\"sin(x - 2*y)\"{third}]");
+        // Without diffusion nothing bounds the gradient of m, and its convection costs it an order.
         AssertOrders(At(cells), At(2 * cells), norm => norm == "magnetization_l2_h1" ? 1 : norm == "magnetization_linf_l2" ? order : norm.Contains("linf") ? 3 : 2, slack: 0.2);
     }
 

@@ -39,6 +39,12 @@ internal static class Texts
 
         """);
 
+    /// <summary>Many times as long as viscosity and convection need to cross a cell, so that the initial projection is forgotten.</summary>
+    public static string[] RealTime => ["time.step=0.125", "time.end=1"];
+
+    /// <summary>Exact fields that stand still, so that the steps add no error to that of the mesh.</summary>
+    public static string Standing(string shape, int cells) => Manufactured(shape, cells).Replace(" t)", " 0.3)", StringComparison.Ordinal);
+
     /// <summary>Fields that degree 2 holds exactly, times a function of time.</summary>
     public static string[] Quadratic(string shape, string factor) => IsSolid(shape)
         ? [$"define.g={factor}", """exact.velocity=["g*(y^2 + z*x)", "g*(z^2 - x)", "g*(x*y - z^2/2)"]""", "exact.pressure=g*(x - 2*y + z)", """exact.spin=["g*x*y", "g*(y^2 - z)", "g*x*z"]"""]

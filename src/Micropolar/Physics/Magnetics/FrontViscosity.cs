@@ -16,7 +16,7 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
     private const double Rough = 0.02;
 
     private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension), oldLag = field.Lag.Blank();
-    private readonly Wide[] viscosity = new Wide[fem.Cells.Batches.Length];
+    private readonly Wide[] viscosity = new Wide[fem.Cells.Batches.Length], oldCrossings = new Wide[fem.Cells.Batches.Length];
     private readonly Sampler first = new(), second = new();
     private readonly Integrator integrator = new();
     private double measuredAt = double.NaN;
@@ -33,6 +33,10 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
             if (Vector.EqualsAll(epsilon, Wide.Zero))
                 continue;
             Samples u = first.Values(batch, step.Next.Velocity), flux = first.Gradients(batch, field.Equilibrium);
+
+            // ε goes as 1/speed, so that of a fluid that was nearly at rest must not meet the new speed.
+            var slowness = Vector.Min(oldCrossings[batch.Index] / CrossingRate(batch, u), Wide.One);
+            epsilon *= slowness * slowness;
             fem.Velocity.Forms.AddStreamlineStiffness(batch, epsilon, u, equation.Matrix.Values);
             flux.KeepAlong(u, epsilon);
             integrator.AddGradients(batch, flux, equation.Load);
@@ -42,14 +46,10 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
     private void Measure(Level level)
     {
         field.FindEquilibrium(level[Quantity.MagneticField], oldLag);
-        double largest = 0;
-        foreach (double value in level[Quantity.Magnetization].Owned)
-            largest = Math.Max(largest, Math.Abs(value));
-        foreach (double value in oldLag.Owned)
-            largest = Math.Max(largest, Math.Abs(value));
+        double largest = Math.Max(Largest(level[Quantity.Magnetization]), Largest(oldLag));
         double scale = Rough * fem.Ranks.Max(largest) + 1e-200;
         oldLag.Combine(1, level[Quantity.Magnetization], -1, oldLag);
-        field.ToLowerDegree.Apply(oldLag, smooth);
+        fem.ToLowerDegree.Apply(oldLag, smooth);
 
         foreach (var batch in fem.Cells.Batches)
         {
@@ -58,33 +58,51 @@ internal sealed class FrontViscosity(Discretization fem, MagneticField field) : 
             for (int q = 0; q < batch.Points; q++)
             {
                 speed = Vector.Max(speed, u.Dot(u, q));
+                Wide roughSquare = default, slopeSquare = default;
                 for (int c = 0; c < lag.Width; c++)
                 {
-                    roughness = Vector.Max(roughness, Vector.Abs(lag.Along(u, c, q) - lower.Along(u, c, q)) / crossings);
-                    slope = Vector.Max(slope, Vector.Abs(lower.Along(u, c, q)) / crossings);
+                    Wide smoothPart = lower.Along(u, c, q), roughPart = lag.Along(u, c, q) - smoothPart;
+                    roughSquare += roughPart * roughPart;
+                    slopeSquare += smoothPart * smoothPart;
                 }
+
+                roughness = Vector.Max(roughness, Vector.SquareRoot(roughSquare) / crossings);
+                slope = Vector.Max(slope, Vector.SquareRoot(slopeSquare) / crossings);
             }
 
             // Viscosity that differs from cell to cell ripples a slope. Measured against that slope and squared, the ripples cannot feed themselves.
             var share = Vector.Min(roughness / (new Wide(scale) + slope), Wide.One);
             var upwind = share * share / crossings / (2.0 * fem.Case.Degree);
+            oldCrossings[batch.Index] = crossings;
             viscosity[batch.Index] = Vector.Max(upwind - new Wide(field.Constants.Diffusion) / speed, Wide.Zero);
         }
     }
 
-    /// <summary>|u|/h, with h the cell's length along the flow.</summary>
+    private static double Largest(Field field)
+    {
+        double square = 0;
+        for (int node = 0; node < field.Space.Owned; node++)
+            square = Math.Max(square, Arrays.Dot(field[node], field[node]));
+        return Math.Sqrt(square);
+    }
+
+    /// <summary>|u|/h, with h the cell's length along the flow. All facets count alike, so the order of the corners does not matter.</summary>
     private static Wide CrossingRate(Batch batch, Samples u)
     {
         Wide largest = new(1e-200);
         for (int q = 0; q < batch.Points; q++)
         {
             Wide square = default;
-            for (int r = 0; r < batch.Dimension; r++)
+            foreach (var facet in batch.Rule.Shape.Facets)
             {
-                Wide along = default;
-                for (int d = 0; d < batch.Dimension; d++)
-                    along += batch.Inverse(q)[r * batch.Dimension + d] * u[d, q];
-                square += along * along;
+                Wide across = default;
+                for (int r = 0; r < batch.Dimension; r++)
+                {
+                    for (int d = 0; d < batch.Dimension; d++)
+                        across += facet.Normal[r] * batch.Inverse(q)[r * batch.Dimension + d] * u[d, q];
+                }
+
+                square += 0.5 * across * across;
             }
 
             largest = Vector.Max(largest, square);

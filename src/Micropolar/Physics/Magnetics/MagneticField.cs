@@ -26,7 +26,7 @@ internal sealed class MagneticField : Owner, IEquation
     {
         var space = fem.Velocity.Space;
         (this.fem, Constants, tolerance) = (fem, constants, 1e-4 * context.Settings.Tolerance);
-        potential = Own(new TransportSolver("field", new(fem.Velocity, 1, Constraints.Pin(space)), context));
+        potential = Own(new TransportSolver("field", new(fem.Velocity, 1, Constraints.Pin(fem.Velocity)), context));
         projection = Own(new TransportSolver("field_projection", new(fem.Velocity, fem.Dimension, new(space, [])), context));
         potential.Matrix.Set(0, 1);
         projection.Matrix.Set(1, 0);
@@ -34,7 +34,6 @@ internal sealed class MagneticField : Owner, IEquation
         manufactured = fem.Case.Sources.TryGetValue(Quantity.Potential, out var source) ? new(source.Components) : null;
         (charges, gradients) = (new(space, 1), new(space, fem.Dimension));
         (Applied, Demagnetizing, Equilibrium, Lag) = (gradients.Blank(), gradients.Blank(), gradients.Blank(), gradients.Blank());
-        ToLowerDegree = new(space, fem.Pressure.Space);
     }
 
     public Magnetism Constants { get; }
@@ -52,8 +51,6 @@ internal sealed class MagneticField : Owner, IEquation
 
     /// <summary>m less its equilibrium.</summary>
     public Field Lag { get; }
-
-    public Interpolation ToLowerDegree { get; }
 
     public LinearSolver Solver => potential;
 
@@ -104,7 +101,7 @@ internal sealed class MagneticField : Owner, IEquation
             integrator.AddGradients(batch, flux, charges);
         }
 
-        double size = fem.Velocity.Measure(level[Quantity.Magnetization]).Size;
+        double size = fem.Velocity.Size(level[Quantity.Magnetization]);
         int iterations = potential.Solve(phi, charges, () => tolerance * size / fem.Velocity.Diameter).Iterations;
 
         gradients.Clear();

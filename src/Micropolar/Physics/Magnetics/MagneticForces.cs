@@ -7,24 +7,22 @@ using Micropolar.Physics.Terms;
 namespace Micropolar.Physics.Magnetics;
 
 /// <summary>
-/// μ0/ρ ((m·∇)h, v). The demagnetizing part has no curl and is written as b(v, h, m), whose work cancels that of the convection of m.
-/// The ½ (div v, h·m) in b loses its interpolant in the pressure space: that does no work, and would shift the pressure.
+/// μ0/ρ ((m·∇)h, v). The demagnetizing part has no curl and is written as the convection of h by v, tested with m, so that its work
+/// cancels that of the convection of m. That brings in ½ (div v, h·m + h·mean m − m·mean h), which loses its interpolant in the
+/// pressure space: that does no work, and would shift the pressure.
 /// </summary>
 internal sealed class KelvinForce(Discretization fem, MagneticField field) : ITerm
 {
-    private readonly Field product = new(fem.Velocity.Space, 1), interpolant = new(fem.Pressure.Space, 1);
-    private readonly Sampler moments = new(), applied = new(), own = new();
+    private readonly Field product = new(fem.Velocity.Space, 1), ofMeans = new(fem.Velocity.Space, 1), interpolant = new(fem.Pressure.Space, 1);
+    private readonly Sampler moments = new(), applied = new(), own = new(), means = new();
     private readonly Integrator integrator = new();
     private readonly Scratch forces = new(), stresses = new();
 
     public void AddTo(Transport equation, in Step step)
     {
         var magnetization = step.Next[Quantity.Magnetization];
-        for (int node = 0; node < product.Space.Local && field.IsInterior; node++)
-            product.Values[node] = Arrays.Dot(magnetization[node], field.Demagnetizing[node]);
         if (field.IsInterior)
-            field.ToLowerDegree.Apply(product, interpolant);
-
+            Interpolate(magnetization, field.Demagnetizing);
         foreach (var batch in fem.Cells.Batches)
         {
             Samples m = moments.Values(batch, magnetization), gradApplied = applied.Gradients(batch, field.Applied), force = forces.Values(m.Width, batch.Points);
@@ -40,17 +38,31 @@ internal sealed class KelvinForce(Discretization fem, MagneticField field) : ITe
         }
     }
 
+    private void Interpolate(Field m, Field h)
+    {
+        double[] meanM = fem.Velocity.Means.Of(m), meanH = fem.Velocity.Means.Of(h);
+        for (int node = 0; node < product.Space.Local; node++)
+        {
+            int first = fem.Velocity.Means.PieceOf[node] * m.Width;
+            ofMeans.Values[node] = Arrays.Dot(h[node], meanM.AsSpan(first)) - Arrays.Dot(m[node], meanH.AsSpan(first));
+            product.Values[node] = Arrays.Dot(m[node], h[node]) + ofMeans.Values[node];
+        }
+
+        fem.ToLowerDegree.Apply(product, interpolant);
+    }
+
     private void AddDemagnetizing(Batch batch, Samples m, Samples force, Field load)
     {
         var (h, gradH) = own.Both(batch, field.Demagnetizing);
         Samples smooth = applied.Values(batch, interpolant), stress = stresses.Gradients(m.Width, m.Width, batch.Points);
+        var linear = means.Values(batch, ofMeans);
         stress.All.Clear();
         for (int c = 0; c < m.Width; c++)
         {
             for (int q = 0; q < batch.Points; q++)
             {
                 force[c, q] += field.Strength * gradH.Transposed(m, c, q);
-                stress[c, c, q] = 0.5 * field.Strength * (h.Dot(m, q) - smooth[0, q]);
+                stress[c, c, q] = 0.5 * field.Strength * (h.Dot(m, q) + linear[0, q] - smooth[0, q]);
             }
         }
 

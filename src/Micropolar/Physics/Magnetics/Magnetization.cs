@@ -20,6 +20,7 @@ internal static class Magnetization
         var rotation = new Rotation(fem.Cells);
         transport.Exchanges.AddRange([new Relaxation(field, damping), rotation, new Inflow(fem, field), new FrontViscosity(fem, field)]);
         transport.Matrix.Couplings.Add(rotation);
+        MeanFreeConvection.AddTo(transport, fem);
         return transport;
     }
 

@@ -1,0 +1,89 @@
+using System.Numerics;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Physics;
+
+/// <summary>
+/// The part of the pressure that moves nothing: in each piece of the fluid, an offset and a slope. It is kept apart because it
+/// can be 10¹² times the rest, and would take its digits and set its tolerances. Collective.
+/// </summary>
+internal sealed class Head
+{
+    /// <summary>A pressure that differs from the head by less than this share of it differs by rounding alone.</summary>
+    private const double Rounding = 2e-15;
+
+    private readonly Operators operators;
+    private readonly int dimension;
+
+    /// <summary>Of each node, from the centre of its piece.</summary>
+    private readonly Field places;
+    private readonly Point[] periods;
+
+    public Head(Operators operators)
+    {
+        this.operators = operators;
+        var space = operators.Space;
+        dimension = space.Mesh.Dimension;
+        periods = PeriodicDirections(space);
+        places = new(space, dimension);
+        for (int node = 0; node < space.Local; node++)
+            (space.Positions[node] - operators.Bounds.Lower).ToArray(dimension).CopyTo(places[node]);
+        operators.Means.Subtract(places, operators.Means.Of(places));
+    }
+
+    /// <summary>pressure − head, or zero if that is rounding beside a head of the given size.</summary>
+    public static Wide Excess(Wide pressure, Wide head, double size) =>
+        Vector.ConditionalSelect(Vector.LessThanOrEqual<double>(Vector.Abs(pressure - head), new(Rounding * size)), Wide.Zero, pressure - head);
+
+    /// <summary>A pressure cannot rise along a periodic direction, so that part of each vector goes.</summary>
+    public double[] PossibleSlopes(double[] vectors)
+    {
+        for (int first = 0; first < vectors.Length; first += dimension)
+        {
+            var slope = Point.From(vectors.AsSpan(first, dimension));
+            foreach (var period in periods)
+                slope -= slope.Dot(period) * period;
+            slope.ToArray(dimension).CopyTo(vectors, first);
+        }
+
+        return vectors;
+    }
+
+    /// <summary>With a mean of zero in each piece.</summary>
+    public void SetSlopes(Field head, double[] slopes)
+    {
+        int[] pieces = operators.Means.PieceOf;
+        for (int node = 0, i = 0; node < pieces.Length; node++)
+        {
+            double sum = 0;
+            for (int d = 0; d < dimension; d++)
+                sum += slopes[pieces[node] * dimension + d] * places.Values[i++];
+            head.Values[node] = sum;
+        }
+    }
+
+    /// <summary>Orthonormal. A node on a periodic side has one position, and lies a period away from it in some cells.</summary>
+    private Point[] PeriodicDirections(Space space)
+    {
+        const double Apart = 1e-6;
+        HashSet<Point> shifts = [];
+        foreach (var (b, block) in space.Mesh.Blocks.Index().Where(_ => space.Mesh.Vertices.Any(vertex => vertex.Shift != default)))
+        {
+            double[][] bases = [.. space.Elements[b].Nodes.Select(block.Map.Values)];
+            for (int cell = 0; cell < block.Count; cell++)
+            {
+                for (int a = 0; a < bases.Length; a++)
+                {
+                    var shift = block.Combine(cell, bases[a]) - space.Positions[space.NodesOf(b, cell)[a]];
+                    if (shift.Length > Apart * operators.Diameter)
+                        shifts.Add(shift.Normalized());
+                }
+            }
+        }
+
+        var mine = Point.Orthonormal(shifts, Apart);
+        return Point.Orthonormal(space.Ranks.Share(mine).SelectMany(part => part), Apart);
+    }
+}

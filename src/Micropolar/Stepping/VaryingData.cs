@@ -1,0 +1,106 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Formulas;
+using Micropolar.Physics;
+
+namespace Micropolar.Stepping;
+
+/// <summary>Looks ahead at the data that depends on time, at every multiple of time.step, so that no change in it is passed over. Collective.</summary>
+internal sealed class VaryingData
+{
+    /// <summary>Times at which the range of the data is estimated.</summary>
+    private const int RangeSamples = 200;
+
+    private const double Rounding = 1e-14;
+
+    private readonly TimeSettings time;
+    private readonly ICommunicator ranks;
+    private readonly List<PointFormulas> signals = [];
+
+    /// <summary>For each signal, how far it gets from its first value.</summary>
+    private readonly double[] ranges;
+
+    public VaryingData(Discretization fem)
+    {
+        time = fem.Case.Time;
+        ranks = fem.Ranks;
+        var space = fem.Velocity.Space;
+        foreach (var data in fem.Case.DataInCells)
+            Add(data, () => space.Positions[..space.Owned]);
+        foreach (var (condition, patches) in fem.Case.Conditions.SelectMany(entries => entries))
+        {
+            if (condition.Given is { } data)
+                Add(data, () => [.. space.OwnedNodesOn(fem.FacetsOf(patches)).Select(node => space.Positions[node])]);
+        }
+
+        ranges = [.. signals.Select(EstimateRange)];
+        ranks.Max(ranges);
+    }
+
+    /// <summary>Whether a parabola follows the data between two times, to a share of its range.</summary>
+    public bool IsSmooth(double from, double to, double share) =>
+        !ranks.Any(signals.Index().Any(signal => !FollowsParabola(signal.Item, from, to, share * ranges[signal.Index])));
+
+    /// <summary>The first time at which the data has moved a share of its range from where it is now, or infinity.</summary>
+    public double NextChange(double now, double share)
+    {
+        double next = double.PositiveInfinity;
+        foreach (var (s, signal) in signals.Index())
+        {
+            double[] present = [.. signal.At(now)[0]];
+            bool Differs(double t) => Departure(signal.At(t)[0], i => present[i]) > share * ranges[s];
+            next = TimesBetween(now, Math.Min(next, time.End)).Append(time.End).Where(t => t < next).FirstOrDefault(Differs, next);
+        }
+
+        return ranks.Min(next);
+    }
+
+    /// <summary>Beyond rounding. Values that are not finite are for the solve to report.</summary>
+    private static double Departure(double[] values, Func<int, double> expected)
+    {
+        double largest = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double departure = Math.Abs(values[i] - expected(i)) - Rounding * Math.Abs(values[i]);
+            largest = departure > largest && double.IsFinite(departure) ? departure : largest;
+        }
+
+        return largest;
+    }
+
+    /// <summary>Of a sum of products a(t) b(x), the factors a tell all.</summary>
+    private void Add(Data data, Func<Point[]> places)
+    {
+        Formula[] varying = [.. data.Components.Where(component => component.Dependence.HasFlag(Dependence.Time))];
+        if (varying.Length == 0)
+            return;
+        if (Separation.Of(varying) is { } products)
+            signals.AddRange(products.Where(product => !product.Time.IsConstant).Select(product => new PointFormulas([product.Time], [default])));
+        else
+            signals.AddRange(varying.Select(component => new PointFormulas([component], places())));
+    }
+
+    private double EstimateRange(PointFormulas signal)
+    {
+        const double GoldenRatio = 0.618034;
+        double[] first = [.. signal.At(0)[0]];
+        return Enumerable.Range(1, RangeSamples).Max(k => Departure(signal.At(k * GoldenRatio % 1 * time.End)[0], i => first[i]));
+    }
+
+    private bool FollowsParabola(PointFormulas signal, double from, double to, double allowed)
+    {
+        double[] start = [.. signal.At(from)[0]], middle = [.. signal.At(0.5 * (from + to))[0]], end = [.. signal.At(to)[0]];
+        return TimesBetween(from, to).All(t =>
+        {
+            double s = (t - from) / (to - from);
+            double Parabola(int i) => start[i] + 4 * s * (1 - s) * (middle[i] - start[i]) + s * (2 * s - 1) * (end[i] - start[i]);
+            return Departure(signal.At(t)[0], Parabola) <= allowed;
+        });
+    }
+
+    private IEnumerable<double> TimesBetween(double from, double to)
+    {
+        for (long step = (long)(from / time.Step) + 1; time.TimeOf(step) < to; step++)
+            yield return time.TimeOf(step);
+    }
+}

@@ -1,0 +1,11 @@
+namespace Micropolar.Tests.Commands;
+
+/// <summary>The reference cases that take a second or so. scripts/validate runs all, also on two ranks.</summary>
+public class ReferenceCaseTests
+{
+    public static TheoryData<string> Cases => [.. ReferenceCase.In("real")];
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void AgreesWithItsReference(string path) => ReferenceCase.AssertAgrees(path, ranks: 1);
+}

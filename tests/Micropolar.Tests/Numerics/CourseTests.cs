@@ -1,0 +1,74 @@
+namespace Micropolar.Tests.Numerics;
+
+/// <summary>What only the course of a run can show: changes in the data, and faults that deserve a warning.</summary>
+public class CourseTests : InProcess
+{
+    private static readonly string[] Resting = ["mesh.cells=[3,3]", "boundary.0.velocity.0=0", "heat.diffusivity=1", "initial.temperature=300", "boundary.0.temperature={flux=0}"];
+
+    [Theory]
+    [InlineData("source.heat=(t > 7) * (t < 7.05)", 0.05)]
+    [InlineData("source.heat=100 + (t > 7) * (t < 7.5)", 1000.5)]
+    [InlineData("source.heat=max(0, 1 - 10 * abs(t - 7 - x))", 0.1)]
+    [InlineData("boundary.0.temperature={flux=\"-exp(-400 * (t - 7)^2)\"}", 0.35449077)]
+    public void AdaptiveStepsSeeAPulse(string pulse, double warming)
+    {
+        var summary = Solve(Texts.Cavity(), [.. Resting, pulse, "time={scheme=\"bdf2\",step=0.02,end=10,tolerance=1e-6}"]);
+        Assert.All(summary.All("probes.line.temperature"), theta => Assert.Equal(300 + warming, theta, 2e-3));
+        Assert.True(History("step_length").Max() > 0.5);
+    }
+
+    [Fact]
+    public void AdaptiveStepsKeepToTheLongestAllowed()
+    {
+        Solve(Texts.Cavity(), [.. Resting, "time={scheme=\"bdf2\",step=0.01,end=10,tolerance=1e-4,max_step=0.3}"]);
+        Assert.Equal(0.3, History("step_length").Max(), 1e-9);
+    }
+
+    [Fact]
+    public void ARunDoesNotSettleBeforeItsDataHasChanged()
+    {
+        var summary = Solve(Texts.Cavity(), [.. Resting, "boundary.0.temperature=301 + (t > 30)", "time={scheme=\"bdf1\",step=0.1,end=100,steady_tolerance=1e-5}"]);
+        Assert.InRange(summary.One("time"), 30, 33);
+        Assert.All(summary.All("probes.line.temperature"), theta => Assert.Equal(302, theta, 1e-5));
+    }
+
+    [Theory]
+    [InlineData("[{on=\"xmin\",velocity=[1,0],spin=0},{on=[\"ymin\",\"ymax\"],velocity=[0,0],spin=0},{on=\"xmax\",velocity=\"open\",spin=0}]", "is 0.9167, not the 1")]
+    [InlineData("[{on=[\"ymin\",\"ymax\"],velocity=[0,0],spin=0},{on=\"xmin\",velocity=[1,0],spin=0},{on=\"xmax\",velocity=\"open\",spin=0}]", null)]
+    public void WarnsWhenWallsTakeTheRimOfAnInlet(string boundary, string? words)
+    {
+        var warnings = Solve(Texts.Cavity(cells: 4), $"boundary={boundary}")["warnings"]!.AsArray();
+        Assert.Equal(words is null ? [] : [true], warnings.Select(warning => ((string)warning!).Contains(words!)));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void WarnsOfInflowThatFeedsTheFlow(bool backflow)
+    {
+        string text = File.ReadAllText(Folder.InProject("tests/cases/real/reversal.toml"));
+        var summary = Attempt(text, $"boundary.1.velocity={{backflow={(backflow ? "true" : "false")}}}").Summary;
+        Assert.Equal(!backflow, summary["warnings"]!.ToJsonString().Contains("backflow = true"));
+    }
+
+    [Fact]
+    public void FlowThatAPressureDrivesThroughGetsNoWarning() =>
+        Assert.Empty(Solve(Texts.Example("channel"), "mesh.cells=[6,4]", "material.nu=1e-3", "material.nu_r=1e-4")["warnings"]!.AsArray());
+
+    [Fact]
+    public void BloodRunsWellFarBeyondTheStepBoundOfBdf2()
+    {
+        string[] blood =
+        [
+            "mesh.scale=1e-3", "material={nu=3.8e-6,nu_r=2.6e-6,j=7.5e-10,c_a=1.4e-15,c_d=1.4e-15}", "boundary.0.velocity.0=1e13 * x^2 * (1e-3 - x)^2 * y * sin(50*t)",
+            "time.end=0.04", "probe.0.points=[[5e-4,9e-4],[8e-4,7e-4]]",
+        ];
+        var summary = Solve(Texts.Cavity(), [.. blood, "time.step=1e-3"]);
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Values.AssertSameProbes(Solve(Texts.Cavity(), [.. blood, "time.step=2e-5"]), summary, 0.01);
+    }
+
+    [Fact]
+    public void WarnsWhenTheSpinLagsTheFlow() => Assert.Contains(
+        "the spin lagged", Solve(Texts.Example("step-bound"), "material.nu_r=1", "time={scheme=\"bdf2\",step=1,end=30}")["warnings"]!.ToJsonString());
+}
