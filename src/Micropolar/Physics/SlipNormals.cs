@@ -22,7 +22,7 @@ internal static class SlipNormals
                     let normal = Point.From([.. Enumerable.Range(0, batch.Dimension).Select(d => batch.Normals.Lane(d, visit.Point, visit.Lane))])
                     where batch.Weights[visit.Point][visit.Lane] > 0
                     group batch.Weights[visit.Point][visit.Lane] * normal by visit.Node;
-        return areas.ToDictionary(node => node.Key, node => Orthonormal(Walls(node)));
+        return areas.ToDictionary(node => node.Key, node => Point.Orthonormal(Walls(node).Select(wall => wall.Normalized()), LeastSine));
     }
 
     /// <summary>Sorted first, so that the result does not depend on the order of the cells.</summary>
@@ -43,18 +43,5 @@ internal static class SlipNormals
         }
 
         return walls;
-    }
-
-    private static Point[] Orthonormal(List<Point> walls)
-    {
-        List<Point> basis = [];
-        foreach (var wall in walls)
-        {
-            var rest = basis.Aggregate(wall.Normalized(), (vector, unit) => vector - vector.Dot(unit) * unit);
-            if (rest.Length > LeastSine)
-                basis.Add(rest.Normalized());
-        }
-
-        return [.. basis];
     }
 }

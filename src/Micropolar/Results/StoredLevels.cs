@@ -55,8 +55,8 @@ internal sealed class StoredLevels(Discretization fem)
         return part.GetBuffer().AsMemory(0, (int)part.Length);
     }
 
-    /// <summary>Takes from any rank's part the nodes that this rank has, ghosts included. Both sides of a new cut get the one value.</summary>
-    public void Unpack(ReadOnlySpan<byte> part, IReadOnlyList<Level> levels)
+    /// <summary>Takes from any rank's part the nodes that this rank has, ghosts included. A new cut's two sides get the same.</summary>
+    public void Unpack(ReadOnlySpan<byte> part, IReadOnlyList<Level> levels, bool hasHeads)
     {
         nodesOfKeys ??= [.. spaces.Select(pair => new NodeIndex(IsUncut ? pair.Space.NodeKeys(fem.Mesh.Uncut()) : pair.Keys))];
         foreach (var (s, (space, _)) in spaces.Index())
@@ -65,7 +65,7 @@ internal sealed class StoredLevels(Discretization fem)
             part = part[sizeof(long)..];
             for (int i = 0; i < nodes.Length; i++, part = part[16..])
                 nodes[i] = nodesOfKeys[s].First(MemoryMarshal.Read<UInt128>(part));
-            foreach (var field in FieldsOn(space, levels))
+            foreach (var field in FieldsOn(space, levels).Except(hasHeads ? [] : levels.Select(level => level.Head).OfType<Field>()))
             {
                 for (int i = 0, size = field.Width * sizeof(double); i < nodes.Length; i++, part = part[size..])
                 {
