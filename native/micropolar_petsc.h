@@ -18,7 +18,9 @@ typedef enum mp_outcome { MP_CONVERGED, MP_ITERATION_LIMIT, MP_BREAKDOWN } mp_ou
 /* y = f(x) on this rank's entries. */
 typedef int32_t (*mp_apply)(void *context, const double *x, double *y);
 
-MP_API int32_t mp_initialize(const char *options);
+/* `defaults` yield to PETSc's option files and variables. `arguments`, a word on each line and the program's name
+ * first, override them. */
+MP_API int32_t mp_initialize(const char *defaults, const char *arguments);
 MP_API int32_t mp_finalize(void);
 MP_API const char *mp_error_text(void);
 MP_API const char *mp_versions(void);
@@ -26,6 +28,8 @@ MP_API int32_t mp_set_environment_default(const char *name, const char *value);
 MP_API int32_t mp_clear_environment(const char *name);
 MP_API int32_t mp_has_package(const char *name, int32_t *found);
 
+/* The options database as it was after start-up: "-NAME VALUE -NAME ...". */
+MP_API const char *mp_initial_options(void);
 MP_API int32_t mp_option_set(const char *name, const char *value);
 MP_API int32_t mp_option_clear(const char *name);
 MP_API int32_t mp_option_exists(const char *name, int32_t *found);

@@ -8,6 +8,7 @@
 
 MPI_Comm failure_channel;
 static char error_text[2048];
+static char *initial_options;
 static int started_mpi;
 
 static PetscErrorCode keep_error_text(MPI_Comm comm, int line, const char *function, const char *file,
@@ -36,7 +37,17 @@ static PetscErrorCode allocate_on_huge_pages(size_t bytes, PetscBool clear, int 
 }
 #endif
 
-int32_t mp_initialize(const char *options) {
+static PetscErrorCode keep_initial_options(void) {
+    char *all;
+    TRY(PetscOptionsGetAll(NULL, &all));
+    initial_options = strdup(all);
+    return PetscFree(all);
+}
+
+int32_t mp_initialize(const char *defaults, const char *arguments) {
+    /* PETSc keeps the words for as long as it runs. */
+    static char **words;
+    static int word_count;
     int running, provided;
     TRY(MPI_Initialized(&running));
     if (!running) {
@@ -47,8 +58,10 @@ int32_t mp_initialize(const char *options) {
     TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
     /* Never popped: -malloc_debug could not free what was allocated before it took effect. */
     TRY(PetscPushErrorHandler(keep_error_text, NULL));
-    TRY(PetscOptionsInsertString(NULL, options));
-    TRY(PetscInitializeNoArguments());
+    TRY(PetscOptionsInsertString(NULL, defaults));
+    TRY(PetscStrToArray(arguments, '\n', &word_count, &words));
+    TRY(PetscInitialize(&word_count, &words, NULL, NULL));
+    TRY(keep_initial_options());
 #ifdef MADV_HUGEPAGE
     allocate_plainly = PetscTrMalloc;
     PetscTrMalloc = allocate_on_huge_pages;
@@ -85,6 +98,8 @@ int32_t mp_has_package(const char *name, int32_t *found) {
     *found = has;
     return 0;
 }
+
+const char *mp_initial_options(void) { return initial_options; }
 
 int32_t mp_option_set(const char *name, const char *value) { return PetscOptionsSetValue(NULL, name, value); }
 

@@ -29,6 +29,8 @@ internal sealed unsafe class OptionScope : IDisposable
         return used != 0;
     }
 
+    public static void Clear(string key) => Check(Shim.mp_option_clear("-" + key));
+
     public void Dispose()
     {
         foreach (string name in added)

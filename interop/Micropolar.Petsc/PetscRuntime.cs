@@ -1,13 +1,19 @@
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 using Micropolar.Petsc.Generated;
 using static Micropolar.Petsc.PetscException;
+using Options = System.Collections.Generic.IEnumerable<System.Collections.Generic.KeyValuePair<string, string>>;
 
 namespace Micropolar.Petsc;
 
 /// <summary>Starts PETSc once for the process. It cannot start again after <see cref="Stop"/>, and only one thread may use it at a time.</summary>
-internal static unsafe class PetscRuntime
+internal static unsafe partial class PetscRuntime
 {
     private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"];
+    private static readonly string[] OptionVariables = ["PETSC_OPTIONS", "PETSC_OPTIONS_YAML"];
+
+    /// <summary>Set before the start, it keeps PETSc from reading any petscrc or option variable.</summary>
+    public static bool IsSealed { get; set; }
 
     public static bool IsRunning { get; private set; }
 
@@ -33,7 +39,9 @@ internal static unsafe class PetscRuntime
     }
 
     /// <summary>Collective. Some options, such as -log_view, act only when given here.</summary>
-    public static void Start(string options = "")
+    /// <param name="defaults">They yield to PETSc's option files and variables.</param>
+    /// <param name="arguments">They override those.</param>
+    public static void Start(Options? defaults = null, Options? arguments = null)
     {
         if (IsRunning)
             return;
@@ -51,9 +59,25 @@ internal static unsafe class PetscRuntime
                 Check(Shim.mp_clear_environment("SLURM_STEP_ID"));
         }
 
-        Check(Shim.mp_initialize(options));
+        List<string> words = ["micropolar", .. Words(arguments)];
+        if (IsSealed)
+        {
+            // PETSc 3.18 heeds this only among the arguments.
+            words.Add("-skip_petscrc");
+            foreach (string name in OptionVariables)
+                Check(Shim.mp_clear_environment(name));
+        }
+
+        Check(Shim.mp_initialize(string.Join(' ', Words(defaults)), string.Join('\n', words)));
         IsRunning = true;
     }
+
+    /// <summary>What the start left in PETSc's database, from wherever it came, but for our own settings.</summary>
+    public static Options FoundOptions() =>
+        from option in NameAndValue().Matches(Marshal.PtrToStringUTF8((nint)Shim.mp_initial_options()) ?? "")
+        let name = option.Groups["name"].Value
+        where name is not ("no_signal_handler" or "skip_petscrc")
+        select KeyValuePair.Create(name, option.Groups["value"].Value.Trim());
 
     /// <summary>Collective.</summary>
     public static void Stop()
@@ -70,6 +94,12 @@ internal static unsafe class PetscRuntime
         Check(Shim.mp_has_package(name, &found));
         return found != 0;
     }
+
+    private static IEnumerable<string> Words(Options? options) =>
+        (options ?? []).SelectMany(option => new[] { "-" + option.Key, option.Value }).Where(word => word != "");
+
+    [GeneratedRegex(@"-(?<name>\S+)(?<value>.*?)(?= -(?!inf(inity)? )[A-Za-z_]|\z)", RegexOptions.Singleline)]
+    private static partial Regex NameAndValue();
 
     /// <summary>The shim is linked to one release of PETSc, so another release is missing as surely as none.</summary>
     private static void LoadShim()

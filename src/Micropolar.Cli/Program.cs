@@ -11,6 +11,8 @@ RootCommand root = new("Solves the micropolar Navier-Stokes equations. Start wit
 {
     new RunCommand(args, petsc), new CheckCommand(), new MeshCommand(), new ConvergeCommand(), new SweepCommand(), new NewCommand(), new ServeCommand(), new CompletionCommand(),
 };
+Option<bool> isSealed = new(ServeCommand.SealedFlag) { Hidden = true, Recursive = true };
+root.Add(isSealed);
 
 try
 {
@@ -22,7 +24,11 @@ try
 
     var parsed = root.Parse(own.Length == 0 ? ["--help"] : own, new() { ResponseFileTokenReplacer = null });
     if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction)
+    {
+        PetscRuntime.IsSealed = parsed.GetValue(isSealed);
         return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    }
+
     var command = parsed.CommandResult.Command;
     throw new CaseException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: micropolar {(command == root ? "" : command.Name + " ")}--help");
 }

@@ -4,6 +4,9 @@ namespace Micropolar.Service;
 
 internal sealed record ServiceOptions
 {
+    /// <summary>Within a job's folder.</summary>
+    public const string Input = "input", Results = "results", CaseName = "case.toml", CasePath = $"{Input}/{CaseName}";
+
     public required string Data { get; init; }
 
     public required string[] Urls { get; init; }
@@ -39,13 +42,23 @@ internal sealed record ServiceOptions
 
     public string FolderOf(string job) => Path.Combine(Data, "jobs", job);
 
-    public string ResultsOf(string job) => Path.Combine(FolderOf(job), "results");
+    public string ResultsOf(string job) => Path.Combine(FolderOf(job), Results);
 
-    /// <summary>The solver in a job's folder, where its case is input/case.toml, with the memory budget and none of the service's secrets.</summary>
+    /// <summary>A solver's message, with the files named as they were sent.</summary>
+    public static string AsSent(string message) => message
+        .Replace(CasePath, CaseName, StringComparison.Ordinal)
+        .Replace($"mesh.file: {Input}/", "mesh.file: ", StringComparison.Ordinal);
+
+    /// <summary>
+    /// The solver in a job's folder, with the memory budget and none of the service's secrets.
+    /// Libraries look for their settings in the working folder, so that is never the one with the uploads.
+    /// </summary>
     public ProcessStartInfo SolverIn(string folder, string[] arguments, int? ranks = null)
     {
         var start = Solver(arguments, ranks);
-        (start.WorkingDirectory, start.RedirectStandardOutput, start.RedirectStandardError) = (Path.Combine(folder, "input"), true, true);
+        start.WorkingDirectory = folder;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         start.Environment["DOTNET_GCHeapHardLimit"] = $"0x{MemoryBytes:X}";
         start.Environment.Remove("MICROPOLAR_TOKEN");
         start.Environment.Remove("MICROPOLAR_DATABASE");

@@ -12,7 +12,7 @@ internal static unsafe partial class Shim
     public const string Library = "micropolar_petsc";
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_initialize(string options);
+    public static partial int mp_initialize(string defaults, string arguments);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_finalize();
@@ -31,6 +31,9 @@ internal static unsafe partial class Shim
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_has_package(string name, int* found);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial byte* mp_initial_options();
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_option_set(string name, string value);

@@ -44,13 +44,15 @@ internal sealed class RunCommand : CaseCommand
             mistake = error;
         }
 
-        PetscRuntime.Start(setup is null ? "" : SolverContext.StartUpOptions(setup.Solver));
+        OutsideOptions.StartPetsc(setup);
         var world = new Ranks();
         Terminal.IsSilent = !world.IsFirst;
         int code;
         try
         {
-            code = world.First(mistake?.Message) is { } message ? throw new CaseException(message) : Solve(given, setup!, world, signals);
+            if (world.First(mistake?.Message) is { } message)
+                throw new CaseException(message);
+            code = Solve(given, OutsideOptions.Adopt(setup!), world, signals);
         }
         catch (Exception error) when (error is CaseException or RankFailure)
         {

@@ -8,6 +8,9 @@ namespace Micropolar.Cli.Commands;
 
 internal sealed class ServeCommand : Command
 {
+    /// <summary>Keeps PETSc from its option files and variables. A flag reaches every rank, whatever a launcher does to the environment.</summary>
+    public const string SealedFlag = "--sealed";
+
     private readonly Option<string> data = new("--data") { Description = "The folder for jobs and their results", HelpName = "DIR", DefaultValueFactory = _ => "micropolar-data" };
     private readonly Option<string> urls = new("--urls") { Description = "Where to listen. Beyond loopback, set MICROPOLAR_TOKEN", HelpName = "URL", DefaultValueFactory = _ => "http://127.0.0.1:8080" };
     private readonly Option<string?> database = new("--database") { Description = "PostgreSQL, for several workers; also MICROPOLAR_DATABASE. Default: SQLite", HelpName = "CONNECTION" };
@@ -58,7 +61,7 @@ internal sealed class ServeCommand : Command
         Lease = TimeSpan.FromSeconds(given.InRange(lease, 2, 3600, 10)),
         MostUploadBytes = (long)given.InRange(upload, 1, 2000, 256) << 20,
         MostQueued = given.InRange(queue, 1, int.MaxValue, 1000),
-        Solver = (arguments, ranks) => Solver(given.GetValue(launcher), arguments, ranks),
+        Solver = (arguments, ranks) => Solver(given.GetValue(launcher), [.. arguments, SealedFlag], ranks),
         Signal = (process, kill) => StopSignals.Send(kill ? -process : process, kill ? StopSignals.Kill : StopSignals.Terminate),
     });
 }

@@ -29,7 +29,7 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         {
             if (Interlocked.Increment(ref waiting) > MostWaiting)
                 throw new Refusal(429, "too many submissions are being checked; try again later");
-            string input = Directory.CreateDirectory(Path.Combine(folder, "input")).FullName;
+            string input = Directory.CreateDirectory(Path.Combine(folder, ServiceOptions.Input)).FullName;
             var meshes = await Upload.Receive(request, input);
             CasePolicy.Enforce(CaseDocument.Read(Path.Combine(input, Upload.CaseName), [], shownAs: Upload.CaseName), meshes);
             var facts = await Check(folder, request.HttpContext.RequestAborted);
@@ -68,7 +68,7 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
 
     private JsonNode RunCheck(string folder)
     {
-        using var check = Process.Start(options.SolverIn(folder, ["check", Upload.CaseName, "--json"]))!;
+        using var check = Process.Start(options.SolverIn(folder, ["check", ServiceOptions.CasePath, "--json"]))!;
         using StreamReader output = check.StandardOutput, messages = check.StandardError;
         var (facts, errors) = (output.ReadToEndAsync(), messages.ReadToEndAsync());
         if (!check.WaitForExit(CheckLimit))
@@ -80,7 +80,7 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         return check.ExitCode switch
         {
             0 => JsonNode.Parse(facts.Result)!,
-            2 or 3 => throw new Refusal(400, errors.Result.Trim().Replace("error: ", "", StringComparison.Ordinal)),
+            2 or 3 => throw new Refusal(400, ServiceOptions.AsSent(errors.Result).Trim().Replace("error: ", "", StringComparison.Ordinal)),
             _ => throw new Refusal(503, $"the check of the case ended with status {check.ExitCode}; try again"),
         };
     }

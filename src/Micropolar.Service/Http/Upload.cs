@@ -7,7 +7,7 @@ namespace Micropolar.Service.Http;
 /// <summary>Streams a request's case and meshes into a folder.</summary>
 internal static class Upload
 {
-    public const string CaseName = "case.toml";
+    public const string CaseName = ServiceOptions.CaseName;
     private const int MostFiles = 16;
 
     /// <summary>Returns the names of the files other than the case.</summary>

@@ -18,8 +18,9 @@ internal sealed partial class SolverProcess : IDisposable
     {
         this.options = options;
         string log = Path.Combine(Directory.CreateDirectory(options.ResultsOf(job.Id)).FullName, "log.txt");
-        process = Process.Start(options.SolverIn(options.FolderOf(job.Id), ["run", "case.toml", "--out", "../results", "--resume", "--json-progress"], job.Ranks))!;
-        readers = [Read(process.StandardOutput, line => NoteOutput(line, log)), Read(process.StandardError, line => NoteMessage(line, log))];
+        string[] arguments = ["run", ServiceOptions.CasePath, "--out", ServiceOptions.Results, "--resume", "--json-progress"];
+        process = Process.Start(options.SolverIn(options.FolderOf(job.Id), arguments, job.Ranks))!;
+        readers = [Read(process.StandardOutput, line => NoteOutput(line, log)), Read(process.StandardError, line => NoteMessage(ServiceOptions.AsSent(line), log))];
     }
 
     public (int Step, int Steps)? Progress { get; private set; }

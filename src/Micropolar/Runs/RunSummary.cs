@@ -47,8 +47,12 @@ internal sealed class RunSummary(Case setup, int ranks)
             ["rejected_steps"] = (stepper?.Control as AdaptiveSteps)?.Rejections,
             ["rounds"] = stepper?.Steady?.Rounds,
             ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
+            ["petsc_options"] = setup.Solver.Petsc.Count == 0 ? null : PetscOptions(),
             ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),
         };
         return new(summary.Concat(measured).Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Key, pair.Value?.DeepClone())));
     }
+
+    private JsonObject PetscOptions() =>
+        new(setup.Solver.Petsc.Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value)));
 }

@@ -35,16 +35,15 @@ internal sealed class SolverContext : Owner
     /// <summary>Options that PETSc has not read so far, which are likely misspelt.</summary>
     public IEnumerable<string> UnusedOptions => Settings.Petsc.Keys.Where(key => !ActsAtStartUp(key) && !Aliases(key).Append(key).Any(OptionScope.WasUsed));
 
-    /// <summary>The options that act when PETSc starts or stops, as it reads them.</summary>
-    public static string StartUpOptions(SolverSettings settings) => string.Join(' ', settings.Petsc.Where(pair => ActsAtStartUp(pair.Key)).Select(pair => $"-{pair.Key} {pair.Value}"));
+    /// <summary>Whether PETSc reads the option when it starts or stops.</summary>
+    public static bool ActsAtStartUp(string key) =>
+        key.Split('_')[0] is "log" or "info" or "malloc" or "memory" or "objects" or "options" or "help" or "version" or "skip";
 
     public bool Has(string key) => options.ContainsKey(key);
 
     public bool HasAnyUnder(string prefix) => options.Keys.Any(key => key.StartsWith(prefix, StringComparison.Ordinal));
 
     public int? Whole(string key) => int.TryParse(options.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : null;
-
-    private static bool ActsAtStartUp(string key) => key.Split('_')[0] is "log" or "info" or "malloc" or "memory" or "objects" or "options" or "help" or "version";
 
     private static IEnumerable<string> Aliases(string key) => key.Split('_')[0] is "ksp" or "pc" or "sub" or "fieldsplit" ? Equations.Select(prefix => prefix + key) : [];
 }

@@ -62,9 +62,10 @@ internal sealed partial class Server : Api
     public static string LongCase(int steps = 3000) => Texts.Cavity(cells: 16).Replace("step = 0.05", "step = 0.01").Replace("end = 0.5", $"end = {steps / 100.0}")
         .Replace("tanh(5*t + 1e-3)", "sin(3*t)") + "[output]\ncheckpoint_every = 100\n";
 
-    public static Server Start(Folder folder, string[] options, string? token = null)
+    public static Server Start(Folder folder, string[] options, string? token = null, params (string Name, string Value)[] variables)
     {
-        var process = new Child(folder.Path, [Child.PortableProgram, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options], ("MICROPOLAR_TOKEN", token ?? ""));
+        string[] command = [Child.PortableProgram, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options];
+        var process = new Child(folder.Path, command, [("MICROPOLAR_TOKEN", token ?? ""), .. variables]);
         Child.Until(() => process.HasExited || Address().IsMatch(process.Errors), "the service listens");
         return process.HasExited ? throw new IOException(process.Errors) : new(process, token);
     }
