@@ -7,6 +7,9 @@ namespace Micropolar.Service.Store;
 /// <summary>SQLite or PostgreSQL, behind the little SQL in which they differ. Parameters are @p0, @p1 and so on.</summary>
 internal sealed class Database
 {
+    /// <summary>Short waits, so that a worker learns of a lost database while its lease lasts.</summary>
+    private const string PostgresDefaults = "Timeout=5;Command Timeout=10;GSS Encryption Mode=Disable";
+
     private readonly Func<DbConnection> connect;
 
     public Database(string? postgres, string dataFolder)
@@ -53,21 +56,14 @@ internal sealed class Database
     }
 
     /// <summary>Takes Npgsql's keywords or a postgres:// URL.</summary>
-    private static string PostgresSettings(string given)
+    public static string PostgresSettings(string given)
     {
         try
         {
-            var settings = Uri.TryCreate(given, UriKind.Absolute, out var url) && url.Scheme is "postgres" or "postgresql" && url.UserInfo.Split(':', 2) is var user
-                ? new NpgsqlConnectionStringBuilder
-                {
-                    Host = url.Host,
-                    Port = url.Port > 0 ? url.Port : 5432,
-                    Database = url.AbsolutePath.Trim('/'),
-                    Username = Uri.UnescapeDataString(user[0]),
-                    Password = user.Length > 1 ? Uri.UnescapeDataString(user[1]) : null,
-                }
-                : new NpgsqlConnectionStringBuilder(given);
-            (settings.Timeout, settings.CommandTimeout, settings.GssEncryptionMode) = (5, 10, GssEncryptionMode.Disable);
+            bool isUrl = PostgresUrl.IsOne(given.Trim());
+            var settings = new NpgsqlConnectionStringBuilder(isUrl ? PostgresDefaults : $"{PostgresDefaults};{given}");
+            if (isUrl)
+                PostgresUrl.ReadInto(settings, given.Trim());
             return string.IsNullOrEmpty(settings.Host) ? throw new ArgumentException("It names no host.") : settings.ToString();
         }
         catch (ArgumentException)

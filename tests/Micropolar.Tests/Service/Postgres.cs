@@ -9,12 +9,21 @@ internal sealed class Postgres : IDisposable
     private readonly Folder folder = new();
     private readonly int port = FreePort();
 
-    public Postgres()
+    /// <summary>Given a certificate and its key in one PEM text, it offers TLS.</summary>
+    public Postgres(string? certificate = null)
     {
         if (Environment.IsPrivilegedProcess)
             Child.Run("/", 0, "chown", "postgres", folder.Path);
         Run("initdb", "-A", "trust", "-U", "micropolar", "--no-sync");
         File.AppendAllText(folder["db/postgresql.conf"], $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n");
+        if (certificate is not null)
+        {
+            // Any file of initdb's has the owner and the permissions that a key must have.
+            Child.Run(folder.Path, 0, "cp", "-p", "db/pg_ident.conf", "db/server.pem");
+            File.WriteAllText(folder["db/server.pem"], certificate);
+            File.AppendAllText(folder["db/postgresql.conf"], "ssl = on\nssl_cert_file = 'server.pem'\nssl_key_file = 'server.pem'\n");
+        }
+
         Run("pg_ctl", "-l", folder["log"], "start");
     }
 
