@@ -5,6 +5,10 @@ using Micropolar.Cases;
 namespace Micropolar;
 
 /// <summary>A number that depends on the position and the time. In 2D, <paramref name="z"/> is 0.</summary>
+/// <remarks>
+/// If it throws, the simulation cannot go on. On one rank, the caller gets that exception. On several, each gets a
+/// <see cref="SolveException"/>, whose inner exception is the original on the ranks where it was thrown.
+/// </remarks>
 /// <param name="x">The first coordinate.</param>
 /// <param name="y">The second coordinate.</param>
 /// <param name="z">The third coordinate.</param>
@@ -47,7 +51,8 @@ public sealed class CaseDefinition
         return this;
     }
 
-    internal Case Read() => CaseReader.Read(open(overrides), functions);
+    internal Case Read(FunctionGuard guard) =>
+        CaseReader.Read(open(overrides), functions.ToDictionary(pair => pair.Key, pair => guard.Guard(pair.Value)));
 
     private Setting ToSetting(string key, object? value, int depth) => new(
         value switch

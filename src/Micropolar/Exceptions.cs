@@ -9,5 +9,5 @@ public sealed class CaseException : Exception
 /// <summary>A solve that failed, in the same way on every rank.</summary>
 public sealed class SolveException : Exception
 {
-    internal SolveException(string message) : base(message) { }
+    internal SolveException(string message, Exception? cause = null) : base(message, cause) { }
 }

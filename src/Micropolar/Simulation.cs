@@ -16,6 +16,7 @@ public sealed class Simulation : IDisposable
 {
     private static readonly Lock Turn = new();
 
+    private readonly FunctionGuard functions = new();
     private readonly Stepper stepper;
     private bool isDisposed;
 
@@ -31,18 +32,23 @@ public sealed class Simulation : IDisposable
     /// <exception cref="SolveException">The initial data could not be projected, or PETSc is missing.</exception>
     public Simulation(CaseDefinition definition)
     {
-        var setup = definition.Read();
+        var setup = definition.Read(functions);
         stepper = InTurn(() =>
         {
-            var made = new Stepper(setup, new Ranks());
+            var ranks = new Ranks();
+            Stepper? made = null;
             try
             {
-                made.Start();
-                return made;
+                return functions.Run(ranks, () =>
+                {
+                    made = new Stepper(setup, ranks);
+                    made.Start();
+                    return made;
+                });
             }
-            catch (SolveException)
+            catch (Exception error) when (error is SolveException || ranks.Size == 1)
             {
-                made.Dispose();
+                made?.Dispose();
                 throw;
             }
         });
@@ -71,14 +77,9 @@ public sealed class Simulation : IDisposable
             InTurn(() =>
             {
                 ObjectDisposedException.ThrowIf(isDisposed, this);
-                try
-                {
-                    return stepper.Fem.Ranks.Any(cancellation.IsCancellationRequested) ? throw new OperationCanceledException(cancellation) : stepper.Advance();
-                }
-                catch (SolveException error)
-                {
-                    throw new SolveException(Advice.For(stepper, error.Message));
-                }
+                if (stepper.Fem.Ranks.Any(cancellation.IsCancellationRequested))
+                    throw new OperationCanceledException(cancellation);
+                return functions.Run(stepper.Fem.Ranks, Advance);
             });
         }
     }
@@ -128,6 +129,18 @@ public sealed class Simulation : IDisposable
         catch (PetscException error)
         {
             throw new SolveException(Advice.For(error));
+        }
+    }
+
+    private Physics.Step? Advance()
+    {
+        try
+        {
+            return stepper.Advance();
+        }
+        catch (SolveException error)
+        {
+            throw new SolveException(Advice.For(stepper, error.Message));
         }
     }
 }
