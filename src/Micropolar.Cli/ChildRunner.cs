@@ -30,6 +30,9 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
         start.RedirectStandardError = true;
         using var child = Process.Start(start)!;
         running[child.Id] = true;
+        // A signal that came while it was starting has missed it.
+        if (WantsStop)
+            StopSignals.Send(child.Id, StopSignals.Terminate);
         List<string> errors = [];
         while (child.StandardError.ReadLine() is { } line)
         {

@@ -29,7 +29,7 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
         double left = (reported - since) * (1 - progress.Share) / (progress.Share - from);
         string text = $"{Math.Floor(100 * progress.Share),3}%  {progress.Detail}" + (left is > 0 and < 1e8 ? $", {Duration(left)} left" : "");
         if (json && !Terminal.IsSilent)
-            Console.WriteLine($$"""{"step":{{progress.Step}},"steps":{{progress.Steps}}}""");
+            StandardStream.Output.TryWrite($$"""{"step":{{progress.Step}},"steps":{{progress.Steps}}}""" + "\n");
         if (Terminal.Width > 0)
         {
             Terminal.ShowBar($"[{new string('#', (int)(BarWidth * progress.Share)).PadRight(BarWidth, '.')}] {text}");
@@ -45,7 +45,7 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
     public void Finish(string folder, RunStatus status)
     {
         if (drawsReport && status != RunStatus.Stopped)
-            Reporting.Try(() => RunReport.Write(folder));
+            Reporting.Try(folder, () => RunReport.Write(folder));
     }
 
     public static string Duration(double seconds) => seconds < 10 ? $"{seconds:F1} s" : seconds < 120 ? $"{seconds:F0} s" : seconds < 7200 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";

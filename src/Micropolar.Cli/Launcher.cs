@@ -48,10 +48,21 @@ internal static class Launcher
             start.Environment.TryAdd(name, value);
         // Ranks write to a pseudo-terminal, which .NET would send escape codes to, wherever our own output goes.
         start.Environment["TERM"] = "dumb";
+        // mpiexec kills its ranks when it cannot write, so it writes to us.
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
 
         using var mpiexec = Process.Start(start)!;
         using var signals = new StopSignals(code => StopSignals.Send(mpiexec.Id, code == ExitCode.Interrupted ? StopSignals.User1 : StopSignals.User2));
+        Thread[] relays =
+        [
+            StandardStream.Output.Relay(mpiexec.StandardOutput.BaseStream),
+            StandardStream.Error.Relay(mpiexec.StandardError.BaseStream),
+        ];
         mpiexec.WaitForExit();
+        Array.ForEach(relays, relay => relay.Join());
+        if (mpiexec.ExitCode == ExitCode.Terminated && signals.Code == ExitCode.HungUp)
+            return ExitCode.HungUp;
         if (mpiexec.ExitCode is ExitCode.Done or ExitCode.BadInput or ExitCode.Failed or ExitCode.Interrupted or ExitCode.Terminated)
             return mpiexec.ExitCode;
         if (signals.Code != 0)

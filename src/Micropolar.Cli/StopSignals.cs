@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 namespace Micropolar.Cli;
 
 /// <summary>
-/// Turns the first SIGINT or SIGTERM into a request to stop; a second SIGINT ends the process.
-/// mpiexec kills its ranks on those two and passes on SIGUSR1 and SIGUSR2, which therefore stand for them.
+/// Turns SIGHUP, SIGTERM or the first SIGINT into a request to stop; a second SIGINT ends the process.
+/// mpiexec kills its ranks on those and passes on SIGUSR1 and SIGUSR2, which therefore stand for them.
+/// A SIGHUP that was ignored from the start, as under nohup, stays ignored.
 /// </summary>
 internal sealed partial class StopSignals : IDisposable
 {
@@ -14,16 +15,24 @@ internal sealed partial class StopSignals : IDisposable
     private readonly PosixSignalRegistration[] registrations;
     private volatile int exitCode;
 
-    public StopSignals(Action<int>? onStop = null) => registrations =
-    [
-        .. new[] { (PosixSignal.SIGINT, ExitCode.Interrupted), ((PosixSignal)User1, ExitCode.Interrupted), (PosixSignal.SIGTERM, ExitCode.Terminated), ((PosixSignal)User2, ExitCode.Terminated) }
-            .Select(pair => PosixSignalRegistration.Create(pair.Item1, context =>
-            {
-                context.Cancel = exitCode == 0 || pair.Item1 != PosixSignal.SIGINT;
-                exitCode = pair.Item2;
-                onStop?.Invoke(pair.Item2);
-            })),
-    ];
+    public StopSignals(Action<int>? onStop = null)
+    {
+        PosixSignalRegistration StopOn(PosixSignal signal, int code) => PosixSignalRegistration.Create(signal, context =>
+        {
+            context.Cancel = exitCode == 0 || signal != PosixSignal.SIGINT;
+            exitCode = code;
+            onStop?.Invoke(code);
+        });
+
+        registrations =
+        [
+            StopOn(PosixSignal.SIGHUP, ExitCode.HungUp),
+            StopOn(PosixSignal.SIGINT, ExitCode.Interrupted),
+            StopOn(PosixSignal.SIGTERM, ExitCode.Terminated),
+            StopOn((PosixSignal)User1, ExitCode.Interrupted),
+            StopOn((PosixSignal)User2, ExitCode.Terminated),
+        ];
+    }
 
     /// <summary>0 until a signal comes.</summary>
     public int Code => exitCode;

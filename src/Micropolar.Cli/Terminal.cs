@@ -1,11 +1,10 @@
-using System.Text;
 using Micropolar.Runs;
 
 namespace Micropolar.Cli;
 
 internal static class ExitCode
 {
-    public const int Done = 0, BadInput = 2, Failed = 3, Interrupted = 130, Terminated = 143;
+    public const int Done = 0, BadInput = 2, Failed = 3, HungUp = 129, Interrupted = 130, Terminated = 143;
 }
 
 /// <summary>Messages on standard error.</summary>
@@ -14,8 +13,7 @@ internal static class Terminal
     /// <summary>Tells ranks, whose output is a pipe, how wide the terminal at its end is.</summary>
     public const string WidthVariable = "MICROPOLAR_TERMINAL_WIDTH";
 
-    /// <summary>Console.Error would set up the terminal, and write escape codes to it.</summary>
-    private static readonly Stream Output = Console.OpenStandardError();
+    private static readonly Lock Turn = new();
     private static bool hasBar;
 
     /// <summary>Set on all ranks but the first.</summary>
@@ -53,9 +51,9 @@ internal static class Terminal
     {
         if (IsSilent)
             return;
-        lock (Output)
+        lock (Turn)
         {
-            Output.Write(Encoding.UTF8.GetBytes(hasBar ? "\r\e[K" + text : text));
+            StandardStream.Error.TryWrite(hasBar ? "\r\e[K" + text : text);
             hasBar = isBar;
         }
     }

@@ -1,4 +1,6 @@
 using System.Data.Common;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using Micropolar.Service.Http;
 using Micropolar.Service.Store;
 using Micropolar.Service.Work;
@@ -15,7 +17,7 @@ namespace Micropolar.Service;
 /// <summary>The worker and its HTTP interface in one host. It reads no configuration but its options.</summary>
 internal static class ServiceHost
 {
-    /// <summary>Until SIGINT or SIGTERM.</summary>
+    /// <summary>Until SIGHUP, SIGINT or SIGTERM.</summary>
     public static void Run(ServiceOptions options)
     {
         Array.ForEach(options.Urls, url => CheckAddress(url, options.Token is not null));
@@ -30,6 +32,11 @@ internal static class ServiceHost
             .AddSingleton<Worker>().AddHostedService(services => services.GetRequiredService<Worker>());
 
         using var app = builder.Build();
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            app.Lifetime.StopApplication();
+        });
         app.Use(new Guard(options).Handle);
         app.Services.GetRequiredService<JobRoutes>().Map(app);
         app.Services.GetRequiredService<StatusRoutes>().Map(app);
@@ -57,12 +64,13 @@ internal static class ServiceHost
     {
         try
         {
-            Directory.CreateDirectory(options.Data);
+            Results.Disk.CreateFolder(options.Data);
             var database = new Database(options.Database, options.Data);
             Schema.Migrate(database);
             return new(database, options.Lease);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DbException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DbException
+            or CryptographicException or System.Net.Sockets.SocketException)
         {
             throw new CaseException($"the job database cannot be opened: {error.Message.TrimEnd('.')}. Check {(options.Database is null || error is IOException ? "--data" : "--database")}");
         }

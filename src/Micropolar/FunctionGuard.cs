@@ -5,7 +5,8 @@ using Function = System.Func<double, double, double, double, double>;
 namespace Micropolar;
 
 /// <summary>
-/// Holds back an exception from a program's function until all ranks can throw together; a rank that left alone would hang the rest.
+/// Holds back an exception from a program's function until all ranks can throw together:
+/// a rank that left alone would hang the rest.
 /// Meanwhile the functions give NaN, on which the solver fails in step on all ranks.
 /// </summary>
 internal sealed class FunctionGuard
@@ -27,7 +28,7 @@ internal sealed class FunctionGuard
         }
     };
 
-    /// <summary>Collective. If a function has thrown on any rank, that replaces the work's result, or the failure that the NaN caused.</summary>
+    /// <summary>Collective. A function's exception replaces the work's result, or the failure that the NaN caused.</summary>
     public T Run<T>(ICommunicator ranks, Func<T> work)
     {
         T result;

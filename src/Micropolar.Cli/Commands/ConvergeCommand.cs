@@ -22,8 +22,9 @@ internal sealed class ConvergeCommand : StudyCommand
         var convergence = new Convergence(study, given.InRange(levels, 2, 12, 0), given.GetValue(step), given.GetValue(inTime));
         var table = new ConvergenceTable(convergence.Run(runner));
         table.Save(study.Folder);
-        Console.WriteLine(table);
-        Reporting.Try(() => ConvergenceReport.Write(study.Folder));
+        if (!StandardStream.Output.TryWrite($"{table}\n"))
+            Terminal.Say("warning: standard output is closed or full, so the table is only in convergence.csv");
+        Reporting.Try(study.Folder, () => ConvergenceReport.Write(study.Folder));
         return convergence.Trials;
     }
 }

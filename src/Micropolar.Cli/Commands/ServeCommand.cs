@@ -8,7 +8,7 @@ namespace Micropolar.Cli.Commands;
 
 internal sealed class ServeCommand : Command
 {
-    /// <summary>Keeps PETSc from its option files and variables. A flag reaches every rank, whatever a launcher does to the environment.</summary>
+    /// <summary>Keeps PETSc from its option files and variables. Unlike a variable, a flag passes any launcher.</summary>
     public const string SealedFlag = "--sealed";
 
     private readonly Option<string> data = new("--data") { Description = "The folder for jobs and their results", HelpName = "DIR", DefaultValueFactory = _ => "micropolar-data" };

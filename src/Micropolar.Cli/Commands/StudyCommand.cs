@@ -25,7 +25,8 @@ internal abstract class StudyCommand : CaseCommand
         string folder = given.GetValue(output) is { Length: > 0 } chosen ? chosen : Path.Combine("results", $"{Path.GetFileNameWithoutExtension(path)}-{Name}");
         int each = given.InRange(ranks, 1, Launcher.MostRanks, 1);
         using var runner = new ChildRunner(given.InRange(jobs, 1, 1024, Math.Max(1, Environment.ProcessorCount / each)), ["--ranks", each.ToString(CultureInfo.InvariantCulture)]);
-        var trials = Conduct(given, new(path, given.GetValue(Set) ?? [], folder, given.GetValue(overwrite)), runner);
+        using var study = new Study(path, given.GetValue(Set) ?? [], folder, given.GetValue(overwrite));
+        var trials = Conduct(given, study, runner);
         int failed = trials.Count(trial => trial.Status == "failed");
         if (failed > 0)
             Terminal.Error($"{failed} of {trials.Count} runs failed");

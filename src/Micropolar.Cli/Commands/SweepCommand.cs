@@ -14,7 +14,7 @@ internal sealed class SweepCommand : StudyCommand
     {
         var sweep = new Sweep(study, given.GetValue(vary)!);
         sweep.Run(runner);
-        Reporting.Try(() => SweepReport.Write(study.Folder, sweep.Trials.First(trial => trial.Case is not null).Case!.Title));
+        Reporting.Try(study.Folder, () => SweepReport.Write(study.Folder, sweep.Trials.First(trial => trial.Case is not null).Case!.Title));
         return sweep.Trials;
     }
 }

@@ -29,8 +29,9 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         {
             if (Interlocked.Increment(ref waiting) > MostWaiting)
                 throw new Refusal(429, "too many submissions are being checked; try again later");
-            string input = Directory.CreateDirectory(Path.Combine(folder, ServiceOptions.Input)).FullName;
+            string input = Results.Disk.CreateFolder(Path.Combine(folder, ServiceOptions.Input));
             var meshes = await Upload.Receive(request, input);
+            Results.Disk.SyncFolder(input);
             CasePolicy.Enforce(CaseDocument.Read(Path.Combine(input, Upload.CaseName), [], shownAs: Upload.CaseName), meshes);
             var facts = await Check(folder, request.HttpContext.RequestAborted);
             string title = string.Concat(((string)facts["title"]!).EnumerateRunes().Take(MostTitleLength)).Replace('\0', ' ');

@@ -30,6 +30,8 @@ internal static partial class PostgresUrl
         ["options"] = (settings, given) => settings.Options = given.Value,
     };
 
+    private static string KnownNames => string.Join(", ", ["host", "port", .. Setters.Keys]);
+
     public static bool IsOne(string text) => Scheme().IsMatch(text);
 
     public static void ReadInto(NpgsqlConnectionStringBuilder settings, string url)
@@ -41,7 +43,7 @@ internal static partial class PostgresUrl
         foreach (var (name, value) in parameters)
         {
             if (!Setters.TryGetValue(name, out var set))
-                throw Refusal($"the parameter {name} is not supported. Remove it; a URL may have host, port, {string.Join(", ", Setters.Keys)}");
+                throw Refusal($"the parameter {name} is not supported. Remove it; a URL may have {KnownNames}");
             set(settings, new(name, value));
         }
 

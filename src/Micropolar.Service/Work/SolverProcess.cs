@@ -17,10 +17,14 @@ internal sealed partial class SolverProcess : IDisposable
     public SolverProcess(ServiceOptions options, Job job)
     {
         this.options = options;
-        string log = Path.Combine(Directory.CreateDirectory(options.ResultsOf(job.Id)).FullName, "log.txt");
+        string log = Path.Combine(Results.Disk.CreateFolder(options.ResultsOf(job.Id)), "log.txt");
         string[] arguments = ["run", ServiceOptions.CasePath, "--out", ServiceOptions.Results, "--resume", "--json-progress"];
         process = Process.Start(options.SolverIn(options.FolderOf(job.Id), arguments, job.Ranks))!;
-        readers = [Read(process.StandardOutput, line => NoteOutput(line, log)), Read(process.StandardError, line => NoteMessage(ServiceOptions.AsSent(line), log))];
+        readers =
+        [
+            Read(process.StandardOutput, line => NoteOutput(line, log)),
+            Read(process.StandardError, line => NoteMessage(ServiceOptions.AsSent(line), log)),
+        ];
     }
 
     public (int Step, int Steps)? Progress { get; private set; }

@@ -15,8 +15,7 @@ internal static class CheckedFile
             BinaryPrimitives.WriteUInt32LittleEndian(ending, Checksum(content.Span));
             file.Write(content.Span);
             file.Write(ending);
-        },
-        durable: true);
+        });
 
     /// <summary>Null if the file is missing or damaged.</summary>
     public static ReadOnlyMemory<byte>? Read(string path)

@@ -26,6 +26,17 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     /// <summary>The number of the last one that was saved or loaded.</summary>
     private int latest;
 
+    /// <summary>Not collective. The newest comes first.</summary>
+    public static IEnumerable<string> ManifestsIn(string resultsFolder)
+    {
+        string root = Path.Combine(resultsFolder, ResultsFolder.Checkpoints);
+        return (Directory.Exists(root) ? Directory.GetDirectories(root) : [])
+            .Where(folder => Path.GetFileName(folder).All(char.IsAsciiDigit))
+            .Select(folder => Path.Combine(folder, Manifest))
+            .Where(File.Exists)
+            .OrderDescending(StringComparer.Ordinal);
+    }
+
     public void Save(IReadOnlyList<Level> levels, JsonObject extras)
     {
         JsonObject manifest = new()
@@ -55,12 +66,12 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     }
 
     /// <summary>The newest one that is whole, or null if none was ever finished.</summary>
-    public Checkpoint? Load(Action<string> warn, Func<JsonNode, bool>? isUsable = null)
+    public Checkpoint? Load(Action<string> warn)
     {
         int[] numbers = fem.Ranks.Share(fem.Ranks.Rank == 0 ? [.. Numbers().Where(number => File.Exists(Path.Combine(FolderOf(number), Manifest))).OrderDescending()] : Array.Empty<int>())[0];
         foreach (int number in numbers)
         {
-            if (TryLoad(FolderOf(number), isUsable) is { } checkpoint)
+            if (TryLoad(FolderOf(number)) is { } checkpoint)
             {
                 latest = number;
                 return checkpoint;
@@ -101,7 +112,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         .Concat([("time.scheme", fem.Case.Time.Scheme.Key()), ("time.splitting", fem.Case.Time.Splitting.Key())])
         .DistinctBy(pair => pair.Item1).ToDictionary();
 
-    private Checkpoint? TryLoad(string folder, Func<JsonNode, bool>? isUsable)
+    private Checkpoint? TryLoad(string folder)
     {
         var bytes = CheckedFile.Read(Path.Combine(folder, Manifest));
         if (fem.Ranks.Any(bytes is null))
@@ -109,7 +120,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         var manifest = JsonNode.Parse(bytes!.Value.Span)!;
         RefuseAnother(manifest, folder);
         List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time })];
-        bool whole = isUsable?.Invoke(manifest["extras"]!) ?? true;
+        bool whole = true;
         for (int rank = 0; rank < (int)manifest["parts"]! && whole; rank++)
         {
             var part = CheckedFile.Read(PartOf(folder, rank));

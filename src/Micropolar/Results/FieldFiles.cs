@@ -10,6 +10,7 @@ namespace Micropolar.Results;
 /// <summary>fields.pvd, and for each state an index with a piece from every rank that has cells. Collective.</summary>
 internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
 {
+    private readonly HashSet<string> unsynced = [];
     private (VtkGrid Grid, Region Cells, Region Walls)? picture;
 
     public List<(int Step, double Time)> States { get; } = [];
@@ -46,13 +47,24 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         });
     }
 
+    /// <summary>States may come fast, so they wait for the disk only when a checkpoint or a summary counts on them.</summary>
+    public void Sync()
+    {
+        fem.Ranks.OnEach(() => Disk.SyncFiles(unsynced));
+        unsynced.Clear();
+    }
+
     private static string Stem(int step) => $"step-{step:D6}";
 
     private static string IndexOf(int step) => $"{ResultsFolder.Fields}/{Stem(step)}.pvtu";
 
     private void WriteSeries() => Save(ResultsFolder.Series, file => VtkFiles.WriteSeries(file, States.Select(state => (state.Time, IndexOf(state.Step)))));
 
-    private void Save(string name, Action<Stream> write) => Storage.WriteWhole(folder[name], write);
+    private void Save(string name, Action<Stream> write)
+    {
+        Storage.WriteWhole(folder[name], write, durable: false);
+        unsynced.Add(folder[name]);
+    }
 
     private (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level)
     {

@@ -6,20 +6,39 @@ using Micropolar.Fem;
 namespace Micropolar.Results;
 
 /// <summary>history.csv, which the first rank writes. Rows wait in memory until the next flush.</summary>
-internal sealed class HistoryFile(string path, ICommunicator ranks)
+internal sealed class HistoryFile(string path, string[] columns, ICommunicator ranks)
 {
+    private const double SecondsBetweenFlushes = 1;
+
     private readonly StringBuilder waiting = new();
     private long lastFlush = Stopwatch.GetTimestamp();
+    private int addedStep, flushedStep;
 
-    /// <summary>Bytes in the file, on the first rank. A resumed run sets it, and later rows go.</summary>
-    public long Length { get; set; }
+    /// <summary>Bytes in the file as we left it, on the first rank.</summary>
+    public long Length { get; private set; }
 
-    public bool IsFlushDue => Stopwatch.GetElapsedTime(lastFlush).TotalSeconds > 1;
+    /// <summary>Told on the first rank of rows that others have removed or spoilt.</summary>
+    public Action<string> Warn { get; set; } = _ => { };
 
-    public void AddHeader(IEnumerable<string> names) => waiting.Append(Csv.Line(names));
+    public bool IsFlushDue => Stopwatch.GetElapsedTime(lastFlush).TotalSeconds > SecondsBetweenFlushes;
 
+    /// <summary>Begins a new file.</summary>
+    public void Start() => waiting.Append(Csv.Line(columns));
+
+    /// <summary>Collective. Goes on after the step of a checkpoint, which holds that step's row. Later rows go.</summary>
+    public void Resume(int step, double[] row)
+    {
+        if (step > 0)
+            Add(row);
+        flushedStep = Math.Max(0, step - 1);
+        ranks.OnFirst(() => Repair(waiting.ToString()));
+        MarkFlushed();
+    }
+
+    /// <summary>A row starts with its step.</summary>
     public void Add(ReadOnlySpan<double> row)
     {
+        addedStep = (int)row[0];
         for (int i = 0; i < row.Length && ranks.Rank == 0; i++)
             waiting.Append(CultureInfo.InvariantCulture, $"{row[i] + 0.0:G12}").Append(i + 1 < row.Length ? ',' : '\n');
     }
@@ -27,15 +46,36 @@ internal sealed class HistoryFile(string path, ICommunicator ranks)
     /// <summary>Collective.</summary>
     public void Flush(bool durable = false)
     {
-        lastFlush = Stopwatch.GetTimestamp();
         ranks.OnFirst(() =>
         {
-            using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-            file.SetLength(file.Position = Length);
-            file.Write(Encoding.UTF8.GetBytes(waiting.ToString()));
-            file.Flush(durable);
-            Length = file.Length;
+            bool wasChanged = Length > 0 && (!File.Exists(path) || new FileInfo(path).Length != Length);
+            if (wasChanged)
+                Repair(waiting.ToString());
+            else
+                Append(durable);
         });
+        MarkFlushed();
+    }
+
+    private void Append(bool durable)
+    {
+        using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        file.SetLength(file.Position = Length);
+        file.Write(Encoding.UTF8.GetBytes(waiting.ToString()));
+        file.Flush(durable);
+        Length = file.Length;
+    }
+
+    private void Repair(string newRows)
+    {
+        new HistoryRepair(path, columns, flushedStep).Rewrite(newRows, Warn);
+        Length = new FileInfo(path).Length;
+    }
+
+    private void MarkFlushed()
+    {
+        lastFlush = Stopwatch.GetTimestamp();
+        flushedStep = addedStep;
         waiting.Clear();
     }
 }

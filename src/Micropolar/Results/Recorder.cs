@@ -23,9 +23,10 @@ internal sealed class Recorder
     {
         (this.stepper, this.probes, this.folder) = (stepper, probes, folder);
         (energy, boundaries, errors, fields) = (new(Fem, stepper.Model), new(Fem, stepper.Model), new(Fem), new(Fem, folder));
-        History = new(folder[ResultsFolder.History], Fem.Ranks);
         equations = [.. stepper.Model.Equations.Select(equation => equation.Solver.Name)];
         (row, iterations) = (new double[3 + energy.Names.Length + equations.Length + boundaries.Names.Length], new double[equations.Length]);
+        string[] columns = ["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names];
+        History = new(folder[ResultsFolder.History], columns, Fem.Ranks);
     }
 
     public HistoryFile History { get; }
@@ -38,7 +39,7 @@ internal sealed class Recorder
 
     public void Start()
     {
-        History.AddHeader(["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names]);
+        History.Start();
         energy.Start(Timeline.Current);
         if (Fem.Case.OutputEvery is not null && stepper.Steady is null)
             fields.Write(Timeline.Current, 0);
@@ -73,11 +74,20 @@ internal sealed class Recorder
         summary["probes"] = probes.Write(Timeline.Current, folder);
         fields.Write(Timeline.Current, Timeline.Steps);
         SliceFile.Write(Fem, Timeline.Current, folder[ResultsFolder.Slices]);
+        Sync();
+    }
+
+    /// <summary>Puts all that is recorded so far on the disk.</summary>
+    public void Sync()
+    {
+        History.Flush(durable: true);
+        fields.Sync();
     }
 
     /// <summary>What a resumed run needs in order to write the same files. The history must be flushed first.</summary>
     public JsonObject Save() => new()
     {
+        // Only version 0.1.0 reads this.
         ["history_bytes"] = History.Length,
         ["row"] = Columns.List(row),
         ["iterations"] = Columns.List(iterations),
@@ -88,13 +98,12 @@ internal sealed class Recorder
 
     public void Restore(JsonNode saved)
     {
-        History.Length = (long)saved["history_bytes"]!;
         Columns.Numbers(saved["row"]).CopyTo(row, 0);
         Columns.Numbers(saved["iterations"]).CopyTo(iterations, 0);
         Columns.Numbers(saved["error_squares"]).CopyTo(errors.Squares, 0);
         fields.States.AddRange(Columns.Numbers(saved["field_steps"]).Zip(Columns.Numbers(saved["field_times"]), (step, time) => ((int)step, time)));
         energy.Start(Timeline.Current);
-        History.Flush();
+        History.Resume(Timeline.Steps, row);
         fields.Prune();
     }
 }

@@ -33,6 +33,24 @@ internal sealed class ResultsFolder : IDisposable
 
     public static bool HoldsResults(string path) => Ours.Any(name => System.IO.Path.Exists(System.IO.Path.Combine(path, name)));
 
+    /// <summary>Either mark is enough, so that the loss of one file does not disown the rest.</summary>
+    public static bool IsOfARun(string path) =>
+        File.Exists(System.IO.Path.Combine(path, CaseAsRun)) || Results.Checkpoints.ManifestsIn(path).Any();
+
+    /// <summary>Creates the folder, and keeps other runs and studies out of it until disposal.</summary>
+    /// <exception cref="CaseException">It is in use, or cannot be written to.</exception>
+    public static IDisposable Reserve(string path)
+    {
+        try
+        {
+            return TakeLock(path);
+        }
+        catch (Exception error) when (IsFileError(error))
+        {
+            throw new CaseException($"{path}: {Explain(error, path)}");
+        }
+    }
+
     public static bool IsLocked(string path)
     {
         try
@@ -54,6 +72,15 @@ internal sealed class ResultsFolder : IDisposable
 
     public void Dispose() => guard?.Dispose();
 
+    private static FileStream TakeLock(string path) =>
+        new(System.IO.Path.Combine(Disk.CreateFolder(path), Lock), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+
+    private static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentException;
+
+    private static string Explain(Exception error, string path) => error is IOException && IsLocked(path)
+        ? $"{Busy}. Wait for it, or choose another with --out"
+        : $"the results cannot go here: {error.Message.TrimEnd('.')}. Choose another folder with --out";
+
     private static string DefaultFor(string casePath, EarlierResults earlier)
     {
         string stem = System.IO.Path.Combine("results", System.IO.Path.GetFileNameWithoutExtension(casePath));
@@ -74,17 +101,14 @@ internal sealed class ResultsFolder : IDisposable
         {
             if (earlier == EarlierResults.Refuse && HoldsResults(Path))
                 return "this folder holds earlier results. Choose another with --out, go on with --resume, or replace them with --overwrite";
-            if (!File.Exists(this[CaseAsRun]) && Ours.FirstOrDefault(name => System.IO.Path.Exists(this[name])) is { } foreign)
+            if (!IsOfARun(Path) && Ours.FirstOrDefault(name => System.IO.Path.Exists(this[name])) is { } foreign)
                 return $"'{foreign}' in this folder is not from a run, and the results would replace it. Move it, or choose another folder with --out";
-            Directory.CreateDirectory(Path);
-            guard = new(this[Lock], FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            guard = TakeLock(Path);
             return null;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (IsFileError(error))
         {
-            return error is IOException && IsLocked(Path)
-                ? $"{Busy}. Wait for it, or choose another with --out"
-                : $"the results cannot go here: {error.Message.TrimEnd('.')}. Choose another folder with --out";
+            return Explain(error, Path);
         }
     }
 }

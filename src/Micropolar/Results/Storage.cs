@@ -13,13 +13,13 @@ internal static class Storage
 {
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    /// <summary>The file appears whole or not at all.</summary>
-    public static void WriteWhole(string path, Action<Stream> write, bool durable = false)
+    /// <summary>The file appears whole or not at all, and is then on the disk unless the caller syncs it later.</summary>
+    public static void WriteWhole(string path, Action<Stream> write, bool durable = true)
     {
         string partial = path + ".partial";
+        string folder = Disk.CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
         try
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
             using (var file = File.Create(partial))
             {
                 write(file);
@@ -27,6 +27,8 @@ internal static class Storage
             }
 
             File.Move(partial, path, overwrite: true);
+            if (durable)
+                Disk.SyncFolder(folder);
         }
         catch (IOException) when (File.Exists(partial))
         {

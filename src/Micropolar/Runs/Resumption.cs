@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 using Micropolar.Measures;
 using Micropolar.Results;
 using Micropolar.Stepping;
@@ -24,11 +23,12 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
     public void Save()
     {
         long start = Stopwatch.GetTimestamp();
-        recorder.History.Flush(durable: true);
+        recorder.Sync();
         checkpoints.Save(stepper.Timeline.Levels, new()
         {
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
+            [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             ["recorder"] = recorder.Save(),
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
         });
@@ -37,7 +37,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
 
     public bool TryRestore(Action<string> warn)
     {
-        if (checkpoints.Load(warn, HasItsHistory) is not var (levels, extras))
+        if (checkpoints.Load(warn) is not var (levels, extras))
             return false;
         var time = stepper.Fem.Case.Time;
         if (levels[0].Time > time.End * (1 + 1e-12))
@@ -52,10 +52,16 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             saved.AsSpan(2).CopyTo(control.Sizes);
         }
 
+        stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
         recorder.Restore(extras["recorder"]!);
         return true;
     }
 
-    private bool HasItsHistory(JsonNode extras) =>
-        stepper.Fem.Ranks.Rank > 0 || (new FileInfo(folder[ResultsFolder.History]) is { Exists: true } file && file.Length >= (long)extras["recorder"]!["history_bytes"]!);
+    private void WarnOfLostCase(string? copy, Action<string> warn)
+    {
+        var record = new CaseRecord(folder.Path);
+        string fate = File.Exists(record.Path) ? "cut short" : "missing";
+        if (record.IsLost(copy))
+            warn($"{record.Path} was {fate}. The checkpoint fits this case, so the file is written again");
+    }
 }

@@ -47,6 +47,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
 
         var recorder = new Recorder(stepper, probes, folder);
+        recorder.History.Warn = Warn;
         var (status, failure) = (RunStatus.Failed, (string?)null);
         try
         {

@@ -33,8 +33,11 @@ internal interface ITrialRunner
 }
 
 /// <summary>Variants of one case in one folder. Finished runs are kept, and unfinished ones go on from their checkpoints.</summary>
-internal sealed class Study(string casePath, string[] overrides, string folder, bool overwrite)
+internal sealed class Study(string casePath, string[] overrides, string folder, bool overwrite) : IDisposable
 {
+    /// <summary>Held until disposal, since the tables and the report are written after the runs.</summary>
+    private IDisposable? reservation;
+
     public string Folder => folder;
 
     public Case Read(params string[] more) => CaseReader.Read(casePath, [.. overrides, .. more]);
@@ -59,6 +62,8 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
         threads.ForEach(thread => thread.Start());
         threads.ForEach(thread => thread.Join());
     }
+
+    public void Dispose() => reservation?.Dispose();
 
     private void Run(Trial trial, ITrialRunner runner)
     {
@@ -94,14 +99,28 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
         if (trials.All(trial => trial.Case is null))
             throw new CaseException(trials[0].Failure!);
-        if (File.Exists(folder) || File.Exists(Path.Combine(folder, ResultsFolder.CaseAsRun)))
+        if (File.Exists(folder) || ResultsFolder.IsOfARun(folder))
             throw new CaseException($"{folder}: this is a file, or holds the results of a single run. Choose another folder with --out");
+        reservation = ResultsFolder.Reserve(folder);
         foreach (var trial in trials.Where(trial => trial.Case is not null && !overwrite))
-        {
-            string earlier = Path.Combine(FolderOf(trial), ResultsFolder.CaseAsRun);
-            if (File.Exists(earlier) && (File.ReadAllText(earlier) != trial.Case!.Document.AsSeenFrom(FolderOf(trial)) || trial.Case.Mesh.Changed > File.GetLastWriteTimeUtc(earlier)))
-                throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. Choose another folder with --out, or replace the runs with --overwrite");
-            trial.Summary = SummaryOf(trial);
-        }
+            trial.Summary = IsOnRecord(trial) ? SummaryOf(trial) : null;
+    }
+
+    /// <summary>
+    /// Whether the trial's folder says that its results are of this case; those of another are refused.
+    /// If the record is lost, the run is resumed, which checks the model and the mesh and writes the record again.
+    /// </summary>
+    private bool IsOnRecord(Trial trial)
+    {
+        var record = new CaseRecord(FolderOf(trial));
+        string wanted = trial.Case!.Document.AsSeenFrom(FolderOf(trial));
+        bool hasNewerMesh = trial.Case.Mesh.Changed > File.GetLastWriteTimeUtc(record.Path);
+        if (record.Read() == wanted && !hasNewerMesh)
+            return true;
+        string? copy = record.ReadCopy();
+        if (record.IsLost(copy) && (copy is null || copy == wanted))
+            return false;
+        throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. "
+            + "Choose another folder with --out, or replace the runs with --overwrite");
     }
 }
