@@ -29,8 +29,9 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         {
             if (Interlocked.Increment(ref waiting) > MostWaiting)
                 throw new Refusal(429, "too many submissions are being checked; try again later");
-            string input = Directory.CreateDirectory(Path.Combine(folder, "input")).FullName;
+            string input = Results.Disk.CreateFolder(Path.Combine(folder, ServiceOptions.Input));
             var meshes = await Upload.Receive(request, input);
+            Results.Disk.SyncFolder(input);
             CasePolicy.Enforce(CaseDocument.Read(Path.Combine(input, Upload.CaseName), [], shownAs: Upload.CaseName), meshes);
             var facts = await Check(folder, request.HttpContext.RequestAborted);
             string title = string.Concat(((string)facts["title"]!).EnumerateRunes().Take(MostTitleLength)).Replace('\0', ' ');
@@ -68,7 +69,7 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
 
     private JsonNode RunCheck(string folder)
     {
-        using var check = Process.Start(options.SolverIn(folder, ["check", Upload.CaseName, "--json"]))!;
+        using var check = Process.Start(options.SolverIn(folder, ["check", ServiceOptions.CasePath, "--json"]))!;
         using StreamReader output = check.StandardOutput, messages = check.StandardError;
         var (facts, errors) = (output.ReadToEndAsync(), messages.ReadToEndAsync());
         if (!check.WaitForExit(CheckLimit))
@@ -80,7 +81,7 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         return check.ExitCode switch
         {
             0 => JsonNode.Parse(facts.Result)!,
-            2 or 3 => throw new Refusal(400, errors.Result.Trim().Replace("error: ", "", StringComparison.Ordinal)),
+            2 or 3 => throw new Refusal(400, ServiceOptions.AsSent(errors.Result).Trim().Replace("error: ", "", StringComparison.Ordinal)),
             _ => throw new Refusal(503, $"the check of the case ended with status {check.ExitCode}; try again"),
         };
     }

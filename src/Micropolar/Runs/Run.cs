@@ -50,6 +50,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             observer.Inform($"the mesh has {setup.Mesh.Pieces} separate pieces");
 
         var recorder = new Recorder(stepper, probes, folder);
+        recorder.History.Warn = Warn;
         var (status, failure) = (RunStatus.Failed, (string?)null);
         try
         {

@@ -83,7 +83,7 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
             string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net {(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} "
                 + $"({100 * share:G2}% of what passes through)";
             if (share > LargeImbalance)
-                throw new SolveException($"there is no steady state: {finding}", remedy: $"Balance them, or prescribe the {name} on a boundary");
+                throw new SolveException($"there is no steady state: {finding}") { Remedy = $"Balance them, or prescribe the {name} on a boundary" };
             warnings.Add($"{finding}, which is spread over the domain");
         }
     }

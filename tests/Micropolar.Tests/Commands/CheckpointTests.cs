@@ -71,14 +71,23 @@ public class CheckpointTests : CommandTest
     }
 
     [Theory]
-    [InlineData("box")]
     [InlineData("refined")]
-    public void OpensFormatOne(string name)
+    [InlineData("gravity")]
+    public void GoesOnFromFormatOne(string name)
     {
         Folder.Copy(Folder.InProject($"tests/formats/checkpoint-1/{name}"), Folder.Path);
         string[] later = Set("time.end=0.3");
         Assert.Contains("from step 3", Micropolar(0, ["run", "case.toml", "--out", "parts", "--resume", "--no-report", .. later]).Errors);
         Values.AssertSameProbes(Solve("whole", later), Folder.Json("parts/summary.json"), 1e-4);
+    }
+
+    /// <summary>Its steps had the convection of heat that moved a constant, so no new run repeats them. Its state must come back exactly.</summary>
+    [Fact]
+    public void OpensFormatOneWithEveryField()
+    {
+        Folder.Copy(Folder.InProject("tests/formats/checkpoint-1/box"), Folder.Path);
+        Values.AssertSameProbes(Folder.Json("probes.json"), Solve("parts", "--resume"), 1e-12);
+        Assert.Equal(6, Solve("parts", ["--resume", .. Set("time.end=0.3")]).One("steps"));
     }
 
     private void Damage(string name)
