@@ -1,12 +1,12 @@
 using System.Numerics;
 using BenchmarkDotNet.Attributes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Physics;
 using Micropolar.Physics.Terms;
-using Micropolar.Solvers;
 
 namespace Micropolar.Benchmarks;
 

@@ -1,9 +1,9 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Measures;
 using Micropolar.Petsc;
 using Micropolar.Runs;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar;

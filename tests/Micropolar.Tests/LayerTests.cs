@@ -7,7 +7,7 @@ public partial class LayerTests
 {
     [Theory]
     [InlineData("Micropolar.Fem", "Elements Meshes Gmsh Spaces Assembly Pictures Vtk")]
-    [InlineData("Micropolar", "Cases Solvers Physics Stepping Measures Results Runs Studies")]
+    [InlineData("Micropolar", "Cases Algebra Preconditioners Solvers Physics Stepping Measures Results Runs Studies")]
     [InlineData("Micropolar.Service", "Store Work Http")]
     public void FoldersUseOnlyLowerOnes(string project, string order)
     {

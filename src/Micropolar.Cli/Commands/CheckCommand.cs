@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Petsc;
 using Micropolar.Physics;
 using Micropolar.Results;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Cli.Commands;

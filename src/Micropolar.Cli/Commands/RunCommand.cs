@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Petsc;

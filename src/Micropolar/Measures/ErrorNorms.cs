@@ -1,12 +1,12 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Physics;
-using Micropolar.Solvers;
 
 namespace Micropolar.Measures;
 

@@ -1,7 +1,7 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
 

@@ -1,10 +1,10 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
 
@@ -68,7 +68,7 @@ internal sealed class Discretization : Owner
     private Interpolation ToFullDegree => field ??= new(Pressure.Space, Velocity.Space);
 
     /// <summary>Room for the matrix of whichever equation is being solved.</summary>
-    public double[] SystemValues => field ??= Velocity.Pattern.NewValues();
+    public SharedValues SystemValues => field ??= new(Velocity.Pattern);
 
     /// <summary>The fields of a <see cref="Level"/>.</summary>
     public Quantity[] Stored { get; }

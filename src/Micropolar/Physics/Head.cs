@@ -1,7 +1,7 @@
 using System.Numerics;
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
 

@@ -1,3 +1,4 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Physics.Magnetics;
 using Micropolar.Physics.Terms;

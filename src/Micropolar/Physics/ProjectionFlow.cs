@@ -1,3 +1,4 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem.Spaces;
 using Micropolar.Physics.Terms;

@@ -1,6 +1,6 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Measures;
 using Micropolar.Physics;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Results;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using Micropolar.Measures;
 using Micropolar.Results;
 using Micropolar.Stepping;

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Petsc;
 using Micropolar.Results;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Runs;

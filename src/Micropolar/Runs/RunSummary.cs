@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Runs;

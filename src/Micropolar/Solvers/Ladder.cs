@@ -1,9 +1,8 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
-
-/// <summary>Preconditioners roughly from the cheapest to the surest. For the flow, the first five go inside PCFIELDSPLIT.</summary>
-internal enum Strength { Relaxation, Incomplete, RelaxedMultigrid, Multigrid, BlockFactorization, Factorization, Pivoted }
 
 /// <summary>Chooses the preconditioners to try on a system, in order.</summary>
 internal static class Ladder

@@ -1,11 +1,14 @@
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Petsc;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
 /// <param name="Iterations">Krylov iterations.</param>
 /// <param name="Excess">The residual of the guess, over the one allowed.</param>
-internal readonly record struct SolveReport(int Iterations, double Excess);
+/// <param name="FirstNorm">The norm of the guess's residual, in the scaling that holds after the solve.</param>
+internal readonly record struct SolveReport(int Iterations, double Excess, double FirstNorm = 0);
 
 /// <summary>An outer Krylov solver with a preconditioner that can be brought up to date. Collective.</summary>
 internal interface IPreconditioned : IDisposable
@@ -110,7 +113,14 @@ internal abstract class LinearSolver(string name, TransportMatrix leading, int s
             Renew();
         }
 
-        return new(iterations, excess);
+        return new(iterations, excess, first);
+    }
+
+    protected double ResidualNorm()
+    {
+        if (ladder.Length == 0)
+            Rescale();
+        return MeasureResidual().Norm;
     }
 
     protected abstract void Rescale();

@@ -1,5 +1,7 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
@@ -28,6 +30,13 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
         problem = given;
         matrix.Divergence.RemoveMean(given.P);
         return Iterate(allowed, reduction);
+    }
+
+    /// <summary>The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.</summary>
+    public double ResidualNorm(SaddleProblem given)
+    {
+        problem = given;
+        return ResidualNorm();
     }
 
     protected override void Rescale() => matrix.Rescale();
@@ -123,7 +132,8 @@ internal sealed class SaddleSolver(string name, SaddleMatrix matrix, SolverConte
             var (matrix, prefix) = (solver.Matrix, solver.Prefix);
             (this.solver, int nu, int np) = (solver, matrix.VelocitySize, matrix.PressureScaling.Size);
             velocity = Own(TransportInverse.Create(prefix, matrix.Momentum, strength));
-            schur = Own(new SchurInverse(prefix, matrix));
+            var pressure = matrix.Divergence.Pressure.Space;
+            schur = Own(new SchurInverse(prefix, matrix, pressure.GlobalCount <= Ladder.FactorizationPays(pressure.Mesh.Dimension, pressure.Ranks.Size)));
             schur.Update(solver.problem.Wind);
             solver.rounded = solver.HasRoundedProducts ? new(matrix) : null;
             solver.rounded?.Update();

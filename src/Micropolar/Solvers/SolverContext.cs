@@ -1,4 +1,5 @@
 using System.Globalization;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Petsc;
 

@@ -1,5 +1,7 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
@@ -28,6 +30,13 @@ internal sealed class TransportSolver(string name, TransportMatrix matrix, Solve
     {
         double allowed = tolerance * Matrix.Operators.Density(load);
         return Solve(x, load, () => allowed);
+    }
+
+    /// <summary>The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.</summary>
+    public double ResidualNorm(Field x, Field load)
+    {
+        problem = (x, load);
+        return ResidualNorm();
     }
 
     protected override void Rescale() => Matrix.Rescale();

@@ -1,6 +1,6 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Physics;
-using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
 

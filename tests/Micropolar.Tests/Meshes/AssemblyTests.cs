@@ -1,9 +1,9 @@
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Tests.Meshes;
 

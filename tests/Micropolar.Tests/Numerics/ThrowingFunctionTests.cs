@@ -1,4 +1,4 @@
-using Micropolar.Solvers;
+using Micropolar.Algebra;
 
 namespace Micropolar.Tests.Numerics;
 

@@ -1,3 +1,4 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;

@@ -1,9 +1,9 @@
 using System.Numerics;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Physics.Terms;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics.Magnetics;
 

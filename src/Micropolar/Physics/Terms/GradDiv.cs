@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Algebra;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics.Terms;
 

@@ -1,5 +1,5 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics.Terms;
 

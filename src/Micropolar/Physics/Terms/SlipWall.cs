@@ -1,6 +1,6 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Solvers;
 
 namespace Micropolar.Physics.Terms;
 

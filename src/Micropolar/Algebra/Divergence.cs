@@ -1,7 +1,7 @@
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>B = −(div u, q), and what the boundary means for the pressure.</summary>
 internal sealed class Divergence

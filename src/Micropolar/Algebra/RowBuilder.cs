@@ -2,7 +2,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Collects matrix entries, each given once and in any order, into rows for PETSc.</summary>
 internal sealed class RowBuilder

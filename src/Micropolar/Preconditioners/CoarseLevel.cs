@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Preconditioners;
 
 /// <summary>The prolongation P from degree 1 to the scaled unknowns of a matrix A, and PᵀA P. Fixed nodes and vertices take no part.</summary>
 internal sealed class CoarseLevel

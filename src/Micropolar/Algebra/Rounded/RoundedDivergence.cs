@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 using Micropolar.Fem;
 using Node = System.Runtime.Intrinsics.Vector128<float>;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>The scaled B in single precision, without its fixed velocities. An entry is one SIMD register: three components, and the bits of its column.</summary>
 internal sealed unsafe class RoundedDivergence

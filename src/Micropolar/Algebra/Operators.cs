@@ -5,7 +5,7 @@ using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>A space with its mass and stiffness matrices, which all equations on it share. Methods that return a number are collective.</summary>
 internal sealed class Operators : Owner

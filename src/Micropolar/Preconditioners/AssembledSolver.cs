@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Algebra;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Preconditioners;
 
 /// <summary>A PETSc solver whose preconditioner is built from assembled rows. Every method is collective.</summary>
 internal sealed class AssembledSolver : Owner

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 internal enum Phase { Assembly, Preconditioners, Krylov, Residuals, Guesses, Diagnostics, Output }
 

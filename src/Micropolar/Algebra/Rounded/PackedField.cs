@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Scaled unknowns in single precision, with all components of a node in one SIMD register.</summary>
 internal sealed unsafe class PackedField(Space space, int width)

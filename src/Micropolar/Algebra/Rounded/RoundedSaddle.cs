@@ -1,6 +1,6 @@
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Products with a scaled <see cref="SaddleMatrix"/> in single precision. Collective.</summary>
 internal sealed class RoundedSaddle(SaddleMatrix matrix)

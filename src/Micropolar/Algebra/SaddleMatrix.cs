@@ -3,7 +3,7 @@ using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>[A Bᵀ; B 0] with B = −(div u, q). The scaled unknowns of a rank are its velocities, then its pressures.</summary>
 internal sealed class SaddleMatrix(TransportMatrix momentum, Divergence divergence)

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>
 /// The change of variables that gives a matrix a unit diagonal and removes its constrained values.

@@ -1,6 +1,6 @@
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Preconditioners;
 
 /// <summary>PETSc options for each kind of preconditioner. The user's options override them.</summary>
 internal static class Recipes

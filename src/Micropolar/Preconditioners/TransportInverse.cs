@@ -1,6 +1,7 @@
+using Micropolar.Algebra;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Preconditioners;
 
 /// <summary>Of a scaled <see cref="TransportMatrix"/>. Collective.</summary>
 internal interface IApproximateInverse : IDisposable

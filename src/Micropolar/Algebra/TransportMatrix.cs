@@ -1,20 +1,15 @@
+using System.Numerics;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
-
-/// <summary>A linear term that mixes components. It is applied without a matrix, and preconditioners leave it out.</summary>
-internal interface ICoupling
-{
-    /// <summary>y += C x</summary>
-    void AddProduct(Field x, Field y);
-}
+namespace Micropolar.Algebra;
 
 /// <summary>One scalar matrix, a·mass + b·stiffness + convection, that serves every component of a field.</summary>
 /// <remarks>Matrices that are set anew before each solve can share their <paramref name="values"/>.</remarks>
-internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints, double[]? values = null)
+internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints, SharedValues? values = null)
 {
+    private readonly SharedValues storage = values ?? new(operators.Pattern);
     private Field? change, product;
     private double[]? leastPivots;
 
@@ -24,7 +19,7 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
 
     public Constraints Constraints => constraints;
 
-    public double[] Values { get; } = values ?? operators.Pattern.NewValues();
+    public double[] Values => storage.HeldBy(this);
 
     public List<ICoupling> Couplings { get; } = [];
 
@@ -46,7 +41,26 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
     public void Set(double massFactor, double stiffnessFactor, (double, double[])? convection = null, (double, double[])? more = null)
     {
         (MassFactor, StiffnessFactor) = (massFactor, stiffnessFactor);
-        Arrays.Combine(Values, (massFactor, operators.Mass), (stiffnessFactor, operators.Stiffness), convection ?? (0, operators.Mass), more ?? (0, operators.Mass));
+        Arrays.Combine(storage.Claim(this), (massFactor, operators.Mass), (stiffnessFactor, operators.Stiffness), convection ?? (0, operators.Mass), more ?? (0, operators.Mass));
+    }
+
+    /// <summary>
+    /// Collective. Call it after <see cref="Set"/>, and after adding forms with variable coefficients to <see cref="Values"/>.
+    /// The coefficients are the totals, with the constants of <see cref="Set"/> in them.
+    /// </summary>
+    public void Vary(CellCoefficients coefficients)
+    {
+        Span<double> integrals = [0, 0];
+        foreach (var batch in operators.Cells.Batches)
+        {
+            var volume = batch.Owned * batch.Weights.Aggregate((a, b) => a + b);
+            integrals[0] += Vector.Dot(volume, coefficients.Mass[batch.Index]);
+            integrals[1] += Vector.Dot(volume, coefficients.Stiffness[batch.Index]);
+        }
+
+        operators.Ranks.Sum(integrals);
+        MassFactor = integrals[0] / operators.Volume;
+        StiffnessFactor = integrals[1] / operators.Volume;
     }
 
     /// <summary>y = A x, with no regard to constraints.</summary>

@@ -1,4 +1,6 @@
-namespace Micropolar.Solvers;
+using Micropolar.Algebra;
+
+namespace Micropolar.Preconditioners;
 
 /// <summary>
 /// A forward sweep of Gauss-Seidel, a correction from degree 1 by PETSc's AMG, and a backward sweep.

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Means of a space's fields over each separate piece of the mesh. Lists are [piece, component].</summary>
 internal sealed class Means

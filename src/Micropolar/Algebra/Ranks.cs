@@ -1,7 +1,7 @@
 using Micropolar.Fem;
 using Micropolar.Petsc;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>The run's MPI ranks, as meshes and spaces see them. It starts PETSc if need be.</summary>
 internal sealed class Ranks : ICommunicator

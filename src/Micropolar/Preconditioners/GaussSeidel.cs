@@ -1,4 +1,6 @@
-namespace Micropolar.Solvers;
+using Micropolar.Algebra;
+
+namespace Micropolar.Preconditioners;
 
 /// <summary>
 /// Symmetric Gauss-Seidel on this rank's rows, which is enough while mass dominates.

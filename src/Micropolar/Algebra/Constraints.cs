@@ -1,7 +1,7 @@
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>The nodes that a solve may not change, and those where it may only change a vector along the wall.</summary>
 internal sealed class Constraints

@@ -1,4 +1,4 @@
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Disposes of what it was given in reverse order, which is the same on every rank.</summary>
 internal abstract class Owner : IDisposable

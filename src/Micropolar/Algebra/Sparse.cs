@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>Products that read a matrix once for all components of a field. Ghosts must be current in the input, and are not in the output.</summary>
 internal static unsafe class Sparse

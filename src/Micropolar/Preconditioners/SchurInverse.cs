@@ -1,9 +1,10 @@
 using System.Numerics;
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Preconditioners;
 
 /// <summary>
 /// Cahouet and Chabard's approximate inverse of the Schur complement, −(ν0 M⁻¹ + rate L⁻¹), in scaled variables.
@@ -25,7 +26,7 @@ internal sealed class SchurInverse : Owner
     private double viscosity, rate;
     private bool isConvected;
 
-    public SchurInverse(string prefix, SaddleMatrix matrix)
+    public SchurInverse(string prefix, SaddleMatrix matrix, bool factorizesLaplacian)
     {
         (this.matrix, pressure) = (matrix, matrix.Divergence.Pressure);
         (residual, viscous, inertial) = (new(pressure.Space, 1), new(pressure.Space, 1), new(pressure.Space, 1));
@@ -38,7 +39,7 @@ internal sealed class SchurInverse : Owner
         double[] unitMass = Array.ConvertAll(pressure.Mass, value => value / CellVolume);
         mass = Own(new AssembledSolver(prefix + "mass_", RowBuilder.Of(pressure.Pattern, unitMass), Recipes.Incomplete()));
         int dimension = pressure.Space.Mesh.Dimension;
-        var recipe = pressure.Space.GlobalCount <= Ladder.FactorizationPays(dimension, pressure.Ranks.Size) ? Recipes.Factorization(1, pivoted: false) : Recipes.Algebraic(dimension);
+        var recipe = factorizesLaplacian ? Recipes.Factorization(1, pivoted: false) : Recipes.Algebraic(dimension);
         laplacian = Own(new AssembledSolver(prefix + "laplacian_", RowBuilder.Of(pressure.Pattern, stiffness), recipe));
     }
 

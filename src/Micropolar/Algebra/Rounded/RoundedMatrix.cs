@@ -4,7 +4,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Node = System.Runtime.Intrinsics.Vector128<float>;
 
-namespace Micropolar.Solvers;
+namespace Micropolar.Algebra;
 
 /// <summary>
 /// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the order in which a sweep reads it,
