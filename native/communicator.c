@@ -2,12 +2,12 @@
 #include "internal.h"
 #include <petscsf.h>
 
-enum { MAX_WIDTH = 16 };
-
 struct mp_halo {
     PetscSF graph;
     int32_t owned;
-    MPI_Datatype node_types[MAX_WIDTH + 1];
+    /* One for each width from 1 to `widest`. */
+    MPI_Datatype *node_types;
+    int32_t widest;
 };
 
 int32_t mp_world(int32_t *rank, int32_t *size, int32_t *ranks_on_this_machine) {
@@ -78,23 +78,34 @@ int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghos
     return PetscLayoutDestroy(&layout);
 }
 
-int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values) {
-    PetscCheck(width >= 1 && width <= MAX_WIDTH, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Bad width %d", width);
-    MPI_Datatype *node = &halo->node_types[width];
-    if (!*node) {
-        TRY(MPI_Type_contiguous(width, MPI_DOUBLE, node));
-        TRY(MPI_Type_commit(node));
+static PetscErrorCode widen(mp_halo *halo, int32_t width) {
+    MPI_Datatype *types;
+    TRY(PetscMalloc1(width, &types));
+    TRY(PetscArraycpy(types, halo->node_types, halo->widest));
+    TRY(PetscFree(halo->node_types));
+    halo->node_types = types;
+    for (; halo->widest < width; halo->widest++) {
+        TRY(MPI_Type_contiguous(halo->widest + 1, MPI_DOUBLE, &types[halo->widest]));
+        TRY(MPI_Type_commit(&types[halo->widest]));
     }
+    return (PetscErrorCode)0;
+}
+
+int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values) {
+    PetscCheck(width >= 1, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Bad width %d", width);
+    if (width > halo->widest)
+        TRY(widen(halo, width));
+    MPI_Datatype node = halo->node_types[width - 1];
     double *ghosts = values + (size_t)halo->owned * width;
-    TRY(PetscSFBcastBegin(halo->graph, *node, values, ghosts, MPI_REPLACE));
-    return PetscSFBcastEnd(halo->graph, *node, values, ghosts, MPI_REPLACE);
+    TRY(PetscSFBcastBegin(halo->graph, node, values, ghosts, MPI_REPLACE));
+    return PetscSFBcastEnd(halo->graph, node, values, ghosts, MPI_REPLACE);
 }
 
 int32_t mp_halo_destroy(mp_halo *halo) {
     TRY(PetscSFDestroy(&halo->graph));
-    for (int width = 1; width <= MAX_WIDTH; width++)
-        if (halo->node_types[width])
-            TRY(MPI_Type_free(&halo->node_types[width]));
+    for (int32_t i = 0; i < halo->widest; i++)
+        TRY(MPI_Type_free(&halo->node_types[i]));
+    TRY(PetscFree(halo->node_types));
     return PetscFree(halo);
 }
 

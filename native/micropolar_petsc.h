@@ -67,10 +67,12 @@ MP_API int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_ma
 MP_API int32_t mp_mat_destroy(mp_mat *mat);
 
 MP_API int32_t mp_ksp_create(const char *prefix, mp_mat *a, mp_mat *preconditioning, mp_ksp **ksp);
+/* No option changes this preconditioner. */
 MP_API int32_t mp_ksp_use_shell(mp_ksp *ksp, const char *name, mp_apply apply, void *context);
-/* PCFIELDSPLIT, upper Schur form, on a preconditioning matrix from mp_mat_create_saddle. */
-MP_API int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, mp_apply velocity, void *velocity_context, mp_apply schur,
-                                     void *schur_context);
+/* PCFIELDSPLIT, by default in upper Schur form, where each rank's first rows are its velocities. The preconditioning
+ * matrix is assembled, or from mp_mat_create_saddle. A block whose callback is null takes its PC from the options. */
+MP_API int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, int32_t velocity_rows, int32_t velocity_width, mp_apply velocity,
+                                     void *velocity_context, mp_apply schur, void *schur_context);
 /* PCMG on two levels, with the Galerkin product as the coarse matrix. */
 MP_API int32_t mp_ksp_use_multigrid(mp_ksp *ksp, mp_mat *prolongation);
 /* Reads the options and builds the preconditioner; call it again after mp_mat_update. */

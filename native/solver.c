@@ -43,23 +43,31 @@ static PetscErrorCode attach_shell(KSP ksp, const char *name, callback *apply) {
 
 int32_t mp_ksp_use_shell(mp_ksp *ksp, const char *name, mp_apply apply, void *context) {
     ksp->parts[0] = (callback){apply, context};
+    /* There are no entries, and some preconditioners that an option could name do not check for that. */
+    TRY(KSPSetSkipPCSetFromOptions(ksp->ksp, PETSC_TRUE));
     return attach_shell(ksp->ksp, name, &ksp->parts[0]);
 }
 
-int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, mp_apply velocity, void *velocity_context, mp_apply schur,
-                              void *schur_context) {
+static PetscErrorCode add_field(PC pc, const char *name, PetscInt first, PetscInt end, PetscInt width) {
+    IS rows;
+    TRY(ISCreateStride(PETSC_COMM_WORLD, end - first, first, 1, &rows));
+    TRY(ISSetBlockSize(rows, width));
+    TRY(PCFieldSplitSetIS(pc, name, rows));
+    return ISDestroy(&rows);
+}
+
+int32_t mp_ksp_use_fieldsplit(mp_ksp *ksp, int32_t velocity_rows, int32_t velocity_width, mp_apply velocity,
+                              void *velocity_context, mp_apply schur, void *schur_context) {
     PC pc;
-    Mat saddle;
-    IS fields[2];
+    PetscInt first, end;
     ksp->parts[0] = (callback){velocity, velocity_context};
     ksp->parts[1] = (callback){schur, schur_context};
     ksp->split = PETSC_TRUE;
     TRY(KSPGetPC(ksp->ksp, &pc));
-    TRY(PCGetOperators(pc, NULL, &saddle));
-    TRY(MatNestGetISs(saddle, fields, NULL));
+    TRY(VecGetOwnershipRange(ksp->b, &first, &end));
     TRY(PCSetType(pc, PCFIELDSPLIT));
-    TRY(PCFieldSplitSetIS(pc, "velocity", fields[0]));
-    TRY(PCFieldSplitSetIS(pc, "pressure", fields[1]));
+    TRY(add_field(pc, "velocity", first, first + velocity_rows, velocity_width));
+    TRY(add_field(pc, "pressure", first + velocity_rows, end, 1));
     TRY(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
     TRY(PCFieldSplitSetSchurFactType(pc, PC_FIELDSPLIT_SCHUR_FACT_UPPER));
     return PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_SELF, NULL);
@@ -74,21 +82,25 @@ int32_t mp_ksp_use_multigrid(mp_ksp *ksp, mp_mat *prolongation) {
     return PCMGSetInterpolation(pc, 1, prolongation->mat);
 }
 
-/* The block solvers exist only once the split is set up. */
-static PetscErrorCode attach_blocks(mp_ksp *ksp) {
+/* The block solvers exist only once the split is set up. PETSc would build them in the first solve, when the default
+ * options are gone. */
+static PetscErrorCode set_up_blocks(mp_ksp *ksp) {
     const char *names[] = {"scalar transport on each component", "Cahouet-Chabard"};
     PC pc;
+    PCCompositeType type;
     KSP *blocks;
-    PetscBool still_split;
+    PetscInt count;
     TRY(KSPGetPC(ksp->ksp, &pc));
-    TRY(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &still_split));
-    if (!still_split)
-        return (PetscErrorCode)0;
-    TRY(PCFieldSplitGetSubKSP(pc, NULL, &blocks));
-    for (int i = 0; i < 2; i++) {
-        TRY(KSPSetType(blocks[i], KSPPREONLY));
-        TRY(attach_shell(blocks[i], names[i], &ksp->parts[i]));
-        TRY(KSPSetFromOptions(blocks[i]));
+    TRY(PCFieldSplitGetType(pc, &type));
+    if (type == PC_COMPOSITE_SCHUR)
+        TRY(PCFieldSplitSchurGetSubKSP(pc, &count, &blocks));
+    else
+        TRY(PCFieldSplitGetSubKSP(pc, &count, &blocks));
+    for (PetscInt i = 0; i < count && i < 2; i++) {
+        if (!ksp->configured && ksp->parts[i].apply)
+            TRY(attach_shell(blocks[i], names[i], &ksp->parts[i]));
+        TRY(KSPSetUp(blocks[i]));
+        TRY(KSPSetUpOnBlocks(blocks[i]));
     }
     return PetscFree(blocks);
 }
@@ -97,8 +109,8 @@ int32_t mp_ksp_set_up(mp_ksp *ksp) {
     if (!ksp->configured)
         TRY(KSPSetFromOptions(ksp->ksp));
     TRY(KSPSetUp(ksp->ksp));
-    if (!ksp->configured && ksp->split)
-        TRY(attach_blocks(ksp));
+    if (ksp->split)
+        TRY(set_up_blocks(ksp));
     ksp->configured = PETSC_TRUE;
     return KSPSetUpOnBlocks(ksp->ksp);
 }

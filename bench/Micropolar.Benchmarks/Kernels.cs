@@ -7,6 +7,7 @@ using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Physics;
 using Micropolar.Physics.Terms;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Benchmarks;
 

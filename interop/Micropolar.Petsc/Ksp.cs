@@ -10,6 +10,9 @@ internal enum KspOutcome
     Breakdown = mp_outcome.MP_BREAKDOWN,
 }
 
+/// <summary>This rank's rows of one field. Without an approximate inverse, the options name its preconditioner.</summary>
+internal sealed record SplitBlock(int Size, int Width, LinearMap? Inverse);
+
 /// <summary>A Krylov solver with its preconditioner. The matrices must outlive it, and every call is collective.</summary>
 internal sealed unsafe class Ksp : PetscObject
 {
@@ -20,15 +23,16 @@ internal sealed unsafe class Ksp : PetscObject
     {
         nint created;
         Check(Shim.mp_ksp_create(prefix, matrix.Handle, (preconditioning ?? matrix).Handle, &created));
-        (Handle, this.prefix) = (created, prefix);
+        Handle = created;
+        this.prefix = prefix;
     }
 
     public void UseShell(string name, int size, LinearMap inverse) =>
         Check(Shim.mp_ksp_use_shell(Handle, name, Callback.Entry, Keep(size, inverse)));
 
-    /// <summary>PCFIELDSPLIT in upper Schur form, with approximate inverses of the velocity block and the Schur complement.</summary>
-    public void UseFieldSplit(int velocitySize, LinearMap velocity, int pressureSize, LinearMap schur) =>
-        Check(Shim.mp_ksp_use_fieldsplit(Handle, Callback.Entry, Keep(velocitySize, velocity), Callback.Entry, Keep(pressureSize, schur)));
+    /// <summary>PCFIELDSPLIT, by default in upper Schur form. The pressure's inverse is that of the Schur complement.</summary>
+    public void UseFieldSplit(SplitBlock velocity, SplitBlock pressure) => Check(Shim.mp_ksp_use_fieldsplit(
+        Handle, velocity.Size, velocity.Width, EntryOf(velocity), Keep(velocity), EntryOf(pressure), Keep(pressure)));
 
     /// <summary>PCMG on two levels, with the Galerkin product as the coarse matrix.</summary>
     public void UseMultigrid(Mat prolongation) => Check(Shim.mp_ksp_use_multigrid(Handle, prolongation.Handle));
@@ -57,6 +61,11 @@ internal sealed unsafe class Ksp : PetscObject
         Check(Shim.mp_ksp_destroy(dying));
         callbacks.ForEach(callback => callback.Dispose());
     }
+
+    private static delegate* unmanaged<void*, double*, double*, int> EntryOf(SplitBlock block) =>
+        block.Inverse is null ? null : Callback.Entry;
+
+    private void* Keep(SplitBlock block) => block.Inverse is null ? null : Keep(block.Size, block.Inverse);
 
     private void* Keep(int size, LinearMap map)
     {

@@ -105,7 +105,7 @@ internal static unsafe partial class Shim
     public static partial int mp_ksp_use_shell(nint ksp, string name, delegate* unmanaged<void*, double*, double*, int> apply, void* context);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_ksp_use_fieldsplit(nint ksp, delegate* unmanaged<void*, double*, double*, int> velocity, void* velocity_context, delegate* unmanaged<void*, double*, double*, int> schur, void* schur_context);
+    public static partial int mp_ksp_use_fieldsplit(nint ksp, int velocity_rows, int velocity_width, delegate* unmanaged<void*, double*, double*, int> velocity, void* velocity_context, delegate* unmanaged<void*, double*, double*, int> schur, void* schur_context);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_ksp_use_multigrid(nint ksp, nint prolongation);

@@ -52,8 +52,8 @@ internal sealed class Integrator
                     to[0] += from[0];
                     if (width > 1)
                         to[1] += from[next];
-                    if (width > 2)
-                        to[2] += from[2 * next];
+                    for (nint c = 2; c < width; c++)
+                        to[c] += from[c * next];
                 }
             }
         }

@@ -62,8 +62,8 @@ internal sealed class Sampler
                     to[0] = from[0];
                     if (width > 1)
                         to[next] = from[1];
-                    if (width > 2)
-                        to[2 * next] = from[2];
+                    for (nint c = 2; c < width; c++)
+                        to[c * next] = from[c];
                 }
             }
         }

@@ -11,7 +11,8 @@ internal sealed class Constraints
     /// <summary>Collective. Both lists hold owned nodes; each sliding one has orthonormal directions in which it is held.</summary>
     public Constraints(Space space, int[] fixedNodes, IReadOnlyDictionary<int, Point[]>? normals = null)
     {
-        (Fixed, sliding) = (fixedNodes, [.. normals?.Keys ?? []]);
+        Fixed = fixedNodes;
+        sliding = [.. normals?.Keys ?? []];
         AnyFixed = space.Ranks.Any(fixedNodes.Length > 0);
         if (!space.Ranks.Any(sliding.Length > 0))
             return;
@@ -21,7 +22,13 @@ internal sealed class Constraints
         {
             var held = normals?.GetValueOrDefault(node) ?? [];
             for (int i = 0; i < d * d; i++)
-                Projectors[node][i] = (i / d == i % d ? 1 : 0) - (held.Length == 0 ? 0 : held.Sum(normal => normal[i / d] * normal[i % d]));
+            {
+                var (row, column) = Math.DivRem(i, d);
+                double along = 0;
+                foreach (var normal in held)
+                    along += normal[row] * normal[column];
+                Projectors[node][i] = (row == column ? 1 : 0) - along;
+            }
         }
 
         Projectors.UpdateGhosts();

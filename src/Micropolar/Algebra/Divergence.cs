@@ -9,7 +9,9 @@ internal sealed class Divergence
     /// <summary>Collective. The nodes on open boundaries are this rank's own.</summary>
     public Divergence(Operators velocity, Operators pressure, int[] openNodes, Region[] boundary)
     {
-        (Pressure, OpenNodes, Boundary) = (pressure, openNodes, boundary);
+        Pressure = pressure;
+        OpenNodes = openNodes;
+        Boundary = boundary;
         IsClosed = Array.ConvertAll(pressure.Means.Holds(openNodes), isOpen => !isOpen);
         PinnedNodes = [.. pressure.Means.FirstNodes().Where(node => IsClosed[pressure.Means.PieceOf[node]])];
         // With the ghost rows too, Bᵀp is complete at owned velocity nodes.
@@ -34,7 +36,8 @@ internal sealed class Divergence
     public int[] PinnedNodes { get; }
 
     /// <summary>momentum += Bᵀ p and continuity = B u</summary>
-    public void AddProducts(Field u, Field p, Field momentum, Field continuity) => Sparse.AddSaddleProducts(Pattern, Values, u, p, momentum, continuity);
+    public void AddProducts(Field u, Field p, Field momentum, Field continuity) =>
+        Sparse.AddSaddleProducts(Pattern, Values, u, p, momentum, continuity);
 
     /// <summary>Collective. In each closed piece, spreads the net flux in a continuity residual evenly.</summary>
     public void SpreadNetFlux(Field continuity)

@@ -10,18 +10,24 @@ namespace Micropolar.Algebra;
 /// <summary>A space with its mass and stiffness matrices, which all equations on it share. Methods that return a number are collective.</summary>
 internal sealed class Operators : Owner
 {
+    /// <summary>The ratio of a cell's edges beyond which it counts as stretched.</summary>
+    private const double StretchLimit = 8;
+
     private readonly Lazy<Interpolation> prolongation;
 
     /// <summary>Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.</summary>
     public Operators(Space space, Region cells, Space? linear = null, Pieces? pieces = null)
     {
-        (Space, Cells) = (Own(space), cells);
+        Space = Own(space);
+        Cells = cells;
         Pattern = new(space, space, space.Owned);
         Forms = new(Pattern);
         Mass = Forms.Mass(cells, Pattern.NewValues());
         Stiffness = Forms.Stiffness(cells, Pattern.NewValues());
         Volume = Ranks.Sum(cells.OwnedMeasure);
-        (MassDiagonal, StiffnessDiagonal, Shares) = (Pattern.DiagonalOf(Mass), Pattern.DiagonalOf(Stiffness), new double[space.Owned]);
+        MassDiagonal = Pattern.DiagonalOf(Mass);
+        StiffnessDiagonal = Pattern.DiagonalOf(Stiffness);
+        Shares = new double[space.Owned];
         double trace = Ranks.Sum(MassDiagonal.Sum());
         Arrays.Combine(Shares, 1 / trace, MassDiagonal, 0, MassDiagonal);
         StiffnessPerMass = Ranks.Sum(StiffnessDiagonal.Sum()) / trace;
@@ -71,8 +77,11 @@ internal sealed class Operators : Owner
     public Interpolation Prolongation => prolongation.Value;
 
     /// <summary>The shapes of which some cell is far longer than wide. Collective when first used.</summary>
-    public Shape[] StretchedShapes => field ??= [.. Space.Mesh.Blocks
-        .Where(block => Ranks.Any((Space.Mesh with { Blocks = [block] }).EdgeLengths().Any(cell => cell.Longest > 8 * cell.Shortest))).Select(block => block.Shape)];
+    public Shape[] StretchedShapes =>
+        field ??= [.. Space.Mesh.Blocks.Where(block => Ranks.Any(IsStretched(block))).Select(block => block.Shape)];
+
+    /// <summary>How many cells meet at each owned node.</summary>
+    public int[] CellsAtNodes => field ??= CountCellsAtNodes();
 
     /// <summary>The root mean square over the nodes.</summary>
     public double Size(Field x) => Distance(1, x, 0, x);
@@ -144,5 +153,16 @@ internal sealed class Operators : Owner
         for (int i = 0; i < Shares.Length * load.Width; i++)
             sum += load.Values[i] * load.Values[i] / Shares[i / load.Width];
         return Math.Sqrt(Ranks.Sum(sum)) / Volume;
+    }
+
+    private bool IsStretched(CellBlock block) =>
+        (Space.Mesh with { Blocks = [block] }).EdgeLengths().Any(cell => cell.Longest > StretchLimit * cell.Shortest);
+
+    private int[] CountCellsAtNodes()
+    {
+        int[] counts = new int[Space.Owned];
+        foreach (int node in Space.CellNodes.SelectMany(nodes => nodes).Where(node => node < Space.Owned))
+            counts[node]++;
+        return counts;
     }
 }

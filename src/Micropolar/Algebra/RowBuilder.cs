@@ -20,7 +20,8 @@ internal sealed class RowBuilder
         emit(builder);
         for (int i = 1; i < builder.next.Length; i++)
             builder.next[i] = checked(builder.next[i] + builder.next[i - 1]);
-        (builder.columns, builder.values) = (LargeArray.Of<int>(builder.next[^1]), LargeArray.Of<double>(builder.next[^1]));
+        builder.columns = LargeArray.Of<int>(builder.next[^1]);
+        builder.values = LargeArray.Of<double>(builder.next[^1]);
         emit(builder);
         for (int row = 0; row < rows; row++)
             builder.Sort(builder.next[row], builder.next[row + 1]);
@@ -45,7 +46,15 @@ internal sealed class RowBuilder
         }
 
         int position = next[row + 1]++;
-        (columns[position], values[position]) = (globalColumn, value);
+        columns[position] = globalColumn;
+        values[position] = value;
+    }
+
+    /// <summary>The same value in some rows and columns that follow each other.</summary>
+    public void AddDiagonal(int firstRow, int firstColumn, int count, double value)
+    {
+        for (int c = 0; c < count; c++)
+            Add(firstRow + c, firstColumn + c, value);
     }
 
     private void Sort(int start, int end)

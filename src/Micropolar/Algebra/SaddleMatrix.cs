@@ -1,35 +1,46 @@
-using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Petsc;
 
 namespace Micropolar.Algebra;
 
-/// <summary>[A Bᵀ; B 0] with B = −(div u, q). The scaled unknowns of a rank are its velocities, then its pressures.</summary>
-internal sealed class SaddleMatrix(TransportMatrix momentum, Divergence divergence)
+/// <summary>
+/// [A Bᵀ; B 0] with B = −(div u, q). The scaled unknowns of a rank are its velocities, then its pressures.
+/// Every method is collective.
+/// </summary>
+internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
 {
-    /// <summary>On the pressure diagonal of a factorization, which then needs no pivoting.</summary>
-    private const double Perturbation = 1e-9;
+    private readonly Field du = new(momentum.Operators.Space, momentum.Width);
+    private readonly Field force = new(momentum.Operators.Space, momentum.Width);
+    private readonly Field dp = new(divergence.Pressure.Space, 1);
+    private readonly Field continuity = new(divergence.Pressure.Space, 1);
 
-    public TransportMatrix Momentum => momentum;
+    public ScaledOperator Momentum { get; } = new(momentum);
 
     public Divergence Divergence => divergence;
 
     public Scaling PressureScaling { get; } = new(divergence.Pressure.Space, 1);
 
-    public int VelocitySize => momentum.Scaling.Size;
+    public int VelocitySize => Momentum.Size;
 
-    public int Size => VelocitySize + PressureScaling.Size;
+    public int PressureSize => PressureScaling.Size;
 
-    /// <summary>Collective. The pressure's diagonal is that of B diag(A)⁻¹ Bᵀ.</summary>
+    public int Size => VelocitySize + PressureSize;
+
+    /// <summary>Over all ranks.</summary>
+    public long Unknowns => Momentum.Space.GlobalCount * Momentum.Width + divergence.Pressure.Space.GlobalCount;
+
+    /// <summary>On a curved slip wall the velocity leaks a little between nodes, so a constant pressure has some effect.</summary>
+    private bool Leaks => momentum.Constraints.Projectors is not null;
+
+    /// <summary>The pressure's diagonal is that of B diag(A)⁻¹ Bᵀ.</summary>
     public void Rescale()
     {
-        momentum.Rescale();
-        var (pattern, d) = (divergence.Pattern, momentum.Width);
+        Momentum.Rescale();
+        var pattern = divergence.Pattern;
+        int d = Momentum.Width;
         // A pressure node may touch no free velocity, so fixed ones count too.
-        var diagonal = new Field(momentum.Operators.Space, 1);
-        diagonal.Load(momentum.Scaling.Diagonal);
-        for (int row = 0; row < PressureScaling.Size; row++)
+        var diagonal = new Field(Momentum.Space, 1);
+        diagonal.Load(Momentum.Scaling.Diagonal);
+        for (int row = 0; row < PressureSize; row++)
         {
             double sum = 0;
             for (int i = pattern.Starts[row] * d; i < pattern.Starts[row + 1] * d; i++)
@@ -40,48 +51,54 @@ internal sealed class SaddleMatrix(TransportMatrix momentum, Divergence divergen
         PressureScaling.Update();
     }
 
-    /// <summary>Collective: the whole scaled matrix, made regular.</summary>
-    public MatrixRows Rows()
+    /// <summary>From the loads of the two equations to a scaled residual.</summary>
+    public void Restrict(Field momentumLoad, Field continuityLoad, Span<double> scaled)
     {
-        var (velocity, pressure) = (momentum.Operators.Space, divergence.Pressure.Space);
-        int first = velocity.Ranks.Share([Size]).Take(velocity.Ranks.Rank).Sum(size => size[0]);
-        int[] velocityColumns = Number(velocity, first, momentum.Width), pressureColumns = Number(pressure, first + VelocitySize, 1);
-        HashSet<int> pinned = [.. divergence.PinnedNodes];
-        return RowBuilder.Build(Size, builder =>
-        {
-            momentum.Emit(builder, momentum.Width, velocityColumns);
-            EmitDivergence(builder, velocityColumns, pressureColumns);
-            for (int node = 0; node < pressure.Owned; node++)
-                builder.Add(VelocitySize + node, pressureColumns[node], pinned.Contains(node) ? -1 : -Perturbation);
-        });
+        Momentum.Scaling.Restrict(momentumLoad, scaled[..VelocitySize]);
+        PressureScaling.Restrict(continuityLoad, scaled[VelocitySize..]);
     }
 
-    private static int[] Number(Space space, int first, int width)
+    /// <summary>Subtracts scaled unknowns from the fields, and leaves the mean of a closed piece's pressure alone.</summary>
+    public void Subtract(ReadOnlySpan<double> scaled, Field u, Field p)
     {
-        var numbers = new Field(space, 1);
-        numbers.Load([.. Enumerable.Range(0, space.Owned).Select(node => first + (double)node * width)]);
-        return Array.ConvertAll(numbers.Values, number => (int)number);
+        Expand(scaled);
+        divergence.RemoveMean(dp);
+        u.Combine(1, u, -1, du);
+        p.Combine(1, p, -1, dp);
     }
 
-    private void EmitDivergence(RowBuilder builder, int[] velocityColumns, int[] pressureColumns)
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Pattern pattern = divergence.Pattern;
-        var (d, weights, projectors) = (momentum.Width, momentum.Scaling.Weights.Values, momentum.Constraints.Projectors);
-        for (int row = 0; row < pattern.Rows; row++)
-        {
-            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
-            {
-                int node = pattern.Columns[i];
-                var entry = divergence.Values.AsSpan(i * d, d);
-                for (int c = 0; c < d && weights[node] != 0; c++)
-                {
-                    double value = PressureScaling.Weights.Values[row] * weights[node] * (projectors is null ? entry[c] : Arrays.Dot(entry, projectors[node][(c * d)..]));
-                    if (row < PressureScaling.Size)
-                        builder.Add(VelocitySize + row, velocityColumns[node] + c, value);
-                    if (node < pattern.ColumnSpace.Owned)
-                        builder.Add(node * d + c, pressureColumns[row], value);
-                }
-            }
-        }
+        Expand(x);
+        if (Leaks)
+            divergence.RemoveMean(dp);
+        momentum.Multiply(du, force);
+        divergence.AddProducts(du, dp, force, continuity);
+        if (Leaks)
+            divergence.SpreadNetFlux(continuity);
+        Restrict(force, continuity, y);
+    }
+
+    /// <summary>y = Bᵀx</summary>
+    public void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
+    {
+        PressureScaling.Expand(x, dp);
+        force.Clear();
+        divergence.AddProducts(du, dp, force, continuity);
+        Momentum.Scaling.Restrict(force, y);
+    }
+
+    /// <summary>y = B x</summary>
+    public void MultiplyDivergence(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Momentum.Scaling.Expand(x, du);
+        divergence.AddProducts(du, dp, force, continuity);
+        PressureScaling.Restrict(continuity, y);
+    }
+
+    private void Expand(ReadOnlySpan<double> scaled)
+    {
+        Momentum.Scaling.Expand(scaled[..VelocitySize], du);
+        PressureScaling.Expand(scaled[VelocitySize..], dp);
     }
 }

@@ -10,11 +10,11 @@ namespace Micropolar.Algebra;
 /// </summary>
 internal sealed class Scaling(Space space, int width, Constraints? constraints = null)
 {
-    /// <summary>The weights again, once for each component.</summary>
-    private readonly double[] factors = new double[space.Owned * width];
-
     /// <summary>1/√diagonal, and 0 at fixed nodes.</summary>
     public Field Weights { get; } = new(space, 1);
+
+    /// <summary>The weights again, once for each component of each owned node.</summary>
+    public double[] ByUnknown { get; } = new double[space.Owned * width];
 
     public double[] Diagonal { get; } = new double[space.Owned];
 
@@ -28,8 +28,8 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
         foreach (int node in constraints?.Fixed ?? [])
             Weights.Values[node] = 0;
         Weights.UpdateGhosts();
-        for (int i = 0; i < factors.Length; i++)
-            factors[i] = Weights.Values[i / width];
+        for (int i = 0; i < ByUnknown.Length; i++)
+            ByUnknown[i] = Weights.Values[i / width];
     }
 
     /// <summary>Collective: from scaled unknowns to a change of the field.</summary>
@@ -58,7 +58,7 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
 
     private void Scale(ReadOnlySpan<double> from, Span<double> to)
     {
-        Arrays.Multiply(to, factors, from);
+        Arrays.Multiply(to, ByUnknown, from);
         constraints?.Slide(to);
     }
 }

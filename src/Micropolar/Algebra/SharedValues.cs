@@ -8,7 +8,9 @@ internal sealed class SharedValues(Pattern pattern)
     private readonly double[] values = pattern.NewValues();
     private object? holder;
 
-    public Pattern Pattern => pattern;
+    /// <summary>This, for a matrix that has the same pattern.</summary>
+    public SharedValues On(Pattern wanted) =>
+        wanted == pattern ? this : throw new ArgumentException("The shared values are on another pattern.", nameof(wanted));
 
     /// <summary>The claimant must overwrite all values.</summary>
     public double[] Claim(object claimant)

@@ -18,8 +18,10 @@ internal static unsafe class Sparse
                 OneComponent(pattern.Rows, starts, columns, a, factor, from, to);
             else if (x.Width == 2)
                 TwoComponents(pattern.Rows, starts, columns, a, factor, from, to);
-            else
+            else if (x.Width == 3)
                 ThreeComponents(pattern.Rows, starts, columns, a, factor, from, to);
+            else
+                AnyComponents(pattern.Rows, starts, columns, a, factor, from, to, x.Width);
         }
     }
 
@@ -33,7 +35,9 @@ internal static unsafe class Sparse
         {
             for (int row = 0; row < pattern.Rows; row++)
             {
-                var (pressure, sum, third) = (Vector128.Create(p.Values[row]), Vector128<double>.Zero, 0.0);
+                var pressure = Vector128.Create(p.Values[row]);
+                var sum = Vector128<double>.Zero;
+                double third = 0;
                 for (nint i = starts[row], end = starts[row + 1]; i < end; i++)
                 {
                     nint node = columns[i] * width;
@@ -51,7 +55,22 @@ internal static unsafe class Sparse
         }
     }
 
-    // Each kernel keeps two sums, so that one addition need not wait for the last.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AnyComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y, nint width)
+    {
+        for (nint row = 0; row < rows; row++)
+        {
+            for (nint c = 0; c < width; c++)
+            {
+                double sum = 0;
+                for (nint i = starts[row]; i < starts[row + 1]; i++)
+                    sum += a[i] * x[columns[i] * width + c];
+                y[row * width + c] += factor * sum;
+            }
+        }
+    }
+
+    // Each of these kernels keeps two sums, so that one addition need not wait for the last.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void OneComponent(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y)
     {

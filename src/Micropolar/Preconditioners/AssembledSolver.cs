@@ -7,15 +7,17 @@ namespace Micropolar.Preconditioners;
 /// <summary>A PETSc solver whose preconditioner is built from assembled rows. Every method is collective.</summary>
 internal sealed class AssembledSolver : Owner
 {
-    private readonly KeyValuePair<string, string>[] options;
+    private readonly Recipe options;
     private readonly Mat matrix;
     private readonly Mat? prolongation;
     private double[]? component, result;
 
     /// <summary>Given an operator, it iterates on that; otherwise it applies the preconditioner once.</summary>
-    public AssembledSolver(string prefix, MatrixRows rows, KeyValuePair<string, string>[] recipe, int blockSize = 1, Mat? outer = null, (MatrixRows Rows, int Columns)? coarse = null)
+    public AssembledSolver(
+        string prefix, MatrixRows rows, Recipe recipe,
+        int blockSize = 1, Mat? outer = null, (MatrixRows Rows, int Columns)? coarse = null)
     {
-        options = [.. outer is null ? Recipes.ApplyOnce : Recipes.Krylov, .. recipe];
+        options = (outer is null ? Recipes.ApplyOnce : Recipes.Krylov) + recipe;
         matrix = Own(Mat.FromRows(rows, blockSize: blockSize));
         prolongation = coarse is var (entries, columns) ? Own(Mat.FromRows(entries, columns, blockSize)) : null;
         Ksp = Own(new Ksp(prefix, outer ?? matrix, matrix));
@@ -46,7 +48,8 @@ internal sealed class AssembledSolver : Owner
             return;
         }
 
-        double[] given = component ??= new double[x.Length / width], found = result ??= new double[given.Length];
+        double[] given = component ??= new double[x.Length / width];
+        double[] found = result ??= new double[given.Length];
         for (int c = 0; c < width; c++)
         {
             for (int node = 0; node < given.Length; node++)

@@ -1,37 +1,73 @@
+using System.Collections;
 using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
+/// <summary>PETSc options, without the prefix of the solver that they are for. Of two with one name, the first counts.</summary>
+internal sealed class Recipe : IEnumerable<KeyValuePair<string, string>>
+{
+    private readonly KeyValuePair<string, string>[] options;
+
+    /// <summary>Each option is a name, a space and a value.</summary>
+    public Recipe(params string[] options)
+        : this(options.Select(option => option.Split(' ')).Select(words => KeyValuePair.Create(words[0], words[1]))) { }
+
+    private Recipe(IEnumerable<KeyValuePair<string, string>> options) => this.options = [.. options];
+
+    public static Recipe operator +(Recipe first, Recipe second) => new(first.options.Concat(second.options));
+
+    /// <summary>The same for a part of the solver.</summary>
+    public Recipe Under(string prefix) => new(options.Select(option => KeyValuePair.Create(prefix + option.Key, option.Value)));
+
+    public IEnumerator<KeyValuePair<string, string>> GetEnumerator() => options.AsEnumerable().GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}
+
 /// <summary>PETSc options for each kind of preconditioner. The user's options override them.</summary>
 internal static class Recipes
 {
-    public static KeyValuePair<string, string>[] Krylov { get; } = Parse("ksp_type fgmres ksp_gmres_restart 50 ksp_rtol 1e-30");
+    public static Recipe None { get; } = new();
 
-    public static KeyValuePair<string, string>[] ApplyOnce { get; } = Parse("ksp_type preonly");
+    public static Recipe Krylov { get; } = new("ksp_type fgmres", "ksp_gmres_restart 50", "ksp_rtol 1e-30");
 
-    public static KeyValuePair<string, string>[] Incomplete(string prefix = "") => Parse("pc_type bjacobi sub_pc_type ilu sub_pc_factor_shift_type nonzero", prefix);
+    public static Recipe ApplyOnce { get; } = new("ksp_type preonly");
+
+    public static Recipe Incomplete() => new("pc_type bjacobi", "sub_pc_type ilu", "sub_pc_factor_shift_type nonzero");
 
     /// <summary>Without pivoting PETSc's own LU has the fastest solves in 2D, but it runs on one rank only.</summary>
-    public static KeyValuePair<string, string>[] Factorization(int ranks, bool pivoted) => Parse(
-        ranks == 1 && !(pivoted && PetscRuntime.HasPackage("mumps")) ? $"pc_type lu pc_factor_shift_type nonzero pc_factor_zeropivot 1e-15 pc_factor_mat_ordering_type {(PetscRuntime.HasPackage("suitesparse") ? "amd" : "nd")}"
-        : PetscRuntime.HasPackage("mumps") ? "pc_type lu pc_factor_mat_solver_type mumps mat_mumps_icntl_14 100 mat_mumps_icntl_24 1"
-        : "pc_type redundant redundant_pc_type lu redundant_pc_factor_shift_type nonzero");
+    public static Recipe Factorization(int ranks, bool pivoted)
+    {
+        if ((ranks > 1 || pivoted) && PetscRuntime.HasPackage("mumps"))
+            return new("pc_type lu", "pc_factor_mat_solver_type mumps", "mat_mumps_icntl_14 100", "mat_mumps_icntl_24 1");
+        if (ranks > 1)
+            return new("pc_type redundant", "redundant_pc_type lu", "redundant_pc_factor_shift_type nonzero");
+        string ordering = PetscRuntime.HasPackage("suitesparse") ? "amd" : "nd";
+        return new Recipe("pc_type lu")
+            + new Recipe("shift_type nonzero", "zeropivot 1e-15", $"mat_ordering_type {ordering}").Under("pc_factor_");
+    }
 
-    public static KeyValuePair<string, string>[] Algebraic(int dimension, string prefix = "") => Parse(
-        PetscRuntime.HasPackage("hypre")
-            ? "pc_type hypre pc_hypre_boomeramg_coarsen_type HMIS pc_hypre_boomeramg_interp_type ext+i pc_hypre_boomeramg_P_max 4 "
-                + $"pc_hypre_boomeramg_no_CF true pc_hypre_boomeramg_strong_threshold {(dimension == 2 ? "0.25" : "0.5")} "
-                + "pc_hypre_boomeramg_relax_type_down SOR/Jacobi pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi"
-            : "pc_type gamg",
-        prefix);
+    public static Recipe Algebraic(int dimension) =>
+        PetscRuntime.HasPackage("hypre") ? new Recipe("pc_type hypre") + BoomerAmg(dimension) : new("pc_type gamg");
 
-    /// <summary>ILU smoothing at the field's degree, then degree 1, where AMG takes over. On flat simplices ILU is unstable without some fill.</summary>
-    public static KeyValuePair<string, string>[] Multigrid(int dimension, bool needsFill) =>
-    [
-        .. Parse("mg_levels_ksp_type richardson mg_levels_ksp_max_it 1 mg_coarse_ksp_type preonly"), .. Incomplete("mg_levels_"), .. Algebraic(dimension, "mg_coarse_"),
-        .. needsFill ? Parse("levels 1 mat_ordering_type rcm", "mg_levels_sub_pc_factor_") : [],
-    ];
+    /// <summary>They act only where the type is hypre.</summary>
+    public static Recipe BoomerAmg(int dimension) => new Recipe(
+        "coarsen_type HMIS",
+        "interp_type ext+i",
+        "P_max 4",
+        "no_CF true",
+        dimension == 2 ? "strong_threshold 0.25" : "strong_threshold 0.5",
+        "relax_type_down SOR/Jacobi",
+        "relax_type_up backward-SOR/Jacobi").Under("pc_hypre_boomeramg_");
 
-    private static KeyValuePair<string, string>[] Parse(string options, string prefix = "") =>
-        [.. options.Split(' ').Chunk(2).Select(pair => KeyValuePair.Create(prefix + pair[0], pair[1]))];
+    /// <summary>
+    /// ILU smoothing at the field's degree, then degree 1, where AMG takes over.
+    /// On flat simplices ILU is unstable without some fill.
+    /// </summary>
+    public static Recipe Multigrid(int dimension, bool needsFill)
+    {
+        var fill = needsFill ? new Recipe("levels 1", "mat_ordering_type rcm").Under("sub_pc_factor_") : None;
+        var smoother = new Recipe("ksp_type richardson", "ksp_max_it 1") + Incomplete() + fill;
+        return smoother.Under("mg_levels_") + (ApplyOnce + Algebraic(dimension)).Under("mg_coarse_");
+    }
 }

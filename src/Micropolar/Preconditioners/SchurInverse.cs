@@ -1,78 +1,69 @@
-using System.Numerics;
 using Micropolar.Algebra;
 using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
+using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
 /// <summary>
-/// Cahouet and Chabard's approximate inverse of the Schur complement, −(ν0 M⁻¹ + rate L⁻¹), in scaled variables.
+/// Cahouet and Chabard's approximate inverse of the Schur complement, −(viscosity M⁻¹ + rate L⁻¹), in scaled variables.
 /// Long steps and steady solves also need the convection of pressure, −L⁻¹ N M⁻¹. Collective.
 /// </summary>
 internal sealed class SchurInverse : Owner
 {
-    /// <summary>The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size, not exactly.</summary>
+    /// <summary>The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size.</summary>
     private const double OpenPenalty = 4;
+
+    /// <summary>Makes the Laplacian regular: its least eigenvalue, times the square of the diameter.</summary>
+    private const double Shift = 0.1;
 
     /// <summary>Below it the convection of pressure saves no iterations.</summary>
     private const double SmallCourantNumber = 0.25;
 
     private readonly SaddleMatrix matrix;
     private readonly Operators pressure;
+    private readonly Func<Field?> wind;
     private readonly AssembledSolver mass, laplacian;
     private readonly Field residual, viscous, inertial;
-    private readonly double[] convection, inverseWeights;
-    private double viscosity, rate;
-    private bool isConvected;
+    private readonly double[] inverseWeights;
+    private PressureForms forms;
+    private double[]? convection;
 
-    public SchurInverse(string prefix, SaddleMatrix matrix, bool factorizesLaplacian)
+    public SchurInverse(string prefix, SaddleMatrix matrix, Func<Field?> wind, bool factorizesLaplacian)
     {
-        (this.matrix, pressure) = (matrix, matrix.Divergence.Pressure);
-        (residual, viscous, inertial) = (new(pressure.Space, 1), new(pressure.Space, 1), new(pressure.Space, 1));
-        (convection, inverseWeights) = (pressure.Pattern.NewValues(), new double[pressure.Space.Owned]);
-        double[] stiffness = pressure.Pattern.NewValues();
-        Arrays.Combine(stiffness, 1, pressure.Stiffness, 0.1 / (pressure.Diameter * pressure.Diameter), pressure.Mass);
-        foreach (int node in matrix.Divergence.OpenNodes)
-            stiffness[pressure.Pattern.Diagonals[node]] *= OpenPenalty;
-        // PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.
-        double[] unitMass = Array.ConvertAll(pressure.Mass, value => value / CellVolume);
-        mass = Own(new AssembledSolver(prefix + "mass_", RowBuilder.Of(pressure.Pattern, unitMass), Recipes.Incomplete()));
-        int dimension = pressure.Space.Mesh.Dimension;
-        var recipe = factorizesLaplacian ? Recipes.Factorization(1, pivoted: false) : Recipes.Algebraic(dimension);
-        laplacian = Own(new AssembledSolver(prefix + "laplacian_", RowBuilder.Of(pressure.Pattern, stiffness), recipe));
+        this.matrix = matrix;
+        this.wind = wind;
+        pressure = matrix.Divergence.Pressure;
+        residual = new(pressure.Space, 1);
+        viscous = residual.Blank();
+        inertial = residual.Blank();
+        inverseWeights = new double[pressure.Space.Owned];
+        forms = Follow();
+        var recipe = factorizesLaplacian ? Recipes.Factorization(ranks: 1, pivoted: false) : Recipes.Algebraic(Dimension);
+        mass = Own(new AssembledSolver(prefix + "mass_", MassRows(), Recipes.Incomplete()));
+        laplacian = Own(new AssembledSolver(prefix + "laplacian_", LaplacianRows(), recipe));
     }
+
+    private int Dimension => pressure.Space.Mesh.Dimension;
 
     private double CellVolume => pressure.Volume / pressure.Space.GlobalCount;
 
-    public void Update(Field? wind)
+    public void Update()
     {
-        for (int node = 0; node < inverseWeights.Length; node++)
-            inverseWeights[node] = 1 / matrix.PressureScaling.Weights.Values[node];
-        // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
-        int dimension = pressure.Space.Mesh.Dimension;
-        (viscosity, rate) = ((dimension - 1) * matrix.Momentum.StiffnessFactor, matrix.Momentum.MassFactor);
-        isConvected = wind is not null && matrix.Momentum.Operators.Size(wind) > SmallCourantNumber * rate * Math.Pow(CellVolume, 1.0 / dimension);
-        if (wind is null || !isConvected)
+        bool wereWeighted = forms.AreWeighted;
+        forms = Follow();
+        if (!wereWeighted && !forms.AreWeighted)
             return;
-        Array.Clear(convection);
-        pressure.Forms.Convection(pressure.Cells, wind, convection);
-        var (sampler, weights) = (new Sampler(), new Scratch());
-        foreach (var batch in matrix.Divergence.Boundary.SelectMany(region => region.Batches))
-        {
-            Samples u = sampler.Values(batch, wind), inflow = weights.Values(1, batch.Points);
-            for (int q = 0; q < batch.Points; q++)
-                inflow[0, q] = Vector.Max(-u.Dot(batch.Normals, q), Wide.Zero) * batch.Weights[q];
-            pressure.Forms.AddMass(batch, inflow.All, convection);
-        }
+        mass.Update(MassRows());
+        laplacian.Update(LaplacianRows());
     }
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         Arrays.Multiply(residual.Owned, x, inverseWeights);
         mass.Apply(residual.Owned, viscous.Owned);
-        residual.Combine(rate, residual, 0, residual);
-        if (isConvected)
+        residual.Combine(forms.Rate, residual, 0, residual);
+        if (convection is not null)
         {
             viscous.UpdateGhosts();
             Sparse.AddProduct(pressure.Pattern, convection, 1 / CellVolume, viscous, residual);
@@ -80,7 +71,36 @@ internal sealed class SchurInverse : Owner
 
         matrix.Divergence.SpreadNetFlux(residual);
         laplacian.Apply(residual.Owned, inertial.Owned);
+        // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
+        double viscosity = (Dimension - 1) * forms.Viscosity;
         Arrays.Combine(y, -viscosity / CellVolume, viscous.Values, -1, inertial.Values);
         Arrays.Multiply(y, y, inverseWeights);
+    }
+
+    /// <summary>Takes the present scaling and wind, and returns the forms for the present factors.</summary>
+    private PressureForms Follow()
+    {
+        for (int node = 0; node < inverseWeights.Length; node++)
+            inverseWeights[node] = 1 / matrix.PressureScaling.Weights.Values[node];
+
+        var factors = matrix.Momentum.Source.Factors;
+        var velocity = wind();
+        double speed = velocity is null ? 0 : matrix.Momentum.Operators.Size(velocity);
+        double cellSize = Math.Pow(CellVolume, 1.0 / Dimension);
+        var present = new PressureForms(matrix.Divergence, factors, speed);
+        convection = speed > SmallCourantNumber * factors.LeastMass * cellSize ? present.Convection(velocity!) : null;
+        return present;
+    }
+
+    /// <summary>PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.</summary>
+    private MatrixRows MassRows() => RowBuilder.Of(pressure.Pattern, Array.ConvertAll(forms.Mass(), value => value / CellVolume));
+
+    private MatrixRows LaplacianRows()
+    {
+        double[] values = pressure.Pattern.NewValues();
+        Arrays.Combine(values, 1, forms.Laplacian(), Shift / (pressure.Diameter * pressure.Diameter), pressure.Mass);
+        foreach (int node in matrix.Divergence.OpenNodes)
+            values[pressure.Pattern.Diagonals[node]] *= OpenPenalty;
+        return RowBuilder.Of(pressure.Pattern, values);
     }
 }

@@ -3,47 +3,71 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>Of a scaled <see cref="TransportMatrix"/>. Collective.</summary>
+/// <summary>Of a <see cref="ScaledOperator"/>. Collective.</summary>
 internal interface IApproximateInverse : IDisposable
 {
-    /// <summary>Follows the matrix's present values.</summary>
+    /// <summary>Its copy of the matrix in single precision, if it has one that a Krylov solver may multiply by.</summary>
+    RoundedOperator? Products => null;
+
+    /// <summary>As <see cref="Preconditioned.Update"/>.</summary>
     void Update();
+
+    /// <summary>As <see cref="Preconditioned.Refresh"/>.</summary>
+    void Refresh() { }
 
     void Apply(ReadOnlySpan<double> x, Span<double> y);
 }
 
-/// <summary>One scalar preconditioner of PETSc's, which serves each component in turn.</summary>
+/// <summary>One preconditioner of PETSc's, which serves each component in turn unless something ties them.</summary>
 internal sealed class TransportInverse : Owner, IApproximateInverse
 {
     /// <summary>Follows the equation's prefix in the names of its options.</summary>
     public const string Part = "scalar_";
 
-    private readonly TransportMatrix matrix;
+    private readonly ScaledOperator matrix;
     private readonly AssembledSolver solver;
-    private readonly bool hasCoarseLevel;
+    private readonly bool isWhole, hasCoarseLevel;
+    private readonly int components;
 
-    private TransportInverse(string prefix, TransportMatrix matrix, Strength strength)
+    private TransportInverse(string prefix, ScaledOperator matrix, Strength strength, bool isWhole)
     {
-        var space = matrix.Operators.Space;
-        (this.matrix, hasCoarseLevel) = (matrix, strength == Strength.Multigrid && space.Degree > 1);
-        var recipe = strength switch
-        {
-            Strength.Incomplete => Recipes.Incomplete(),
-            Strength.Multigrid => hasCoarseLevel ? Recipes.Multigrid(space.Mesh.Dimension, matrix.Operators.StretchedShapes.Any(shape => shape.IsSimplex)) : Recipes.Algebraic(space.Mesh.Dimension),
-            _ => Recipes.Factorization(space.Ranks.Size, strength == Strength.Pivoted || space.Mesh.Dimension == 3),
-        };
-        (MatrixRows, int)? coarse = hasCoarseLevel ? (matrix.ProlongationRows(matrix.BlockSize), matrix.Operators.Prolongation.From.Owned * matrix.BlockSize) : null;
-        solver = Own(new AssembledSolver(prefix, matrix.Rows(matrix.BlockSize), recipe, matrix.BlockSize, coarse: coarse));
+        this.matrix = matrix;
+        this.isWhole = isWhole;
+        // AMG takes a constant for the smoothest field, which the scaled unknowns of varying factors are far from.
+        // The coarse level is not scaled, so it helps even at degree 1.
+        hasCoarseLevel = strength == Strength.Multigrid && (matrix.Space.Degree > 1 || matrix.Source.Factors.Vary);
+        var rows = new OperatorRows(matrix, isWhole);
+        components = rows.Components;
+        (MatrixRows, int)? coarse = hasCoarseLevel
+            ? (OperatorRows.Prolongation(matrix), matrix.Operators.Prolongation.From.Owned * components)
+            : null;
+        solver = Own(new AssembledSolver(prefix, rows.Build(), RecipeFor(strength), components, coarse: coarse));
     }
 
-    public static IApproximateInverse Create(string prefix, TransportMatrix matrix, Strength strength) => strength switch
+    /// <summary>Only a factorization can be of the whole matrix, with its couplings.</summary>
+    public static IApproximateInverse Create(string prefix, ScaledOperator matrix, Strength strength, bool isWhole = false) =>
+        strength switch
+        {
+            Strength.Relaxation => new GaussSeidel(new(matrix)),
+            Strength.RelaxedMultigrid => new RelaxedMultigrid(prefix + Part, new(matrix)),
+            _ => new TransportInverse(prefix + Part, matrix, strength, isWhole && strength.IsDirect()),
+        };
+
+    public void Update() =>
+        solver.Update(new OperatorRows(matrix, isWhole).Build(), hasCoarseLevel ? OperatorRows.Prolongation(matrix) : null);
+
+    public void Apply(ReadOnlySpan<double> x, Span<double> y) => solver.ApplyToEach(matrix.Width / components, x, y);
+
+    private Recipe RecipeFor(Strength strength)
     {
-        Strength.Relaxation => new GaussSeidel(matrix),
-        Strength.RelaxedMultigrid => new RelaxedMultigrid(prefix + Part, matrix),
-        _ => new TransportInverse(prefix + Part, matrix, strength),
-    };
-
-    public void Update() => solver.Update(matrix.Rows(matrix.BlockSize), hasCoarseLevel ? matrix.ProlongationRows(matrix.BlockSize) : null);
-
-    public void Apply(ReadOnlySpan<double> x, Span<double> y) => solver.ApplyToEach(matrix.Width / matrix.BlockSize, x, y);
+        int dimension = matrix.Space.Mesh.Dimension;
+        return strength switch
+        {
+            Strength.Incomplete => Recipes.Incomplete(),
+            Strength.Multigrid when hasCoarseLevel =>
+                Recipes.Multigrid(dimension, needsFill: matrix.Operators.StretchedShapes.Any(shape => shape.IsSimplex)),
+            Strength.Multigrid => Recipes.Algebraic(dimension),
+            _ => Recipes.Factorization(matrix.Space.Ranks.Size, pivoted: strength == Strength.Pivoted || dimension == 3),
+        };
+    }
 }

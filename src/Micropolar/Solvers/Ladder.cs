@@ -4,70 +4,171 @@ using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Chooses the preconditioners to try on a system, in order.</summary>
-internal static class Ladder
+/// <summary>What the user's PETSc options ask of an equation's preconditioner.</summary>
+internal enum Wish
 {
-    /// <summary>The ratio of stiffness to mass on the diagonal, beyond which a preconditioner without a coarse level loses to multigrid.</summary>
+    None,
+
+    /// <summary>PCFIELDSPLIT, with the velocity's preconditioner left open.</summary>
+    Split,
+
+    /// <summary>They name the preconditioner.</summary>
+    Custom,
+}
+
+/// <summary>
+/// The preconditioners to try on a system, in order, and how long to try each.
+/// Costs are in iterations: counts rather than timings keep runs repeatable.
+/// </summary>
+internal sealed class Ladder(string prefix, ScaledOperator leading, long unknowns, Wish wish, SolverContext context)
+{
+    /// <summary>The ratio of stiffness to mass on the diagonal, beyond which multigrid beats methods with one level.</summary>
     private const double DiffusionLimit = 8;
 
-    /// <summary>Up to this ratio the guesses may be so good that a factorization would never earn its cost, so multigrid gets a trial first.</summary>
+    /// <summary>Up to this ratio the guesses may be so good that a factorization never pays, so multigrid gets a trial.</summary>
     private const double ShortStep = 100;
 
     /// <summary>Unknowns up to which that trial could save little.</summary>
     private const long CheapFactorization = 30_000;
 
-    /// <summary>In iterations of multigrid in 2D: what a solve costs with a kept factorization, and what making one costs.</summary>
+    /// <summary>In iterations of multigrid in 2D: a solve with a kept factorization, and making one.</summary>
     private const int FactoredSolve = 5, Factorizing = 200;
 
-    /// <summary>In 2D, on any number of ranks: strong convection without a time derivative is where iterations do worst.</summary>
-    private const long SteadyFactorizationPays = 600_000;
+    /// <summary>Unknowns up to which a factorization is the fastest choice on one rank.</summary>
+    private const long PaysIn3D = 4_000, PaysWithMass = 20_000, PaysWithDiffusion = 150_000;
+
+    /// <summary>The same in 2D on any ranks: strong convection without a time derivative is where iterations do worst.</summary>
+    private const long PaysWhenSteady = 600_000;
+
+    /// <summary>Bytes for each unit of fill under nested dissection.</summary>
+    private const double FillBytes2D = 260, FillBytes3D = 500;
+
+    private const int RelaxationCost = 8, IterativeCost = 25, FactorizationCost = 60;
+
+    /// <summary>The iterations in one round beyond which the next rung is likely to be faster.</summary>
+    private const int RelaxationPatience = 60, Patience = 150;
+
+    /// <summary>In one round, where there is no next rung.</summary>
+    private const int MostIterations = 1500;
+
+    private static readonly Strength[] Direct = [Strength.Factorization, Strength.Pivoted];
+
+    private Strength[] rungs = [];
+    private int rung, trialCost;
+
+    public Strength Current => rungs[rung];
+
+    public bool IsAtTop => rung == rungs.Length - 1;
+
+    /// <summary>Of building the current preconditioner.</summary>
+    public int Cost => Current switch
+    {
+        Strength.Relaxation => RelaxationCost,
+        < Strength.BlockFactorization => IterativeCost,
+        _ => FactorizationCost,
+    };
+
+    private int Dimension => leading.Space.Mesh.Dimension;
+
+    private bool HasCouplings => leading.Source.Couplings.Count > 0;
 
     /// <summary>Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.</summary>
-    public static long FactorizationPays(int dimension, int ranks, bool isSteady = false, bool diffusive = true) =>
-        isSteady && dimension == 2 ? SteadyFactorizationPays : ranks > 1 ? 0 : dimension == 3 ? 4_000 : diffusive ? 150_000 : 20_000;
-
-    /// <summary>An estimate, from the growth of fill under nested dissection.</summary>
-    public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2 ? 260 * unknowns * Math.Log2(unknowns + 2) : 500 * Math.Pow(unknowns, 4.0 / 3);
-
-    public static Strength[] For(string prefix, TransportMatrix matrix, long unknowns, SolverContext context)
+    public static long FactorizationPays(int dimension, int ranks, bool isSteady = false, bool diffusive = true)
     {
-        var (dimension, nodes, method) = (matrix.Operators.Space.Mesh.Dimension, matrix.Operators.Space.GlobalCount * matrix.BlockSize, context.Settings.Method);
-        Strength[] direct = [Strength.Factorization, Strength.Pivoted];
-        double diffusion = matrix.StiffnessFactor * matrix.Operators.StiffnessPerMass;
-        bool diffusive = diffusion > DiffusionLimit * matrix.MassFactor;
-        bool mayFactorize = method == SolverMethod.Auto && FactorizationBytes(unknowns, dimension) < context.FreeBytes;
-        bool mayRelax = diffusive && matrix.BlockSize == 1 && matrix.Operators.Space.Degree > 1 && !context.HasAnyUnder(prefix + TransportInverse.Part) && matrix.Operators.StretchedShapes.Length == 0;
-        if (method == SolverMethod.Direct || (mayFactorize && unknowns <= FactorizationPays(dimension, matrix.Operators.Ranks.Size, context.IsSteady, diffusive)))
-        {
-            bool isWorthATrial = mayFactorize && mayRelax && !context.IsSteady && unknowns > CheapFactorization && diffusion < ShortStep * matrix.MassFactor
-                && matrix.Couplings.Count == 0 && !context.HasAnyUnder(prefix);
-            return isWorthATrial ? [Strength.RelaxedMultigrid, .. direct] : direct;
-        }
-
-        (bool IsUseful, Strength Strength)[] rungs =
-        [
-            (!diffusive && !context.IsSteady && matrix.BlockSize == 1, Strength.Relaxation),
-            (!diffusive, Strength.Incomplete),
-            (mayRelax, Strength.RelaxedMultigrid),
-            (true, Strength.Multigrid),
-            // Where convection outweighs viscosity within a cell, the coarse level does harm.
-            (diffusive && dimension == 3, Strength.Incomplete),
-            (FactorizationBytes(nodes, dimension) < context.FreeBytes && !(mayFactorize && (dimension == 2 || unknowns == nodes)), Strength.BlockFactorization),
-            .. direct.Select(strength => (mayFactorize, strength)),
-        ];
-        return [.. rungs.Where(rung => rung.IsUseful).Select(rung => rung.Strength)];
+        if (isSteady && dimension == 2)
+            return PaysWhenSteady;
+        if (ranks > 1)
+            return 0;
+        if (dimension == 3)
+            return PaysIn3D;
+        return diffusive ? PaysWithDiffusion : PaysWithMass;
     }
 
-    /// <summary>Adds a solve's iterations to what multigrid on trial has cost beyond a factorization, and says whether that would have paid for one.</summary>
-    public static bool EndsTrial(this Strength[] ladder, int rung, int iterations, ref int excess) =>
-        rung == 0 && ladder is [Strength.RelaxedMultigrid, Strength.Factorization, ..] && (excess = Math.Max(0, excess + iterations - FactoredSolve)) > Factorizing;
+    /// <summary>An estimate.</summary>
+    public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2
+        ? FillBytes2D * unknowns * Math.Log2(unknowns + 2)
+        : FillBytes3D * Math.Pow(unknowns, 4.0 / 3);
 
-    /// <summary>What building it costs, in iterations. Counts rather than timings keep runs repeatable.</summary>
-    public static int Cost(this Strength strength) => strength == Strength.Relaxation ? 8 : strength < Strength.BlockFactorization ? 25 : 60;
+    /// <summary>Collective: starts from the first rung for the present matrix.</summary>
+    public void Restart()
+    {
+        rungs = Choose();
+        rung = 0;
+    }
 
-    /// <summary>The iterations in one solve beyond which the next rung is likely to be faster.</summary>
-    public static int Patience(this Strength strength) => strength == Strength.Relaxation ? 60 : 150;
+    /// <summary>Collective: the same, but only if the present matrix needs other rungs.</summary>
+    public void Reconsider()
+    {
+        if (!Choose().SequenceEqual(rungs))
+            Restart();
+    }
 
-    /// <summary>Whether it works on the matrix in single precision.</summary>
-    public static bool IsRounded(this Strength strength) => strength is Strength.Relaxation or Strength.RelaxedMultigrid;
+    public void Climb() => rung++;
+
+    /// <summary>For one round.</summary>
+    /// <param name="isFresh">Whether the preconditioner was built for this very matrix.</param>
+    /// <param name="factorizesAll">Whether a factorization leaves no coupling out.</param>
+    public int IterationLimit(bool isFresh, bool factorizesAll)
+    {
+        if (isFresh && IsAtTop)
+            return MostIterations;
+        if (!isFresh && Current.IsDirect() && factorizesAll)
+            return FactorizationCost / 2;
+        int patience = Current == Strength.Relaxation ? RelaxationPatience : Patience;
+        return HasCouplings ? 2 * patience : patience;
+    }
+
+    /// <summary>Adds a solve to what multigrid on trial has cost, and says whether that would have paid for a factorization.</summary>
+    public bool EndsTrial(int iterations)
+    {
+        if (rung > 0 || rungs is not [Strength.RelaxedMultigrid, Strength.Factorization, ..])
+            return false;
+        trialCost = Math.Max(0, trialCost + iterations - FactoredSolve);
+        return trialCost > Factorizing;
+    }
+
+    private Strength[] Choose()
+    {
+        if (wish == Wish.Custom)
+            return [Strength.Custom];
+        if (wish == Wish.None && context.Settings.Method == SolverMethod.Direct)
+            return Direct;
+
+        double diffusion = leading.Source.Factors.MostDiffusion;
+        bool diffusive = diffusion > DiffusionLimit;
+        bool mayFactorize = wish == Wish.None && context.Settings.Method == SolverMethod.Auto && Fits(unknowns);
+        if (!mayFactorize || unknowns > FactorizationPays(Dimension, leading.Space.Ranks.Size, context.IsSteady, diffusive))
+            return Iterative(diffusive, mayFactorize);
+
+        bool hasShortSteps = !context.IsSteady && diffusive && diffusion < ShortStep;
+        bool isPlain = !HasCouplings && !context.Options.HasAnyUnder(prefix);
+        bool isWorthATrial = hasShortSteps && isPlain && unknowns > CheapFactorization && SuitsRelaxedMultigrid();
+        return isWorthATrial ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
+    }
+
+    private Strength[] Iterative(bool diffusive, bool mayFactorize)
+    {
+        long blockUnknowns = leading.Space.GlobalCount * leading.BlockSize;
+        bool prefersWhole = mayFactorize && (Dimension == 2 || unknowns == blockUnknowns);
+        (bool IsUseful, Strength Strength)[] all =
+        [
+            (!diffusive && !context.IsSteady && SinglePrecision.Suits(leading), Strength.Relaxation),
+            (!diffusive, Strength.Incomplete),
+            (diffusive && SuitsRelaxedMultigrid(), Strength.RelaxedMultigrid),
+            (true, Strength.Multigrid),
+            // Where convection outweighs viscosity within a cell, the coarse level does harm.
+            (diffusive && Dimension == 3, Strength.Incomplete),
+            (Fits(blockUnknowns) && !prefersWhole, Strength.BlockFactorization),
+            .. Direct.Select(strength => (mayFactorize, strength)),
+        ];
+        return [.. all.Where(step => step.IsUseful).Select(step => step.Strength)];
+    }
+
+    private bool Fits(long count) => FactorizationBytes(count, Dimension) < context.FreeBytes;
+
+    private bool SuitsRelaxedMultigrid() =>
+        SinglePrecision.Suits(leading)
+        && leading.Space.Degree > 1
+        && !context.Options.HasAnyUnder(prefix + TransportInverse.Part)
+        && leading.Operators.StretchedShapes.Length == 0;
 }

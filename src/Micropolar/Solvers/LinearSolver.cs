@@ -10,207 +10,196 @@ namespace Micropolar.Solvers;
 /// <param name="FirstNorm">The norm of the guess's residual, in the scaling that holds after the solve.</param>
 internal readonly record struct SolveReport(int Iterations, double Excess, double FirstNorm = 0);
 
-/// <summary>An outer Krylov solver with a preconditioner that can be brought up to date. Collective.</summary>
-internal interface IPreconditioned : IDisposable
-{
-    Ksp Ksp { get; }
-
-    void Update();
-}
-
 /// <summary>
 /// Corrects a guess until its true residual is small enough. It keeps the preconditioner while that pays,
 /// and moves to a stronger one before it gives up. Every method is collective.
 /// </summary>
-internal abstract class LinearSolver(string name, TransportMatrix leading, int size, long unknowns, SolverContext context) : IDisposable
+internal abstract class LinearSolver : IDisposable
 {
-    private const double Roundoff = 2e-15;
+    private readonly ScaledOperator leading;
+    private readonly Ladder ladder;
+    private readonly KeptSolver kept;
 
-    /// <summary>Solving a little beyond the target leaves less noise in later guesses.</summary>
-    private const double Margin = 0.3;
+    /// <summary>In the scaled unknowns.</summary>
+    private readonly double[] residual, firstResidual, correction;
 
-    /// <summary>For products in single precision: the most that one round can gain, and the largest (diameter/h)², roughly.</summary>
-    private const double RoundedReduction = 1e-6, RoundedFineness = 1e7;
-
-    private const int MostIterations = 1500, MostRounds = 30;
-
-    private readonly double[] residual = new double[size], correction = new double[size];
-    private readonly RebuildSchedule schedule = new();
-    private Strength[] ladder = [];
-    private Mat? shell;
-    private (IPreconditioned Solver, Strength Strength)? built;
-    private int rung, trialCost;
-    private bool isCurrent, isRoundingCurrent;
+    /// <summary>Null until there is a scaling.</summary>
+    private RebuildSchedule? schedule;
 
     /// <summary>The scaled norm of a load of unit density.</summary>
     private double unitLoad;
 
-    public string Name => name;
-
-    public int Builds { get; private set; }
-
-    public Strength? Preconditioner => built?.Strength;
-
-    protected string Prefix => name + "_";
-
-    /// <summary>A preconditioner that the user chose needs the assembled matrix.</summary>
-    protected bool IsUsersChoice => context.Has(Prefix + "pc_type");
-
-    /// <summary>
-    /// Whether the Krylov solver multiplies in single precision. Each round starts from the true residual, so that costs no accuracy;
-    /// but where the mesh is very fine for its size, the rounding would outweigh a smooth field's own residual.
-    /// </summary>
-    protected bool HasRoundedProducts { get; private set; }
-
-    private ICommunicator Ranks => leading.Operators.Ranks;
-
-    public void Dispose()
+    /// <summary>The system has <paramref name="size"/> unknowns on this rank, and starts with those of <paramref name="leading"/>.</summary>
+    protected LinearSolver(string name, ScaledOperator leading, int size, long unknowns, Wish wish, SolverContext context)
     {
-        built?.Solver.Dispose();
-        shell?.Dispose();
+        this.leading = leading;
+        Name = name;
+        Context = context;
+        ladder = new(Prefix, leading, unknowns, wish, context);
+        kept = new(leading, Build, context.Clock);
+        residual = new double[size];
+        firstResidual = new double[size];
+        correction = new double[size];
     }
+
+    public string Name { get; }
+
+    public int Builds => kept.Builds;
+
+    public Strength? Preconditioner => kept.Strength;
+
+    protected SolverContext Context { get; }
+
+    protected string Prefix => PrefixOf(Name);
+
+    /// <summary>Whether a factorization takes in the couplings that can be assembled.</summary>
+    protected abstract bool FactorizesCouplings { get; }
+
+    /// <summary>Of the system's fields, in the order of their unknowns.</summary>
+    protected abstract Scaling[] Scalings { get; }
+
+    private ICommunicator Ranks => leading.Space.Ranks;
+
+    public void Dispose() => kept.Dispose();
+
+    protected static string PrefixOf(string name) => name + "_";
 
     /// <param name="allowed">The error in the equation's source density that the present solution can bear.</param>
     /// <param name="reduction">Stops early, once the residual has fallen by this factor.</param>
     protected SolveReport Iterate(Func<double> allowed, double reduction)
     {
-        using var timing = context.Clock.Measure(Phase.Residuals);
-        if (schedule.IsObsolete(leading.MassFactor))
-            (ladder, rung) = (Ladder.For(Prefix, leading, unknowns, context), 0);
-        if (schedule.IsObsolete(leading.MassFactor) || schedule.IsDue)
-            Renew();
+        using var timing = Context.Clock.Measure(Phase.Residuals);
+        FollowMatrix();
+        var now = Measure(allowed);
+        residual.CopyTo(firstResidual, 0);
+        double excess = now.Excess;
+        var rule = new StoppingRule(now.Norm, reduction);
 
-        isRoundingCurrent = false;
-        var (norm, roundoff) = MeasureResidual();
-        double first = norm, target = Math.Max(allowed() * unitLoad, roundoff), excess = norm == 0 ? 0 : norm / target;
         int iterations = 0;
-        bool fresh = !isCurrent;
-        for (int round = 0; norm > Math.Max(target, Math.Max(reduction, 1e-14) * first); round++)
+        for (int round = 0; !rule.IsMet(now); round++)
         {
-            // A zero guess says nothing of the solution's size, so a rough solve comes first.
-            double before = norm, aim = target == 0 ? 1e-4 * norm : Math.Max(Math.Max(Margin * target, 0.9 * reduction * first), Math.Max(1e-11 * norm, 0.5 * roundoff));
-            var (outcome, count) = Correct(norm, aim, fresh);
+            var before = now;
+            var (outcome, count) = Correct(before.Norm, rule.Aim(before));
             iterations += count;
-            (norm, roundoff) = MeasureResidual();
-            target = Math.Max(allowed() * unitLoad, roundoff);
-            if (norm <= target || (outcome == KspOutcome.Converged && (norm < 0.8 * before && round < MostRounds)))
-                continue;
-            if (outcome == KspOutcome.Converged && norm < 1e4 * roundoff)
+            now = Measure(allowed);
+
+            var verdict = rule.Judge(round, outcome, before, now);
+            if (verdict == Verdict.Solved)
                 break;
-            if (fresh && (IsUsersChoice || rung + 1 == ladder.Length))
-                throw new SolveException($"the {name} solver {(outcome == KspOutcome.Breakdown ? "broke down" : "did not converge")} after {iterations} iterations");
-            (rung, fresh) = (rung + (fresh ? 1 : 0), true);
-            Renew();
-            (norm, roundoff) = MeasureResidual();
-            target = Math.Max(allowed() * unitLoad, roundoff);
+            if (verdict == Verdict.Stalled)
+            {
+                rule = rule with { FirstNorm = Recover(outcome, iterations) };
+                now = Measure(allowed);
+            }
         }
 
-        if (isCurrent)
-            schedule.Record(leading.MassFactor, iterations, ladder[rung] >= Strength.Factorization);
-        if (ladder.EndsTrial(rung, iterations, ref trialCost))
-        {
-            rung++;
-            Renew();
-        }
-
-        return new(iterations, excess, first);
+        return new(iterations, excess, Account(iterations) ?? rule.FirstNorm);
     }
 
     protected double ResidualNorm()
     {
-        if (ladder.Length == 0)
-            Rescale();
-        return MeasureResidual().Norm;
+        using var timing = Context.Clock.Measure(Phase.Residuals);
+        if (schedule is null)
+            FollowMatrix();
+        return Measure(allowed: () => 0).Norm;
     }
 
     protected abstract void Rescale();
 
     /// <summary>Fills the scaled residual, and returns this rank's part of the square of the scaled solution.</summary>
-    protected abstract double Residual(Span<double> scaled);
+    protected abstract double FillResidual(Span<double> scaled);
 
-    protected abstract void Multiply(ReadOnlySpan<double> x, Span<double> y);
+    protected abstract void SubtractCorrection(ReadOnlySpan<double> scaled);
 
-    protected abstract void AddCorrection(ReadOnlySpan<double> scaled);
+    protected abstract Preconditioned Build(Strength strength);
 
-    protected abstract IPreconditioned Build(Mat matrix, Strength strength);
+    /// <summary>Decides whether the scaling and the preconditioner still suit the matrix.</summary>
+    private void FollowMatrix()
+    {
+        kept.BeginSolve();
+        schedule?.Follow(leading.Source.Factors);
+        if (schedule is null || schedule.IsObsolete)
+            ladder.Restart();
+        else if (schedule.IsUneven || schedule.IsDue)
+            ladder.Reconsider();
+        else
+            return;
+        Renew();
+    }
 
-    /// <summary>The preconditioner itself is only built when a solve needs it.</summary>
+    /// <summary>After a stall: a new preconditioner, or a stronger one if it was new. Returns as <see cref="RenewInSolve"/>.</summary>
+    private double Recover(KspOutcome outcome, int iterations)
+    {
+        if (kept.IsFresh && ladder.IsAtTop)
+        {
+            string failure = outcome == KspOutcome.Breakdown ? "broke down" : "did not converge";
+            throw new SolveException($"the {Name} solver {failure} after {iterations} iterations");
+        }
+
+        if (kept.IsFresh)
+            ladder.Climb();
+        return RenewInSolve();
+    }
+
+    /// <summary>Counts a finished solve. If that ends the preconditioner's trial, it returns as <see cref="RenewInSolve"/>.</summary>
+    private double? Account(int iterations)
+    {
+        if (kept.IsBuilt)
+            schedule!.Record(iterations, isExactWhenFresh: ladder.Current.IsDirect());
+        if (!ladder.EndsTrial(iterations))
+            return null;
+        ladder.Climb();
+        return RenewInSolve();
+    }
+
+    /// <summary>Scales anew. The preconditioner itself is only built when a solve needs it.</summary>
     private void Renew()
     {
         Rescale();
-        var (shares, sum) = (leading.Operators.Shares, 0.0);
+        double[] shares = leading.Operators.Shares;
+        double sum = 0;
         for (int node = 0; node < shares.Length; node++)
             sum += shares[node] * shares[node] / leading.Scaling.Diagonal[node];
-        (unitLoad, isCurrent, isRoundingCurrent) = (leading.Operators.Volume * Math.Sqrt(Ranks.Sum(sum)), false, false);
-        schedule.Restart(leading.MassFactor, ladder[rung].Cost());
+        unitLoad = leading.Operators.Volume * Math.Sqrt(Ranks.Sum(sum));
+        kept.GiveUp();
+        schedule = new(leading.Source.Factors, ladder.Cost);
     }
 
-    private (double Norm, double Roundoff) MeasureResidual()
+    /// <summary>Returns the norm of the guess's residual in the new scaling.</summary>
+    private double RenewInSolve()
     {
-        Span<double> squares = [Residual(residual), Arrays.Dot(residual, residual)];
+        double[] before = Weights();
+        Renew();
+        double[] after = Weights();
+        for (int i = 0; i < firstResidual.Length; i++)
+            firstResidual[i] *= before[i] == 0 ? 0 : after[i] / before[i];
+        return Math.Sqrt(Ranks.Sum(Arrays.Dot(firstResidual, firstResidual)));
+
+        double[] Weights() => [.. Scalings.SelectMany(scaling => scaling.ByUnknown)];
+    }
+
+    private Residual Measure(Func<double> allowed)
+    {
+        Span<double> squares = [FillResidual(residual), Arrays.Dot(residual, residual)];
         Ranks.Sum(squares);
-        return double.IsFinite(squares[0] + squares[1])
-            ? (Math.Sqrt(squares[1]), Roundoff * Math.Sqrt(squares[0]))
-            : throw new SolveException($"the {name} equation has values that are not finite (NaN or infinity)");
+        if (!double.IsFinite(squares[0] + squares[1]))
+            throw new SolveException($"the {Name} equation has values that are not finite (NaN or infinity)");
+        return new(Norm: Math.Sqrt(squares[1]), Allowed: allowed() * unitLoad, Solution: Math.Sqrt(squares[0]));
     }
 
-    private (KspOutcome Outcome, int Iterations) Correct(double norm, double aim, bool fresh)
+    /// <summary>One round of Krylov iterations on the last residual.</summary>
+    private (KspOutcome Outcome, int Iterations) Correct(double norm, double aim)
     {
-        Round();
-        var ksp = Prepare();
-        using var timing = context.Clock.Measure(Phase.Krylov);
-        int limit = !fresh && ladder[rung] >= Strength.Factorization && leading.Couplings.Count == 0 ? ladder[rung].Cost() / 2
-            : fresh && (IsUsersChoice || rung + 1 == ladder.Length) ? MostIterations
-            : ladder[rung].Patience() * (1 + Math.Min(1, leading.Couplings.Count));
-        ksp.SetTarget(HasRoundedProducts ? Math.Max(aim, RoundedReduction * norm) : aim, context.Whole(Prefix + "ksp_max_it") ?? limit);
-        var result = ksp.Solve(residual, correction);
+        var solver = kept.Ready(ladder.Current);
+        using var timing = Context.Clock.Measure(Phase.Krylov);
+        bool factorizesAll = leading.Source.Couplings.All(coupling => FactorizesCouplings && coupling.CanAssemble);
+        int limit = Context.Options.Whole(Prefix + "ksp_max_it") ?? ladder.IterationLimit(kept.IsFresh, factorizesAll);
+        solver.Ksp.SetTarget(Math.Max(aim, solver.BestReduction * norm), limit);
+        var result = solver.Ksp.Solve(residual, correction);
         if (Ranks.Any(!double.IsFinite(Arrays.Dot(correction, correction))))
             return result with { Outcome = KspOutcome.Breakdown };
         if (result.Outcome != KspOutcome.Breakdown)
-            AddCorrection(correction);
+            SubtractCorrection(correction);
         return result;
-    }
-
-    private void Round()
-    {
-        bool isRounded = ladder[rung].IsRounded() && !IsUsersChoice;
-        HasRoundedProducts = isRounded && leading.Operators.StiffnessPerMass * Math.Pow(leading.Operators.Diameter, 2) < RoundedFineness;
-        if (!isRounded || isRoundingCurrent)
-            return;
-        using var timing = context.Clock.Measure(Phase.Preconditioners);
-        leading.Round();
-        isRoundingCurrent = true;
-    }
-
-    private Ksp Prepare()
-    {
-        if (isCurrent)
-            return built!.Value.Solver.Ksp;
-        using var timing = context.Clock.Measure(Phase.Preconditioners);
-        if (built?.Strength == ladder[rung])
-        {
-            built.Value.Solver.Update();
-        }
-        else
-        {
-            built?.Solver.Dispose();
-            built = null;
-            built = (Build(shell ??= Mat.Shell(size, size, Multiply), ladder[rung]), ladder[rung]);
-        }
-
-        (isCurrent, Builds) = (true, Builds + 1);
-        return built.Value.Solver.Ksp;
-    }
-
-    /// <summary>The preconditioner comes straight from the whole assembled matrix.</summary>
-    protected sealed class Assembled(string prefix, Mat matrix, Func<MatrixRows> rows, KeyValuePair<string, string>[] recipe) : IPreconditioned
-    {
-        private readonly AssembledSolver solver = new(prefix, rows(), recipe, outer: matrix);
-
-        public Ksp Ksp => solver.Ksp;
-
-        public void Update() => solver.Update(rows());
-
-        public void Dispose() => solver.Dispose();
     }
 }

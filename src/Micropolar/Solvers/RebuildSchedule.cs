@@ -1,26 +1,59 @@
+using Micropolar.Algebra;
+
 namespace Micropolar.Solvers;
 
 /// <summary>Says when a kept preconditioner has cost more in extra iterations than a new one would.</summary>
-internal sealed class RebuildSchedule
+/// <param name="builtFor">The factors of the matrix that it is built for.</param>
+/// <param name="cost">Of building it, in iterations.</param>
+internal sealed class RebuildSchedule(Factors builtFor, int cost)
 {
-    private double builtFor = double.NaN, spent, recent, wasted;
-    private int solves, cost;
+    /// <summary>The typical drift at which even the kind of preconditioner is chosen again.</summary>
+    private const double ObsoleteDrift = 4;
 
-    /// <summary>Whether the step has changed so much that even the kind of preconditioner should be chosen again.</summary>
-    public bool IsObsolete(double massFactor) => !(Mismatch(massFactor) < 4);
+    /// <summary>The drift in any one cell at which the scaling no longer weighs residuals fairly.</summary>
+    private const double LocalDrift = 16;
 
-    /// <summary>Once a solve costs more than the average since the last build, that build included, the average can only rise. A preconditioner that was poor
-    /// from the start shows no such rise, so one is also rebuilt once that would add no more than a tenth.</summary>
-    public bool IsDue => (recent > 2 && spent > 10 * cost) || (solves > 1 && (recent > Math.Max(1.5, (cost + spent) / solves) || wasted > cost / 3.0));
+    /// <summary>The typical drift beyond which some iterations count as wasted.</summary>
+    private const double NoticeableDrift = 1.1;
 
-    public void Restart(double massFactor, int buildCost) => (builtFor, cost, spent, recent, wasted, solves) = (massFactor, buildCost, 0, 0, 0, 0);
+    /// <summary>The share of the cost that may be wasted.</summary>
+    private const double MostWaste = 1.0 / 3;
 
-    public void Record(double massFactor, int iterations, bool isExactWhenFresh)
+    /// <summary>A preconditioner that was poor from the start is rebuilt once that adds only this share to the work.</summary>
+    private const double SmallShare = 0.1;
+
+    /// <summary>Iterations in a solve: what a fresh factorization may take, and what no preconditioner would beat.</summary>
+    private const double ExactSolve = 2, BestSolve = 1.5;
+
+    /// <summary>The latest solve's weight in the running mean of the iterations.</summary>
+    private const double LatestWeight = 0.3;
+
+    private Drift drift = new(1, 1);
+    private double spent, recent, wasted;
+    private int solves;
+
+    public bool IsObsolete => !(drift.Typical < ObsoleteDrift);
+
+    public bool IsUneven => !(drift.Worst < LocalDrift);
+
+    public bool IsDue => IsPoor || (solves > 1 && (IsRising || wasted > MostWaste * cost));
+
+    private bool IsPoor => recent > ExactSolve && SmallShare * spent > cost;
+
+    /// <summary>Once a solve costs more than the average, the build included, the average can only rise.</summary>
+    private bool IsRising => recent > Math.Max(BestSolve, (cost + spent) / solves);
+
+    /// <summary>Collective: takes note of the matrix that is to be solved next.</summary>
+    public void Follow(Factors present) => drift = present.DriftFrom(builtFor);
+
+    public void Record(int iterations, bool isExactWhenFresh)
     {
-        (solves, spent, recent) = (solves + 1, spent + iterations, recent + 0.3 * (iterations - recent));
-        if (Mismatch(massFactor) > 1.1)
-            wasted += isExactWhenFresh ? Math.Max(0, iterations - 2) : iterations * (1 - 1 / Math.Sqrt(Mismatch(massFactor)));
+        solves++;
+        spent += iterations;
+        recent += LatestWeight * (iterations - recent);
+        if (drift.Typical <= NoticeableDrift)
+            return;
+        double needed = isExactWhenFresh ? ExactSolve : iterations / Math.Sqrt(drift.Typical);
+        wasted += Math.Max(0, iterations - needed);
     }
-
-    private double Mismatch(double massFactor) => massFactor == builtFor ? 1 : Math.Max(massFactor / builtFor, builtFor / massFactor);
 }

@@ -4,6 +4,7 @@ using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
+using Micropolar.Preconditioners;
 
 namespace Micropolar.Tests.Numerics;
 
@@ -22,11 +23,13 @@ public class RoundedMatrixTests
         wind.Load([.. wind.Owned.ToArray().Select(_ => 5 * random.NextDouble())]);
         var matrix = new TransportMatrix(operators, width, new(operators.Space, operators.Space.OwnedNodesOn(mesh.Facets.Take(3))));
         matrix.Set(10, 0.01, (1, operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues())));
-        matrix.Rescale();
-        matrix.Round();
+        var exact = new ScaledOperator(matrix);
+        exact.Rescale();
+        var rounded = new RoundedOperator(exact);
+        rounded.Round();
 
-        double[] given = [.. Enumerable.Range(0, matrix.Scaling.Size).Select(i => matrix.Scaling.Weights.Values[i / width] == 0 ? 0 : random.NextDouble())];
-        PackedField x = matrix.NewPacked(), y = matrix.NewPacked(), z = matrix.NewPacked();
+        double[] given = [.. Enumerable.Range(0, exact.Scaling.Size).Select(i => exact.Scaling.Weights.Values[i / width] == 0 ? 0 : random.NextDouble())];
+        PackedField x = rounded.NewPacked(), y = rounded.NewPacked(), z = rounded.NewPacked();
         double[] Unpacked(PackedField field)
         {
             double[] values = new double[given.Length];
@@ -37,15 +40,15 @@ public class RoundedMatrixTests
         double[] Times(double[] values)
         {
             double[] product = new double[given.Length];
-            matrix.MultiplyScaled(values, product);
+            exact.Multiply(values, product);
             return product;
         }
 
         x.Pack(given);
-        matrix.Rounded.Multiply(x, y);
+        rounded.Matrix.Multiply(x, y);
         Values.AssertClose(Times(given), Unpacked(y), 1e-6, "the product");
-        matrix.Rounded.SolveLower(x, z);
-        matrix.Rounded.ResidualAfterLower(z, y);
+        rounded.Matrix.SolveLower(x, z);
+        rounded.Matrix.ResidualAfterLower(z, y);
         Values.AssertClose([.. given.Zip(Times(Unpacked(z)), (a, b) => a - b)], Unpacked(y), 1e-5, "the residual of a sweep");
     }
 }

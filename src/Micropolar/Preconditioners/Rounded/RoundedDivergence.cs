@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Micropolar.Algebra;
 using Micropolar.Fem;
 using Node = System.Runtime.Intrinsics.Vector128<float>;
 
-namespace Micropolar.Algebra;
+namespace Micropolar.Preconditioners;
 
 /// <summary>The scaled B in single precision, without its fixed velocities. An entry is one SIMD register: three components, and the bits of its column.</summary>
 internal sealed unsafe class RoundedDivergence
@@ -16,7 +17,8 @@ internal sealed unsafe class RoundedDivergence
     public RoundedDivergence(Divergence divergence, double[] velocityWeights)
     {
         var pattern = divergence.Pattern;
-        (this.divergence, starts) = (divergence, new int[pattern.Rows + 1]);
+        this.divergence = divergence;
+        starts = new int[pattern.Rows + 1];
         for (int row = 0, count = 0; row < pattern.Rows; starts[++row] = count)
         {
             for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
@@ -29,14 +31,22 @@ internal sealed unsafe class RoundedDivergence
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(double[] velocityWeights, double[] pressureWeights)
     {
-        var (pattern, b, d) = (divergence.Pattern, divergence.Values, divergence.Pressure.Space.Mesh.Dimension);
+        var pattern = divergence.Pattern;
+        double[] b = divergence.Values;
+        int d = divergence.Pressure.Space.Mesh.Dimension;
         for (int row = 0, k = 0; row < pattern.Rows; row++)
         {
             for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
             {
                 int node = pattern.Columns[i];
-                if (velocityWeights[node] != 0 && pressureWeights[row] * velocityWeights[node] is var weight)
-                    entries[k++] = Vector128.Create((float)(weight * b[i * d]), (float)(weight * b[i * d + 1]), d == 3 ? (float)(weight * b[i * d + 2]) : 0, BitConverter.Int32BitsToSingle(node));
+                if (velocityWeights[node] == 0)
+                    continue;
+                double weight = pressureWeights[row] * velocityWeights[node];
+                entries[k++] = Vector128.Create(
+                    (float)(weight * b[i * d]),
+                    (float)(weight * b[i * d + 1]),
+                    d == 3 ? (float)(weight * b[i * d + 2]) : 0,
+                    BitConverter.Int32BitsToSingle(node));
             }
         }
     }

@@ -11,7 +11,7 @@ namespace Micropolar.Preconditioners;
 /// <summary>The prolongation P from degree 1 to the scaled unknowns of a matrix A, and PᵀA P. Fixed nodes and vertices take no part.</summary>
 internal sealed class CoarseLevel
 {
-    private readonly TransportMatrix matrix;
+    private readonly ScaledOperator matrix;
     private readonly Interpolation prolongation;
     private readonly Pattern pattern;
     private readonly bool[] isFixed;
@@ -19,10 +19,13 @@ internal sealed class CoarseLevel
     /// <summary>P's entries, on the rows of the interpolation.</summary>
     private readonly float[] shares;
 
-    public CoarseLevel(TransportMatrix matrix)
+    public CoarseLevel(ScaledOperator matrix)
     {
-        (this.matrix, prolongation, isFixed) = (matrix, matrix.Operators.Prolongation, matrix.FixedVertices());
-        (pattern, shares) = (new(prolongation.From, prolongation.From, prolongation.From.Local), new float[prolongation.Columns.Length]);
+        this.matrix = matrix;
+        prolongation = matrix.Operators.Prolongation;
+        isFixed = matrix.FixedVertices();
+        pattern = new(prolongation.From, prolongation.From, prolongation.From.Local);
+        shares = new float[prolongation.Columns.Length];
     }
 
     /// <summary>Collective: follows the matrix and its scaling, and returns PᵀA P.</summary>
@@ -34,7 +37,10 @@ internal sealed class CoarseLevel
         for (int node = 0; node < prolongation.To.Local; node++)
         {
             for (int k = prolongation.Starts[node]; k < prolongation.Starts[node + 1]; k++)
-                shares[k] = weights[node] == 0 || isFixed[prolongation.Columns[k]] ? 0 : (float)(prolongation.Weights[k] / weights[node] / Math.Sqrt(unit));
+            {
+                bool isFree = weights[node] != 0 && !isFixed[prolongation.Columns[k]];
+                shares[k] = isFree ? (float)(prolongation.Weights[k] / weights[node] / Math.Sqrt(unit)) : 0;
+            }
         }
 
         var linear = prolongation.From;
@@ -87,8 +93,11 @@ internal sealed class CoarseLevel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Galerkin(double factor)
     {
-        var (fine, entries, free) = (matrix.Operators.Pattern, matrix.Values, matrix.Scaling.Weights.Values);
-        var (starts, vertices, weights) = (prolongation.Starts, prolongation.Columns, prolongation.Weights);
+        var fine = matrix.Operators.Pattern;
+        double[] entries = matrix.Source.Assemble();
+        double[] free = matrix.Scaling.Weights.Values;
+        int[] starts = prolongation.Starts, vertices = prolongation.Columns;
+        double[] weights = prolongation.Weights;
         double[] values = pattern.NewValues(), row = new double[pattern.Rows];
         for (int node = 0; node < fine.Rows; node++)
         {
@@ -96,7 +105,10 @@ internal sealed class CoarseLevel
                 continue;
             for (int i = fine.Starts[node]; i < fine.Starts[node + 1]; i++)
             {
-                for (int other = fine.Columns[i], k = starts[other]; k < starts[other + 1] && free[other] != 0; k++)
+                int other = fine.Columns[i];
+                if (free[other] == 0)
+                    continue;
+                for (int k = starts[other]; k < starts[other + 1]; k++)
                     row[vertices[k]] += entries[i] * weights[k];
             }
 

@@ -8,40 +8,52 @@ namespace Micropolar.Preconditioners;
 /// </summary>
 internal sealed class RelaxedMultigrid : Owner, IApproximateInverse
 {
-    private readonly TransportMatrix matrix;
+    private readonly RoundedOperator rounded;
     private readonly CoarseLevel level;
     private readonly AssembledSolver algebraic;
     private readonly PackedField r, z, work, vertices;
     private readonly double[] coarseResidual, coarseChange;
 
-    public RelaxedMultigrid(string prefix, TransportMatrix matrix)
+    public RelaxedMultigrid(string prefix, RoundedOperator rounded)
     {
-        var linear = matrix.Operators.Prolongation.From;
-        (this.matrix, level, r, z, work, vertices) = (matrix, new(matrix), matrix.NewPacked(), matrix.NewPacked(), matrix.NewPacked(), new(linear, matrix.Width));
+        this.rounded = rounded;
+        var linear = rounded.Exact.Operators.Prolongation.From;
+        level = new(rounded.Exact);
         algebraic = Own(new AssembledSolver(prefix + "mg_coarse_", level.Update(), Recipes.Algebraic(linear.Mesh.Dimension)));
-        (coarseResidual, coarseChange) = (new double[linear.Owned * matrix.Width], new double[linear.Owned * matrix.Width]);
+        r = rounded.NewPacked();
+        z = rounded.NewPacked();
+        work = rounded.NewPacked();
+        vertices = new(linear, Width);
+        coarseResidual = new double[linear.Owned * Width];
+        coarseChange = new double[linear.Owned * Width];
     }
 
+    public RoundedOperator? Products => rounded.ForProducts;
+
+    private int Width => rounded.Exact.Width;
+
     public void Update() => algebraic.Update(level.Update());
+
+    public void Refresh() => rounded.Round();
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         r.Pack(x);
-        matrix.Rounded.SolveLower(r, z);
+        rounded.Matrix.SolveLower(r, z);
         z.UpdateGhosts();
 
-        matrix.Rounded.ResidualAfterLower(z, work);
+        rounded.Matrix.ResidualAfterLower(z, work);
         work.UpdateGhosts();
         level.Restrict(work, vertices);
         vertices.Unpack(coarseResidual);
-        algebraic.ApplyToEach(matrix.Width, coarseResidual, coarseChange);
+        algebraic.ApplyToEach(Width, coarseResidual, coarseChange);
         vertices.Pack(coarseChange);
         vertices.UpdateGhosts();
         level.AddProlonged(vertices, z);
 
-        matrix.Rounded.SubtractLower(r, z, work);
+        rounded.Matrix.SubtractLower(r, z, work);
         z.Ghosts.CopyTo(work.Ghosts);
-        matrix.Rounded.SolveUpper(work);
+        rounded.Matrix.SolveUpper(work);
         work.Unpack(y);
     }
 }

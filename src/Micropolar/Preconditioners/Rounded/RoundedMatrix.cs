@@ -4,7 +4,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Node = System.Runtime.Intrinsics.Vector128<float>;
 
-namespace Micropolar.Algebra;
+namespace Micropolar.Preconditioners;
 
 /// <summary>
 /// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the order in which a sweep reads it,
@@ -22,15 +22,19 @@ internal sealed unsafe class RoundedMatrix
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public RoundedMatrix(Pattern pattern, double[] weights)
     {
-        (this.pattern, diagonal) = (pattern, new (float, float, float)[pattern.Rows]);
+        this.pattern = pattern;
+        diagonal = new (float, float, float)[pattern.Rows];
         int[] lowerCounts = new int[pattern.Rows], upperCounts = new int[pattern.Rows];
         for (int row = 0; row < pattern.Rows; row++)
         {
-            if (weights[row] != 0)
-                (lowerCounts[row], upperCounts[^(row + 1)]) = (pattern.Diagonals[row] - pattern.Starts[row], pattern.Starts[row + 1] - 1 - pattern.Diagonals[row]);
+            if (weights[row] == 0)
+                continue;
+            lowerCounts[row] = pattern.Diagonals[row] - pattern.Starts[row];
+            upperCounts[^(row + 1)] = pattern.Starts[row + 1] - 1 - pattern.Diagonals[row];
         }
 
-        (lower, upper) = (new(lowerCounts), new(upperCounts));
+        lower = new(lowerCounts);
+        upper = new(upperCounts);
         for (int row = 0; row < pattern.Rows; row++)
         {
             lower.SetColumns(row, lowerCounts[row], pattern, pattern.Starts[row], 1);

@@ -1,12 +1,13 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Algebra;
+namespace Micropolar.Preconditioners;
 
 /// <summary>Products with a scaled <see cref="SaddleMatrix"/> in single precision. Collective.</summary>
-internal sealed class RoundedSaddle(SaddleMatrix matrix)
+internal sealed class RoundedSaddle(SaddleMatrix matrix, RoundedOperator momentum)
 {
     private readonly RoundedDivergence b = new(matrix.Divergence, matrix.Momentum.Scaling.Weights.Values);
-    private readonly PackedField u = matrix.Momentum.NewPacked(), force = matrix.Momentum.NewPacked();
+    private readonly PackedField u = momentum.NewPacked(), force = momentum.NewPacked();
     private readonly Field p = new(matrix.Divergence.Pressure.Space, 1);
 
     /// <summary>Follows the scaling.</summary>
@@ -18,11 +19,11 @@ internal sealed class RoundedSaddle(SaddleMatrix matrix)
         u.Pack(x);
         u.UpdateGhosts();
         p.Load(x[velocities..]);
-        matrix.Momentum.Rounded.Multiply(u, force);
+        momentum.Matrix.Multiply(u, force);
         force.Ghosts.Clear();
         b.AddProducts(u, p.Values, force, y[velocities..]);
         force.Unpack(y);
-        matrix.Momentum.AddScaledCouplings(x[..velocities], y[..velocities]);
+        momentum.AddCouplings(x[..velocities], y[..velocities]);
     }
 
     /// <summary>y = Bᵀx</summary>

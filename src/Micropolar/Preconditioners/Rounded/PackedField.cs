@@ -4,11 +4,13 @@ using System.Runtime.Intrinsics;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
-namespace Micropolar.Algebra;
+namespace Micropolar.Preconditioners;
 
 /// <summary>Scaled unknowns in single precision, with all components of a node in one SIMD register.</summary>
 internal sealed unsafe class PackedField(Space space, int width)
 {
+    public const int MostComponents = 3;
+
     /// <summary>Keeps a decaying front out of the denormal numbers, which are slow.</summary>
     private const float Floor = 1e-25f;
 

@@ -1,0 +1,58 @@
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Algebra;
+
+/// <summary>An operator in the unknowns that Krylov solvers and preconditioners work in. Every method is collective.</summary>
+internal sealed class ScaledOperator(IOperator source)
+{
+    private Field? change, product;
+
+    public IOperator Source => source;
+
+    public Operators Operators => source.Operators;
+
+    public Space Space => source.Operators.Space;
+
+    public int Width => source.Width;
+
+    public Scaling Scaling { get; } = new(source.Operators.Space, source.Width, source.Constraints);
+
+    /// <summary>This rank's unknowns.</summary>
+    public int Size => Scaling.Size;
+
+    /// <summary>The components that a preconditioner must take together: only slip walls tie them.</summary>
+    public int BlockSize => source.Constraints.Projectors is null ? 1 : source.Width;
+
+    /// <summary>Whether some coupling can give its entries.</summary>
+    public bool HasBlocks => source.Couplings.Any(coupling => coupling.CanAssemble);
+
+    public Field NewField() => new(Space, Width);
+
+    public void Rescale()
+    {
+        source.Diagonal(Scaling.Diagonal);
+        Scaling.Update();
+    }
+
+    public void Multiply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Scaling.Expand(x, change ??= NewField());
+        source.Multiply(change, product ??= NewField());
+        Scaling.Restrict(product, y);
+    }
+
+    /// <summary>Of the nodes of degree 1, ghosts included.</summary>
+    public bool[] FixedVertices()
+    {
+        var prolongation = Operators.Prolongation;
+        bool[] isFixed = new bool[prolongation.From.Local];
+        for (int node = 0; node < Space.Local; node++)
+        {
+            int start = prolongation.Starts[node];
+            if (prolongation.Starts[node + 1] == start + 1)
+                isFixed[prolongation.Columns[start]] = Scaling.Weights.Values[node] == 0;
+        }
+
+        return isFixed;
+    }
+}
