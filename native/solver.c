@@ -82,6 +82,25 @@ int32_t mp_ksp_use_multigrid(mp_ksp *ksp, mp_mat *prolongation) {
     return PCMGSetInterpolation(pc, 1, prolongation->mat);
 }
 
+/* Not every preconditioner checks that its matrix has entries: hypre writes beyond its arrays. */
+static PetscErrorCode check_entries(KSP ksp) {
+    PC pc;
+    Mat matrix;
+    PCType type;
+    const char *prefix;
+    PetscBool lacks_entries, needs_none;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCGetOperators(pc, NULL, &matrix));
+    TRY(PCGetType(pc, &type));
+    TRY(KSPGetOptionsPrefix(ksp, &prefix));
+    TRY(PetscObjectTypeCompareAny((PetscObject)matrix, &lacks_entries, MATSHELL, MATNEST, MATSCHURCOMPLEMENT, ""));
+    TRY(PetscObjectTypeCompareAny((PetscObject)pc, &needs_none, PCSHELL, PCFIELDSPLIT, PCNONE, PCLSC, PCJACOBI, ""));
+    PetscCheck(needs_none || !lacks_entries, PETSC_COMM_WORLD, PETSC_ERR_SUP,
+               "-%spc_type %s needs a matrix with entries; for a Schur complement, precondition with selfp or a11",
+               prefix, type ? type : "(none given)");
+    return (PetscErrorCode)0;
+}
+
 /* The block solvers exist only once the split is set up. PETSc would build them in the first solve, when the default
  * options are gone. */
 static PetscErrorCode set_up_blocks(mp_ksp *ksp) {
@@ -99,6 +118,7 @@ static PetscErrorCode set_up_blocks(mp_ksp *ksp) {
     for (PetscInt i = 0; i < count && i < 2; i++) {
         if (!ksp->configured && ksp->parts[i].apply)
             TRY(attach_shell(blocks[i], names[i], &ksp->parts[i]));
+        TRY(check_entries(blocks[i]));
         TRY(KSPSetUp(blocks[i]));
         TRY(KSPSetUpOnBlocks(blocks[i]));
     }
@@ -108,6 +128,7 @@ static PetscErrorCode set_up_blocks(mp_ksp *ksp) {
 int32_t mp_ksp_set_up(mp_ksp *ksp) {
     if (!ksp->configured)
         TRY(KSPSetFromOptions(ksp->ksp));
+    TRY(check_entries(ksp->ksp));
     TRY(KSPSetUp(ksp->ksp));
     if (ksp->split)
         TRY(set_up_blocks(ksp));
