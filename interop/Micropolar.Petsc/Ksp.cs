@@ -10,10 +10,14 @@ internal enum KspOutcome
     Breakdown = mp_outcome.MP_BREAKDOWN,
 }
 
-/// <summary>This rank's rows of one field. Without an approximate inverse, the options name its preconditioner.</summary>
+/// <summary>
+/// This rank's rows of one field. Without an approximate inverse, the options name its preconditioner.
+/// </summary>
 internal sealed record SplitBlock(int Size, int Width, LinearMap? Inverse);
 
-/// <summary>A Krylov solver with its preconditioner. The matrices must outlive it, and every call is collective.</summary>
+/// <summary>
+/// A Krylov solver with its preconditioner. The matrices must outlive it, and every call is collective.
+/// </summary>
 internal sealed unsafe class Ksp : PetscObject
 {
     private readonly List<Callback> callbacks = [];
@@ -30,7 +34,9 @@ internal sealed unsafe class Ksp : PetscObject
     public void UseShell(string name, int size, LinearMap inverse) =>
         Check(Shim.mp_ksp_use_shell(Handle, name, Callback.Entry, Keep(size, inverse)));
 
-    /// <summary>PCFIELDSPLIT, by default in upper Schur form. The pressure's inverse is that of the Schur complement.</summary>
+    /// <summary>
+    /// PCFIELDSPLIT, by default in upper Schur form. The pressure's inverse is that of the Schur complement.
+    /// </summary>
     public void UseFieldSplit(SplitBlock velocity, SplitBlock pressure) => Check(Shim.mp_ksp_use_fieldsplit(
         Handle, velocity.Size, velocity.Width, EntryOf(velocity), Keep(velocity), EntryOf(pressure), Keep(pressure)));
 
@@ -44,7 +50,8 @@ internal sealed unsafe class Ksp : PetscObject
         Check(Shim.mp_ksp_set_up(Handle));
     }
 
-    public void SetTarget(double residualNorm, int iterationLimit) => Check(Shim.mp_ksp_set_target(Handle, residualNorm, iterationLimit));
+    public void SetTarget(double residualNorm, int iterationLimit) =>
+        Check(Shim.mp_ksp_set_target(Handle, residualNorm, iterationLimit));
 
     /// <summary>Solves from x = 0. Divergence is an outcome, not an error.</summary>
     public (KspOutcome Outcome, int Iterations) Solve(ReadOnlySpan<double> b, Span<double> x)

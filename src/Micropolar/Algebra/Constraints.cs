@@ -3,12 +3,16 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>The nodes that a solve may not change, and those where it may only change a vector along the wall.</summary>
+/// <summary>
+/// The nodes that a solve may not change, and those where it may only change a vector along the wall.
+/// </summary>
 internal sealed class Constraints
 {
     private readonly int[] sliding;
 
-    /// <summary>Collective. Both lists hold owned nodes; each sliding one has orthonormal directions in which it is held.</summary>
+    /// <summary>
+    /// Collective. Both lists hold owned nodes; each sliding one has orthonormal directions in which it is held.
+    /// </summary>
     public Constraints(Space space, int[] fixedNodes, IReadOnlyDictionary<int, Point[]>? normals = null)
     {
         Fixed = fixedNodes;
@@ -39,7 +43,9 @@ internal sealed class Constraints
     /// <summary>On any rank.</summary>
     public bool AnyFixed { get; }
 
-    /// <summary>At each node the matrix that keeps the free directions, or null if no rank has a sliding node.</summary>
+    /// <summary>
+    /// At each node the matrix that keeps the free directions, or null if no rank has a sliding node.
+    /// </summary>
     public Field? Projectors { get; }
 
     /// <summary>Collective: holds one node of each piece, for a problem that leaves a constant open.</summary>

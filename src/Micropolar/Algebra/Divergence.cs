@@ -29,7 +29,9 @@ internal sealed class Divergence
 
     public Region[] Boundary { get; }
 
-    /// <summary>For each piece of the mesh: whether it has no open boundary, so that only its mean fixes its pressure.</summary>
+    /// <summary>
+    /// For each piece of the mesh: whether it has no open boundary, so that only its mean fixes its pressure.
+    /// </summary>
     public bool[] IsClosed { get; }
 
     /// <summary>This rank's share of one pressure node in each closed piece.</summary>

@@ -89,7 +89,9 @@ internal sealed class Factors
         return operators.Ranks.Max(largest);
     }
 
-    /// <summary>The diagonal of mass and stiffness at the owned nodes, with the mean factors of the cells at each.</summary>
+    /// <summary>
+    /// The diagonal of mass and stiffness at the owned nodes, with the mean factors of the cells at each.
+    /// </summary>
     public void Diagonal(Span<double> diagonal)
     {
         double[] mass = operators.MassDiagonal;

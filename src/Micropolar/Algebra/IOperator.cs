@@ -25,6 +25,8 @@ internal interface IOperator
     /// <summary>The scalar part's diagonal at the owned nodes, or a stand-in. It is positive.</summary>
     void Diagonal(Span<double> diagonal);
 
-    /// <summary>The scalar part on <see cref="Operators.Pattern"/>, or a stand-in, for preconditioners to read.</summary>
+    /// <summary>
+    /// The scalar part on <see cref="Operators.Pattern"/>, or a stand-in, for preconditioners to read.
+    /// </summary>
     double[] Assemble();
 }

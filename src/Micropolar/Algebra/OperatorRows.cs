@@ -4,7 +4,9 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Algebra;
 
-/// <summary>The present entries of a scaled operator, for PETSc, with ones on the diagonal for what is constrained.</summary>
+/// <summary>
+/// The present entries of a scaled operator, for PETSc, with ones on the diagonal for what is constrained.
+/// </summary>
 internal sealed class OperatorRows
 {
     private readonly ScaledOperator matrix;

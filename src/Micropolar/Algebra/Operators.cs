@@ -7,7 +7,10 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>A space with its mass and stiffness matrices, which all equations on it share. Methods that return a number are collective.</summary>
+/// <summary>
+/// A space with its mass and stiffness matrices, which all equations on it share. Methods that return a number are
+/// collective.
+/// </summary>
 internal sealed class Operators : Owner
 {
     /// <summary>The ratio of a cell's edges beyond which it counts as stretched.</summary>
@@ -15,7 +18,9 @@ internal sealed class Operators : Owner
 
     private readonly Lazy<Interpolation> prolongation;
 
-    /// <summary>Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.</summary>
+    /// <summary>
+    /// Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.
+    /// </summary>
     public Operators(Space space, Region cells, Space? linear = null, Pieces? pieces = null)
     {
         Space = Own(space);
@@ -107,7 +112,9 @@ internal sealed class Operators : Owner
         return Math.Sqrt(Ranks.Sum(sum));
     }
 
-    /// <summary>The size of a scalar less its mean. The mean is found first, so that a large one costs no digits.</summary>
+    /// <summary>
+    /// The size of a scalar less its mean. The mean is found first, so that a large one costs no digits.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Spread(Field x)
     {

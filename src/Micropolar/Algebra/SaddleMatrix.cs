@@ -28,7 +28,9 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
     /// <summary>Over all ranks.</summary>
     public long Unknowns => Momentum.Space.GlobalCount * Momentum.Width + divergence.Pressure.Space.GlobalCount;
 
-    /// <summary>On a curved slip wall the velocity leaks a little between nodes, so a constant pressure has some effect.</summary>
+    /// <summary>
+    /// On a curved slip wall the velocity leaks a little between nodes, so a constant pressure has some effect.
+    /// </summary>
     private bool Leaks => momentum.Constraints.Projectors is not null;
 
     /// <summary>The pressure's diagonal is that of B diag(A)⁻¹ Bᵀ.</summary>
@@ -58,7 +60,9 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
         PressureScaling.Restrict(continuityLoad, scaled[VelocitySize..]);
     }
 
-    /// <summary>Subtracts scaled unknowns from the fields, and leaves the mean of a closed piece's pressure alone.</summary>
+    /// <summary>
+    /// Subtracts scaled unknowns from the fields, and leaves the mean of a closed piece's pressure alone.
+    /// </summary>
     public void Subtract(ReadOnlySpan<double> scaled, Field u, Field p)
     {
         Expand(scaled);

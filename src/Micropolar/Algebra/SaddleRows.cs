@@ -14,7 +14,9 @@ internal enum PressureBlock
     Mass,
 }
 
-/// <summary>The present entries of a scaled saddle matrix, with the couplings that can be assembled, for PETSc.</summary>
+/// <summary>
+/// The present entries of a scaled saddle matrix, with the couplings that can be assembled, for PETSc.
+/// </summary>
 internal sealed class SaddleRows
 {
     /// <summary>On the pressure diagonal of a factorization, which then needs no pivoting.</summary>

@@ -2,7 +2,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>An operator in the unknowns that Krylov solvers and preconditioners work in. Every method is collective.</summary>
+/// <summary>
+/// An operator in the unknowns that Krylov solvers and preconditioners work in. Every method is collective.
+/// </summary>
 internal sealed class ScaledOperator(IOperator source)
 {
     private Field? change, product;

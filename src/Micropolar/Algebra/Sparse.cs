@@ -5,7 +5,10 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>Products that read a matrix once for all components of a field. Ghosts must be current in the input, and are not in the output.</summary>
+/// <summary>
+/// Products that read a matrix once for all components of a field. Ghosts must be current in the input, and are not in
+/// the output.
+/// </summary>
 internal static unsafe class Sparse
 {
     /// <summary>y += factor · A x, with the scalar matrix A on each component.</summary>
@@ -56,7 +59,8 @@ internal static unsafe class Sparse
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AnyComponents(nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y, nint width)
+    private static void AnyComponents(
+        nint rows, int* starts, int* columns, double* a, double factor, double* x, double* y, nint width)
     {
         for (nint row = 0; row < rows; row++)
         {

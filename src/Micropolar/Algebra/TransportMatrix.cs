@@ -3,7 +3,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>One stored scalar matrix, a·mass + b·stiffness + convection, that serves every component of a field.</summary>
+/// <summary>
+/// One stored scalar matrix, a·mass + b·stiffness + convection, that serves every component of a field.
+/// </summary>
 /// <remarks>Matrices that are set anew before each solve can share their <paramref name="values"/>.</remarks>
 internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints, SharedValues? values = null)
     : IOperator
@@ -16,7 +18,9 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
 
     public Constraints Constraints => constraints;
 
-    /// <summary>Throws before <see cref="Set"/>, and once another matrix has been set in the same shared values.</summary>
+    /// <summary>
+    /// Throws before <see cref="Set"/>, and once another matrix has been set in the same shared values.
+    /// </summary>
     public double[] Values => storage.HeldBy(this);
 
     public List<ICoupling> Couplings { get; } = [];
@@ -59,7 +63,9 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
             coupling.AddProduct(x, y);
     }
 
-    /// <summary>Convection can make an entry small or negative, so it is never less than mass and stiffness give.</summary>
+    /// <summary>
+    /// Convection can make an entry small or negative, so it is never less than mass and stiffness give.
+    /// </summary>
     public void Diagonal(Span<double> diagonal)
     {
         Factors.Diagonal(diagonal);

@@ -24,7 +24,8 @@ internal sealed class FieldSplit : Preconditioned
     private RoundedSaddle? rounded;
 
     public FieldSplit(
-        string prefix, SaddleMatrix matrix, Strength strength, SplitOptions? options, Func<Field?> wind, bool factorizesLaplacian)
+        string prefix, SaddleMatrix matrix, Strength strength,
+        SplitOptions? options, Func<Field?> wind, bool factorizesLaplacian)
     {
         this.matrix = matrix;
         this.options = options;

@@ -3,7 +3,9 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>An outer Krylov solver with a preconditioner that can be brought up to date. Every method is collective.</summary>
+/// <summary>
+/// An outer Krylov solver with a preconditioner that can be brought up to date. Every method is collective.
+/// </summary>
 internal abstract class Preconditioned : Owner
 {
     public abstract Ksp Ksp { get; }

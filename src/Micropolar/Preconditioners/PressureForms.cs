@@ -142,8 +142,11 @@ internal sealed class PressureForms
 
     private Tabulation BasisOn(Batch batch) => batch.Rule.Field(pressure.Space.Degree);
 
-    /// <summary>What a cell opposes to a flow across the whole domain. Unlike the factor of mass, it is never zero.</summary>
-    private double Resistance(Factor factor) => factor.Mass + (factor.Stiffness / pressure.Diameter + speed) / pressure.Diameter;
+    /// <summary>
+    /// What a cell opposes to a flow across the whole domain. Unlike the factor of mass, it is never zero.
+    /// </summary>
+    private double Resistance(Factor factor) =>
+        factor.Mass + (factor.Stiffness / pressure.Diameter + speed) / pressure.Diameter;
 
     private double MassWeight(Factor factor) => Viscosity / factor.Stiffness;
 

@@ -3,7 +3,9 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>PETSc options, without the prefix of the solver that they are for. Of two with one name, the first counts.</summary>
+/// <summary>
+/// PETSc options, without the prefix of the solver that they are for. Of two with one name, the first counts.
+/// </summary>
 internal sealed class Recipe : IEnumerable<KeyValuePair<string, string>>
 {
     private readonly KeyValuePair<string, string>[] options;
@@ -17,7 +19,8 @@ internal sealed class Recipe : IEnumerable<KeyValuePair<string, string>>
     public static Recipe operator +(Recipe first, Recipe second) => new(first.options.Concat(second.options));
 
     /// <summary>The same for a part of the solver.</summary>
-    public Recipe Under(string prefix) => new(options.Select(option => KeyValuePair.Create(prefix + option.Key, option.Value)));
+    public Recipe Under(string prefix) =>
+        new(options.Select(option => KeyValuePair.Create(prefix + option.Key, option.Value)));
 
     public IEnumerator<KeyValuePair<string, string>> GetEnumerator() => options.AsEnumerable().GetEnumerator();
 

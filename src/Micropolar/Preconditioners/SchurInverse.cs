@@ -11,7 +11,9 @@ namespace Micropolar.Preconditioners;
 /// </summary>
 internal sealed class SchurInverse : Owner
 {
-    /// <summary>The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size.</summary>
+    /// <summary>
+    /// The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size.
+    /// </summary>
     private const double OpenPenalty = 4;
 
     /// <summary>Makes the Laplacian regular: its least eigenvalue, times the square of the diameter.</summary>
@@ -92,8 +94,11 @@ internal sealed class SchurInverse : Owner
         return present;
     }
 
-    /// <summary>PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.</summary>
-    private MatrixRows MassRows() => RowBuilder.Of(pressure.Pattern, Array.ConvertAll(forms.Mass(), value => value / CellVolume));
+    /// <summary>
+    /// PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.
+    /// </summary>
+    private MatrixRows MassRows() =>
+        RowBuilder.Of(pressure.Pattern, Array.ConvertAll(forms.Mass(), value => value / CellVolume));
 
     private MatrixRows LaplacianRows()
     {

@@ -2,7 +2,9 @@ using Micropolar.Algebra;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>What the user's options say of PCFIELDSPLIT, each in lower case or null, and the defaults that go with that.</summary>
+/// <summary>
+/// What the user's options say of PCFIELDSPLIT, each in lower case or null, and the defaults that go with that.
+/// </summary>
 /// <param name="Type">pc_fieldsplit_type</param>
 /// <param name="SchurMatrix">pc_fieldsplit_schur_precondition</param>
 /// <param name="Velocity">fieldsplit_velocity_pc_type</param>
@@ -14,9 +16,10 @@ internal sealed record SplitOptions(string? Type, string? SchurMatrix, string? V
     /// <summary>Whether <see cref="SchurInverse"/> stays the pressure's preconditioner.</summary>
     public bool KeepsSchurInverse => Pressure is null && SchurMatrix is null or "self";
 
-    /// <summary>A preconditioner that is built from that block itself needs more than zeros there.</summary>
-    public PressureBlock Corner =>
-        Type is null or "schur" or "gkb" && SchurMatrix is not ("a11" or "user") ? PressureBlock.NearlyZero : PressureBlock.Mass;
+    /// <summary>A preconditioner that is built from the pressure's block needs more than zeros there.</summary>
+    public PressureBlock Corner => IsBuiltFromCorner ? PressureBlock.Mass : PressureBlock.NearlyZero;
+
+    private bool IsBuiltFromCorner => Type is not (null or "schur" or "gkb") || SchurMatrix is "a11" or "user";
 
     public Recipe Defaults(int dimension)
     {

@@ -6,7 +6,9 @@ namespace Micropolar.Preconditioners;
 /// <summary>Of a <see cref="ScaledOperator"/>. Collective.</summary>
 internal interface IApproximateInverse : IDisposable
 {
-    /// <summary>Its copy of the matrix in single precision, if it has one that a Krylov solver may multiply by.</summary>
+    /// <summary>
+    /// Its copy of the matrix in single precision, if it has one that a Krylov solver may multiply by.
+    /// </summary>
     RoundedOperator? Products => null;
 
     /// <summary>As <see cref="Preconditioned.Update"/>.</summary>

@@ -3,7 +3,9 @@ using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Holds a preconditioned solver, and does each piece of work on it only when a solve needs it. Collective.</summary>
+/// <summary>
+/// Holds a preconditioned solver, and does each piece of work on it only when a solve needs it. Collective.
+/// </summary>
 internal sealed class KeptSolver(ScaledOperator leading, Func<Strength, Preconditioned> build, Clock clock) : IDisposable
 {
     private Preconditioned? solver;

@@ -22,10 +22,14 @@ internal enum Wish
 /// </summary>
 internal sealed class Ladder(string prefix, ScaledOperator leading, long unknowns, Wish wish, SolverContext context)
 {
-    /// <summary>The ratio of stiffness to mass on the diagonal, beyond which multigrid beats methods with one level.</summary>
+    /// <summary>
+    /// The ratio of stiffness to mass on the diagonal, beyond which multigrid beats methods with one level.
+    /// </summary>
     private const double DiffusionLimit = 8;
 
-    /// <summary>Up to this ratio the guesses may be so good that a factorization never pays, so multigrid gets a trial.</summary>
+    /// <summary>
+    /// Up to this ratio the guesses may be so good that a factorization never pays, so multigrid gets a trial.
+    /// </summary>
     private const double ShortStep = 100;
 
     /// <summary>Unknowns up to which that trial could save little.</summary>
@@ -37,7 +41,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// <summary>Unknowns up to which a factorization is the fastest choice on one rank.</summary>
     private const long PaysIn3D = 4_000, PaysWithMass = 20_000, PaysWithDiffusion = 150_000;
 
-    /// <summary>The same in 2D on any ranks: strong convection without a time derivative is where iterations do worst.</summary>
+    /// <summary>
+    /// The same in 2D on any ranks: strong convection without a time derivative is where iterations do worst.
+    /// </summary>
     private const long PaysWhenSteady = 600_000;
 
     /// <summary>Bytes for each unit of fill under nested dissection.</summary>
@@ -72,7 +78,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
 
     private bool HasCouplings => leading.Source.Couplings.Count > 0;
 
-    /// <summary>Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.</summary>
+    /// <summary>
+    /// Unknowns up to which a factorization is the fastest choice. Distributed triangular solves never are.
+    /// </summary>
     public static long FactorizationPays(int dimension, int ranks, bool isSteady = false, bool diffusive = true)
     {
         if (isSteady && dimension == 2)
@@ -118,7 +126,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         return HasCouplings ? 2 * patience : patience;
     }
 
-    /// <summary>Adds a solve to what multigrid on trial has cost, and says whether that would have paid for a factorization.</summary>
+    /// <summary>
+    /// Adds a solve to what multigrid on trial has cost, and says whether that would have paid for a factorization.
+    /// </summary>
     public bool EndsTrial(int iterations)
     {
         if (rung > 0 || rungs is not [Strength.RelaxedMultigrid, Strength.Factorization, ..])

@@ -29,7 +29,10 @@ internal abstract class LinearSolver : IDisposable
     /// <summary>The scaled norm of a load of unit density.</summary>
     private double unitLoad;
 
-    /// <summary>The system has <paramref name="size"/> unknowns on this rank, and starts with those of <paramref name="leading"/>.</summary>
+    /// <summary>
+    /// The system has <paramref name="size"/> unknowns on this rank, and starts with those of
+    /// <paramref name="leading"/>.
+    /// </summary>
     protected LinearSolver(string name, ScaledOperator leading, int size, long unknowns, Wish wish, SolverContext context)
     {
         this.leading = leading;
@@ -127,7 +130,9 @@ internal abstract class LinearSolver : IDisposable
         Renew();
     }
 
-    /// <summary>After a stall: a new preconditioner, or a stronger one if it was new. Returns as <see cref="RenewInSolve"/>.</summary>
+    /// <summary>
+    /// After a stall: a new preconditioner, or a stronger one if it was new. Returns as <see cref="RenewInSolve"/>.
+    /// </summary>
     private double Recover(KspOutcome outcome, int iterations)
     {
         if (kept.IsFresh && ladder.IsAtTop)
@@ -141,7 +146,9 @@ internal abstract class LinearSolver : IDisposable
         return RenewInSolve();
     }
 
-    /// <summary>Counts a finished solve. If that ends the preconditioner's trial, it returns as <see cref="RenewInSolve"/>.</summary>
+    /// <summary>
+    /// Counts a finished solve. If that ends the preconditioner's trial, it returns as <see cref="RenewInSolve"/>.
+    /// </summary>
     private double? Account(int iterations)
     {
         if (kept.IsBuilt)

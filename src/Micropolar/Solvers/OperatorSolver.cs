@@ -13,7 +13,8 @@ internal class OperatorSolver : LinearSolver
     private readonly Field change;
     private (Field X, Field Load) problem;
 
-    public OperatorSolver(string name, IOperator matrix, SolverContext context) : this(name, new ScaledOperator(matrix), context) { }
+    public OperatorSolver(string name, IOperator matrix, SolverContext context)
+        : this(name, new ScaledOperator(matrix), context) { }
 
     private OperatorSolver(string name, ScaledOperator matrix, SolverContext context)
         : base(name, matrix, matrix.Size, matrix.Space.GlobalCount * matrix.BlockSize, WishOf(name, context), context)
@@ -45,7 +46,9 @@ internal class OperatorSolver : LinearSolver
         return Solve(x, load, () => allowed);
     }
 
-    /// <summary>The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.</summary>
+    /// <summary>
+    /// The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.
+    /// </summary>
     public double ResidualNorm(Field x, Field load)
     {
         problem = (x, load);

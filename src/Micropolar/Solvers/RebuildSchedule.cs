@@ -19,10 +19,14 @@ internal sealed class RebuildSchedule(Factors builtFor, int cost)
     /// <summary>The share of the cost that may be wasted.</summary>
     private const double MostWaste = 1.0 / 3;
 
-    /// <summary>A preconditioner that was poor from the start is rebuilt once that adds only this share to the work.</summary>
+    /// <summary>
+    /// A preconditioner that was poor from the start is rebuilt once that adds only this share to the work.
+    /// </summary>
     private const double SmallShare = 0.1;
 
-    /// <summary>Iterations in a solve: what a fresh factorization may take, and what no preconditioner would beat.</summary>
+    /// <summary>
+    /// Iterations in a solve: what a fresh factorization may take, and what no preconditioner would beat.
+    /// </summary>
     private const double ExactSolve = 2, BestSolve = 1.5;
 
     /// <summary>The latest solve's weight in the running mean of the iterations.</summary>

@@ -39,7 +39,9 @@ internal sealed class SaddleSolver : LinearSolver
         return Iterate(allowed, reduction);
     }
 
-    /// <summary>The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.</summary>
+    /// <summary>
+    /// The norm of the residual in the present scaling, with no solve. It fills <see cref="Reaction"/>.
+    /// </summary>
     public double ResidualNorm(SaddleProblem given)
     {
         problem = given;
@@ -73,7 +75,8 @@ internal sealed class SaddleSolver : LinearSolver
         }
 
         bool factorizesLaplacian = pressure.GlobalCount <= Ladder.FactorizationPays(dimension, pressure.Ranks.Size);
-        return new FieldSplit(Prefix, matrix, strength, Context.Options.ForSplit(Prefix), () => problem.Wind, factorizesLaplacian);
+        var options = Context.Options.ForSplit(Prefix);
+        return new FieldSplit(Prefix, matrix, strength, options, () => problem.Wind, factorizesLaplacian);
     }
 
     private static Wish WishOf(string prefix, UserOptions options) => options.ForSplit(prefix) switch

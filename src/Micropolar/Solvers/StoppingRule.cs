@@ -29,7 +29,9 @@ internal readonly record struct StoppingRule(double FirstNorm, double Reduction)
     /// <summary>The least share of its first residual that is asked of a whole solve, and of one round.</summary>
     private const double DeepestSolve = 1e-14, DeepestRound = 1e-11;
 
-    /// <summary>A zero guess says nothing of the solution's size, so a round that only leaves this share comes first.</summary>
+    /// <summary>
+    /// A zero guess says nothing of the solution's size, so a round that only leaves this share comes first.
+    /// </summary>
     private const double RoughRound = 1e-4;
 
     /// <summary>Solving well beyond the target leaves less noise in later guesses.</summary>

@@ -50,7 +50,8 @@ internal sealed class UserOptions : Owner
         int.TryParse(values.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : null;
 
     /// <summary>Whether they name a preconditioner for an equation's whole matrix. A split is not one.</summary>
-    public bool NamesWholePreconditioner(string prefix) => values.GetValueOrDefault(prefix + "pc_type") is not (null or "fieldsplit");
+    public bool NamesWholePreconditioner(string prefix) =>
+        values.GetValueOrDefault(prefix + "pc_type") is not (null or "fieldsplit");
 
     /// <summary>Null if they do not mention the equation's split.</summary>
     public SplitOptions? ForSplit(string prefix)
@@ -65,7 +66,8 @@ internal sealed class UserOptions : Owner
             Pressure: Word(SplitOptions.PressurePart + "pc_type"));
     }
 
-    private static bool HasNoPrefix(string key) => key.Split('_')[0].ToLowerInvariant() is "ksp" or "pc" or "sub" or "fieldsplit";
+    private static bool HasNoPrefix(string key) =>
+        key.Split('_')[0].ToLowerInvariant() is "ksp" or "pc" or "sub" or "fieldsplit";
 
     private IEnumerable<string> KeysUnder(string prefix) => values.Keys.Where(key => key.StartsWith(prefix, AnyCase));
 

@@ -8,7 +8,10 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>The prolongation P from degree 1 to the scaled unknowns of a matrix A, and PᵀA P. Fixed nodes and vertices take no part.</summary>
+/// <summary>
+/// The prolongation P from degree 1 to the scaled unknowns of a matrix A, and PᵀA P. Fixed nodes and vertices take no
+/// part.
+/// </summary>
 internal sealed class CoarseLevel
 {
     private readonly ScaledOperator matrix;

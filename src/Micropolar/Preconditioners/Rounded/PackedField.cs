@@ -33,7 +33,8 @@ internal sealed unsafe class PackedField(Space space, int width)
             for (nint node = 0; node < count; node++, from += step)
             {
                 var pair = step == 1 ? Vector128.CreateScalar(*from) : Vector128.Load(from);
-                to[node] = Vector128.Narrow(pair, step == 3 ? Vector128.CreateScalar(from[2]) : Vector128<double>.Zero) + Vector128.Create(Floor);
+                var third = step == 3 ? Vector128.CreateScalar(from[2]) : Vector128<double>.Zero;
+                to[node] = Vector128.Narrow(pair, third) + Vector128.Create(Floor);
             }
         }
     }

@@ -6,7 +6,10 @@ using Node = System.Runtime.Intrinsics.Vector128<float>;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>The scaled B in single precision, without its fixed velocities. An entry is one SIMD register: three components, and the bits of its column.</summary>
+/// <summary>
+/// The scaled B in single precision, without its fixed velocities. An entry is one SIMD register: three components, and
+/// the bits of its column.
+/// </summary>
 internal sealed unsafe class RoundedDivergence
 {
     private readonly Divergence divergence;

@@ -7,15 +7,17 @@ using Node = System.Runtime.Intrinsics.Vector128<float>;
 namespace Micropolar.Preconditioners;
 
 /// <summary>
-/// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the order in which a sweep reads it,
-/// and serves all components in one pass. U has the columns of the ghosts too.
+/// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the
+/// order in which a sweep reads it, and serves all components in one pass. U has the columns of the ghosts too.
 /// </summary>
 internal sealed unsafe class RoundedMatrix
 {
     private readonly Pattern pattern;
     private readonly Triangle lower, upper;
 
-    /// <summary>The pivots stand in for a diagonal that convection has made too small. At a fixed node all are zero.</summary>
+    /// <summary>
+    /// The pivots stand in for a diagonal that convection has made too small. At a fixed node all are zero.
+    /// </summary>
     private readonly (float Entry, float Pivot, float InversePivot)[] diagonal;
 
     /// <summary>Nodes of weight zero are fixed, for good.</summary>
@@ -55,8 +57,11 @@ internal sealed unsafe class RoundedMatrix
                     continue;
                 int middle = pattern.Diagonals[row];
                 Copy(left + lower.Starts[row], a, w, w[row], pattern.Starts[row], middle, 1);
-                Copy(right + upper.Starts[^(row + 2)] + (pattern.Starts[row + 1] - middle - 2), a, w, w[row], middle + 1, pattern.Starts[row + 1], -1);
-                double square = w[row] * w[row], pivot = square * (a[middle] > leastPivots[row] ? a[middle] : leastPivots[row]);
+                int end = pattern.Starts[row + 1];
+                Entry* last = right + upper.Starts[^(row + 2)] + (end - middle - 2);
+                Copy(last, a, w, w[row], middle + 1, end, -1);
+                double square = w[row] * w[row];
+                double pivot = square * (a[middle] > leastPivots[row] ? a[middle] : leastPivots[row]);
                 diagonal[row] = ((float)(square * a[middle]), (float)pivot, (float)(1 / pivot));
             }
         }
@@ -125,7 +130,10 @@ internal sealed unsafe class RoundedMatrix
         fixed (int* lefts = lower.Starts)
         {
             for (int row = 0; row < diagonal.Length; row++)
-                to[row] = (given[row] - Sum(left, lefts + row, from) + (diagonal[row].Pivot - diagonal[row].Entry) * from[row]) * diagonal[row].InversePivot;
+            {
+                var (entry, pivot, inversePivot) = diagonal[row];
+                to[row] = (given[row] - Sum(left, lefts + row, from) + (pivot - entry) * from[row]) * inversePivot;
+            }
         }
     }
 
