@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
