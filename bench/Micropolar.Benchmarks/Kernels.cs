@@ -1,12 +1,14 @@
 using System.Numerics;
 using BenchmarkDotNet.Attributes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
-using Micropolar.Physics;
-using Micropolar.Physics.Terms;
-using Micropolar.Solvers;
+using Micropolar.Models;
+using Micropolar.Preconditioners;
+using Micropolar.Toml;
 
 namespace Micropolar.Benchmarks;
 
@@ -20,26 +22,26 @@ public class Kernels
         boundary = [{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = "free" }]
         """, [])), new Alone());
 
-    private readonly Field u = Fem.NewField(Quantity.Velocity), force = Fem.NewField(Quantity.Velocity), p = Fem.NewField(Quantity.Pressure), divergence = Fem.NewField(Quantity.Pressure);
-    private readonly double[] matrix = Fem.Velocity.Pattern.NewValues(), large = [.. Enumerable.Repeat(1.0, 50_000_000)];
-    private readonly GradDiv gradDiv = new(Fem.BilinearCells, 1);
+    private readonly Field u = Fem.NewField(Fem.Flow.Velocity), force = Fem.NewField(Fem.Flow.Velocity), p = Fem.NewField(Fem.Flow.Pressure), divergence = Fem.NewField(Fem.Flow.Pressure);
+    private readonly double[] matrix = Fem.Fluid.Operators.Pattern.NewValues(), large = [.. Enumerable.Repeat(1.0, 50_000_000)];
+    private readonly GradDiv gradDiv = new(Fem.Fluid.BilinearCells, 1, general: null!);
     private readonly CellFormulas wave = new([FormulaParser.Parse("sin(2*pi*x + t) * cos(2*pi*y + t) * exp(z)", new Names().LookUp)]);
     private readonly RoundedMatrix rounded;
-    private readonly PackedField packed = new(Fem.Velocity.Space, 3), result = new(Fem.Velocity.Space, 3);
+    private readonly PackedField packed = new(Fem.Fluid.Operators.Space, 3), result = new(Fem.Fluid.Operators.Space, 3);
 
     public Kernels()
     {
-        double[] weights = Array.ConvertAll(Fem.Velocity.MassDiagonal, entry => 1 / Math.Sqrt(entry));
-        rounded = new(Fem.Velocity.Pattern, weights);
-        rounded.Set(Fem.Velocity.Mass, weights, Fem.Velocity.MassDiagonal);
+        double[] weights = Array.ConvertAll(Fem.Fluid.Operators.MassDiagonal, entry => 1 / Math.Sqrt(entry));
+        rounded = new(Fem.Fluid.Operators.Pattern, weights);
+        rounded.Set(Fem.Fluid.Operators.Mass, weights, Fem.Fluid.Operators.MassDiagonal);
         packed.Pack(large);
     }
 
     [Benchmark(Description = "Convection matrix")]
-    public void Convection() => Fem.Velocity.Forms.Convection(Fem.Cells, u, matrix);
+    public void Convection() => Fem.Fluid.Operators.Forms.Convection(Fem.Fluid.Cells, u, matrix);
 
     [Benchmark(Description = "Scalar matrix on three components")]
-    public void Product() => Sparse.AddProduct(Fem.Velocity.Pattern, Fem.Velocity.Mass, 1, u, force);
+    public void Product() => Sparse.AddProduct(Fem.Fluid.Operators.Pattern, Fem.Fluid.Operators.Mass, 1, u, force);
 
     [Benchmark(Description = "The same in single precision")]
     public void RoundedProduct() => rounded.Multiply(packed, result);
@@ -60,7 +62,7 @@ public class Kernels
     [Benchmark(Description = "A formula at 262,144 points")]
     public void Formula()
     {
-        foreach (var batch in Fem.Cells.Batches)
+        foreach (var batch in Fem.Fluid.Cells.Batches)
             wave.At(batch, 0.5);
     }
 

@@ -18,6 +18,13 @@ internal readonly unsafe struct AlignedArray<T> where T : unmanaged
             offset = (int)(-(nint)first & (CacheLine - 1)) / sizeof(double);
     }
 
+    private AlignedArray(double[] storage, int offset, int length)
+    {
+        this.storage = storage;
+        this.offset = offset;
+        Length = length;
+    }
+
     public int Length { get; }
 
     public Span<T> Span
@@ -27,6 +34,9 @@ internal readonly unsafe struct AlignedArray<T> where T : unmanaged
     }
 
     private static int Doubles => sizeof(T) / sizeof(double);
+
+    /// <summary>The rest of the same memory.</summary>
+    public AlignedArray<T> From(int index) => new(storage, offset + index * Doubles, Length - index);
 
     public ref T this[int index]
     {

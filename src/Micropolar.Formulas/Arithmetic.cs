@@ -8,6 +8,8 @@ internal static class Arithmetic
 {
     public static double Apply(Operation operation, double a, double b, double c) => operation switch
     {
+        Operation.Tagged => a,
+        Operation.Finite => double.IsFinite(a) ? a : 0,
         Operation.Add => a + b,
         Operation.Subtract => a - b,
         Operation.Multiply => a * b,
@@ -62,6 +64,9 @@ internal static class Arithmetic
     {
         switch (operation)
         {
+            case Operation.Finite: for (int i = 0; i < count; i++) result[i] = Vector.IsFinite(a[i]) & a[i]; break;
+            case Operation.Equal: for (int i = 0; i < count; i++) result[i] = Vector.Equals<double>(a[i], b[i]) & Wide.One; break;
+            case Operation.Power when ArePositive(a, count): for (int i = 0; i < count; i++) result[i] = Vector.Exp(b[i] * Vector.Log(a[i])); break;
             case Operation.Less: for (int i = 0; i < count; i++) result[i] = Vector.LessThan<double>(a[i], b[i]) & Wide.One; break;
             case Operation.LessOrEqual: for (int i = 0; i < count; i++) result[i] = Vector.LessThanOrEqual<double>(a[i], b[i]) & Wide.One; break;
             case Operation.If: for (int i = 0; i < count; i++) result[i] = Vector.ConditionalSelect(Vector.Equals<double>(a[i], Wide.Zero), c[i], b[i]); break;
@@ -79,6 +84,17 @@ internal static class Arithmetic
                     ((double*)result)[i] = Apply(operation, ((double*)a)[i], ((double*)b)[i], ((double*)c)[i]);
                 break;
         }
+    }
+
+    private static unsafe bool ArePositive(Wide* values, int count)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            if (!Vector.GreaterThanAll(values[i], Wide.Zero))
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>By the series (2/√π) e^(−x²) Σ 2ⁿ x^(2n+1) / (2n+1)!!, whose terms all have one sign.</summary>

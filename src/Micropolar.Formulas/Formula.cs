@@ -1,6 +1,6 @@
 namespace Micropolar.Formulas;
 
-/// <summary>An immutable expression in x, y, z and t. Parts may be shared, and constants are folded as it is built.</summary>
+/// <summary>An immutable expression in x, y, z, t and variables. Parts may be shared, and constants are folded as it is built.</summary>
 internal sealed class Formula
 {
     private Formula(Operation operation, double value, Dependence dependence, Formula[] arguments) =>
@@ -22,6 +22,11 @@ internal sealed class Formula
     public double Value { get; }
 
     public ExternalFunction? Function { get; private init; }
+
+    public Variable? Variable { get; private init; }
+
+    /// <summary>What <see cref="Tagged"/> attached to it.</summary>
+    public object? Tag { get; private init; }
 
     public Dependence Dependence { get; }
 
@@ -47,6 +52,8 @@ internal sealed class Formula
 
     public static Formula Calling(ExternalFunction function) => new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
 
+    public static Formula Of(Variable variable, Dependence dependence) => new(Operation.Variable, 0, dependence, []) { Variable = variable };
+
     public static Formula Apply(Operation operation, params Formula[] arguments)
     {
         Formula a = arguments[0], b = arguments[Math.Min(1, arguments.Length - 1)], c = arguments[^1];
@@ -65,6 +72,7 @@ internal sealed class Formula
             Operation.Divide when a.IsZero => 0,
             Operation.Negate when a.Operation == Operation.Negate => a.Arguments[0],
             Operation.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) <= 32 => WholePower(a, (int)b.Value),
+            Operation.If when b == c => b,
             Operation.If when a.IsConstant => a.IsZero ? c : b,
             Operation.If when b.IsZero && c.IsZero => 0,
             _ => new Formula(operation, 0, dependence, arguments),
@@ -105,8 +113,43 @@ internal sealed class Formula
         return results[this];
     }
 
+    /// <summary>The variables that some formulas read, each once.</summary>
+    public static IEnumerable<Variable> VariablesOf(IEnumerable<Formula> formulas) =>
+        Parts(formulas).Select(part => part.Variable).OfType<Variable>();
+
+    public bool DependsOn(Dependence any) => (Dependence & any) != 0;
+
+    /// <summary>The same value, marked as a unit that derivatives can hold fixed. A constant stays as it is.</summary>
+    public Formula Tagged(object tag) => IsConstant ? this : new(Operation.Tagged, 0, Dependence, [this]) { Tag = tag };
+
+    public Formula Untagged() => Fold<Formula>((part, arguments) => part.Tag is null ? part.With(arguments) : arguments[0]);
+
+    /// <summary>The same operation on other arguments.</summary>
+    public Formula With(Formula[] arguments) =>
+        arguments.SequenceEqual(Arguments) ? this : Tag is not null ? arguments[0].Tagged(Tag) : Apply(Operation, arguments);
+
     public Formula Substitute(Formula variable, Formula replacement) =>
-        Fold<Formula>((part, arguments) => part == variable ? replacement : arguments.Length == 0 ? part : Apply(part.Operation, arguments));
+        Fold<Formula>((part, arguments) => part == variable ? replacement : part.With(arguments));
+
+    /// <summary>Variables for which <paramref name="replacement"/> gives null stay.</summary>
+    public Formula Substitute(Func<Variable, Formula?> replacement) =>
+        Fold<Formula>((part, arguments) => part.Variable is { } variable ? replacement(variable) ?? part : part.With(arguments));
+
+    /// <summary>Whether both are built alike.</summary>
+    public bool IsSameAs(Formula other)
+    {
+        Dictionary<(Operation, double, object?, int, int, int), int> known = [];
+        Dictionary<Formula, int> numbers = [];
+        foreach (var part in Parts([this, other]))
+        {
+            int NumberOf(int argument) => argument < part.Arguments.Count ? numbers[part.Arguments[argument]] : -1;
+            var structure = (part.Operation, part.Value + 0.0, (object?)part.Variable ?? part.Function, NumberOf(0), NumberOf(1), NumberOf(2));
+            known.TryAdd(structure, known.Count);
+            numbers[part] = known[structure];
+        }
+
+        return numbers[this] == numbers[other];
+    }
 
     private static Formula WholePower(Formula a, int exponent)
     {

@@ -149,8 +149,10 @@ internal sealed class FormulaParser
         string name = text[start..position];
         if (!Take("("))
             return lookUp(name);
+        if (name.Equals("diff", StringComparison.OrdinalIgnoreCase))
+            return Slope();
         if (!Functions.TryGetValue(name, out var function))
-            throw new FormulaException($"'{name}' is not a function; write {name} * (…) for a product, or use one of {string.Join(' ', Functions.Keys)}");
+            throw new FormulaException($"'{name}' is not a function; write {name} * (…) for a product, or use one of {string.Join(' ', Functions.Keys)} diff");
 
         List<Formula> arguments = [Comparison()];
         bool maybeDecimalComma = false;
@@ -169,6 +171,15 @@ internal sealed class FormulaParser
         }
 
         return Formula.Apply(function.Operation, [.. arguments]);
+    }
+
+    private Formula Slope()
+    {
+        var formula = Comparison();
+        var coordinate = Take(",") ? Comparison() : 0;
+        if (coordinate.Operation is not (Operation.X or Operation.Y or Operation.Z))
+            throw new FormulaException("diff takes a formula and then x, y or z, as in diff(temperature, x)");
+        return Take(")") ? formula.Differentiate(coordinate) : throw Unexpected("')'");
     }
 
     private FormulaException Unexpected(string expected) => new(

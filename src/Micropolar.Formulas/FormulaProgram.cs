@@ -4,54 +4,56 @@ namespace Micropolar.Formulas;
 
 /// <summary>
 /// Formulas compiled to SIMD instructions over blocks of points, with equal parts shared. The work falls in three stages:
-/// what depends on t alone runs once per time, what depends on position alone can be kept per point, and the rest runs always.
+/// what depends on t alone runs once per time, the early stage can be kept per point, and the late stage runs always.
 /// </summary>
 internal sealed unsafe class FormulaProgram
 {
     /// <summary>SIMD registers per instruction: enough to hide its dispatch, few enough to stay in the first-level cache.</summary>
     private const int Block = 16;
 
-    private readonly Instruction[] uniform, spatial, mixed;
-    private readonly int[] outputs, kept, broadcast;
+    private const int Axes = 3;
+    private const Dependence Pointwise = Dependence.Space | Dependence.State | Dependence.Direction;
+
+    private readonly Instruction[] uniform, early, late;
+    private readonly int[] outputs, kept, broadcast, earlyInputs, lateInputs;
+    private readonly bool[] computesOutput;
     private readonly double[] scalars;
     private readonly Wide[] registers;
-    private readonly Wide*[] places;
-    private readonly bool[] computesOutput;
+
+    /// <summary>Where each slot lies in either stage. Inputs, kept values and results are used where they lie.</summary>
+    private readonly Wide*[] earlyPlaces, latePlaces;
     private double time = double.NaN;
 
-    public FormulaProgram(IReadOnlyList<Formula> formulas)
+    /// <summary>What depends on any of <paramref name="changing"/> is late.</summary>
+    public FormulaProgram(IReadOnlyList<Formula> formulas, Dependence changing = Dependence.Time | Dependence.State)
     {
-        List<Instruction> all = [.. Enumerable.Range(0, 3).Select(axis => new Instruction(Operation.X + axis, 0, 0, 0, 0))];
-        List<Dependence> dependence = [Dependence.Space, Dependence.Space, Dependence.Space];
-        var slotOfInstruction = all.Index().ToDictionary(item => item.Item, item => item.Index);
-        Dictionary<Formula, int> slots = [];
-        var separated = formulas.Select(Waves.Separate).ToList();
-        foreach (var part in Formula.Parts(separated))
-        {
-            var instruction = Instruction.Of(part, slots);
-            if (slotOfInstruction.TryAdd(instruction, all.Count))
-            {
-                all.Add(instruction);
-                dependence.Add(part.Dependence);
-            }
+        var separated = formulas.Select(formula => Waves.Separate(formula.Untagged())).ToList();
+        var (all, dependence, slots) = Compile(separated);
+        bool IsUniform(int slot) => (dependence[slot] & Pointwise) == 0;
+        bool IsLate(int slot) => !IsUniform(slot) && (dependence[slot] & changing) != 0;
+        bool IsEarly(int slot) => !IsUniform(slot) && !IsLate(slot);
+        Instruction[] Stage(Func<int, bool> holds) => [.. all.Skip(Axes).Where(step => step.Variable is null && holds(step.Result))];
+        int[] Inputs(Func<int, bool> holds) => [.. all.Where(step => step.Variable is not null).Select(step => step.Result).Where(holds)];
 
-            slots[part] = slotOfInstruction[instruction];
-        }
-
-        Instruction[] Stage(Func<Dependence, bool> wanted) =>
-            [.. all.Select((instruction, slot) => instruction with { Result = slot }).Skip(3).Where(item => wanted(dependence[item.Result]))];
-        uniform = Stage(on => !on.HasFlag(Dependence.Space));
-        spatial = Stage(on => on == Dependence.Space);
-        mixed = Stage(on => on == (Dependence.Space | Dependence.Time));
+        uniform = Stage(IsUniform);
+        early = Stage(IsEarly);
+        late = Stage(IsLate);
+        earlyInputs = Inputs(IsEarly);
+        lateInputs = Inputs(IsLate);
+        EarlyInputs = Array.ConvertAll(earlyInputs, slot => all[slot].Variable!);
+        LateInputs = Array.ConvertAll(lateInputs, slot => all[slot].Variable!);
         outputs = [.. separated.Select(formula => slots[formula])];
-        kept = [.. ReadBy(mixed).Where(slot => dependence[slot] == Dependence.Space)];
-        broadcast = [.. ReadBy([.. spatial, .. mixed]).Where(slot => !dependence[slot].HasFlag(Dependence.Space))];
+        computesOutput = Array.ConvertAll(outputs, slot => IsLate(slot) && all[slot].Variable is null);
+        kept = [.. ReadBy(late).Where(IsEarly)];
+        broadcast = [.. ReadBy([.. early, .. late]).Where(IsUniform)];
+        ReadsPosition = ReadBy([.. early, .. late]).Any(slot => slot < Axes);
+
         scalars = new double[all.Count];
         registers = GC.AllocateArray<Wide>(all.Count * Block, pinned: true);
-        computesOutput = Array.ConvertAll(outputs, slot => dependence[slot] == (Dependence.Space | Dependence.Time));
-        places = new Wide*[all.Count];
+        earlyPlaces = new Wide*[all.Count];
+        latePlaces = new Wide*[all.Count];
         for (int slot = 0; slot < all.Count; slot++)
-            places[slot] = (Wide*)Unsafe.AsPointer(ref registers[slot * Block]);
+            earlyPlaces[slot] = latePlaces[slot] = (Wide*)Unsafe.AsPointer(ref registers[slot * Block]);
     }
 
     public int OutputCount => outputs.Length;
@@ -59,46 +61,61 @@ internal sealed unsafe class FormulaProgram
     /// <summary>Values per point that <see cref="Prepare"/> hands to <see cref="Evaluate"/>.</summary>
     public int PreparedCount => kept.Length;
 
-    /// <summary>Does the part that time never changes. <paramref name="positions"/> is [axis, point] with three axes; <paramref name="prepared"/> is [value, point].</summary>
-    public void Prepare(ReadOnlySpan<Wide> positions, Span<Wide> prepared)
-    {
-        int points = positions.Length / 3;
-        SetTime(double.IsNaN(time) ? 0 : time);
-        for (int start = 0; start < points; start += Block)
-        {
-            int count = Math.Min(Block, points - start);
-            for (int axis = 0; axis < 3; axis++)
-                positions.Slice(axis * points + start, count).CopyTo(registers.AsSpan(axis * Block));
-            RunSpatial(count);
-            for (int i = 0; i < kept.Length; i++)
-                registers.AsSpan(kept[i] * Block, count).CopyTo(prepared[(i * points + start)..]);
-        }
-    }
+    public bool ReadsPosition { get; }
 
-    /// <summary>Fills <paramref name="values"/>, [formula, point].</summary>
+    public Variable[] EarlyInputs { get; }
+
+    public Variable[] LateInputs { get; }
+
+    /// <summary>Runs the early stage.</summary>
+    /// <param name="positions">[axis, point] with three axes, if it <see cref="ReadsPosition"/>.</param>
+    /// <param name="prepared">Gets [value, point].</param>
+    /// <param name="inputs">The address of the points of each of the <see cref="EarlyInputs"/>.</param>
+    /// <param name="t">Matters only if time is not late.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Evaluate(double t, ReadOnlySpan<Wide> prepared, Span<Wide> values)
+    public void Prepare(ReadOnlySpan<Wide> positions, Span<Wide> prepared, ReadOnlySpan<nint> inputs = default, double t = 0)
     {
-        int points = values.Length / Math.Max(1, outputs.Length);
+        int points = prepared.Length / Math.Max(1, kept.Length);
         SetTime(t);
-        fixed (Wide* file = registers, stored = prepared[..(kept.Length * points)], results = values)
+        fixed (Wide* coordinates = positions)
         {
             for (int start = 0; start < points; start += Block)
             {
-                // Kept values are read, and results written, where they lie.
+                int count = Math.Min(Block, points - start);
+                for (int axis = 0; axis < Axes; axis++)
+                    earlyPlaces[axis] = coordinates + axis * points + start;
+                for (int i = 0; i < earlyInputs.Length; i++)
+                    earlyPlaces[earlyInputs[i]] = (Wide*)inputs[i] + start;
+                Run(early, earlyPlaces, count);
+                for (int i = 0; i < kept.Length; i++)
+                    new Span<Wide>(earlyPlaces[kept[i]], count).CopyTo(prepared[(i * points + start)..]);
+            }
+        }
+    }
+
+    /// <summary>Fills <paramref name="values"/>, [formula, point]. The inputs are the addresses of the <see cref="LateInputs"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(double t, ReadOnlySpan<Wide> prepared, Span<Wide> values, ReadOnlySpan<nint> inputs = default)
+    {
+        int points = values.Length / Math.Max(1, outputs.Length);
+        var places = latePlaces;
+        SetTime(t);
+        fixed (Wide* stored = prepared[..(kept.Length * points)], results = values)
+        {
+            for (int start = 0; start < points; start += Block)
+            {
                 int count = Math.Min(Block, points - start);
                 for (int i = 0; i < outputs.Length; i++)
-                    places[outputs[i]] = computesOutput[i] ? results + i * points + start : file + outputs[i] * Block;
-                for (int i = 0; i < kept.Length; i++)
-                    places[kept[i]] = stored + i * points + start;
-                foreach (ref readonly var step in mixed.AsSpan())
                 {
-                    if (step.Function is null)
-                        Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
-                    else
-                        Call(step, count);
+                    if (computesOutput[i])
+                        places[outputs[i]] = results + i * points + start;
                 }
 
+                for (int i = 0; i < kept.Length; i++)
+                    places[kept[i]] = stored + i * points + start;
+                for (int i = 0; i < lateInputs.Length; i++)
+                    places[lateInputs[i]] = (Wide*)inputs[i] + start;
+                Run(late, places, count);
                 for (int i = 0; i < outputs.Length; i++)
                 {
                     if (places[outputs[i]] != results + i * points + start)
@@ -108,13 +125,47 @@ internal sealed unsafe class FormulaProgram
         }
     }
 
-    private void Call(in Instruction step, int count)
+    /// <summary>One instruction for each distinct part, after the three coordinates. Its place in the list is its slot.</summary>
+    private static (List<Instruction> All, List<Dependence> Dependence, Dictionary<Formula, int> Slots) Compile(List<Formula> formulas)
     {
-        for (int i = 0; i < count * Wide.Count; i++)
-            ((double*)places[step.Result])[i] = step.Function!.Evaluate(((double*)places[step.A])[i], ((double*)places[step.B])[i], ((double*)places[step.C])[i], time);
+        List<Instruction> all = [];
+        List<Dependence> dependence = [];
+        Dictionary<Instruction, int> known = [];
+        Dictionary<Formula, int> slots = [];
+        foreach (var part in Formula.Parts([.. Formula.Coordinates, .. formulas]))
+        {
+            var instruction = Instruction.Of(part, slots);
+            if (known.TryAdd(instruction, all.Count))
+            {
+                all.Add(instruction with { Result = all.Count });
+                dependence.Add(part.Dependence);
+            }
+
+            slots[part] = known[instruction];
+        }
+
+        return (all, dependence, slots);
     }
 
-    private IEnumerable<int> ReadBy(IEnumerable<Instruction> stage) => stage.SelectMany(item => new[] { item.A, item.B, item.C }).Concat(outputs).Distinct();
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Run(Instruction[] stage, Wide*[] places, int count)
+    {
+        foreach (ref readonly var step in stage.AsSpan())
+        {
+            if (step.Function is null)
+            {
+                Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
+                continue;
+            }
+
+            double* x = (double*)places[step.A], y = (double*)places[step.B], z = (double*)places[step.C];
+            for (int i = 0; i < count * Wide.Count; i++)
+                ((double*)places[step.Result])[i] = step.Function.Evaluate(x[i], y[i], z[i], time);
+        }
+    }
+
+    private IEnumerable<int> ReadBy(IEnumerable<Instruction> stage) =>
+        stage.SelectMany(item => new[] { item.A, item.B, item.C }).Concat(outputs).Distinct();
 
     private void SetTime(double t)
     {
@@ -122,29 +173,31 @@ internal sealed unsafe class FormulaProgram
             return;
         time = t;
         foreach (var (operation, a, b, c, value, result) in uniform)
-            scalars[result] = operation switch { Operation.Constant => value, Operation.T => t, _ => Arithmetic.Apply(operation, scalars[a], scalars[b], scalars[c]) };
+        {
+            scalars[result] = operation switch
+            {
+                Operation.Constant => value,
+                Operation.T => t,
+                _ => Arithmetic.Apply(operation, scalars[a], scalars[b], scalars[c]),
+            };
+        }
+
         foreach (int slot in broadcast)
             registers.AsSpan(slot * Block, Block).Fill(new Wide(scalars[slot]));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunSpatial(int count)
-    {
-        fixed (Wide* file = registers)
-        {
-            foreach (ref readonly var step in spatial.AsSpan())
-                Arithmetic.Apply(step.Operation, file + step.A * Block, file + step.B * Block, file + step.C * Block, file + step.Result * Block, count);
-        }
     }
 
     private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)
     {
         public ExternalFunction? Function { get; init; }
 
+        public Variable? Variable { get; init; }
+
         public static Instruction Of(Formula part, Dictionary<Formula, int> slots)
         {
+            if (part.Function is not null)
+                return new(part.Operation, 0, 1, 2, 0) { Function = part.Function };
             if (part.Arguments.Count == 0)
-                return part.Function is null ? new(part.Operation, 0, 0, 0, part.Value) : new(part.Operation, 0, 1, 2, 0) { Function = part.Function };
+                return new(part.Operation, 0, 0, 0, part.Value) { Variable = part.Variable };
             int a = slots[part.Arguments[0]], b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]], c = slots[part.Arguments[^1]];
             return part.Operation is Operation.Add or Operation.Multiply
                 ? new(part.Operation, Math.Min(a, b), Math.Max(a, b), Math.Max(a, b), 0)

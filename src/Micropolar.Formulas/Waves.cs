@@ -5,20 +5,21 @@ internal static class Waves
 {
     public static Formula Separate(Formula formula) => formula.Fold<Parts>((part, arguments) =>
     {
-        var whole = arguments.Length == 0 ? part : Rebuild(part.Operation, arguments);
+        var whole = arguments.Length == 0 ? part : Rebuild(part, arguments);
         return whole.Dependence switch
         {
             Dependence.Space => new Parts(whole, whole, 0),
             Dependence.Time or Dependence.None => new Parts(whole, 0, whole),
-            _ when arguments.Length == 0 => new Parts(whole, null, null),
+            _ when arguments.Length == 0 || whole.DependsOn(Dependence.State | Dependence.Direction) => new Parts(whole, null, null),
             _ => SplitLinear(whole, part.Operation, arguments[0], arguments[^1]),
         };
     }).Whole;
 
-    private static Formula Rebuild(Operation operation, Parts[] arguments)
+    private static Formula Rebuild(Formula part, Parts[] arguments)
     {
+        var operation = part.Operation;
         if (operation is not (Operation.Sin or Operation.Cos) || arguments[0] is not { Space: { IsConstant: false } a, Time: { IsConstant: false } b })
-            return Formula.Apply(operation, [.. arguments.Select(argument => argument.Whole)]);
+            return part.With([.. arguments.Select(argument => argument.Whole)]);
         Formula sinA = Formula.Apply(Operation.Sin, a), cosA = Formula.Apply(Operation.Cos, a);
         Formula sinB = Formula.Apply(Operation.Sin, b), cosB = Formula.Apply(Operation.Cos, b);
         return operation == Operation.Sin ? sinA * cosB + cosA * sinB : cosA * cosB - sinA * sinB;

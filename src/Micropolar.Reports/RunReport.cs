@@ -26,7 +26,7 @@ internal static class RunReport
         AddProbes(page, Profile.In(folder));
         AddTables(page, summary);
         if (File.Exists(FileOf("history.csv")) && new CsvTable(FileOf("history.csv")) is { Rows.Count: > 1 } history)
-            AddHistory(page, history, isAdaptive: summary.ContainsKey("rejected_steps"));
+            AddHistory(page, history, summary);
         AddSolver(page, summary);
         page.Heading("Case");
         page.Listing(File.Exists(FileOf("case-as-run.toml")) ? File.ReadAllText(FileOf("case-as-run.toml")) : "");
@@ -65,6 +65,12 @@ internal static class RunReport
             page.Facts(errors);
         }
 
+        if (summary["measures"] is JsonObject measures)
+        {
+            page.Heading("Measures");
+            page.Facts(measures);
+        }
+
         if (summary["boundaries"] is not JsonObject { Count: > 0 } boundaries)
             return;
         page.Heading("Boundaries");
@@ -73,8 +79,11 @@ internal static class RunReport
             boundaries.Select(boundary => boundary.Value!.AsObject().Select(pair => Page.Text(pair.Value)).Prepend(boundary.Key)));
     }
 
-    private static void AddHistory(Page page, CsvTable history, bool isAdaptive)
+    private static void AddHistory(Page page, CsvTable history, JsonObject summary)
     {
+        bool isAdaptive = summary.ContainsKey("rejected_steps");
+        var scalarFluxes = history.Names.Where(name => name.Contains('.') && name.EndsWith("_flux", StringComparison.Ordinal)).Select(name => name[name.LastIndexOf('.')..]);
+        var measures = (summary["measures"]?.AsObject() ?? []).Select(measure => history.Names.Contains($"measures.{measure.Key}") ? $"measures.{measure.Key}" : measure.Key);
         page.Heading("History");
         (string Title, Func<string, bool> Shows)[] plots =
         [
@@ -82,7 +91,8 @@ internal static class RunReport
             ("energy balance", name => name is "dissipation" or "supplied_power" or "energy_remainder"),
             ("force", name => CsvTable.FieldOf(name).EndsWith(".force", StringComparison.Ordinal)),
             ("outward flux", name => name.EndsWith(".flux", StringComparison.Ordinal)),
-            ("outward heat flux", name => name.EndsWith(".heat_flux", StringComparison.Ordinal)),
+            .. scalarFluxes.Distinct().Select(ending => Plot($"outward {Page.Words(ending[1..])}", name => name.EndsWith(ending, StringComparison.Ordinal))),
+            .. measures.Select(column => Plot($"measure {Page.Words(column)}", name => name == column)),
             ("iterations", name => name.EndsWith("_iterations", StringComparison.Ordinal)),
             ("step length", name => name == "step_length" && isAdaptive),
         ];
@@ -97,6 +107,8 @@ internal static class RunReport
             page.Figure("history-" + title, chart);
         }
     }
+
+    private static (string Title, Func<string, bool> Shows) Plot(string title, Func<string, bool> shows) => (title, shows);
 
     private static void AddSolver(Page page, JsonObject summary)
     {

@@ -1,6 +1,9 @@
 using System.Collections;
 using System.Globalization;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Models;
+using Micropolar.Toml;
 
 namespace Micropolar;
 

@@ -1,9 +1,10 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Measures;
 using Micropolar.Petsc;
 using Micropolar.Runs;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar;
@@ -18,6 +19,7 @@ public sealed class Simulation : IDisposable
 
     private readonly FunctionGuard functions = new();
     private readonly Stepper stepper;
+    private readonly Dictionary<string, Measurement> measurements = [];
     private bool isDisposed;
 
     static Simulation() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>
@@ -93,7 +95,7 @@ public sealed class Simulation : IDisposable
     }
 
     /// <summary>Reads a field of the present state at a point.</summary>
-    /// <param name="field">velocity, pressure, spin, or where the case has them temperature, magnetization or magnetic_field.</param>
+    /// <param name="field">velocity, pressure, spin, or where the case has them temperature, a species, magnetization or magnetic_field.</param>
     /// <param name="point">One coordinate for each axis.</param>
     /// <returns>The components; a scalar has one.</returns>
     /// <exception cref="ArgumentException">The case has no such field, or the point is not in the mesh.</exception>
@@ -101,12 +103,27 @@ public sealed class Simulation : IDisposable
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         var fem = stepper.Fem;
-        var known = fem.Case.Shown.ToDictionary(quantity => quantity.Key(), StringComparer.OrdinalIgnoreCase);
+        var known = fem.Case.Shown.ToDictionary(quantity => quantity.Name, StringComparer.OrdinalIgnoreCase);
         if (!known.TryGetValue(field, out var wanted))
             throw new ArgumentException($"The case has no field '{field}'; it has {string.Join(", ", known.Keys)}.", nameof(field));
         return point.Length == fem.Dimension && new PointValues(fem, [Point.From(point)]) is var values && !values.Outside.Any()
             ? values.Read(stepper.Timeline.Current, wanted)
             : throw new ArgumentException($"({string.Join(", ", point)}) is no point in the {fem.Dimension}D mesh.", nameof(point));
+    });
+
+    /// <summary>Takes one of the case's measures of the present state.</summary>
+    /// <param name="name">As in its [[measure]] table.</param>
+    /// <returns>Its value.</returns>
+    /// <exception cref="ArgumentException">The case has no such measure.</exception>
+    public double Measure(string name) => InTurn(() =>
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        var measures = stepper.Fem.Case.Measures;
+        var wanted = measures.FirstOrDefault(measure => measure.Name == name)
+            ?? throw new ArgumentException($"The case has no measure '{name}'; it has {measures.Count}: {string.Join(", ", measures.Select(measure => measure.Name))}.", nameof(name));
+        if (!measurements.TryGetValue(name, out var measurement))
+            measurements[name] = measurement = new(stepper.Fem, wanted);
+        return functions.Run(stepper.Fem.Ranks, () => measurement.Take(stepper.Timeline.Current));
     });
 
     /// <summary>Frees PETSc's memory, which the garbage collector cannot.</summary>
@@ -132,7 +149,7 @@ public sealed class Simulation : IDisposable
         }
     }
 
-    private Physics.Step? Advance()
+    private Discrete.Step? Advance()
     {
         try
         {

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Models;
 using Micropolar.Petsc;
-using Micropolar.Physics;
 using Micropolar.Results;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Cli.Commands;
@@ -51,7 +52,7 @@ internal sealed class CheckCommand : CaseCommand
         Console.WriteLine(json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
             cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}{pieces}
-            fields    {string.Join(", ", setup.Quantities.Select(quantity => quantity.Key()))}
+            fields    {string.Join(", ", setup.Solved.Select(quantity => quantity.Name))}
             unknowns  {fem.Unknowns}
             steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}
             memory    about {Math.Ceiling(size.Bytes / 1e7) * 10} MB

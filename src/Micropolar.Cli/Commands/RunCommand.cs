@@ -1,11 +1,14 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
+using Micropolar.Models;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Runs;
 using Micropolar.Solvers;
+using Micropolar.Toml;
 
 namespace Micropolar.Cli.Commands;
 

@@ -13,6 +13,7 @@ internal sealed class Batch
     [ThreadStatic]
     private static Scratch? nodeScratch, slopeScratch;
 
+    private readonly Mesh mesh;
     private readonly CellBlock geometry;
     private readonly Wide[] inverses;
 
@@ -23,6 +24,7 @@ internal sealed class Batch
     public Batch(int index, Mesh mesh, int block, ReadOnlySpan<int> cells, Rule rule, int rank)
     {
         (Index, Block, Lanes, Rule, geometry) = (index, block, cells.Length, rule, mesh.Blocks[block]);
+        this.mesh = mesh;
         (Dimension, Points) = (mesh.Dimension, rule.Points.Length);
         Cells = new int[Wide.Count];
         Span<double> used = stackalloc double[Wide.Count], owned = stackalloc double[Wide.Count];
@@ -57,6 +59,8 @@ internal sealed class Batch
 
     public int[] Cells { get; }
 
+    public int Region => geometry.Region;
+
     public int Lanes { get; }
 
     public Rule Rule { get; }
@@ -79,6 +83,9 @@ internal sealed class Batch
     /// <summary>∂ξ/∂x at a point, as [reference axis, physical axis].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Wide> Inverse(int point) => inverses.AsSpan(point * stride, Dimension * Dimension);
+
+    /// <summary>The same cells with other points, for sampling.</summary>
+    public Batch With(Rule rule) => new(Index, mesh, Block, Cells.AsSpan(0, Lanes), rule, rank: 0);
 
     /// <summary>The points' x, y and z.</summary>
     public Samples Positions(Scratch scratch)

@@ -50,13 +50,45 @@ internal sealed class Forms(Pattern pattern)
         return values;
     }
 
-    /// <summary>(factor a·∇u, a·∇v) on one batch, with a factor for each cell.</summary>
-    public void AddStreamlineStiffness(Batch batch, Wide factor, Samples a, double[] values)
+    /// <summary>
+    /// ((value·U) v + (flux U)·∇v) on one batch, where U lists u and then its gradient. The factors are [entry of U, point] and
+    /// [axis of ∇v, entry of U, point], and either may be empty.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux, double[] values)
     {
-        var gradients = WeightedTrialGradients(batch);
-        gradients.KeepAlong(a, factor);
-        batch.PullBack(gradients);
-        Test(batch, TestBasis(batch).TestGradients, gradients, values);
+        var (basis, d, points) = (TrialBasis(batch), batch.Dimension, batch.Points);
+        var (factor, direction) = (coefficients.Values(1, points), directions.Gradients(1, d, points));
+        if (!value.IsEmpty)
+        {
+            value[..points].CopyTo(factor.All);
+            value[points..].CopyTo(direction.All);
+            var tested = trial.Values(basis.Functions, points);
+            ApplyToTrials(batch, direction, factor, tested, 0);
+            Test(batch, TestBasis(batch).TestValues, tested, values);
+        }
+
+        if (flux.IsEmpty)
+            return;
+        var fluxes = trial.Gradients(basis.Functions, d, points);
+        for (int r = 0; r < d; r++)
+        {
+            for (int entry = 0; entry <= d; entry++)
+            {
+                var target = entry == 0 ? factor.All : direction.All.Slice((entry - 1) * points, points);
+                for (int q = 0; q < points; q++)
+                {
+                    Wide alongReference = default;
+                    for (int axis = 0; axis < d; axis++)
+                        alongReference += batch.Inverse(q)[r * d + axis] * flux[(axis * (d + 1) + entry) * points + q];
+                    target[q] = alongReference;
+                }
+            }
+
+            ApplyToTrials(batch, direction, factor, fluxes, r);
+        }
+
+        Test(batch, TestBasis(batch).TestGradients, fluxes, values);
     }
 
     /// <summary>−(∂u/∂x_d, v) for each axis d, as the components of each entry.</summary>
@@ -88,7 +120,7 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
-            if (batch.IsAffine && TrialBasis(batch).Functions <= FewFunctions && wind.Space == pattern.RowSpace)
+            if (batch.IsAffine && TrialBasis(batch).Functions <= FewFunctions && wind.Space.Degree == pattern.RowSpace.Degree)
             {
                 AddAffineConvection(batch, wind, values);
                 continue;
@@ -98,11 +130,11 @@ internal sealed class Forms(Pattern pattern)
             var direction = directions.Gradients(1, batch.Dimension, batch.Points);
             var halfDivergence = coefficients.Values(1, batch.Points);
             a.All.CopyTo(direction.All);
-            batch.PullBack(direction);
-            batch.Weigh(direction);
             for (int q = 0; q < batch.Points; q++)
-                halfDivergence[0, q] = 0.5 * gradA.Divergence(q) * batch.Weights[q];
-            Test(batch, TestBasis(batch).TestValues, Convect(TrialBasis(batch), direction, halfDivergence), values);
+                halfDivergence[0, q] = 0.5 * gradA.Divergence(q);
+            var convected = trial.Values(TrialBasis(batch).Functions, batch.Points);
+            ApplyToTrials(batch, direction, halfDivergence, convected, 0);
+            Test(batch, TestBasis(batch).TestValues, convected, values);
         }
 
         return values;
@@ -127,28 +159,30 @@ internal sealed class Forms(Pattern pattern)
         pattern.Add(batch, result, values);
     }
 
-    /// <summary>direction·∇u + factor · u for every trial function, in reference coordinates.</summary>
+    /// <summary>Sets one axis of the result to weight · (direction·∇u + factor · u) for every trial function. It uses up both.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe Samples Convect(Tabulation basis, Samples direction, Samples factor)
+    private unsafe void ApplyToTrials(Batch batch, Samples direction, Samples factor, Samples result, int axis)
     {
+        batch.PullBack(direction);
+        batch.Weigh(direction);
+        batch.Weigh(factor);
+        var basis = TrialBasis(batch);
         nint n = direction.Points;
-        var result = trial.Values(basis.Functions, direction.Points);
         fixed (Wide* a = direction.All, f = factor.All, first = result.All)
         {
             for (int b = 0; b < basis.Functions; b++)
             {
+                Wide* target = first + (b * result.Dimension + axis) * n;
                 fixed (double* u = basis.Phi[b], du = basis.GradPhi[b])
                 {
                     for (nint q = 0; q < n; q++)
                     {
                         var sum = Vector.MultiplyAddEstimate(a[q], new(du[q]), Vector.MultiplyAddEstimate(a[n + q], new(du[n + q]), f[q] * u[q]));
-                        first[b * n + q] = direction.Dimension == 2 ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
+                        target[q] = direction.Dimension == 2 ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
                     }
                 }
             }
         }
-
-        return result;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -33,43 +33,11 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Wide Divergence(int point) => dimension == 2 ? this[0, 0, point] + this[1, 1, point] : this[0, 0, point] + this[1, 1, point] + this[2, 2, point];
 
-    /// <summary>At every point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Samples Divergence(Scratch scratch)
-    {
-        var result = scratch.Values(1, points);
-        for (int q = 0; q < points; q++)
-            result[0, q] = Divergence(q);
-        return result;
-    }
+    /// <summary>Some components from the first on, which share its memory, as values or as gradients.</summary>
+    public Samples Slice(int first, int count, int axes = 1) => new(data.From(first * points), count, axes, points);
 
-    /// <summary>From gradients, times a factor. In 2D the curl of a vector is a scalar, and that of a scalar a vector.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Samples Curl(Samples result, double factor = 1)
-    {
-        for (int q = 0; q < points && width == 1; q++)
-            (result[0, q], result[1, q]) = (factor * this[0, 1, q], -factor * this[0, 0, q]);
-        for (int c = 0; c < result.Width && width > 1; c++)
-        {
-            int first = width == 2 || c == 2 ? 0 : c + 1, second = first == 2 ? 0 : first + 1;
-            for (int q = 0; q < points; q++)
-                result[c, q] = factor * (this[second, first, q] - this[first, second, q]);
-        }
-
-        return result;
-    }
-
-    /// <summary>One component of this × other, from values. In 2D a scalar stands for a vector out of the plane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide Cross(Samples other, int component, int point)
-    {
-        if (width == 1)
-            return (component == 0 ? -this[0, point] : this[0, point]) * other[1 - component, point];
-        if (other.Width == 1)
-            return (component == 0 ? other[0, point] : -other[0, point]) * this[1 - component, point];
-        int first = width == 2 || component == 2 ? 0 : component + 1, second = first == 2 ? 0 : first + 1;
-        return this[first, point] * other[second, point] - this[second, point] * other[first, point];
-    }
+    /// <summary>Of a component's points. It stays put, since the memory is pinned.</summary>
+    public unsafe nint AddressOf(int component) => (nint)Unsafe.AsPointer(ref data[component * points]);
 
     /// <summary>Over all components, and for gradients all axes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -89,30 +57,6 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
         for (int d = 0; d < dimension; d++)
             sum += this[component, d, point] * direction[d, point];
         return sum;
-    }
-
-    /// <summary>One component of (∇f)ᵀ a, from the gradients of the vector f.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide Transposed(Samples a, int component, int point)
-    {
-        Wide sum = default;
-        for (int c = 0; c < width; c++)
-            sum += this[c, component, point] * a[c, point];
-        return sum;
-    }
-
-    /// <summary>Replaces each gradient g with factor (a·g) a.</summary>
-    public void KeepAlong(Samples a, Wide factor)
-    {
-        for (int c = 0; c < width; c++)
-        {
-            for (int q = 0; q < points; q++)
-            {
-                var along = factor * Along(a, c, q);
-                for (int d = 0; d < dimension; d++)
-                    this[c, d, q] = along * a[d, q];
-            }
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

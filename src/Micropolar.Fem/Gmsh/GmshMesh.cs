@@ -34,13 +34,15 @@ internal sealed class GmshMesh
 
     /// <summary>
     /// The groups that <paramref name="withConditions"/> lists, by name or tag, are walls wherever they lie:
-    /// periodic sides are not joined there, and the mesh is cut along those inside it.
+    /// periodic sides are not joined there, and the mesh is cut along those inside it, but for the inner patches that
+    /// <paramref name="leftWhole"/> picks from the uncut mesh.
     /// </summary>
-    public static Mesh Build(GmshFile file, IEnumerable<string> withConditions) => new GmshMesh(file, withConditions).Build();
+    public static Mesh Build(GmshFile file, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null) =>
+        new GmshMesh(file, withConditions).Build(leftWhole);
 
     private static string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
 
-    private Mesh Build()
+    private Mesh Build(Func<Mesh, Boundary[], int[]>? leftWhole)
     {
         MeshValidity.CheckJacobians(cells.Mesh);
         var outer = MeshValidity.OuterFacets(cells.Mesh);
@@ -72,7 +74,9 @@ internal sealed class GmshMesh
         };
         if (seams.Joined.Count > 0)
             mesh = mesh.SeparateAt([.. seams.KeptApart.Select(key => outer[key])]);
-        return mesh.CutAlong(innerGroups.Where(group => wallNames.Contains(group.Name)));
+        Boundary[] innerWalls = [.. innerGroups.Where(group => wallNames.Contains(group.Name))];
+        int[] whole = leftWhole?.Invoke(mesh, innerWalls) ?? [];
+        return mesh.CutAlong(innerWalls.Select(group => group with { Patches = [.. group.Patches.Except(whole)] }));
     }
 
     private IEnumerable<string> Warnings(PeriodicSeams seams, IEnumerable<string> detachedWalls)

@@ -19,6 +19,11 @@ internal sealed record CellBlock(Shape Shape, int GeometryDegree, int[] VertexIn
     /// </summary>
     public ushort[]?[] Copies { get; init; } = [];
 
+    /// <summary>All cells of a block lie in one region: see <see cref="Regions"/>.</summary>
+    public int Region { get; init; }
+
+    public bool IsSolid { get; init; }
+
     public int ZoneOf(int cell) => Zones.Length == 0 ? 0 : Zones[cell];
 
     public ushort[]? CopiesOf(int cell) => Copies.Length == 0 ? null : Copies[cell];

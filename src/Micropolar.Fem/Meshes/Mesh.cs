@@ -8,6 +8,9 @@ internal sealed record Boundary(string Name, int? Tag, int[] Patches)
 {
     /// <summary>The name of the facets that a file puts in no group.</summary>
     public const string Unnamed = "unnamed";
+
+    /// <summary>The same for facets between fluid and solid.</summary>
+    public const string Interface = "interface";
 }
 
 /// <summary>A named set of cells. Groups may overlap; a zone is a set of cells that all belong to the same ones.</summary>
@@ -41,6 +44,9 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
 
     /// <summary>The patches of the boundary that <see cref="Cutting"/> made. Each has both sides of its facets.</summary>
     public int[] ThinPatches { get; init; } = [];
+
+    /// <summary>The patches between fluid and solid, seen from the fluid. The last has the facets that are in no group.</summary>
+    public int[] InterfacePatches { get; init; } = [];
 
     /// <summary>What is probably not as its author meant, each with the remedy.</summary>
     public string[] Warnings { get; init; } = [];

@@ -15,6 +15,9 @@ internal sealed class Raster
     /// <summary>In pixels, and as a share of a simplex: a pixel on an edge must not fall between two of them.</summary>
     private const double Slack = 1e-9;
 
+    /// <summary>The value of a component in cells where it has no meaning.</summary>
+    public const double Blank = double.MinValue;
+
     private readonly Bounds bounds;
     private readonly int normal;
 
@@ -38,15 +41,14 @@ internal sealed class Raster
     /// <summary>A hair off the middle, where a mesh often has its facets.</summary>
     public double Height => bounds.Lower[normal] + 0.5000001 * bounds.Extent[normal] + (bounds.Extent.Z > 0 ? bounds.Rounding : 0);
 
-    /// <summary>Collective. [component][row, column] for the components of all fields in turn, with NaN outside the mesh.</summary>
-    public double[][] Sample(Field[] fields)
+    /// <summary>Collective. [component][row, column] with NaN outside the mesh.</summary>
+    public double[][] Sample(Mesh mesh, ICommunicator ranks, int components, Func<Batch, Samples> sample)
     {
-        var (mesh, ranks) = (fields[0].Space.Mesh, fields[0].Space.Ranks);
         int cuts = (int)Math.Clamp(0.5 * Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension), 1, mesh.Dimension == 2 ? 16 : 4);
-        double[][] images = new double[fields.Sum(field => field.Width)][];
+        double[][] images = new double[components][];
         foreach (ref double[] image in images.AsSpan())
-            Array.Fill(image = new double[Columns * Rows], double.MinValue);
-        var (samplers, scratch) = (Array.ConvertAll(fields, _ => new Sampler()), new Scratch());
+            Array.Fill(image = new double[Columns * Rows], Blank);
+        var scratch = new Scratch();
         foreach (var (b, block) in mesh.Blocks.Index())
         {
             var rule = Rule.At(block.Shape, block.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point));
@@ -55,9 +57,7 @@ internal sealed class Raster
             foreach (int[] cells in Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index)).Chunk(Wide.Count))
             {
                 var batch = new Batch(0, mesh, b, cells, rule, ranks.Rank);
-                var values = new Samples[fields.Length];
-                for (int f = 0; f < fields.Length; f++)
-                    values[f] = samplers[f].Values(batch, fields[f]);
+                var values = sample(batch);
                 var positions = batch.Positions(scratch);
                 for (int lane = 0; lane < cells.Length; lane++)
                 {
@@ -70,7 +70,7 @@ internal sealed class Raster
         foreach (double[] image in images)
         {
             ranks.Max(image);
-            image.AsSpan().Replace(double.MinValue, double.NaN);
+            image.AsSpan().Replace(Blank, double.NaN);
         }
 
         return images;
@@ -93,7 +93,7 @@ internal sealed class Raster
         block.Shape.Dimension == 2 || (Bounds.Of(block.Nodes(cell)) is var box && Math.Abs(box.Lower[normal] + 0.5 * box.Extent[normal] - Height) <= 0.6 * box.Extent[normal]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Extract(int lane, Samples positions, Samples[] values, CellSamples cell)
+    private void Extract(int lane, Samples positions, Samples values, CellSamples cell)
     {
         var (lower, extent, height) = (bounds.Lower, bounds.Extent, Height);
         for (int q = 0, i = 0; q < positions.Points; q++)
@@ -102,11 +102,8 @@ internal sealed class Raster
                 (positions.Lane(Across, q, lane) - lower[Across]) / extent[Across] * Columns - 0.5,
                 (positions.Lane(Up, q, lane) - lower[Up]) / extent[Up] * Rows - 0.5,
                 positions.Lane(normal, q, lane) - height);
-            foreach (var field in values)
-            {
-                for (int c = 0; c < field.Width; c++)
-                    cell.Values[i++] = field.Lane(c, q, lane);
-            }
+            for (int c = 0; c < values.Width; c++)
+                cell.Values[i++] = values.Lane(c, q, lane);
         }
     }
 

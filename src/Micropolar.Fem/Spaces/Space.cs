@@ -43,6 +43,9 @@ internal sealed class Space : IDisposable
 
     public long GlobalCount { get; }
 
+    /// <summary>Whether it has a block of the larger mesh that its own is the fluid of.</summary>
+    public bool Covers(int block) => block < Elements.Length;
+
     public ReadOnlySpan<int> NodesOf(int block, int cell) => CellNodes[block].AsSpan(cell * Elements[block].Count, Elements[block].Count);
 
     /// <summary>The owned nodes on some facets, each once.</summary>

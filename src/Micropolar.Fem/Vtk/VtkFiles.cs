@@ -20,7 +20,10 @@ internal static class VtkFiles
         Line(file, $"<PointData>");
         foreach (var array in arrays)
             Data(file, blocks, "Float64", array.Name, array.Width, MemoryMarshal.AsBytes(array.Values.AsSpan()));
-        Line(file, $"</PointData><Points>");
+        Line(file, $"</PointData><CellData>");
+        if (grid.HasRegions)
+            Data(file, blocks, "Int32", "region", 1, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Regions)));
+        Line(file, $"</CellData><Points>");
         Data(file, blocks, "Float64", "Points", 3, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Points)));
         Line(file, $"</Points><Cells>");
         Data(file, blocks, "Int32", "connectivity", 1, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(grid.Connectivity)));
@@ -29,12 +32,14 @@ internal static class VtkFiles
         Line(file, $"</Cells></Piece>");
     });
 
-    public static void WriteIndex(Stream file, IEnumerable<string> pieces, IEnumerable<PointArray> arrays) => Write(file, "PUnstructuredGrid", " GhostLevel=\"0\"", () =>
+    public static void WriteIndex(Stream file, IEnumerable<string> pieces, VtkGrid grid, IEnumerable<PointArray> arrays) => Write(file, "PUnstructuredGrid", " GhostLevel=\"0\"", () =>
     {
         Line(file, $"<PPointData>");
         foreach (var array in arrays)
             Line(file, $"""<PDataArray type="Float64" Name="{array.Name}" NumberOfComponents="{array.Width}" />""");
         Line(file, $"</PPointData>");
+        if (grid.HasRegions)
+            Line(file, $"""<PCellData><PDataArray type="Int32" Name="region" NumberOfComponents="1" /></PCellData>""");
         Line(file, $"""<PPoints><PDataArray type="Float64" Name="Points" NumberOfComponents="3" /></PPoints>""");
         foreach (string piece in pieces)
             Line(file, $"""<Piece Source="{piece}" />""");

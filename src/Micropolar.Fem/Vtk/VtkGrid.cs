@@ -51,17 +51,16 @@ internal sealed class VtkGrid
 
     public List<byte> Types { get; } = [];
 
-    /// <summary>The cells, with the points of the picture in place of quadrature points.</summary>
-    public Region CellRegion() => Region.Cells(mesh, rank, shape => Rule.At(shape, Places(shape)));
+    /// <summary>Of each cell.</summary>
+    public List<int> Regions { get; } = [];
+
+    public bool HasRegions => mesh.Blocks.Any(block => block.Region > 0);
+
+    /// <summary>The cells of the mesh or of its fluid, with the points of the picture in place of quadrature points.</summary>
+    public Region CellRegion(Mesh part) => Region.Cells(part, rank, shape => Rule.At(shape, Places(shape)));
 
     public Region FacetRegion(IEnumerable<BoundaryFacet> facets) =>
         Region.Facets(mesh, rank, facets, (shape, facet) => Rule.At(shape, NodesOn(shape, facet).Select(a => Places(shape)[a]), facet));
-
-    public double[] Sample(Region region, Field field, int width)
-    {
-        var sampler = new Sampler();
-        return Average(region, width, batch => sampler.Values(batch, field));
-    }
 
     /// <summary>At each point, the mean over the cells around it: [point, component], padded with zeros to <paramref name="width"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -122,6 +121,7 @@ internal sealed class VtkGrid
                 continue;
             Connectivity.AddRange(nodes);
             Offsets.Add(Connectivity.Count);
+            Regions.Add(block.Region);
             Types.Add(Cells[block.Shape].Type);
         }
     }

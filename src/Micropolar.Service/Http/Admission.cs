@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
 using Micropolar.Service.Store;
+using Micropolar.Toml;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 

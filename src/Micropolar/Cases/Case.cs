@@ -1,18 +1,13 @@
-using System.Text.Json;
+using Micropolar.Equations;
 using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
+using Micropolar.Toml;
 
 namespace Micropolar.Cases;
 
-/// <summary>
-/// The last four follow from the others: the field h, its demagnetizing potential, the potential whose gradient a projection step
-/// takes from the velocity, and the part of the pressure that moves nothing.
-/// </summary>
-internal enum Quantity { Velocity, Pressure, Spin, Temperature, Magnetization, MagneticField, Potential, Correction, Head }
-
 internal enum Splitting { None, Projection }
-
-internal enum FieldModel { Interior, Applied }
 
 internal enum Scheme { Bdf1, Bdf2, Steady }
 
@@ -20,28 +15,63 @@ internal enum StartMethod { Projection, L2, Interpolation }
 
 internal enum SolverMethod { Auto, Direct, Fieldsplit }
 
-/// <summary>A field as formulas, with the place in the case file that gave it.</summary>
-internal sealed record Data(Formula[] Components, string Origin)
+/// <summary>The micropolar fluid's coefficients, per unit density.</summary>
+internal sealed record Material(Formula Nu, Formula NuR, Formula J, Formula C0, Formula Ca, Formula Cd)
 {
-    public bool IsZero => Components.All(component => component.IsZero);
-}
+    /// <summary>Combinations of them, each tagged with its bound.</summary>
+    public required Formula[] Demands { get; init; }
 
-internal sealed record Material(double Nu, double NuR, double J, double C0, double Ca, double Cd, double Density)
-{
-    public double Nu0 => Nu + NuR;
+    public Formula Nu0 => Nu + NuR;
 
-    public double C1 => Ca + Cd;
+    public Formula C1 => Ca + Cd;
 
-    public double C2 => C0 + Cd - Ca;
+    public Formula C2 => C0 + Cd - Ca;
 
     /// <summary>Up to this step, bdf2 is proved stable.</summary>
-    public double Bdf2StepBound => J * Nu / (8 * NuR * NuR);
+    public Formula Bdf2StepBound => J * Nu / (8 * NuR * NuR);
 }
 
-internal sealed record Heat(double Diffusivity, Data Buoyancy, double Reference);
+/// <summary>The fields that every case has, and what their solver needs beside them.</summary>
+/// <param name="Velocity">u</param>
+/// <param name="Pressure">p per unit density, less the head.</param>
+/// <param name="Spin">w</param>
+/// <param name="Head">The part of the pressure that moves nothing.</param>
+/// <param name="Correction">The potential whose gradient a projection step takes from the velocity.</param>
+/// <param name="Expansion">−div U* in the pressure's space, which that step has yet to take out.</param>
+internal sealed record FlowFields(Quantity Velocity, Quantity Pressure, Quantity Spin, Quantity Head, Quantity Correction, Quantity Expansion)
+{
+    /// <summary>The root mean square of the head.</summary>
+    public CellVariable HeadSize { get; } = new("head size");
+}
 
-/// <summary>The applied field includes the dipoles. Without saturation the response is linear.</summary>
-internal sealed record Magnetism(double Mu0, double Susceptibility, double RelaxationTime, double Diffusion, double? Saturation, Data Applied, FieldModel Field);
+/// <summary>Cells with coefficients of their own: those of some Gmsh zones, or those at whose centre a formula is true.</summary>
+internal sealed record CaseRegion(string? Name, int[] Zones, Formula? Where, bool IsSolid, string Origin);
+
+internal enum Reduction { Integral, Mean, Max, Min }
+
+/// <summary>One number from a formula, over some patches of the boundary, some cells, or else the fluid.</summary>
+internal sealed record Measure(string Name, Reduction Reduction, Formula Formula, string Origin)
+{
+    public int[] Patches { get; init; } = [];
+
+    /// <summary>As <see cref="Symbols.Region"/> counts them.</summary>
+    public int[] Regions { get; init; } = [];
+
+    public int[] Zones { get; init; } = [];
+}
+
+/// <summary>Formulas that results show under a name.</summary>
+internal sealed record NamedFormulas(string Name, Formula[] Components)
+{
+    /// <summary>Whether the report draws it too.</summary>
+    public bool IsMapped { get; init; }
+}
+
+/// <summary>A field whose square is below Ratio times that of Cause may be noise from solving for Cause.</summary>
+internal sealed record Noise(Quantity Field, Quantity Cause, double Ratio);
+
+/// <summary>What a model adds to a case beyond its equations. The layers above know the kinds.</summary>
+internal interface IModelPart;
 
 /// <summary>A steady solve is one step of length 1. With a tolerance the steps adapt, and <paramref name="Steps"/> only spaces the output.</summary>
 internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitting Splitting = Splitting.None, double? Tolerance = null, double? SteadyTolerance = null)
@@ -70,18 +100,23 @@ internal sealed record Case
 
     public required int Degree { get; init; }
 
+    public required double Density { get; init; }
+
     public required Material Material { get; init; }
-
-    public required Heat? Heat { get; init; }
-
-    public required Magnetism? Magnetism { get; init; }
 
     public required TimeSettings Time { get; init; }
 
-    /// <summary>The fields that are solved for.</summary>
-    public required IReadOnlyList<Quantity> Quantities { get; init; }
+    public required FlowFields Flow { get; init; }
 
-    public required IReadOnlyDictionary<Quantity, Data> Sources { get; init; }
+    /// <summary>In the order in which checkpoints store them.</summary>
+    public required IReadOnlyList<Quantity> Fields { get; init; }
+
+    /// <summary>In the order in which a step solves them: the momentum, the spin, and then the others.</summary>
+    public required IReadOnlyList<Equation> Equations { get; init; }
+
+    public required IReadOnlyList<IModelPart> Parts { get; init; }
+
+    public required IReadOnlyList<CaseRegion> Regions { get; init; }
 
     public required IReadOnlyDictionary<Quantity, Data> Initial { get; init; }
 
@@ -89,8 +124,15 @@ internal sealed record Case
 
     public required IReadOnlyDictionary<Quantity, Data> Exact { get; init; }
 
-    /// <summary>In the order of the file. Each patch of the boundary is in exactly one for each quantity.</summary>
-    public required ILookup<Quantity, BoundaryCondition> Conditions { get; init; }
+    public required IReadOnlyList<Measure> Measures { get; init; }
+
+    /// <summary>Densities of energy beside those of the equations, for the history.</summary>
+    public required IReadOnlyList<NamedFormulas> Energies { get; init; }
+
+    /// <summary>What field files show beside the fields.</summary>
+    public required IReadOnlyList<NamedFormulas> Pictured { get; init; }
+
+    public required IReadOnlyList<Noise> Noises { get; init; }
 
     public required IReadOnlyList<Probe> Probes { get; init; }
 
@@ -106,33 +148,32 @@ internal sealed record Case
 
     public int Dimension => Mesh.Dimension;
 
-    /// <summary>The fields that results show.</summary>
-    public IEnumerable<Quantity> Shown => Magnetism is null ? Quantities : Quantities.Append(Quantity.MagneticField);
+    /// <summary>1 in the fluid, and 0 in solids.</summary>
+    public Formula IsFluid =>
+        1 - Formula.Sum(Regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
 
-    /// <summary>The formulas that act throughout the domain.</summary>
-    public IEnumerable<Data> DataInCells => Sources.Values.Append(Heat?.Buoyancy).Append(Magnetism?.Applied).OfType<Data>();
+    public Equation Momentum => Equations[0];
+
+    public IEnumerable<Quantity> Solved => Fields.Where(quantity => quantity.Kind == Kind.Solved);
+
+    /// <summary>The fields that have a time derivative.</summary>
+    public IEnumerable<Quantity> Evolving => Equations.Select(equation => equation.Field);
+
+    public IEnumerable<Quantity> Shown => Fields.Where(quantity => quantity.Kind <= Kind.Derived);
+
+    /// <summary>The fields of a time level.</summary>
+    public IEnumerable<Quantity> Stored => Fields.Where(quantity => quantity.Kind <= Kind.Hidden && (quantity != Flow.Head || HasHead));
+
+    /// <summary>A field in the user's units, and the pressure with its head.</summary>
+    public Formula[] AsShown(Quantity quantity) => quantity.Unit * (quantity.Values + (quantity == Flow.Pressure ? Flow.Head.Values : []));
 
     /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
     public bool HasHead =>
-        Sources.GetValueOrDefault(Quantity.Velocity) is { IsZero: false }
-        || Initial.GetValueOrDefault(Quantity.Pressure) is { IsZero: false }
-        || Heat is { Buoyancy.IsZero: false }
-        || Magnetism is not null
-        || Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open { Pressure.IsZero: false });
+        Momentum.Terms.Any(term => term.Role == Role.BodyForce)
+        || Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Pressure.IsZero: false })
+        || Initial.GetValueOrDefault(Flow.Pressure) is { IsZero: false };
 
-    /// <summary>What a stored value is multiplied by for the user.</summary>
-    public double UnitOf(Quantity quantity) => quantity == Quantity.Pressure ? Material.Density : 1;
-}
-
-internal static class Quantities
-{
-    /// <summary>The spelling in case files and results.</summary>
-    public static string Key(this Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
-
-    public static int Width(this Quantity quantity, int dimension) => quantity switch
-    {
-        Quantity.Velocity or Quantity.Magnetization or Quantity.MagneticField => dimension,
-        Quantity.Spin => dimension == 3 ? 3 : 1,
-        _ => 1,
-    };
+    /// <summary>Whether a step must repeat its equations until they agree, because one reads the new values of a later one.</summary>
+    public bool IsImplicitlyCoupled => Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
+        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived || Evolving.Skip(pair.Index + 1).Contains(part.Quantity))));
 }

@@ -1,30 +1,45 @@
-using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
-using Micropolar.Physics;
+using Micropolar.Fem.Meshes;
+using Micropolar.Toml;
 
 namespace Micropolar.Measures;
 
-/// <summary>For each named boundary: the outward flux, the force and torque of the fluid on it, and the outward heat flux. Collective.</summary>
+/// <summary>For each named boundary: the outward flux, the force and torque of the fluid on it, and the outward fluxes of scalars. Collective.</summary>
 internal sealed class BoundaryIntegrals
 {
     private readonly Discretization fem;
-    private readonly PatchLoads forces, couples;
-    private readonly PatchLoads? heat;
-    private readonly (string Name, int Width)[] parts;
-    private readonly double[] areas, fluxes;
-    private readonly Sampler sampler = new();
-    private readonly Scratch scratch = new();
+    private readonly (Boundary Boundary, double Area)[] boundaries;
+    private readonly PatchLoads[] loads;
+    private readonly Part[] parts;
+    private readonly CellFormulas outflow;
+    private readonly double[] fluxes;
 
-    public BoundaryIntegrals(Discretization fem, Model model)
+    public BoundaryIntegrals(Discretization fem, Stages stages)
     {
-        (this.fem, forces, couples, heat) = (fem, new(fem, model.Flow), new(fem, model.Spin), model.Heat is null ? null : new(fem, model.Heat));
-        parts = [("flux", 1), ("force", fem.Dimension), ("torque", fem.Dimension == 2 ? 1 : 3), .. heat is null ? [] : new[] { ("heat_flux", 1) }];
-        areas = [.. fem.Mesh.Boundaries.Select(boundary => boundary.Patches.Sum(patch => fem.Patches[patch].OwnedMeasure))];
+        this.fem = fem;
+        double[] areas = [.. fem.Mesh.Boundaries.Select(boundary => boundary.Patches.Sum(patch => fem.Everywhere.Patches[patch].OwnedMeasure))];
         fem.Ranks.Sum(areas);
-        fluxes = new double[fem.Patches.Length];
-        Names = [.. from boundary in fem.Mesh.Boundaries from part in parts from name in Columns.Of(part.Name, part.Width) select $"{boundary.Name}.{name}"];
+        boundaries = [.. fem.Mesh.Boundaries.Zip(areas).Where(pair => pair.Second > 0)];
+        outflow = new([Calculus.Dot(fem.Flow.Velocity.Values, Symbols.Normal(fem.Dimension))]);
+        fluxes = new double[fem.Fluid.Patches.Length];
+
+        var forces = new PatchLoads(stages.Flow, hasMoments: true);
+        var couples = new PatchLoads(stages.Balances.First(balance => balance.Transport.Quantity == fem.Flow.Spin));
+        var scalars = stages.Balances.Where(balance => balance.Transport.Equation.ReportsFlux)
+            .Select(balance => (balance.Transport.Equation.Name, Loads: new PatchLoads(balance))).ToList();
+        loads = [forces, couples, .. scalars.Select(scalar => scalar.Loads)];
+        parts =
+        [
+            new("flux", 1, patch => new(fluxes[patch], 0, 0)),
+            new("force", fem.Dimension, patch => -fem.Case.Density * forces.Totals[patch]),
+            new("torque", fem.Flow.Spin.Width, patch => -fem.Case.Density * (couples.Totals[patch] + forces.Moments[patch])),
+            .. scalars.Select(scalar => new Part($"{scalar.Name}_flux", 1, patch => -1 * scalar.Loads.Totals[patch])),
+        ];
+        Names = [.. from named in boundaries from part in parts from name in Columns.Of(part.Name, part.Width) select $"{named.Boundary.Name}.{name}"];
     }
 
     public string[] Names { get; }
@@ -32,25 +47,18 @@ internal sealed class BoundaryIntegrals
     /// <summary>One value for each of the <see cref="Names"/>.</summary>
     public void Measure(Level level, Span<double> row)
     {
-        MeasureFluxes(level);
-        forces.Measure(level);
-        couples.Measure(level);
-        heat?.Measure(level);
-        row.Clear();
-        int d = fem.Dimension, start = 0;
-        foreach (var boundary in fem.Mesh.Boundaries)
+        Array.Clear(fluxes);
+        for (int patch = 0; patch < fluxes.Length; patch++)
+            outflow.Integrate(fem.Fluid.Patches[patch].Batches, State.Of(level), fluxes.AsSpan(patch));
+        Array.ForEach(loads, load => load.Measure(level));
+        int column = 0;
+        foreach (var (boundary, _) in boundaries)
         {
-            var values = row[start..(start += Names.Length / areas.Length)];
-            foreach (int patch in boundary.Patches)
+            foreach (var part in parts)
             {
-                Point force = -fem.Case.Material.Density * forces.Totals[patch];
-                Point torque = -fem.Case.Material.Density * (couples.Totals[patch] + (d == 2 ? new(forces.Moments[patch].Z, 0, 0) : forces.Moments[patch]));
-                values[0] += fluxes[patch];
-                for (int c = 0; c < d; c++)
-                    values[1 + c] += force[c];
-                for (int c = 0; c < parts[2].Width; c++)
-                    values[1 + d + c] += torque[c];
-                values[^1] -= heat?.Totals[patch].X ?? 0;
+                var total = boundary.Patches.Aggregate(default(Point), (sum, patch) => sum + part.On(patch));
+                for (int c = 0; c < part.Width; c++)
+                    row[column++] = total[c];
             }
         }
 
@@ -61,29 +69,16 @@ internal sealed class BoundaryIntegrals
     {
         JsonObject all = [];
         int start = 0;
-        foreach (var (b, boundary) in fem.Mesh.Boundaries.Index())
+        foreach (var (boundary, area) in boundaries)
         {
-            var entry = all[boundary.Name] = new JsonObject { ["area"] = areas[b] };
-            foreach (var (name, width) in parts)
+            var entry = all[boundary.Name] = new JsonObject { ["area"] = area };
+            foreach (var (name, width, _) in parts)
                 entry[name] = Columns.Json(row[start..(start += width)]);
         }
 
         return all;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MeasureFluxes(Level level)
-    {
-        Array.Clear(fluxes);
-        for (int patch = 0; patch < fluxes.Length; patch++)
-        {
-            foreach (var batch in fem.Patches[patch].Batches)
-            {
-                Samples u = sampler.Values(batch, level.Velocity), outflow = scratch.Values(1, batch.Points);
-                for (int q = 0; q < batch.Points; q++)
-                    outflow[0, q] = u.Dot(batch.Normals, q);
-                batch.Integrate(outflow, fluxes.AsSpan(patch));
-            }
-        }
-    }
+    /// <summary>One integral, with this rank's share of it on a patch.</summary>
+    private sealed record Part(string Name, int Width, Func<int, Point> On);
 }

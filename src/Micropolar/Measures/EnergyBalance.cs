@@ -1,124 +1,95 @@
-using System.Runtime.CompilerServices;
-using System.Numerics;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
-using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
-using Micropolar.Physics.Terms;
+using Micropolar.Formulas;
+using Micropolar.Toml;
+using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Measures;
 
 /// <summary>
-/// The balance of ½‖U‖² + ½ j ‖W‖², per unit density. What is supplied and neither stored nor dissipated is the remainder:
-/// the scheme's own dissipation and the error of its lagged terms. Collective.
+/// The balance of ½‖U‖² + ½ j ‖W‖², per unit density, from the power of the equations' own terms. What is supplied and neither
+/// stored nor dissipated is the remainder: the scheme's own dissipation and the error of its lagged terms. Collective.
 /// </summary>
-internal sealed class EnergyBalance(Discretization fem, Model model)
+internal sealed class EnergyBalance
 {
-    private readonly Sampler velocity = new(), spin = new();
-    private readonly Scratch scratch = new();
-    private readonly Field product = fem.NewField(Quantity.Velocity);
-    private readonly Field? potentialProduct = model.Field is { IsInterior: true } ? fem.NewField(Quantity.Potential) : null;
-    private readonly int[] backflow = fem.PatchesWhere(Quantity.Velocity, condition => condition is Condition.Open { Backflow: true });
-    private readonly SlipWall[] slipWalls = [.. model.Flow.Transport.Supplies.OfType<SlipWall>()];
+    private readonly Discretization fem;
+    private readonly IBalance[] equations;
+
+    /// <summary>Each equation's energy, the dissipation, (div U)², and the other energies of the case.</summary>
+    private readonly CellFormulas interior;
+    private readonly Batch[] cells;
+
+    /// <summary>Power that is in no load: what the flow carries in, and that of supplies which read their own field.</summary>
+    private readonly List<(CellFormulas Power, Batch[] Batches)> supplies = [];
     private double stored;
 
-    public string[] Names { get; } =
-        ["kinetic_energy", "spin_energy", "stored_energy", "dissipation", "supplied_power", "energy_remainder", "divergence", .. model.Field is null ? [] : new[] { "magnetic_energy" }];
+    public EnergyBalance(Discretization fem, Stages stages)
+    {
+        this.fem = fem;
+        equations = [.. stages.Balances.Where(balance => balance.Transport.Equation.EnergyName is not null)];
+        var terms = equations.SelectMany(balance => balance.Transport.Terms.Select(term => (Linear: term, balance.Transport.Quantity))).ToList();
+        var losses = terms.FindAll(term => term.Linear.Term.Role == Role.Dissipation);
+        var dissipation = Formula.Sum(losses.Select(term => term.Linear.Term.Power(term.Quantity)));
+        Formula[] energies = [.. equations.Select(balance => 0.5 * balance.Transport.Equation.Inertia * Square(balance.Transport.Quantity.Values))];
+        var u = fem.Flow.Velocity.Values;
+        interior = new([.. energies, Unlagged(dissipation), Div(u) * Div(u), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
+        bool isQuadratic = losses.SelectMany(term => term.Linear.Term.All).All(part => part.AsLinear() is not null);
+        cells = (isQuadratic ? fem.Fluid.BilinearCells : fem.Fluid.Cells).Batches;
+
+        int[] boundary = [.. Enumerable.Range(0, fem.Fluid.Patches.Length)];
+        supplies.Add((new([-Dot(u, Symbols.Normal(fem.Dimension)) * Formula.Sum(energies)]), fem.Fluid.BatchesOf(boundary)));
+        foreach (var (term, quantity) in terms.Where(term => term.Linear is { Term.Role: Role.Supply or Role.BodyForce, Implicit.IsZero: false }))
+            supplies.Add((new([-term.Implicit.Power(quantity)]), fem.Fluid.BatchesOf(term.Term.Patches)));
+        Names =
+        [
+            .. equations.Select(balance => balance.Transport.Equation.EnergyName!),
+            "stored_energy", "dissipation", "supplied_power", "energy_remainder", "divergence",
+            .. fem.Case.Energies.Select(energy => energy.Name),
+        ];
+    }
+
+    public string[] Names { get; }
 
     /// <summary>Takes note of the level that the next step starts from.</summary>
-    public void Start(Level level)
-    {
-        Span<double> sums = stackalloc double[4];
-        AddInterior(level, sums);
-        stored = fem.Ranks.Sum(sums[0] + sums[1]);
-    }
+    public void Start(Level level) => stored = Interior(level)[..equations.Length].Sum();
 
     /// <summary>One value for each of the <see cref="Names"/>.</summary>
     public void Measure(in Step step, Span<double> row)
     {
-        Span<double> sums = stackalloc double[6];
-        AddInterior(step.Next, sums);
-        sums[4] = Power(model.Flow, step.Next) + Power(model.Spin, step.Next) + CarriedIn(step.Next) - SlipPower(step.Next);
-        sums[5] = model.Field is null ? 0 : MagneticEnergy(step.Next);
-        fem.Ranks.Sum(sums);
-        double now = sums[0] + sums[1], gain = fem.Case.Time.Scheme == Scheme.Steady ? 0 : (now - stored) / step.Length;
-        ReadOnlySpan<double> values = [sums[0], sums[1], now, sums[2], sums[4], sums[4] - sums[2] - gain, Math.Sqrt(sums[3]), sums[5]];
-        values[..Names.Length].CopyTo(row);
+        double[] integrals = Interior(step.Next), energies = integrals[..equations.Length];
+        double now = energies.Sum(), dissipation = integrals[equations.Length], divergence = Math.Sqrt(integrals[equations.Length + 1]);
+        double gain = fem.Case.Time.Scheme == Scheme.Steady ? 0 : (now - stored) / step.Length;
+        double supplied = Supplied(step);
+        ReadOnlySpan<double> values = [.. energies, now, dissipation, supplied, supplied - dissipation - gain, divergence, .. integrals[(equations.Length + 2)..]];
+        values.CopyTo(row);
         stored = now;
     }
 
-    /// <summary>Of the sources, and of the boundary where it holds the field.</summary>
-    private static double Power(IBalance equation, Level level)
+    private static Formula Unlagged(Formula formula) => formula.Substitute(variable => (variable as FieldVariable)?.At(When.Latest));
+
+    private double[] Interior(Level level)
     {
-        var field = level[equation.Transport.Quantity].Owned;
-        return Arrays.Dot(equation.Transport.Supply.Owned, field) + Arrays.Dot(equation.Reaction.Owned, field);
+        double[] integrals = new double[equations.Length + 2 + fem.Case.Energies.Count];
+        interior.Integrate(cells, State.Of(level), integrals);
+        fem.Ranks.Sum(integrals);
+        return integrals;
     }
 
-    /// <summary>The two energies, the dissipation and the square of the divergence.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddInterior(Level level, Span<double> sums)
+    /// <summary>By the sources, and by the boundary where it holds a field.</summary>
+    private double Supplied(in Step step)
     {
-        var material = fem.Case.Material;
-        Wide kinetic = default, spinning = default, dissipation = default, divergence = default;
-        foreach (var batch in fem.BilinearCells.Batches)
+        Span<double> power = [0];
+        foreach (var equation in equations)
         {
-            var (u, gradU) = velocity.Both(batch, level.Velocity);
-            var (w, gradW) = spin.Both(batch, level.Spin);
-            Wide spinSquare = batch.Inner(w, w), exchange = CurlAgainst(batch, gradW, u) + CurlAgainst(batch, gradU, w);
-            kinetic += 0.5 * batch.Inner(u, u);
-            spinning += 0.5 * material.J * spinSquare;
-            dissipation += material.Nu0 * batch.Inner(gradU, gradU) + material.C1 * batch.Inner(gradW, gradW) + material.NuR * (4 * spinSquare - 2 * exchange);
-            dissipation += w.Width == 3 ? material.C2 * DivergenceSquare(batch, gradW) : default;
-            divergence += DivergenceSquare(batch, gradU);
+            var field = step.Next[equation.Transport.Quantity].Owned;
+            power[0] += Arrays.Dot(equation.Transport.Supply.Owned, field) + Arrays.Dot(equation.Reaction.Owned, field);
         }
 
-        (sums[0], sums[1], sums[2], sums[3]) = (Vector.Sum(kinetic), Vector.Sum(spinning), Vector.Sum(dissipation), Vector.Sum(divergence));
+        foreach (var (formula, batches) in supplies)
+            formula.Integrate(batches, step.State, power);
+        return fem.Ranks.Sum(power[0]);
     }
-
-    private Wide CurlAgainst(Batch batch, Samples gradients, Samples other) => batch.Inner(gradients.Curl(scratch.Values(other.Width, batch.Points)), other);
-
-    private Wide DivergenceSquare(Batch batch, Samples gradients)
-    {
-        var divergence = gradients.Divergence(scratch);
-        return batch.Inner(divergence, divergence);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double CarriedIn(Level level)
-    {
-        Span<double> sum = [0];
-        for (int patch = 0; patch < fem.Patches.Length; patch++)
-        {
-            bool blocked = backflow.Contains(patch);
-            foreach (var batch in fem.Patches[patch].Batches)
-            {
-                Samples u = velocity.Values(batch, level.Velocity), w = spin.Values(batch, level.Spin), density = scratch.Values(1, batch.Points);
-                for (int q = 0; q < batch.Points; q++)
-                {
-                    var outflow = u.Dot(batch.Normals, q);
-                    density[0, q] = -0.5 * ((blocked ? Vector.Max(outflow, Wide.Zero) : outflow) * u.Dot(u, q) + fem.Case.Material.J * outflow * w.Dot(w, q));
-                }
-
-                batch.Integrate(density, sum);
-            }
-        }
-
-        return sum[0];
-    }
-
-    private double SlipPower(Level level)
-    {
-        if (slipWalls.Length == 0)
-            return 0;
-        product.Clear();
-        foreach (var coupling in slipWalls)
-            coupling.AddProduct(level.Velocity, product);
-        return Arrays.Dot(product.Owned, level.Velocity.Owned);
-    }
-
-    /// <summary>μ0/(2ρ) (‖m‖²/χ + ‖∇φ‖²)</summary>
-    private double MagneticEnergy(Level level) => 0.5 * model.Field!.Strength * (
-        fem.Velocity.LocalSquare(fem.Velocity.Mass, level[Quantity.Magnetization], product) / model.Field.Constants.Susceptibility
-        + (potentialProduct is null ? 0 : fem.Velocity.LocalSquare(fem.Velocity.Stiffness, level[Quantity.Potential], potentialProduct)));
 }

@@ -1,12 +1,14 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
-using Micropolar.Solvers;
+using Micropolar.Formulas;
 
 namespace Micropolar.Measures;
 
@@ -15,14 +17,21 @@ internal sealed class ErrorNorms
 {
     private readonly Discretization fem;
     private readonly Quantity[] quantities;
-    private readonly CellFormulas exact;
+
+    /// <summary>Of the fields that live on the same cells, so that they share their work.</summary>
+    private readonly (Domain Domain, int[] Quantities, CellFormulas Exact)[] groups;
     private readonly Sampler sampler = new(), heads = new();
 
     public ErrorNorms(Discretization fem)
     {
-        var calculus = new Calculus(fem.Dimension);
-        (this.fem, quantities) = (fem, [.. fem.Case.Quantities.Where(fem.Case.Exact.ContainsKey)]);
-        exact = new([.. quantities.SelectMany(quantity => fem.Case.Exact[quantity].Components is var f && quantity == Quantity.Pressure ? f : [.. f, .. calculus.Gradient(f)])]);
+        this.fem = fem;
+        quantities = [.. fem.Case.Solved.Where(fem.Case.Exact.ContainsKey)];
+        Formula[] Compared(Quantity quantity) => fem.Case.Exact[quantity].Components is var values && quantity.HasLowerDegree
+            ? values
+            : [.. values, .. Calculus.Grad(values, fem.Dimension)];
+        groups = [.. from f in Enumerable.Range(0, quantities.Length)
+                     group f by fem.DomainOf(quantities[f]) into alike
+                     select (alike.Key, alike.ToArray(), new CellFormulas([.. alike.SelectMany(f => Compared(quantities[f]))]))];
         Squares = new double[2 * quantities.Length];
     }
 
@@ -31,7 +40,7 @@ internal sealed class ErrorNorms
 
     /// <summary>The keys of a quantity's two norms; the pressure has only the second.</summary>
     public static (string? Values, string Summed) KeysOf(Quantity quantity) =>
-        quantity == Quantity.Pressure ? (null, "pressure_l2_l2") : ($"{quantity.Key()}_linf_l2", $"{quantity.Key()}_l2_h1");
+        quantity.HasLowerDegree ? (null, $"{quantity.Name}_l2_l2") : ($"{quantity.Name}_linf_l2", $"{quantity.Name}_l2_h1");
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Level level, double length)
@@ -40,12 +49,12 @@ internal sealed class ErrorNorms
             return;
         Span<double> sums = stackalloc double[Squares.Length];
         var pressure = new Spread(fem.Pressure.Means.Pieces);
-        foreach (var batch in fem.Cells.Batches)
+        foreach (var (batch, members, exact) in groups.SelectMany(group => group.Domain.Cells.Batches.Select(batch => (batch, group.Quantities, group.Exact))))
         {
             var rest = exact.At(batch, level.Time).All;
-            for (int f = 0; f < quantities.Length; f++)
+            foreach (int f in members)
             {
-                if (quantities[f] == Quantity.Pressure)
+                if (quantities[f] == fem.Flow.Pressure)
                 {
                     pressure.Add(batch, WholePressure(batch, level), rest);
                     rest = rest[batch.Points..];
@@ -58,7 +67,7 @@ internal sealed class ErrorNorms
             }
         }
 
-        if (Array.IndexOf(quantities, Quantity.Pressure) is int p and >= 0)
+        if (Array.IndexOf(quantities, fem.Flow.Pressure) is int p and >= 0)
             sums[2 * p + 1] = pressure.Square(fem.Divergence.IsClosed, fem.Pressure);
         fem.Ranks.Sum(sums);
         for (int i = 0; i < Squares.Length; i += 2)
@@ -73,7 +82,7 @@ internal sealed class ErrorNorms
             var (values, summed) = KeysOf(quantity);
             if (values is not null)
                 errors[values] = Columns.Json(Math.Sqrt(Squares[2 * f]));
-            errors[summed] = Columns.Json(fem.Case.UnitOf(quantity) * Math.Sqrt(Squares[2 * f + 1]));
+            errors[summed] = Columns.Json(quantity.Unit * Math.Sqrt(Squares[2 * f + 1]));
         }
 
         return errors;

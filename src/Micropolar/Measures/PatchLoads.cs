@@ -1,10 +1,11 @@
-using System.Runtime.CompilerServices;
-using System.Numerics;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Measures;
 
@@ -15,123 +16,87 @@ namespace Micropolar.Measures;
 /// </summary>
 internal sealed class PatchLoads
 {
-    private readonly Discretization fem;
     private readonly IBalance equation;
-    private readonly Condition[] conditions;
-    private readonly CellFormulas?[] given;
-    private readonly (int Node, double Share)[][] shares;
-    private readonly Tractions tractions;
+    private readonly List<Patch> patches = [];
     private readonly Field difference;
+    private readonly int momentWidth;
     private readonly Integrator integrator = new();
-    private readonly Sampler sampler = new();
-    private readonly Scratch positions = new(), moments = new();
 
-    public PatchLoads(Discretization fem, IBalance equation)
+    public PatchLoads(IBalance equation, bool hasMoments = false)
     {
-        (this.fem, this.equation, tractions, difference) = (fem, equation, new(fem.Case), equation.Reaction.Blank());
-        conditions = [.. fem.Patches.Select((_, patch) => fem.Case.Conditions[Quantity].First(entry => entry.Patches.Contains(patch)).Condition)];
-        given = [.. conditions.Select(condition => ((condition as Condition.Open)?.Pressure ?? (condition as Condition.Flux)?.Outward) is { } data ? new CellFormulas(data.Components) : null)];
-        var touches = fem.Mesh.Facets.Where(facet => Holds(conditions[facet.Patch]))
-            .SelectMany(facet => fem.Velocity.Space.OwnedNodesOn([facet]).Select(node => (facet.Patch, Node: node))).ToList();
+        this.equation = equation;
+        difference = equation.Reaction.Blank();
+        var (stated, domain) = (equation.Transport.Equation, equation.Transport.Domain);
+        momentWidth = !hasMoments ? 0 : stated.Field.Width == 2 ? 1 : 3;
+        var touches = domain.FacetsOf(stated.PatchesWhere(condition => condition.Holds))
+            .SelectMany(facet => difference.Space.OwnedNodesOn([facet]).Select(node => (facet.Patch, Node: node))).ToList();
         var totals = touches.CountBy(touch => touch.Node).ToDictionary();
-        var byPatch = touches.CountBy(touch => touch).ToLookup(pair => pair.Key.Patch, pair => (pair.Key.Node, (double)pair.Value / totals[pair.Key.Node]));
-        shares = [.. conditions.Select((_, patch) => byPatch[patch].ToArray())];
-        (Totals, Moments) = (new Point[conditions.Length], new Point[conditions.Length]);
+        var shares = touches.CountBy(touch => touch).ToLookup(pair => pair.Key.Patch, pair => (pair.Key.Node, (double)pair.Value / totals[pair.Key.Node]));
+        foreach (var entry in stated.Conditions)
+        {
+            var formulas = new CellFormulas(Integrands(stated, entry));
+            patches.AddRange(entry.Patches.Select(patch => new Patch(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds)));
+        }
+
+        Totals = new Point[domain.Patches.Length];
+        Moments = new Point[domain.Patches.Length];
     }
 
-    /// <summary>Into the fluid. A scalar is the first component.</summary>
+    /// <summary>Into the domain. A scalar is the first component.</summary>
     public Point[] Totals { get; }
 
+    /// <summary>In 2D, the first component.</summary>
     public Point[] Moments { get; }
-
-    private Quantity Quantity => equation.Transport.Quantity;
 
     public void Measure(Level level)
     {
         difference.Clear();
-        for (int patch = 0; patch < conditions.Length; patch++)
-        {
-            (Totals[patch], Moments[patch]) = (default, default);
-            foreach (var batch in fem.Patches[patch].Batches)
-                AddFromGradients(patch, batch, level);
-        }
-
+        foreach (var patch in patches)
+            AddFromGradients(patch, level);
         difference.Combine(1, equation.Reaction, -1, difference);
-        for (int patch = 0; patch < conditions.Length; patch++)
+        foreach (var patch in patches)
         {
-            foreach (var (node, share) in shares[patch])
+            foreach (var (node, share) in patch.Shares)
             {
                 var load = share * Point.From(difference[node]);
-                (Totals[patch], Moments[patch]) = (Totals[patch] + load, Moments[patch] + difference.Space.Positions[node].Cross(load));
+                var moment = difference.Space.Positions[node].Cross(load);
+                Totals[patch.Number] += load;
+                Moments[patch.Number] += momentWidth == 1 ? new(moment.Z, 0, 0) : moment;
             }
         }
     }
 
-    private static bool Holds(Condition condition) => condition.IsEssential || condition is Condition.Slip;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddFromGradients(int patch, Batch batch, Level level)
+    /// <summary>The whole flux, its moment, and where the field is held the part of the flux that the residual has.</summary>
+    private Formula[] Integrands(Equation stated, BoundaryCondition entry)
     {
-        var (natural, total) = tractions.Of(Quantity, batch, level);
-        if (!Holds(conditions[patch]))
-            FillGiven(patch, batch, level, natural);
-        for (int i = 0; i < total.All.Length; i++)
-            total.All[i] += natural.All[i];
-
-        if (Holds(conditions[patch]))
+        var whole = stated.WholeFlux;
+        if (!entry.Condition.Holds && entry.Condition is not Condition.Continuous)
         {
-            // A slip wall's term has the rest of the traction in the equation already.
-            if (conditions[patch] is Condition.Slip)
-                total.All.CopyTo(natural.All);
-            integrator.AddValues(batch, natural, difference);
-            if (Quantity == Quantity.Velocity && level.Head is { } head)
-                AddHead(batch, sampler.Values(batch, head), total);
+            var given = stated.Terms.Where(term => term.Patches == entry.Patches).Aggregate(Zeros(stated.Field.Width), (sum, term) => sum - term.Value);
+            whole = stated.UnnaturalFlux + given;
         }
 
-        Span<double> sum = [0, 0, 0], moment = [0, 0, 0];
-        batch.Integrate(total, sum);
-        if (Quantity == Quantity.Velocity)
-            batch.Integrate(Moment(batch, total), moment[(fem.Dimension == 2 ? 2 : 0)..]);
-        (Totals[patch], Moments[patch]) = (Totals[patch] + Point.From(sum), Moments[patch] + Point.From(moment));
+        var moment = momentWidth == 0 ? [] : Cross([.. Formula.Coordinates.Take(whole.Length)], whole);
+        var inResidual = !entry.Condition.Holds ? [] : entry.Condition is Condition.Slip ? stated.FluxOnSlipWalls : stated.NaturalFlux;
+        return [.. whole, .. moment, .. inResidual];
     }
 
-    /// <summary>The equation does not see the head, so its residual lacks it.</summary>
-    private static void AddHead(Batch batch, Samples head, Samples traction)
+    private void AddFromGradients(Patch patch, Level level)
     {
-        for (int c = 0; c < traction.Width; c++)
+        Span<double> total = [0, 0, 0], moment = [0, 0, 0];
+        int width = difference.Width;
+        foreach (var batch in patch.Batches)
         {
-            for (int q = 0; q < batch.Points; q++)
-                traction[c, q] -= head[0, q] * batch.Normals[c, q];
-        }
-    }
-
-    private void FillGiven(int patch, Batch batch, Level level, Samples natural)
-    {
-        natural.All.Clear();
-        if (given[patch]?.At(batch, level.Time) is not { } data)
-            return;
-        bool backflow = conditions[patch] is Condition.Open { Backflow: true };
-        var u = backflow ? sampler.Values(batch, level.Velocity) : default;
-        for (int c = 0; c < natural.Width; c++)
-        {
-            for (int q = 0; q < batch.Points; q++)
-            {
-                natural[c, q] = Quantity == Quantity.Velocity ? -data[0, q] * batch.Normals[c, q] : -data[0, q];
-                natural[c, q] += backflow ? 0.5 * Vector.Min(u.Dot(batch.Normals, q), Wide.Zero) * u[c, q] : default;
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Samples Moment(Batch batch, Samples traction)
-    {
-        Samples x = batch.Positions(positions), moment = moments.Values(fem.Dimension == 2 ? 1 : 3, batch.Points);
-        for (int c = 0; c < moment.Width; c++)
-        {
-            for (int q = 0; q < batch.Points; q++)
-                moment[c, q] = -traction.Cross(x, c, q);
+            var samples = patch.Integrands.At(batch, State.Of(level));
+            batch.Integrate(samples.Slice(0, width), total);
+            batch.Integrate(samples.Slice(width, momentWidth), moment);
+            if (patch.IsHeld)
+                integrator.AddValues(batch, samples.Slice(width + momentWidth, width), difference);
         }
 
-        return moment;
+        Totals[patch.Number] = Point.From(total);
+        Moments[patch.Number] = Point.From(moment);
     }
+
+    private sealed record Patch(int Number, Batch[] Batches, CellFormulas Integrands, (int Node, double Share)[] Shares, bool IsHeld);
 }

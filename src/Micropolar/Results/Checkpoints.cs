@@ -2,9 +2,10 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Measures;
-using Micropolar.Physics;
+using Micropolar.Toml;
 
 namespace Micropolar.Results;
 
@@ -18,7 +19,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
 {
     public const int Format = 2;
     private const string Manifest = "manifest";
-    private static readonly string[] ModelTables = ["space", "material", "define", "source", "initial", "exact", "boundary", "heat", "magnetic"];
+
+    /// <summary>The keys that may change when a run resumes. The mesh is compared by its fingerprint.</summary>
+    private static readonly string[] FreeKeys = ["title", "mesh", "time", "output", "solver", "probe"];
 
     private readonly string root = Path.Combine(resultsFolder, ResultsFolder.Checkpoints);
     private readonly StoredLevels stored = new(fem);
@@ -110,8 +113,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         }
     }
 
-    private Dictionary<string, string> ModelSettings() => ModelTables
-        .SelectMany(table => fem.Case.Document.Root.Find(table) is { } setting ? Flatten(table, setting) : [])
+    private Dictionary<string, string> ModelSettings() => fem.Case.Document.Root
+        .ExceptBy(FreeKeys, pair => pair.Key, StringComparer.OrdinalIgnoreCase)
+        .SelectMany(pair => Flatten(pair.Key.ToLowerInvariant(), pair.Value))
         .Concat([("time.scheme", fem.Case.Time.Scheme.Key()), ("time.splitting", fem.Case.Time.Splitting.Key())])
         .DistinctBy(pair => pair.Item1).ToDictionary();
 

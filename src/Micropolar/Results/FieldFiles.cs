@@ -1,9 +1,9 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Vtk;
 using Micropolar.Measures;
-using Micropolar.Physics;
 
 namespace Micropolar.Results;
 
@@ -11,7 +11,7 @@ namespace Micropolar.Results;
 internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
 {
     private readonly HashSet<string> unsynced = [];
-    private (VtkGrid Grid, Region Cells, Region Walls)? picture;
+    private VtkPicture? picture;
 
     public List<(int Step, double Time)> States { get; } = [];
 
@@ -32,7 +32,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     {
         if (States.Count > 0 && States[^1].Step == step)
             return;
-        var (grid, arrays) = Sample(level);
+        var (grid, arrays) = (picture ??= new(fem)).Sample(level);
         string[] pieces = [.. fem.Ranks.Share([grid.Types.Count]).Index().Where(rank => rank.Item[0] > 0).Select(rank => $"{Stem(step)}.{rank.Index}.vtu")];
         fem.Ranks.OnEach(() =>
         {
@@ -42,7 +42,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         States.Add((step, level.Time));
         fem.Ranks.OnFirst(() =>
         {
-            Save(IndexOf(step), file => VtkFiles.WriteIndex(file, pieces, arrays));
+            Save(IndexOf(step), file => VtkFiles.WriteIndex(file, pieces, grid, arrays));
             WriteSeries();
         });
     }
@@ -64,25 +64,5 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     {
         Storage.WriteWhole(folder[name], write, durable: false);
         unsynced.Add(folder[name]);
-    }
-
-    private (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level)
-    {
-        if (picture is null && new VtkGrid(fem.Mesh, fem.Case.Degree, fem.Ranks.Rank) is var made)
-            picture = (made, made.CellRegion(), made.FacetRegion(fem.Mesh.Facets));
-        var (grid, cells, walls) = picture!.Value;
-        List<PointArray> arrays = [];
-        foreach (var quantity in fem.Case.Shown)
-        {
-            int width = level[quantity].Width == 1 ? 1 : 3;
-            double[] values = grid.Sample(cells, fem.Whole(level, quantity), width);
-            Arrays.Combine(values, fem.Case.UnitOf(quantity), values, 0, values);
-            arrays.Add(new(quantity.Key(), width, values));
-        }
-
-        var (sampler, scratch, tractions) = (new Sampler(), new Scratch(), new Tractions(fem.Case));
-        arrays.Add(new("vorticity", level.Spin.Width, grid.Average(cells, level.Spin.Width, batch => sampler.Gradients(batch, level.Velocity).Curl(scratch.Values(level.Spin.Width, batch.Points)))));
-        arrays.Add(new("wall_shear_stress", 3, grid.Average(walls, 3, batch => tractions.WallShear(batch, level))));
-        return (grid, arrays);
     }
 }

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Measures;
-using Micropolar.Physics;
 
 namespace Micropolar.Results;
 
@@ -20,7 +20,7 @@ internal sealed class ProbeFiles
         {
             string finding = $"{probe.Origin}: {values.Outside.First().Describe(fem.Dimension)} lies outside the mesh";
             if (!probe.IsLine || values.Outside.Count() == probe.Points.Length)
-                mistakes.Add($"{finding}, which spans {fem.Velocity.Bounds.Lower.Describe(fem.Dimension)} to {fem.Velocity.Bounds.Upper.Describe(fem.Dimension)}; move the point into the fluid");
+                mistakes.Add($"{finding}, which spans {fem.Bounds.Lower.Describe(fem.Dimension)} to {fem.Bounds.Upper.Describe(fem.Dimension)}; move the point into the fluid");
             else
                 Warnings.Add($"{finding}; {values.Outside.Count()} of the line's {probe.Points.Length} points get no values");
         }
@@ -36,7 +36,7 @@ internal sealed class ProbeFiles
         JsonObject all = [];
         foreach (var (probe, values) in probes)
         {
-            var fields = fem.Case.Shown.Select(quantity => (Name: quantity.Key(), Rows: values.Read(level, quantity).Chunk(quantity.Width(fem.Dimension)).ToArray())).ToList();
+            var fields = fem.Case.Shown.Select(quantity => (Name: quantity.Name, Rows: values.Read(level, quantity).Chunk(quantity.Width).ToArray())).ToList();
             var entry = all[probe.Name] = new JsonObject();
             foreach (var (name, rows) in fields)
                 entry[name] = new JsonArray([.. rows.Select(row => Columns.Json(row))]);

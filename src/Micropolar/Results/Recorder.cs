@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
+using Micropolar.Discrete;
 using Micropolar.Measures;
-using Micropolar.Physics;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Results;
@@ -16,16 +16,21 @@ internal sealed class Recorder
     private readonly BoundaryIntegrals boundaries;
     private readonly ErrorNorms errors;
     private readonly FieldFiles fields;
+    private readonly Measurement[] measurements;
+    private readonly HashSet<int> undefined = [];
     private readonly string[] equations;
     private readonly double[] row, iterations;
 
     public Recorder(Stepper stepper, ProbeFiles probes, ResultsFolder folder)
     {
         (this.stepper, this.probes, this.folder) = (stepper, probes, folder);
-        (energy, boundaries, errors, fields) = (new(Fem, stepper.Model), new(Fem, stepper.Model), new(Fem), new(Fem, folder));
-        equations = [.. stepper.Model.Equations.Select(equation => equation.Solver.Name)];
-        (row, iterations) = (new double[3 + energy.Names.Length + equations.Length + boundaries.Names.Length], new double[equations.Length]);
+        (energy, boundaries, errors, fields) = (new(Fem, stepper.Stages), new(Fem, stepper.Stages), new(Fem), new(Fem, folder));
+        equations = [.. stepper.Stages.All.Select(equation => equation.Solver.Name)];
         string[] columns = ["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names];
+        measurements = [.. Fem.Case.Measures.Select(measure => new Measurement(Fem, measure))];
+        columns = [.. columns, .. Fem.Case.Measures.Select(measure => columns.Contains(measure.Name) ? $"measures.{measure.Name}" : measure.Name)];
+        row = new double[columns.Length];
+        iterations = new double[equations.Length];
         History = new(folder[ResultsFolder.History], columns, Fem.Ranks);
     }
 
@@ -35,7 +40,9 @@ internal sealed class Recorder
 
     private Timeline Timeline => stepper.Timeline;
 
-    private Span<double> BoundaryRow => row.AsSpan(^boundaries.Names.Length..);
+    private Span<double> BoundaryRow => row.AsSpan(^(boundaries.Names.Length + measurements.Length)..^measurements.Length);
+
+    private Span<double> MeasureRow => row.AsSpan(^measurements.Length..);
 
     public void Start()
     {
@@ -54,9 +61,12 @@ internal sealed class Recorder
             for (int e = 0; e < iterations.Length; e++)
                 iterations[e] += row[3 + energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
             boundaries.Measure(step.Next, BoundaryRow);
+            for (int m = 0; m < measurements.Length; m++)
+                MeasureRow[m] = measurements[m].Take(step.Next);
             errors.Add(step.Next, step.Length);
         }
 
+        WarnOfUndefinedMeasures(step.Time);
         using var timing = stepper.Context.Clock.Measure(Phase.Output);
         History.Add(row);
         if (stepper.IsFinished || stepper.GridIndex % Fem.Case.OutputEvery == 0)
@@ -69,6 +79,8 @@ internal sealed class Recorder
         if (Timeline.Steps > 0 && errors.Squares.Length > 0)
             summary["errors"] = errors.Describe();
         summary["boundaries"] = Timeline.Steps > 0 ? boundaries.Describe(BoundaryRow) : [];
+        if (Timeline.Steps > 0 && measurements.Length > 0)
+            summary["measures"] = new JsonObject(Fem.Case.Measures.Select((measure, m) => KeyValuePair.Create(measure.Name, Columns.Json(MeasureRow[m]))));
         summary["iterations"] = new JsonObject(equations.Select((name, e) => KeyValuePair.Create(name, Columns.Json(iterations[e] / Math.Max(1, Timeline.Steps)))));
         History.Flush();
         summary["probes"] = probes.Write(Timeline.Current, folder);
@@ -105,5 +117,14 @@ internal sealed class Recorder
         energy.Start(Timeline.Current);
         History.Resume(Timeline.Steps, row);
         fields.Prune();
+    }
+
+    private void WarnOfUndefinedMeasures(double time)
+    {
+        for (int m = 0; m < measurements.Length; m++)
+        {
+            if (!double.IsFinite(MeasureRow[m]) && undefined.Add(m))
+                stepper.Warnings.Add($"{Fem.Case.Measures[m].Origin}: this measure has no value at t = {time:G6}, where its formula is not finite or it has no cells");
+        }
     }
 }

@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem.Pictures;
 using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
 using Micropolar.Measures;
-using Micropolar.Physics;
 
 namespace Micropolar.Results;
 
@@ -14,9 +16,11 @@ internal static class SliceFile
     /// <summary>Collective.</summary>
     public static void Write(Discretization fem, Level level, string path)
     {
-        Field[] fields = [.. fem.Case.Shown.Select(quantity => fem.Whole(level, quantity))];
-        Raster[] rasters = fem.Dimension == 2 ? [new(fem.Velocity.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Velocity.Bounds, 2 - i, 30_000))];
-        double[][][] images = Array.ConvertAll(rasters, raster => raster.Sample(fields));
+        var maps = Maps(fem);
+        Formula[] components = [.. maps.SelectMany(map => map.Components)];
+        var formulas = new CellFormulas(components, keep: false);
+        Raster[] rasters = fem.Dimension == 2 ? [new(fem.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, 30_000))];
+        double[][][] images = Array.ConvertAll(rasters, raster => raster.Sample(fem.Mesh, fem.Ranks, components.Length, batch => formulas.At(batch, State.Of(level))));
         fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>
         {
             using var json = new Utf8JsonWriter(file, new() { Indented = true });
@@ -24,15 +28,31 @@ internal static class SliceFile
             json.WriteNumber("format", 1);
             json.WriteStartArray("slices");
             for (int i = 0; i < rasters.Length; i++)
-                WriteSlice(json, fem, rasters[i], new(images[i]));
+                WriteSlice(json, fem, rasters[i], maps, new(images[i]));
             json.WriteEndArray();
             json.WriteEndObject();
         }));
     }
 
-    private static void WriteSlice(Utf8JsonWriter json, Discretization fem, Raster raster, Queue<double[]> images)
+    /// <summary>The fields, the coefficients that vary, and the regions. What does not reach the solids is blank in them.</summary>
+    private static List<NamedFormulas> Maps(Discretization fem)
     {
-        var ((lower, upper), normal) = (fem.Velocity.Bounds, 3 - raster.Across - raster.Up);
+        var setup = fem.Case;
+        NamedFormulas InFluid(NamedFormulas map) =>
+            map with { Components = [.. map.Components.Select(value => Formula.Apply(Operation.If, setup.IsFluid, value, Raster.Blank))] };
+        return
+        [
+            .. from quantity in setup.Shown
+               let map = new NamedFormulas(quantity.Name, setup.AsShown(quantity))
+               select quantity.ReachesSolids ? map : InFluid(map),
+            .. setup.Pictured.Where(shown => shown.IsMapped).Select(InFluid),
+            .. setup.Regions.Count == 0 ? [] : new NamedFormulas[] { new("region", [Symbols.Region.Formula]) },
+        ];
+    }
+
+    private static void WriteSlice(Utf8JsonWriter json, Discretization fem, Raster raster, List<NamedFormulas> maps, Queue<double[]> images)
+    {
+        var ((lower, upper), normal) = (fem.Bounds, 3 - raster.Across - raster.Up);
         json.WriteStartObject();
         json.WriteNumber("across", raster.Across);
         json.WriteNumber("up", raster.Up);
@@ -47,14 +67,14 @@ internal static class SliceFile
 
         json.WriteStartObject("fields");
         float[] pixels = new float[raster.Columns * raster.Rows];
-        foreach (var quantity in fem.Case.Shown)
+        foreach (var map in maps)
         {
-            json.WriteStartArray(quantity.Key());
-            for (int c = 0; c < quantity.Width(fem.Dimension); c++)
+            json.WriteStartArray(map.Name);
+            for (int c = 0; c < map.Components.Length; c++)
             {
-                var (image, unit) = (images.Dequeue(), fem.Case.UnitOf(quantity));
+                double[] image = images.Dequeue();
                 for (int i = 0; i < pixels.Length; i++)
-                    pixels[i] = (float)(unit * image[i]);
+                    pixels[i] = (float)image[i];
                 json.WriteBase64StringValue(MemoryMarshal.AsBytes(pixels.AsSpan()));
                 json.Flush();
             }

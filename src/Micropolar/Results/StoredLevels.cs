@@ -1,13 +1,13 @@
 using System.Runtime.InteropServices;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
 
 namespace Micropolar.Results;
 
 /// <summary>
-/// Time levels as bytes. For the velocity's space and then the pressure's, a part has its node count (64 bits), the nodes' keys (128 bits each),
+/// Time levels as bytes. For the space of the full degree, the pressure's, and with solids the fluid's own, a part has its node count (64 bits), the nodes' keys (128 bits each),
 /// and for each level and each field on that space the values as [node, component]. Keys do not depend on the partition.
 /// </summary>
 internal sealed class StoredLevels(Discretization fem)
@@ -20,7 +20,7 @@ internal sealed class StoredLevels(Discretization fem)
 
     private static readonly Point Skew = new(1, Math.E, Math.PI);
 
-    private readonly (Space Space, UInt128[] Keys)[] spaces = [.. new[] { fem.Velocity.Space, fem.Pressure.Space }.Select(space => (space, space.NodeKeys()))];
+    private readonly (Space Space, UInt128[] Keys)[] spaces = [.. new[] { fem.Everywhere.Operators.Space, fem.Pressure.Space, fem.Fluid.Operators.Space }.Distinct().Select(space => (space, space.NodeKeys()))];
     private NodeIndex[]? nodesOfKeys;
 
     /// <summary>Whether the checkpoint that was last accepted is of this mesh before it was cut along its thin walls.</summary>
@@ -36,7 +36,7 @@ internal sealed class StoredLevels(Discretization fem)
         IsUncut = !Agree(fingerprint, Fingerprint());
         if (!IsUncut)
             return true;
-        using var uncut = new Space(fem.Mesh.Uncut(), fem.Velocity.Space.Degree, fem.Ranks);
+        using var uncut = new Space(fem.Mesh.Uncut(), fem.Case.Degree, fem.Ranks);
         return Agree(fingerprint, Fingerprint(uncut, uncut.NodeKeys()));
     }
 
@@ -77,13 +77,13 @@ internal sealed class StoredLevels(Discretization fem)
     }
 
     private static IEnumerable<Field> FieldsOn(Space space, IReadOnlyList<Level> levels) =>
-        levels.SelectMany(level => level.Quantities.Select(quantity => level[quantity])).Where(field => field.Space == space);
+        levels.SelectMany(level => level.Fem.Stored.Select(quantity => level[quantity])).Where(field => field.Space == space);
 
     private double[] Fingerprint(Space space, UInt128[] keys)
     {
         static double Weight(UInt128 key) => (double)(ulong)(key >> 64) / ulong.MaxValue;
         var mesh = space.Mesh;
-        var lower = fem.Velocity.Bounds.Lower;
+        var lower = fem.Bounds.Lower;
         double[] sums = [space.Owned, 0, 0];
         for (int node = 0; node < space.Owned; node++)
             sums[1] += Weight(keys[node]) * (space.Positions[node] - lower).Dot(Skew);
@@ -96,7 +96,7 @@ internal sealed class StoredLevels(Discretization fem)
     /// <summary>Another partition takes a node's position from another cell, which shows far from the origin.</summary>
     private bool Agree(double[] stored, double[] present)
     {
-        double rounding = fem.Velocity.Bounds.Rounding;
+        double rounding = fem.Bounds.Rounding;
         double[] slack = [0, present[0] * Skew.Length * rounding, 0, rounding, rounding, rounding];
         return stored.Zip(present, slack).All(item => Math.Abs(item.First - item.Second) <= SumRounding * Math.Abs(item.First) + item.Third);
     }

@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Stepping;
@@ -20,7 +21,7 @@ internal static class Advice
         remedies.Add(stepper.Steady is null ? "a shorter time.step" : "a run in time, since the flow may have no stable steady state");
         if (setup.Time.Scheme == Scheme.Bdf2)
             remedies.Add("scheme = \"bdf1\"");
-        if (setup.Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Open { Backflow: false }))
+        if (setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Backflow: false }))
             remedies.Add("backflow = true on the open boundaries");
         remedies.Add(setup.Solver.Method == SolverMethod.Direct ? "a finer mesh" : "a finer mesh, or solver.method = \"direct\"");
         string place = stepper.Steady is null ? $"step {timeline.Steps + 1}, from t = {timeline.Current.Time:G6}" : "the steady solve (step 1)";

@@ -1,3 +1,4 @@
+using Micropolar.Discrete;
 using Micropolar.Stepping;
 
 namespace Micropolar.Runs;

@@ -33,8 +33,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         {
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
-            ["widest_spread"] = stepper.Settling?.WidestSpread,
-            ["warming"] = (stepper.Control as AdaptiveSteps)?.Warming,
+            ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
+            ["shifts"] = Columns.List((stepper.Control as AdaptiveSteps)?.Shifts ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             ["recorder"] = recorder.Save(),
@@ -58,10 +58,11 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         {
             (control.Proposal, control.Rejections) = (saved[0], (int)saved[1]);
             saved.AsSpan(2).CopyTo(control.Sizes);
-            control.Warming = (double?)extras["warming"] ?? 0;
+            Columns.Numbers(extras["shifts"] ?? new JsonArray()).CopyTo(control.Shifts, 0);
         }
 
-        stepper.Settling?.WidestSpread = (double?)extras["widest_spread"] ?? 0;
+        if (stepper.Settling is { } settling)
+            Columns.Numbers(extras["widest_spreads"] ?? new JsonArray()).CopyTo(settling.WidestSpreads, 0);
         stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
         recorder.Restore(extras["recorder"]!);

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Fem;
 using Micropolar.Petsc;
 using Micropolar.Results;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
 
 namespace Micropolar.Runs;
@@ -61,8 +62,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             failure = error is SolveException unsolved ? Advice.For(stepper, unsolved) : error.Message;
         }
 
-        if (stepper.Control is FixedSteps { HasCutSteps: true })
-            Warn("the magnetic forces were too strong for some steps, which were taken in parts; a shorter time.step would be more accurate");
+        if (stepper.Control is FixedSteps { HasCutSteps: true } && failure is null)
+            Warn("the nonlinear equations of some steps had no solution nearby, so those were taken in parts; a shorter time.step would be more accurate");
         foreach (string option in stepper.Context.UnusedOptions.Where(_ => failure is null))
             Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
         return Conclude(stepper, recorder, status, failure);

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
-using Micropolar.Solvers;
 using Micropolar.Stepping;
+using Micropolar.Toml;
 
 namespace Micropolar.Runs;
 
@@ -25,7 +26,7 @@ internal sealed class RunSummary(Case setup, int ranks)
         foreach (var phase in Enum.GetValues<Phase>())
             seconds[phase.Key()] = Math.Round(stepper.Context.Clock[phase], 4);
         measured["seconds"] = seconds;
-        measured["preconditioners"] = new JsonObject(stepper.Model.Equations.Select(equation => KeyValuePair.Create<string, JsonNode?>(
+        measured["preconditioners"] = new JsonObject(stepper.Stages.All.Select(equation => KeyValuePair.Create<string, JsonNode?>(
             equation.Solver.Name, new JsonObject { ["kind"] = equation.Solver.Preconditioner?.Key(), ["builds"] = equation.Solver.Builds })));
         using var process = Process.GetCurrentProcess();
         measured["peak_bytes_per_rank"] = (long)stepper.Fem.Ranks.Max(process.PeakWorkingSet64);

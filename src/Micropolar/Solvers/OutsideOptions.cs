@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Petsc;
+using Micropolar.Toml;
 
 namespace Micropolar.Solvers;
 

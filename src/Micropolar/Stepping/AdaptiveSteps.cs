@@ -1,18 +1,29 @@
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 
 namespace Micropolar.Stepping;
 
 /// <summary>Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.</summary>
-internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, double tolerance) : IStepControl
+internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Timeline timeline, double tolerance) : IStepControl
 {
     /// <summary>Variable-step bdf2 is stable while steps grow by less than 1 + √2.</summary>
     private const double MostGrowth = 2;
 
-    /// <summary>A smaller gain is not worth disturbing the preconditioners and the guesses.</summary>
-    private const double LeastGrowth = 1.25;
+    /// <summary>A smaller change is not worth disturbing the preconditioners and the guesses.</summary>
+    private const double LeastGrowth = 1.25, LeastShrinking = 0.92;
 
-    private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
+    private const double Safety = 0.85, MostShrinking = 0.2, ShrinkingAfterFailure = 0.25;
+
+    /// <summary>As a share of the time: below it a step is lost in rounding.</summary>
+    private const double ShortestStep = 1e-11;
+
+    /// <summary>From this many steps before an output on, they are of even length.</summary>
+    private const int EvenSteps = 10;
+
+    private const double Slack = 1e-6;
+
+    private readonly Quantity[] judged = [.. fem.Case.Evolving];
     private readonly VaryingData data = new(fem);
     private readonly Level miss = new(fem);
     private readonly int order = fem.Case.Time.Scheme == Scheme.Bdf2 ? 2 : 1;
@@ -21,10 +32,10 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
     public double Proposal { get; set; } = fem.Case.Time.Step * Math.Sqrt(tolerance);
 
     /// <summary>The largest that each field has been.</summary>
-    public double[] Sizes { get; } = new double[fem.Case.Quantities.Count - 1];
+    public double[] Sizes { get; } = new double[fem.Case.Equations.Count];
 
-    /// <summary>How far the mean temperature has moved. In a uniform fluid it is all that there is to judge an error by.</summary>
-    public double Warming { get; set; }
+    /// <summary>How far the mean of each field with an arbitrary zero has moved. In a uniform one it is all there is to judge by.</summary>
+    public double[] Shifts { get; } = new double[fem.Case.Equations.Count];
 
     public int Rejections { get; set; }
 
@@ -32,11 +43,12 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
     public double NextTime()
     {
         var time = fem.Case.Time;
-        double now = timeline.Current.Time, last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
-        double stop = fem.Case.OutputEvery is int every ? time.TimeOf(((long)((now / time.Step + 1e-6) / every) + 1) * every) : time.End;
+        double now = timeline.Current.Time;
+        double last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
+        double stop = fem.Case.OutputEvery is int every ? time.TimeOf(((long)((now / time.Step + Slack) / every) + 1) * every) : time.End;
         double length = Math.Min(Math.Min(Proposal, MostGrowth * last), time.MaxStep);
-        double steps = Math.Ceiling((stop - now) / length - 1e-6);
-        double next = steps <= 1 ? stop : now + (steps <= 10 ? (stop - now) / steps : length);
+        double steps = Math.Ceiling((stop - now) / length - Slack);
+        double next = steps <= 1 ? stop : now + (steps <= EvenSteps ? (stop - now) / steps : length);
         while (next - now > time.Step && !data.IsSmooth(now, next, tolerance))
             next = now + 0.5 * (next - now);
         return next;
@@ -46,32 +58,59 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
     {
         if (timeline.Levels.Count <= order)
             return true;
-        double error = Error(step) / tolerance, factor = 0.85 * Math.Pow(error, -1.0 / (order + 1));
+        double error = Error(step) / tolerance;
+        double factor = Safety * Math.Pow(error, -1.0 / (order + 1));
         if (!(error <= 1))
         {
-            Reject(step, Math.Max(0.2, factor), "the error stays above time.tolerance");
+            Reject(step, Math.Max(MostShrinking, factor), new("the error stays above time.tolerance"));
             return false;
         }
 
-        if (fem.Case.Heat is not null)
-            Warming += MeanTemperature(step.Next) - MeanTemperature(step.Last);
-        Proposal = factor >= LeastGrowth ? step.Length * Math.Min(factor, MostGrowth) : factor < 0.92 ? step.Length * factor : step.Length;
+        foreach (var (f, quantity) in judged.Index().Where(field => field.Item.HasArbitraryZero))
+            Shifts[f] += MeanOf(quantity, step.Next) - MeanOf(quantity, step.Last);
+        Proposal = step.Length * (factor >= LeastGrowth ? Math.Min(factor, MostGrowth) : factor < LeastShrinking ? factor : 1);
         return true;
     }
 
-    public void Shorten(in Step step, string reason) => Reject(step, 0.25, reason);
+    public void Shorten(in Step step, SolveException fault) => Reject(step, ShrinkingAfterFailure, fault);
 
-    private double MeanTemperature(Level level) => fem.Velocity.Means.Of(level[Quantity.Temperature]).Average();
+    private double MeanOf(Quantity quantity, Level level) => fem.OperatorsOf(quantity).Means.Of(level[quantity]).Average();
 
-    private void Reject(in Step step, double factor, string reason)
+    private void Reject(in Step step, double factor, SolveException fault)
     {
-        (Proposal, Rejections) = (factor * step.Length, Rejections + 1);
-        if (!(Proposal > 1e-11 * Math.Max(step.Time, fem.Case.Time.Step)))
-            throw new SolveException($"{reason} even at a step of {step.Length:G3}");
+        Proposal = factor * step.Length;
+        Rejections++;
+        if (!(Proposal > ShortestStep * Math.Max(step.Time, fem.Case.Time.Step)))
+            throw fault.Remedy is not null ? fault : new SolveException($"{fault.Message} even at a step of {step.Length:G3}");
     }
 
     /// <summary>Milne's estimate: the solution and the polynomial through the old levels miss by known multiples of the same derivative.</summary>
     private double Error(in Step step)
+    {
+        // Spin below this share of the velocity over the domain's size may be noise from the flow.
+        const double SpinNoise = 1e-2;
+        FindMiss(step);
+        double share = 1 / (1 + step.Rate * (step.Time - timeline.Levels[order].Time));
+        double worst = 0, speed = 0;
+        foreach (var (f, quantity) in judged.Index())
+        {
+            // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
+            double size = Math.Max(fem.SizeOf(quantity, step.Next[quantity]), Math.Abs(Shifts[f]));
+            double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
+            double noise = quantity == fem.Flow.Velocity ? NoiseSpeed(step) : quantity == fem.Flow.Spin ? SpinNoise * speed / fem.Pressure.Diameter : 0;
+            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
+            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Size(miss[quantity]) / scale : 0;
+            worst = Math.Max(worst, error);
+            if (quantity == fem.Flow.Velocity)
+                speed = scale;
+            if (error <= tolerance)
+                Sizes[f] = Math.Max(Sizes[f], size);
+        }
+
+        return worst;
+    }
+
+    private void FindMiss(in Step step)
     {
         var levels = timeline.Levels;
         miss.CopyFrom(step.Next);
@@ -82,24 +121,14 @@ internal sealed class AdaptiveSteps(Discretization fem, Timeline timeline, doubl
                 weight *= i == j ? 1 : (step.Time - levels[j].Time) / (levels[i].Time - levels[j].Time);
             miss.Combine(1, miss, -weight, levels[i]);
         }
-
-        double share = 1 / (1 + step.Rate * (step.Time - levels[order].Time)), length = fem.Velocity.Diameter, worst = 0, speed = 0;
-        for (int f = 0; f < judged.Length; f++)
-        {
-            // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
-            var field = step.Next[judged[f]];
-            double size = fem.SizeOf(judged[f], field), change = fem.Velocity.Distance(step.Rate, field, 1, step.Past[judged[f]]);
-            size = judged[f] == Quantity.Temperature ? Math.Max(size, Math.Abs(Warming)) : size;
-            double noise = judged[f] switch { Quantity.Velocity => NoiseSpeed(step), Quantity.Spin => speed / length, _ => 0 };
-            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(change * fem.Case.Time.Step, noise));
-            double error = scale > 0 ? share * fem.Velocity.Size(miss[judged[f]]) / scale : 0;
-            (worst, speed, Sizes[f]) = (Math.Max(worst, error), f == 0 ? 1e-2 * scale : speed, error <= tolerance ? Math.Max(Sizes[f], size) : Sizes[f]);
-        }
-
-        return worst;
     }
 
-    /// <summary>What a thousandth of the pressure force would do in one nominal step.</summary>
-    private double NoiseSpeed(in Step step) =>
-        1e-3 * fem.Pressure.Spread(step.Next.Pressure) / fem.Pressure.Diameter / (1 / fem.Case.Time.Step + 100 * fem.Case.Material.Nu0 / Math.Pow(fem.Pressure.Diameter, 2));
+    /// <summary>What a small share of the pressure's force would do in one nominal step, against the viscosity of eddies.</summary>
+    private double NoiseSpeed(in Step step)
+    {
+        const double Share = 1e-3, EddiesAcross = 10;
+        double length = fem.Pressure.Diameter;
+        double resistance = 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / length, 2);
+        return Share * fem.Pressure.Spread(step.Next.Pressure) / length / resistance;
+    }
 }

@@ -1,7 +1,8 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
-using Micropolar.Physics;
 
 namespace Micropolar.Stepping;
 
@@ -9,13 +10,13 @@ namespace Micropolar.Stepping;
 internal sealed class Anderson(Discretization fem, int depth)
 {
     /// <summary>The pressure does not feed back, so its change says nothing.</summary>
-    private readonly Quantity[] judged = [.. fem.Case.Quantities.Except([Quantity.Pressure])];
+    private readonly Quantity[] judged = [.. fem.Case.Evolving];
     private readonly List<(Level Image, Level Change)> differences = [];
     private readonly Level latest = new(fem), image = new(fem), change = new(fem);
 
     /// <summary>[field][column, column] of the differences of changes.</summary>
-    private readonly double[][] products = [.. fem.Case.Quantities.Skip(1).Select(_ => new double[depth * depth])];
-    private readonly double[] sizes = new double[fem.Case.Quantities.Count - 1];
+    private readonly double[][] products = [.. fem.Case.Equations.Select(_ => new double[depth * depth])];
+    private readonly double[] sizes = new double[fem.Case.Equations.Count];
     private int rounds;
 
     /// <summary>The x that was last remembered.</summary>
@@ -32,25 +33,31 @@ internal sealed class Anderson(Discretization fem, int depth)
     /// <summary><paramref name="level"/> holds g of the remembered x. Returns the largest change of a field, as a share of its size.</summary>
     public double Compare(Level level)
     {
+        // Motion far below its noise floor is not judged against itself.
+        const double FarBelow = 1e-6;
         latest.Combine(1, level, -1, Start);
-        Span<double> squares = stackalloc double[2 * judged.Length];
-        for (int f = 0; f < judged.Length; f++)
-            (squares[2 * f], squares[2 * f + 1]) = (Arrays.Dot(level[judged[f]].Owned, level[judged[f]].Owned), Arrays.Dot(latest[judged[f]].Owned, latest[judged[f]].Owned));
+        double[] squares = [.. judged.Select(quantity => Arrays.Dot(level[quantity].Owned, level[quantity].Owned))];
+        double[] changes = [.. judged.Select(quantity => Arrays.Dot(latest[quantity].Owned, latest[quantity].Owned))];
         fem.Ranks.Sum(squares);
-        if (Array.IndexOf(judged, Quantity.Temperature) is int heat and >= 0)
-            squares[2 * heat] = fem.Velocity.Space.GlobalCount * Math.Pow(fem.SizeOf(Quantity.Temperature, level[Quantity.Temperature]), 2);
-        double worst = 0, magnetic = fem.Case.Magnetism is { } constants ? constants.Mu0 / fem.Case.Material.Density / constants.Susceptibility * squares[^2] : 0;
-        for (int f = 0; f < judged.Length; f++)
+        fem.Ranks.Sum(changes);
+        double worst = 0;
+        foreach (var (f, quantity) in judged.Index())
         {
+            if (quantity.HasArbitraryZero)
+                squares[f] = level[quantity].Space.GlobalCount * Math.Pow(fem.SizeOf(quantity, level[quantity]), 2);
+            double floor = fem.Case.Noises.Where(noise => noise.Field == quantity).Sum(noise => noise.Ratio * squares[Array.IndexOf(judged, noise.Cause)]);
+
             // Each field counts relative to the largest it has been, so one that dies away stops counting.
-            // In a ferrofluid, motion with far less energy than the magnetization may be noise, and counts for that much less.
-            double floor = judged[f] switch { Quantity.Velocity => magnetic, Quantity.Spin => magnetic / fem.Case.Material.J, _ => 0 };
-            sizes[f] = Math.Max(sizes[f], Math.Max(squares[2 * f], floor));
-            worst = squares[2 * f + 1] == 0 ? worst : Math.Max(worst, squares[2 * f + 1] / Math.Max(squares[2 * f], 1e-6 * floor));
+            sizes[f] = Math.Max(sizes[f], Math.Max(squares[f], floor));
+            if (changes[f] > 0)
+                worst = Math.Max(worst, changes[f] / Math.Max(squares[f], FarBelow * floor));
         }
 
         return Math.Sqrt(worst);
     }
+
+    /// <summary>A strong field turns the solver's noise into torques that no residual can get below, though they move nothing.</summary>
+    public bool IsNoise(double change, double tolerance) => change <= tolerance && fem.Case.Noises.Count > 0;
 
     /// <summary>After <see cref="Compare"/>, puts the next x in <paramref name="level"/>.</summary>
     public void Mix(Level level)

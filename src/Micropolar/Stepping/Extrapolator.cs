@@ -1,7 +1,8 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
 
 namespace Micropolar.Stepping;
 
@@ -51,7 +52,6 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
         field.Combine(weights[times.Count - 1], differences[^1], 0, differences[^1]);
         for (int k = times.Count - 2; k >= 0; k--)
             field.Combine(level.Time - times[k], field, weights[k], differences[k]);
-        level.Touch();
     }
 
     /// <summary>The terms at some of the unknowns, and what their sum misses of the field.</summary>

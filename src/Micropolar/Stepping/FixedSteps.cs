@@ -1,11 +1,14 @@
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
-/// <summary>Ends steps at the multiples of time.step. One that strong magnetic forces leave without a solution nearby is taken in parts.</summary>
+/// <summary>Ends steps at the multiples of time.step. One whose nonlinear equations find no solution nearby is taken in parts.</summary>
 internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepControl
 {
+    /// <summary>As a share of time.step.</summary>
+    private const double ShortestPart = 1e-4;
+
     private double longestPart = double.PositiveInfinity;
 
     public bool HasCutSteps { get; private set; }
@@ -24,5 +27,11 @@ internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepCo
         return true;
     }
 
-    public void Shorten(in Step step, string reason) => (longestPart, HasCutSteps) = step.Length > 1e-4 * time.Step ? (step.Length / 4, true) : throw new SolveException(reason);
+    public void Shorten(in Step step, SolveException fault)
+    {
+        if (step.Length <= ShortestPart * time.Step)
+            throw fault;
+        longestPart = step.Length / 4;
+        HasCutSteps = true;
+    }
 }

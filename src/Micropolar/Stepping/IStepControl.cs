@@ -1,4 +1,4 @@
-using Micropolar.Physics;
+using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
@@ -10,6 +10,6 @@ internal interface IStepControl
     /// <summary>For a step that was solved. If not, the next one is shorter.</summary>
     bool Accepts(in Step step);
 
-    /// <summary>Makes the next try shorter, or throws a <see cref="SolveException"/> with the reason if it cannot be.</summary>
-    void Shorten(in Step step, string reason);
+    /// <summary>Makes the next try shorter, or throws the fault if it cannot be.</summary>
+    void Shorten(in Step step, SolveException fault);
 }

@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 using Micropolar.Solvers;
@@ -16,11 +17,11 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
     /// <summary>Collective. Refuses a case that cannot fit.</summary>
     public static ProblemSize Check(Case setup, ICommunicator ranks, int ranksOnThisMachine)
     {
-        int d = setup.Dimension, equations = setup.Quantities.Count - 1 + (setup.Magnetism is null ? 0 : 2);
+        int d = setup.Dimension, equations = setup.Equations.Count + 2 * setup.Parts.Count;
         double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree)), pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
-        double unknowns = setup.Quantities.Sum(quantity => quantity == Quantity.Pressure ? pressures : nodes * quantity.Width(d));
+        double unknowns = setup.Solved.Sum(quantity => quantity.Width * (quantity.HasLowerDegree ? pressures : nodes));
         double pairs = Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2)), entries = 0.7 * pairs;
-        double flow = d * nodes + pressures, block = setup.Conditions[Quantity.Velocity].Any(entry => entry.Condition is Condition.Slip) ? d : 1;
+        double flow = d * nodes + pressures, block = setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip) ? d : 1;
         double bytes = ranks.Size * BytesPerProcess + 4 * pairs + entries * (50 + 36 * (equations + block - 1)) + unknowns * (setup.Time.Scheme == Scheme.Steady ? 800 : 450);
         double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranksOnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
         bool direct = setup.Solver.Method == SolverMethod.Direct;

@@ -1,5 +1,5 @@
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
@@ -9,18 +9,18 @@ internal sealed class Settling(Discretization fem, double tolerance)
     private readonly VaryingData data = new(fem);
     private double nextChange;
 
-    /// <summary>A temperature that becomes uniform has no spread left, so the largest that it has had counts.</summary>
-    public double WidestSpread { get; set; }
+    /// <summary>For each field with an arbitrary zero. One that becomes uniform has no spread left, so the largest that it has had counts.</summary>
+    public double[] WidestSpreads { get; } = new double[fem.Case.Equations.Count];
 
     public bool IsReached(in Step step)
     {
         bool isStill = true;
-        foreach (var quantity in fem.Case.Quantities.Where(quantity => quantity != Quantity.Pressure))
+        foreach (var (f, quantity) in fem.Case.Evolving.Index())
         {
             double size = fem.SizeOf(quantity, step.Next[quantity]);
-            if (quantity == Quantity.Temperature)
-                size = WidestSpread = Math.Max(WidestSpread, size);
-            isStill &= fem.Velocity.Distance(step.Rate, step.Next[quantity], 1, step.Past[quantity]) <= tolerance * size;
+            if (quantity.HasArbitraryZero)
+                size = WidestSpreads[f] = Math.Max(WidestSpreads[f], size);
+            isStill &= fem.RateOf(quantity, step) <= tolerance * size;
         }
 
         if (!isStill || step.IsFirst || step.Time < nextChange)

@@ -1,5 +1,5 @@
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
@@ -7,7 +7,7 @@ namespace Micropolar.Stepping;
 /// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and marches in a pseudo-time until it
 /// is near the solution. The pseudo-steps grow as the residual falls, and after a further stall shrink or grow as it was wild or calm. Collective.
 /// </summary>
-internal sealed class SteadyIteration(Discretization fem, Model model, Timeline timeline, Sweeper sweeper, List<string> warnings)
+internal sealed class SteadyIteration(Discretization fem, Stages stages, Timeline timeline, Sweeper sweeper, List<string> warnings)
 {
     private const int Patience = 30, MostStalls = 5, MostRounds = 2000;
 
@@ -16,6 +16,9 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
 
     /// <summary>What enters and does not leave, as a share of what passes through: mentioned above the first, refused above the second.</summary>
     private const double NotableImbalance = 1e-5, LargeImbalance = 2e-3;
+
+    /// <summary>What is left of the pseudo-step's rate each time that the residual has halved.</summary>
+    private const double Easing = 0.8;
 
     private readonly Anderson anderson = new(fem, 20);
     private readonly Level best = new(fem);
@@ -42,13 +45,15 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
         }
         catch (SolveException error)
         {
+            // A formula that fails at the first guess has no better state to go back to.
+            if (error.Remedy is not null && (Rounds == 1 || stalls == MostStalls))
+                throw;
             Stall(error.Message, isCalm: false);
             return null;
         }
 
-        // A strong field turns the solver's noise in m into torques that no residual can get below, though they move nothing.
         double change = anderson.Compare(state);
-        if ((change <= step.Tolerance && model.IsImplicitlyCoupled) || Excess <= 1)
+        if (anderson.IsNoise(change, step.Tolerance) || Excess <= 1)
         {
             RefuseImbalance();
             RefuseRunaway();
@@ -61,8 +66,14 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
             best.CopyFrom(anderson.Start);
         }
 
-        (idle, milestone) = Excess < 0.5 * milestone ? (0, Excess) : (idle + 1, milestone);
-        rate *= idle == 0 ? 0.8 : 1;
+        idle++;
+        if (Excess < 0.5 * milestone)
+        {
+            idle = 0;
+            milestone = Excess;
+            rate *= Easing;
+        }
+
         isMarching &= change > NearSteady && idle < Patience * stalls;
         if (idle > Patience * (1 + 2 * stalls) || Rounds >= MostRounds)
             Stall($"its residual stays at {least:G2} times the one allowed", isCalm: change < NearSteady);
@@ -75,11 +86,11 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
 
     private void RefuseImbalance()
     {
-        foreach (var equation in model.Equations.OfType<CarriedEquation>())
+        foreach (var equation in stages.Balances)
         {
-            if (equation.Anchor?.Imbalance() is not var (net, share) || share <= NotableImbalance)
+            if (equation.Transport.Anchor?.Imbalance() is not var (net, share) || share <= NotableImbalance)
                 continue;
-            string name = equation.Transport.Quantity.Key();
+            string name = equation.Transport.Quantity.Name;
             string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net {(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} "
                 + $"({100 * share:G2}% of what passes through)";
             if (share > LargeImbalance)
@@ -91,25 +102,30 @@ internal sealed class SteadyIteration(Discretization fem, Model model, Timeline 
     /// <summary>A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.</summary>
     private void RefuseRunaway()
     {
-        foreach (var equation in model.Equations.OfType<IBalance>().Where(equation => equation.Transport is { Decay: 0, Boundary.Constraints.AnyFixed: false }))
+        foreach (var equation in stages.Balances.Where(equation => IsUnheld(equation.Transport)))
         {
             var residual = equation.Reaction.Blank();
             residual.CopyFrom(equation.Reaction);
             equation.Transport.Boundary.Constraints.Slide(residual.Owned);
-            if (fem.Velocity.Density(equation.Transport.Supply) is > 0 and var sources && fem.Velocity.Density(residual) > 1e-2 * sources)
-                throw new SolveException($"there is no steady state: no boundary prescribes the {equation.Transport.Quantity.Key()}, and its sources do not balance");
+            if (equation.Transport.Operators.Density(equation.Transport.Supply) is > 0 and var sources && equation.Transport.Operators.Density(residual) > 1e-2 * sources)
+                throw new SolveException($"there is no steady state: no boundary prescribes the {equation.Transport.Quantity.Name}, and its sources do not balance");
         }
     }
+
+    private static bool IsUnheld(Transport equation) => !equation.Boundary.Constraints.AnyFixed && equation.Terms.All(term => term.Mass.IsZero);
 
     private void Stall(string reason, bool isCalm)
     {
         var state = timeline.Current;
-        double length = fem.Velocity.Diameter, speed = fem.Velocity.Size(anderson.Start.Velocity);
+        double length = fem.Fluid.Operators.Diameter, speed = fem.Fluid.Operators.Size(anderson.Start.Velocity);
         state.CopyFrom(double.IsFinite(least) ? best : anderson.Start);
         if (++stalls > MostStalls || Rounds >= MostRounds)
             throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");
-        firstRate = stalls > 1 ? (isCalm ? 0.25 : 4) * firstRate : 2 * (speed + fem.Case.Material.Nu0 / length) / length;
-        (rate, idle, milestone, isMarching) = (firstRate, 0, double.PositiveInfinity, true);
+        firstRate = stalls > 1 ? (isCalm ? 0.25 : 4) * firstRate : 2 * (speed + stages.Flow.Transport.Diffusion / length) / length;
+        rate = firstRate;
+        idle = 0;
+        milestone = double.PositiveInfinity;
+        isMarching = true;
         anderson.Restart();
     }
 }

@@ -1,5 +1,6 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
 using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
@@ -20,13 +21,13 @@ internal sealed class Stepper : Owner
             Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes) { IsSteady = time.Scheme == Scheme.Steady });
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
-            Model = Own(new Model(Fem, Context));
-            (Timeline, Sweeper) = (new(Fem), new(Fem, Model, Context.Clock));
-            extrapolators = [.. Fem.Stored.Except([Quantity.Head]).Select(quantity => new Extrapolator(quantity, ranks))];
+            Stages = Own(new Stages(Fem, Context));
+            (Timeline, Sweeper) = (new(Fem), new(Fem, Stages, Context.Clock));
+            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head]).Select(quantity => new Extrapolator(quantity, ranks))];
             watches = [.. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem)];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
-            Steady = time.Scheme == Scheme.Steady ? new(Fem, Model, Timeline, Sweeper, Warnings) : null;
-            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Timeline, tolerance) : new FixedSteps(time, Timeline);
+            Steady = time.Scheme == Scheme.Steady ? new(Fem, Stages, Timeline, Sweeper, Warnings) : null;
+            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Stages.Flow.Transport, Timeline, tolerance) : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
         {
@@ -39,7 +40,7 @@ internal sealed class Stepper : Owner
 
     public Discretization Fem { get; }
 
-    public Model Model { get; }
+    public Stages Stages { get; }
 
     public Timeline Timeline { get; }
 
@@ -62,7 +63,7 @@ internal sealed class Stepper : Owner
     /// <summary>The number of nominal steps that the present time stands at, if it is a whole one.</summary>
     public long? GridIndex => Timeline.Current.Time / time.Step is var steps && Math.Abs(steps - Math.Round(steps)) < 1e-6 ? (long)Math.Round(steps) : null;
 
-    public void Start() => new InitialData(Fem, Model, Context).Fill(Timeline.Current);
+    public void Start() => new InitialData(Fem, Stages, Context).Fill(Timeline.Current);
 
     /// <summary>Returns the accepted step, or null after a rejected one or a round of a steady solve.</summary>
     public Step? Advance()
@@ -118,20 +119,17 @@ internal sealed class Stepper : Owner
 
     private bool TrySolve(in Step step)
     {
-        string? fault;
         try
         {
-            fault = Sweeper.Solve(step) ? null : "the magnetic forces and the flow do not come to agree";
+            Sweeper.Solve(step);
         }
-        catch (SolveException error) when (Control is AdaptiveSteps)
+        catch (SolveException fault) when (Control is AdaptiveSteps || Stages.IsNonlinear)
         {
-            fault = error.Message;
+            Control.Shorten(step, fault);
+            return false;
         }
 
-        if (fault is null)
-            return Control.Accepts(step);
-        Control.Shorten(step, fault);
-        return false;
+        return Control.Accepts(step);
     }
 
     /// <summary>Each watch speaks once.</summary>

@@ -1,32 +1,45 @@
+using Micropolar.Algebra;
 using Micropolar.Cases;
-using Micropolar.Physics;
-using Micropolar.Solvers;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 
 namespace Micropolar.Stepping;
 
 /// <summary>Solves a step's equations one after another, and counts the iterations. Collective.</summary>
-internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
+internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
 {
     /// <summary>Equations agree once none starts with a residual above this many times the one it solves to.</summary>
     public const double Agreement = 10;
 
-    /// <summary>Rounds in which the change must halve.</summary>
-    private const int Patience = 25;
+    /// <summary>Rounds in which the change must halve, and rounds that the acceleration remembers.</summary>
+    private const int Patience = 25, Depth = 15;
+
+    /// <summary>What a solve must gain while the others still move.</summary>
+    private const double Reduction = 1e-3;
 
     private Anderson? anderson;
 
-    /// <summary>For each equation, in the latest step and its rejected tries.</summary>
-    public int[] Iterations { get; } = new int[model.Equations.Count];
+    /// <summary>For each stage, in the latest step and its rejected tries.</summary>
+    public int[] Iterations { get; } = new int[stages.All.Length];
 
     /// <summary>Once through. Returns the largest ratio of a starting residual to the one allowed.</summary>
     public double Sweep(in Step step)
     {
         using var timing = clock.Measure(Phase.Assembly);
         double excess = 0;
-        for (int e = 0; e < Iterations.Length; e++)
+        foreach (var (s, stage) in stages.All.Index())
         {
-            var report = model.Equations[e].Solve(step);
-            (Iterations[e], excess) = (Iterations[e] + report.Iterations, Math.Max(excess, report.Excess));
+            try
+            {
+                var report = stage.Solve(step);
+                Iterations[s] += report.Iterations;
+                excess = Math.Max(excess, report.Excess);
+            }
+            catch (SolveException fault) when (fault.Remedy is null && stage is IBalance balance)
+            {
+                balance.Transport.BlameFormulas(step);
+                throw;
+            }
         }
 
         return excess;
@@ -34,36 +47,38 @@ internal sealed class Sweeper(Discretization fem, Model model, Clock clock)
 
     public bool LeftAsGuessed(Quantity quantity)
     {
-        for (int e = 0; e < Iterations.Length && !model.IsImplicitlyCoupled; e++)
-        {
-            if (model.Equations[e] is IBalance balance && (balance.Transport.Quantity == quantity || (quantity == Quantity.Pressure && balance is CoupledFlow)))
-                return Iterations[e] == 0;
-        }
-
-        return false;
+        bool Solves(IStage stage) => stage is IBalance balance && (balance.Transport.Quantity == quantity || (quantity == fem.Flow.Pressure && balance is CoupledFlow));
+        return !stages.IsImplicitlyCoupled && Array.FindIndex(stages.All, Solves) is int s and >= 0 && Iterations[s] == 0;
     }
 
-    /// <summary>False if equations that must agree did not.</summary>
-    public bool Solve(in Step step)
+    /// <summary>Sweeps until the equations agree.</summary>
+    public void Solve(in Step step)
     {
-        if (!model.IsImplicitlyCoupled)
+        if (!stages.IsImplicitlyCoupled)
         {
             Sweep(step);
-            return true;
+            return;
         }
 
-        (anderson ??= new(fem, 15)).Restart();
+        (anderson ??= new(fem, Depth)).Restart();
         double milestone = double.PositiveInfinity;
-        for (int idle = 0; idle < Patience;)
+        for (int idle = 0; idle < Patience; idle++)
         {
             anderson.Remember(step.Next);
-            double change = Sweep(step with { Reduction = 1e-3 }) <= Agreement ? 0 : anderson.Compare(step.Next);
-            if (change <= step.Tolerance)
-                return true;
-            (idle, milestone) = change < 0.5 * milestone ? (0, change) : (idle + 1, milestone);
+            if (Sweep(step with { Reduction = Reduction }) <= Agreement)
+                return;
+            double change = anderson.Compare(step.Next);
+            if (anderson.IsNoise(change, step.Tolerance))
+                return;
+            if (change < 0.5 * milestone)
+            {
+                milestone = change;
+                idle = -1;
+            }
+
             anderson.Mix(step.Next);
         }
 
-        return false;
+        throw new SolveException("the equations, which read each other's fields, do not come to agree");
     }
 }

@@ -1,5 +1,5 @@
 using Micropolar.Cases;
-using Micropolar.Physics;
+using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
@@ -45,7 +45,8 @@ internal sealed class Timeline
     public Step BeginRound(double rate, double tolerance)
     {
         past.Combine(rate, Current, 0, Current);
-        return new(1, rate, Current, Current, null, 0, past, Current, tolerance);
+        star.CopyFrom(Current);
+        return new(1, rate, Current, star, null, 0, past, star, tolerance);
     }
 
     public void Accept()

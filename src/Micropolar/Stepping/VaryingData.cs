@@ -1,7 +1,8 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Formulas;
-using Micropolar.Physics;
 
 namespace Micropolar.Stepping;
 
@@ -24,15 +25,16 @@ internal sealed class VaryingData
     {
         time = fem.Case.Time;
         ranks = fem.Ranks;
-        var space = fem.Velocity.Space;
-        foreach (var data in fem.Case.DataInCells)
-            Add(data, () => space.Positions[..space.Owned]);
-        foreach (var (condition, patches) in fem.Case.Conditions.SelectMany(entries => entries))
+        foreach (var equation in fem.Case.Equations)
         {
-            if (condition.Given is { } data)
-                Add(data, () => [.. space.OwnedNodesOn(fem.FacetsOf(patches)).Select(node => space.Positions[node])]);
+            var domain = fem.DomainOf(equation.Field);
+            var values = equation.Conditions.Where(entry => entry.Condition is Condition.Prescribed)
+                .Select(entry => Term.Decay(((Condition.Prescribed)entry.Condition).Values.Components) with { Patches = entry.Patches });
+            foreach (var term in equation.WeakForm().Concat(values))
+                Add(term.All, () => NodesOf(domain, term.Patches));
         }
 
+        Add([.. fem.Case.Fields.SelectMany(field => field.Meaning ?? [])], () => NodesOf(fem.Fluid, null));
         ranges = [.. signals.Select(EstimateRange)];
         ranks.Max(ranges);
     }
@@ -68,10 +70,26 @@ internal sealed class VaryingData
         return largest;
     }
 
-    /// <summary>Of a sum of products a(t) b(x), the factors a tell all.</summary>
-    private void Add(Data data, Func<Point[]> places)
+    private static Point[] NodesOf(Domain domain, int[]? patches)
     {
-        Formula[] varying = [.. data.Components.Where(component => component.Dependence.HasFlag(Dependence.Time))];
+        var space = domain.Operators.Space;
+        return patches is null ? space.Positions[..space.Owned] : [.. space.OwnedNodesOn(domain.FacetsOf(patches)).Select(node => space.Positions[node])];
+    }
+
+    /// <summary>The largest parts that depend on time and read no variable.</summary>
+    private static Formula[] DataIn(Formula[] formulas)
+    {
+        formulas = [.. formulas.Where(formula => formula.DependsOn(Dependence.Time)).Select(formula => formula.Untagged())];
+        HashSet<Formula> mixed = [];
+        foreach (var part in Formula.Parts(formulas).Where(part => part.Variable is not null || part.Arguments.Any(mixed.Contains)))
+            mixed.Add(part);
+        return [.. formulas.Concat(mixed.SelectMany(part => part.Arguments)).Distinct().Where(part => !mixed.Contains(part) && part.DependsOn(Dependence.Time))];
+    }
+
+    /// <summary>Of a sum of products a(t) b(x), the factors a tell all.</summary>
+    private void Add(Formula[] formulas, Func<Point[]> places)
+    {
+        var varying = DataIn(formulas);
         if (varying.Length == 0)
             return;
         if (Separation.Of(varying) is { } products)

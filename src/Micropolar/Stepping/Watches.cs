@@ -1,9 +1,12 @@
 using System.Numerics;
 using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
-using Micropolar.Physics;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Stepping;
 
@@ -23,13 +26,13 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
     /// <summary>Where this little of what enters stays, the flow only passes through.</summary>
     private const double PassingThrough = 0.05;
 
-    private readonly Field work = fem.NewField(Quantity.Velocity);
+    private readonly CellFormulas integrands = new(Integrands(fem.Case));
     private readonly Sampler sampler = new();
     private double gain;
 
     public static IEnumerable<IWatch> For(Discretization fem)
     {
-        BoundaryCondition[] openings = [.. fem.Case.Conditions[Quantity.Velocity].Where(entry => entry.Condition is Condition.Open { Backflow: false })];
+        BoundaryCondition[] openings = [.. fem.Case.Momentum.Conditions.Where(entry => entry.Condition is Condition.Open { Backflow: false })];
         return openings.Length > 0 ? [new InflowWatch(fem, openings)] : [];
     }
 
@@ -41,24 +44,30 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
         double kept = Math.Min(carried.Sum(), entering.Sum());
         if (kept <= PassingThrough * entering.Sum())
             return null;
-        double energy = 0.5 * Square(fem.Velocity.Mass, u);
-        double growth = energy - 0.5 * Square(fem.Velocity.Mass, step.Last.Velocity);
-        double dissipation = fem.Case.Material.Nu * Square(fem.Velocity.Stiffness, u);
+        double[] integrals = [0, 0, 0];
+        integrands.Integrate(fem.Fluid.BilinearCells.Batches, step.State with { Star = step.Last }, integrals);
+        fem.Ranks.Sum(integrals);
+        double energy = integrals[0], growth = energy - integrals[1], dissipation = integrals[2];
         gain += Math.Max(0, Math.Min(growth, step.Length * (kept - dissipation)));
         return gain <= NotableGain * energy ? null
-            : $"{openings[entering.IndexOf(entering.Max())].Condition.Given!.Origin}: at t = {step.Time:G4} fluid enters through this open boundary "
+            : $"{openings[entering.IndexOf(entering.Max())].Origin}: at t = {step.Time:G4} fluid enters through this open boundary "
                 + "and brings more energy than the flow dissipates, which can grow without bound. Write velocity = { backflow = true } here";
     }
 
-    private double Square(double[] matrix, Field u) => fem.Ranks.Sum(fem.Velocity.LocalSquare(matrix, u, work));
+    /// <summary>The kinetic energy now and before, and its dissipation.</summary>
+    private static Formula[] Integrands(Case setup)
+    {
+        var u = setup.Flow.Velocity;
+        return [0.5 * Square(u.Values), 0.5 * Square(u.At(When.Star)), setup.Material.Nu * Square(Grad(u))];
+    }
 
     /// <summary>−½ ⟨u·n, |u|²⟩ for each patch: where the fluid enters, and where it leaves.</summary>
     private double[] CarriedIn(Field velocity)
     {
-        double[] sums = new double[2 * fem.Patches.Length];
-        for (int patch = 0; patch < fem.Patches.Length; patch++)
+        double[] sums = new double[2 * fem.Fluid.Patches.Length];
+        for (int patch = 0; patch < fem.Fluid.Patches.Length; patch++)
         {
-            foreach (var batch in fem.Patches[patch].Batches)
+            foreach (var batch in fem.Fluid.Patches[patch].Batches)
             {
                 var u = sampler.Values(batch, velocity);
                 for (int q = 0; q < batch.Points; q++)
@@ -86,24 +95,35 @@ internal sealed class SpinLagWatch(Discretization fem) : IWatch
     /// <summary>These still feel the start.</summary>
     private const int FirstSteps = 3;
 
-    private int steps;
-    private double error, stress;
+    private readonly CellFormulas stresses = new(Stresses(fem.Case));
 
-    public static IEnumerable<IWatch> For(Discretization fem) =>
-        fem.Case.Time is { Scheme: Scheme.Bdf2, Tolerance: null } time && time.Step > fem.Case.Material.Bdf2StepBound ? [new SpinLagWatch(fem)] : [];
+    /// <summary>This rank's part of the error and of the viscous stress, summed over the steps.</summary>
+    private readonly double[] sums = [0, 0];
+    private int steps;
+
+    public static IEnumerable<IWatch> For(Discretization fem)
+    {
+        var (time, bound) = (fem.Case.Time, fem.Case.Material.Bdf2StepBound);
+        bool isProved = fem.Case.Material.NuR.IsZero || (bound.IsConstant && time.Step <= bound.Value);
+        return time is { Scheme: Scheme.Bdf2, Tolerance: null } && !isProved ? [new SpinLagWatch(fem)] : [];
+    }
 
     public string? See(in Step step, bool isLast)
     {
-        var material = fem.Case.Material;
         if (++steps > FirstSteps)
-        {
-            double size = fem.Velocity.Size(step.Next.Spin);
-            error += material.NuR * size * fem.Velocity.Distance(1, step.Next.Spin, 1, step.Star.Spin);
-            stress += material.Nu * size * size;
-        }
+            stresses.Integrate(fem.Fluid.BilinearCells.Batches, step.State, sums);
+        if (!isLast)
+            return null;
+        fem.Ranks.Sum(sums);
+        string bound = fem.Case.Material.Bdf2StepBound is { IsConstant: true } known ? $" = {known.Value:G4}" : "";
+        return sums[0] <= NotableError * sums[1] ? null
+            : $"time.step: the spin lagged the flow, with an error of {100 * sums[0] / sums[1]:F0}% of the viscous stress. "
+                + $"Use a shorter step or time.tolerance; bdf2 is proved stable for steps up to j nu / (8 nu_r^2){bound}";
+    }
 
-        return !isLast || error <= NotableError * stress ? null
-            : $"time.step: the spin lagged the flow, with an error of {100 * error / stress:F0}% of the viscous stress. "
-                + $"Use a shorter step or time.tolerance; bdf2 is proved stable for steps up to j nu / (8 nu_r^2) = {material.Bdf2StepBound:G4}";
+    private static Formula[] Stresses(Case setup)
+    {
+        var w = setup.Flow.Spin;
+        return [setup.Material.NuR * Sqrt(Square(w.Values) * Square(w.Values - w.At(When.Star))), setup.Material.Nu * Square(w.Values)];
     }
 }

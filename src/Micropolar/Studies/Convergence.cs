@@ -5,6 +5,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Measures;
+using Micropolar.Runs;
 using Micropolar.Stepping;
 
 namespace Micropolar.Studies;
@@ -69,6 +70,7 @@ internal sealed class Convergence
                 ["folder"] = trial.Name,
                 ["errors"] = new JsonObject(errors.GetValueOrDefault(trial, []).Select(pair => KeyValuePair.Create(pair.Key, Columns.Json(pair.Value)))),
                 ["orders"] = orders,
+                ["measures"] = trial.Summary?["measures"]?.DeepClone() ?? new JsonObject(),
             });
         }
 

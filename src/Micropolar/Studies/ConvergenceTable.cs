@@ -8,12 +8,13 @@ internal sealed class ConvergenceTable
 {
     private readonly JsonObject study;
     private readonly List<JsonNode> levels;
-    private readonly string[] norms;
+    private readonly string[] norms, measures;
 
     public ConvergenceTable(JsonObject study)
     {
         (this.study, levels) = (study, [.. study["levels"]!.AsArray().Select(level => level!)]);
         norms = [.. levels.SelectMany(level => level["errors"]!.AsObject().Select(pair => pair.Key)).Distinct()];
+        measures = [.. levels.SelectMany(level => level["measures"]!.AsObject().Select(pair => pair.Key)).Distinct()];
     }
 
     public void Save(string folder)
@@ -21,16 +22,16 @@ internal sealed class ConvergenceTable
         Storage.WriteWhole(Path.Combine(folder, "convergence.json"), study);
         Storage.WriteWhole(
             Path.Combine(folder, "convergence.csv"),
-            string.Concat(Rows("G12", "G12", "G6").Prepend(["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" })]).Select(Csv.Line)));
+            string.Concat(Rows("G12", "G12", "G6", "G12").Prepend(["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" }), .. measures]).Select(Csv.Line)));
         Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), $$"""
             \begin{table}
             \centering
             \caption{{{Escape((string)study["title"]!)}}}
-            \begin{tabular}{{{new string('r', 2 + 2 * norms.Length)}}}
+            \begin{tabular}{{{new string('r', 2 + 2 * norms.Length + measures.Length)}}}
             \hline
-            $h$ & $\tau${{string.Concat(norms.Select(norm => $" & {Symbol(norm)} & order"))}} \\
+            $h$ & $\tau${{string.Concat(norms.Select(norm => $" & {Symbol(norm)} & order"))}}{{string.Concat(measures.Select(name => $" & {Escape(name)}"))}} \\
             \hline
-            {{string.Concat(Rows("G4", "0.00e+00", "F2").Select(row => string.Join(" & ", row) + " \\\\\n"))}}\hline
+            {{string.Concat(Rows("G4", "0.00e+00", "F2", "G6").Select(row => string.Join(" & ", row) + " \\\\\n"))}}\hline
             \end{tabular}
             \end{table}
 
@@ -39,7 +40,7 @@ internal sealed class ConvergenceTable
 
     public override string ToString()
     {
-        string[][] rows = [["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" })], .. Rows("G4", "0.000e+00", "F2")];
+        string[][] rows = [["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" }), .. measures], .. Rows("G4", "0.000e+00", "F2", "G8")];
         return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, i) => cell.PadLeft(rows.Max(other => other[i].Length))))));
     }
 
@@ -57,14 +58,16 @@ internal sealed class ConvergenceTable
     private static string Symbol(string norm)
     {
         string[] parts = norm.Split('_');
-        string field = parts[0] switch { "velocity" => "u", "spin" => "w", "temperature" => @"\theta", _ => parts[0][..1] };
-        return $@"${field}$ in $\ell^{(parts[1] == "linf" ? @"\infty" : "2")}({(parts[2] == "h1" ? "H^1" : "L^2")})$";
+        string name = string.Join('_', parts[..^2]);
+        string field = name switch { "velocity" => "$u$", "pressure" => "$p$", "spin" => "$w$", "temperature" => @"$\theta$", "magnetization" => "$m$", _ => Escape(name) };
+        return $@"{field} in $\ell^{(parts[^2] == "linf" ? @"\infty" : "2")}({(parts[^1] == "h1" ? "H^1" : "L^2")})$";
     }
 
-    private IEnumerable<string[]> Rows(string size, string error, string order)
+    private IEnumerable<string[]> Rows(string size, string error, string order, string measure)
     {
         static string Cell(JsonNode? value, string format) => ((double?)value)?.ToString(format, System.Globalization.CultureInfo.InvariantCulture) ?? "";
         return levels.Select(level => (string[])[Cell(level["h"], size), Cell(level["step"], size),
-            .. norms.SelectMany(norm => new[] { Cell(level["errors"]![norm], error), Cell(level["orders"]![norm], order) })]);
+            .. norms.SelectMany(norm => new[] { Cell(level["errors"]![norm], error), Cell(level["orders"]![norm], order) }),
+            .. measures.Select(name => Cell(level["measures"]![name], measure))]);
     }
 }

@@ -1,8 +1,8 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
-using Micropolar.Physics;
 using Micropolar.Results;
 using Norms = System.Collections.Generic.Dictionary<string, double>;
 
@@ -20,16 +20,16 @@ internal static class FinestLevel
         using var finest = new Discretization(trials[^1].Case!, new Alone());
         Level best = LastState(study, trials[^1], finest), next = best;
         if (best.Head is not null)
-            finest.ToLowerDegree.Apply(finest.Whole(best, Quantity.Pressure), best.Pressure);
+            finest.ToLowerDegree.Apply(finest.Whole(best, finest.Flow.Pressure), best.Pressure);
         foreach (var trial in trials[..^1].AsEnumerable().Reverse())
         {
             using var fem = new Discretization(trial.Case!, new Alone());
             Level coarse = LastState(study, trial, fem), lifted = new(finest);
-            foreach (var fields in fem.Case.Quantities.GroupBy(quantity => lifted[quantity].Space))
+            foreach (var fields in finest.Case.Solved.Zip(fem.Case.Solved).GroupBy(pair => lifted[pair.First].Space))
             {
                 var points = new PointValues(fem, fields.Key.Positions);
-                foreach (var quantity in fields)
-                    lifted[quantity].Load(Read(fem, coarse, quantity, points));
+                foreach (var (fine, own) in fields)
+                    lifted[fine].Load([.. points.Read(coarse, own).Select(value => value / own.Unit)]);
             }
 
             (errors[trial], changes[trial], next) = (Distance(finest, lifted, best), Distance(finest, lifted, next), lifted);
@@ -38,21 +38,18 @@ internal static class FinestLevel
         return (errors, changes);
     }
 
-    private static double[] Read(Discretization fem, Level level, Quantity quantity, PointValues points) =>
-        [.. points.Read(level, quantity).Select(value => value / fem.Case.UnitOf(quantity))];
-
     private static Level LastState(Study study, Trial trial, Discretization fem) => new Checkpoints(fem, study.FolderOf(trial)).Load(_ => { })?.Levels[0]
         ?? throw new CaseException($"{study.FolderOf(trial)}: its checkpoint is gone, and the comparison needs it. Remove this folder and run the study again");
 
     private static Norms Distance(Discretization fem, Level a, Level b)
     {
         Norms norms = [];
-        foreach (var quantity in fem.Case.Quantities)
+        foreach (var quantity in fem.Case.Solved)
         {
             Field difference = a[quantity].Blank();
             difference.Combine(1, a[quantity], -1, b[quantity]);
             var (operators, (values, summed)) = (fem.OperatorsOf(quantity), ErrorNorms.KeysOf(quantity));
-            double Norm(double[] matrix) => fem.Case.UnitOf(quantity) * Math.Sqrt(Math.Max(0, operators.LocalSquare(matrix, difference, difference.Blank())));
+            double Norm(double[] matrix) => quantity.Unit * Math.Sqrt(Math.Max(0, operators.LocalSquare(matrix, difference, difference.Blank())));
             if (values is not null)
                 norms[values] = Norm(operators.Mass);
             norms[summed] = Norm(values is null ? operators.Mass : operators.Stiffness);

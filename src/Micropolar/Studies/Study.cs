@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
+using Micropolar.Models;
 using Micropolar.Results;
+using Micropolar.Runs;
+using Micropolar.Toml;
 
 namespace Micropolar.Studies;
 

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Measures;
 using Micropolar.Results;
+using Micropolar.Runs;
 
 namespace Micropolar.Studies;
 
@@ -71,7 +72,7 @@ internal sealed class Sweep
     }
 
     private static IEnumerable<(string Name, string Value)> Results(JsonObject summary) =>
-        summary.Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "boundaries" or "probes" or "iterations").SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
+        summary.Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "boundaries" or "probes" or "iterations").SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
 
     private static IEnumerable<(string Name, string Value)> Flatten(string name, JsonNode? node, bool hasPoints) => node switch
     {

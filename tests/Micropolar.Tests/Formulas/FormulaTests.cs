@@ -1,7 +1,9 @@
 using System.Text;
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Formulas;
+using Micropolar.Toml;
 
 namespace Micropolar.Tests.Formulas;
 

@@ -1,7 +1,10 @@
 using System.Text;
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Fem;
+using Micropolar.Models;
 using Micropolar.Stepping;
+using Micropolar.Toml;
 
 namespace Micropolar.Tests.Input;
 
@@ -31,7 +34,7 @@ public sealed class CaseTests : IDisposable
     {
         var read = Read(Texts.Cavity().Replace("[time]\nscheme = \"bdf2\"", "[Time]\nScheme = \"BDF2\"").Replace("quadrilateral", "Quadrilateral").Replace("xmin", "XMin").Replace("spin = 0", "SPIN = \"Free\""));
         Assert.Equal(Scheme.Bdf2, read.Time.Scheme);
-        Assert.IsType<Condition.Flux>(read.Conditions[Quantity.Spin].Single().Condition);
+        Assert.IsType<Condition.Flux>(read.Equations[1].Conditions.Single().Condition);
     }
 
     [Fact]

@@ -2,6 +2,8 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using Json.Schema;
 using Micropolar.Cases;
+using Micropolar.Models;
+using Micropolar.Toml;
 
 namespace Micropolar.Tests.Input;
 
@@ -15,7 +17,11 @@ public partial class ReferenceTests
         get
         {
             string[] tables = ["boundary.0.velocity={pressure=1}", "boundary.0.spin={vorticity=0.5}", "boundary.0.temperature={flux=0}", "magnetic.dipole=[{position=[2,2],moment=[1,0]}]"];
-            return [.. CaseReader.Read(new CaseDocument("case.toml", Texts.Everything(), tables)).Document.KnownKeys];
+            string[] more = ["species=[{name=\"salt\",diffusivity=1}]", "boundary.0.salt=0", "region=[{where=\"x < 0.5\"}]", "measure=[{name=\"one\",mean=1}]"];
+            var keys = CaseReader.Read(new CaseDocument("case.toml", Texts.Everything(), [.. tables, .. more])).Document.KnownKeys;
+
+            // A species' name is the user's, and a region's tables repeat the top level's.
+            return [.. keys.Where(key => !key.Contains("salt") && key.Split('.') is not ["region", _, _, ..])];
         }
     }
 

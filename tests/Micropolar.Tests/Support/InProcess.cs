@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Models;
 using Micropolar.Results;
 using Micropolar.Runs;
 

@@ -1,0 +1,76 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Formulas;
+
+namespace Micropolar.Discrete;
+
+/// <summary>Looks for a point at which one of some tagged formulas breaks its bound.</summary>
+internal sealed class CoefficientCheck(IEnumerable<Formula> formulas, Func<Formula, bool> counts)
+{
+    private readonly List<Formula> coefficients = Coefficient.In(formulas).FindAll(coefficient => counts(coefficient));
+
+    /// <summary>Each tagged part, or 1 where a branch that holds it is not taken.</summary>
+    public Formula[] Formulas => field ??= Guarded(formulas, coefficients);
+
+    /// <summary>Collective: the first fault on some batches, or null.</summary>
+    public string? Find(Batch[] batches, State state, ICommunicator ranks)
+    {
+        if (Formulas.Length == 0)
+            return null;
+        var values = new CellFormulas(Formulas, keep: false);
+        return ranks.First(batches.Select(batch => FaultIn(batch, values.At(batch, state), state.Time)).FirstOrDefault(fault => fault is not null));
+    }
+
+    /// <summary>The samples are those of <see cref="Formulas"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public string? FaultIn(Batch batch, Samples samples, double time)
+    {
+        for (int c = 0; c < coefficients.Count; c++)
+        {
+            var coefficient = (Coefficient)coefficients[c].Tag!;
+            Wide least = new(coefficient.Bound switch { Bound.Positive => double.Epsilon, Bound.NotNegative => 0, _ => double.MinValue });
+            for (int q = 0; q < batch.Points; q++)
+            {
+                var isValid = Vector.GreaterThanOrEqual<double>(samples[c, q], least) & Vector.IsFinite(samples[c, q]) & Wide.One;
+                if (Vector.IndexOf(isValid, 0) is int lane and >= 0)
+                    return Describe(coefficient, samples.Lane(c, q, lane), PlaceOf(batch, q, lane), time);
+            }
+        }
+
+        return null;
+    }
+
+    public static string Describe(Coefficient coefficient, double value, string place, double time)
+    {
+        string where = $"at {place} and t = {time:G6}";
+        return !double.IsFinite(value)
+            ? $"{coefficient.Origin}: {coefficient.Subject} is not finite {where}; look for a division by zero, or a root, power or logarithm of zero or less"
+            : $"{coefficient.Origin}: {coefficient.Subject} is {value:G4} {where}, and must be {(coefficient.Bound == Bound.Positive ? "above 0" : "0 or more")}";
+    }
+
+    private static string PlaceOf(Batch batch, int point, int lane)
+    {
+        var x = batch.Positions(new());
+        return new Point(x.Lane(0, point, lane), x.Lane(1, point, lane), x.Lane(2, point, lane)).Describe(batch.Dimension);
+    }
+
+    /// <summary>A region's formula need hold only in that region, and the top level's only outside the regions that replace it.</summary>
+    private static Formula[] Guarded(IEnumerable<Formula> formulas, List<Formula> coefficients)
+    {
+        Dictionary<Formula, Formula> isUsed = formulas.Distinct().ToDictionary(formula => formula, _ => (Formula)1);
+        foreach (var part in Enumerable.Reverse(Formula.Parts(formulas)))
+        {
+            foreach (var (index, argument) in part.Arguments.Index())
+            {
+                bool isBranch = part.Operation == Operation.If && index > 0 && part.Arguments[0].Arguments.Contains(Symbols.Region.Formula);
+                var here = !isBranch ? isUsed[part] : isUsed[part] * (index == 1 ? part.Arguments[0] : 1 - part.Arguments[0]);
+                isUsed[argument] = isUsed.TryGetValue(argument, out var elsewhere) && elsewhere != here ? Calculus.Max(elsewhere, here) : here;
+            }
+        }
+
+        return [.. coefficients.Select(coefficient => Formula.Apply(Operation.If, isUsed[coefficient], coefficient, 1))];
+    }
+}

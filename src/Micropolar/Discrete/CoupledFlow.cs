@@ -1,0 +1,44 @@
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Discrete;
+
+/// <summary>(D U, v) + b(U*, U, v) + terms − (P, div v) = 0 and (q, div U) = 0, solved together.</summary>
+internal sealed class CoupledFlow(Discretization fem, Transport momentum, SolverContext context) : IBalance
+{
+    /// <summary>The smaller of two forces counts for at least this share of the larger.</summary>
+    private const double LeastShare = 1e-3;
+
+    private readonly SaddleSolver solver = new(momentum.Equation.Name, new(momentum.Matrix, fem.Divergence), context);
+    private readonly Newton newton = new(momentum);
+
+    public Transport Transport => momentum;
+
+    public LinearSolver Solver => solver;
+
+    public Field Reaction => solver.Reaction;
+
+    /// <summary>
+    /// Collective. Both velocity and pressure must be accurate, so the smaller of their forces counts;
+    /// but one of them may vanish, as in a layered fluid at rest.
+    /// </summary>
+    public static double AllowedError(Discretization fem, Transport momentum, in Step step)
+    {
+        double motion = momentum.TypicalTerm(step);
+        double pressure = fem.Pressure.Spread(step.Next.Pressure) / fem.Pressure.Diameter;
+        return step.Tolerance * Math.Max(Math.Min(motion, pressure), LeastShare * Math.Max(motion, pressure));
+    }
+
+    public SolveReport Solve(in Step step)
+    {
+        var current = step;
+        SaddleProblem problem = new(step.Next.Velocity, step.Next.Pressure, momentum.Load, step.Star.Velocity);
+        Linearized system = new(
+            momentum.Begin(step),
+            reduction => solver.Solve(problem, () => AllowedError(fem, momentum, current), reduction),
+            () => solver.ResidualNorm(problem));
+        return newton.Solve(system, step, problem.U, problem.P);
+    }
+
+    public void Dispose() => solver.Dispose();
+}

@@ -1,0 +1,98 @@
+using Micropolar.Cases;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Discrete;
+
+/// <summary>Finds what is wrong with a case only on its mesh, before any solving. Collective.</summary>
+internal sealed class DataChecks(Discretization fem)
+{
+    private const double NotableDivergence = 1e-6;
+
+    /// <summary>A share of the run's time that no period is likely to divide.</summary>
+    private const double OddShare = 0.618;
+
+    private readonly Case setup = fem.Case;
+    private readonly List<string> mistakes = [], warnings = [];
+
+    private double FirstTime => setup.Time.TimeOf(1);
+
+    /// <summary>Returns warnings, and throws for mistakes.</summary>
+    public List<string> Run()
+    {
+        foreach (var (quantity, data) in setup.Initial)
+            CheckAtNodes(data, quantity);
+        foreach (var equation in setup.Equations)
+        {
+            CheckCoefficients(equation);
+            foreach (var condition in equation.Conditions)
+                Check(condition, equation.Field);
+        }
+
+        foreach (var part in setup.Parts.OfType<IStagePart>())
+            part.Check(this);
+        if (setup.Exact.TryGetValue(fem.Flow.Velocity, out var exact) && ShareOfGradient(exact, [Div(exact.Components)]) > NotableDivergence)
+            Warn($"{exact.Origin}: this field has divergence, so it solves no incompressible flow and the errors will not fall");
+        if (mistakes.Count == 0)
+            new FluxCheck(fem).Run(mistakes, warnings);
+        return mistakes.Count == 0 ? warnings : throw new CaseException(string.Join('\n', mistakes.Distinct()));
+    }
+
+    public void Warn(string warning) => warnings.Add(warning);
+
+    /// <summary>At t = 0.</summary>
+    public void CheckAtNodes(Data data, Quantity quantity) => CheckFinite(data, fem.OperatorsOf(quantity).Space.Positions, 0);
+
+    /// <summary>The norm of some derivatives of a field over that of all, the worse of two times.</summary>
+    public double ShareOfGradient(Data data, Formula[] derivatives)
+    {
+        if (derivatives.AreZero())
+            return 0;
+        var squares = new CellFormulas([Square(derivatives), Square(Grad(data.Components, fem.Dimension))], keep: false);
+        return new[] { FirstTime, OddShare * setup.Time.TimeOf(setup.Time.Steps) }.Max(time =>
+        {
+            double[] sums = [0, 0];
+            squares.Integrate(fem.Fluid.Cells.Batches, new(time), sums);
+            fem.Ranks.Sum(sums);
+            return sums[1] > 0 ? Math.Sqrt(sums[0] / sums[1]) : 0;
+        });
+    }
+
+    /// <summary>Those that read fields are checked as the run goes.</summary>
+    private void CheckCoefficients(Equation equation)
+    {
+        var domain = fem.DomainOf(equation.Field);
+        var terms = equation.WeakForm().Append(Term.Decay(equation.Demands));
+        foreach (var alike in terms.GroupBy(term => term.Patches))
+        {
+            var check = new CoefficientCheck([.. alike.SelectMany(term => term.All)], coefficient => !coefficient.DependsOn(Dependence.State));
+            if (check.Find(domain.BatchesOf(alike.Key), new(FirstTime), fem.Ranks) is { } fault)
+                mistakes.Add(fault);
+        }
+    }
+
+    private void Check(BoundaryCondition entry, Quantity field)
+    {
+        var (domain, space) = (fem.DomainOf(field), fem.OperatorsOf(field).Space);
+        if (entry.Condition is Condition.Prescribed prescribed)
+            CheckFinite(prescribed.Values, [.. space.OwnedNodesOn(domain.FacetsOf(entry.Patches)).Select(node => space.Positions[node])], FirstTime);
+        if (domain == fem.Everywhere)
+            return;
+        bool meetsFluid = fem.Ranks.Any(domain.FacetsOf(entry.Patches).Any());
+        if (meetsFluid && entry.Condition is Condition.Missing missing)
+            mistakes.Add($"{entry.Origin}: {missing.Mistake}");
+        if (!meetsFluid && !entry.Condition.IsAtRest)
+            mistakes.Add($"{entry.Origin}: this boundary touches no fluid, and a solid has no {field.Name}; remove the condition");
+    }
+
+    private void CheckFinite(Data data, Point[] points, double time)
+    {
+        if (data.Components.All(component => component.IsConstant))
+            return;
+        int bad = new PointFormulas(data.Components, points).At(time).Max(values => Array.FindIndex(values, value => !double.IsFinite(value)));
+        if (fem.Ranks.First(bad < 0 ? null : points[bad].Describe(fem.Dimension)) is { } place)
+            mistakes.Add(CoefficientCheck.Describe(new(data.Origin, Bound.Finite), double.NaN, place, time));
+    }
+}

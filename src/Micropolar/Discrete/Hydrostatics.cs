@@ -1,0 +1,83 @@
+using Micropolar.Algebra;
+using Micropolar.Cases;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Discrete;
+
+/// <summary>
+/// Sets the <see cref="Head"/> H of the new level. Its slope is the mean of the body force, and its offset makes the mean of P − H
+/// vanish on the open boundaries. Collective.
+/// </summary>
+internal sealed class Hydrostatics(Discretization fem)
+{
+    /// <summary>What is left of a force below this share of it is rounding.</summary>
+    private const double Rounding = 1e-14;
+
+    private readonly (Batch[] Facets, CellFormulas Pressure)[] openings =
+        [.. from entry in fem.Case.Momentum.Conditions
+            where entry.Condition is Condition.Open
+            select (fem.Fluid.BatchesOf(entry.Patches), new CellFormulas(((Condition.Open)entry.Condition).Pressure.Components))];
+
+    private readonly Sampler sampler = new();
+
+    private Operators Operators => fem.Fluid.Operators;
+
+    /// <summary>Turns (f, v) into (f − ∇H, v).</summary>
+    public void MoveIntoHead(Field bodyForces, in Step step)
+    {
+        var head = step.Next.Head!;
+        double whole = Operators.Density(bodyForces);
+
+        // A second pass takes what the rounding of the first sum left.
+        double[] slopes = TakeMean(bodyForces);
+        Arrays.Combine(slopes, 1, slopes, 1, TakeMean(bodyForces));
+
+        // So that a fluid at rest stays so exactly, and no step control follows noise.
+        if (Operators.Density(bodyForces) <= Rounding * whole)
+            bodyForces.Clear();
+        fem.Head.SetSlopes(head, slopes);
+        if (openings.Length == 0)
+            return;
+        for (int pass = 0; pass < 2; pass++)
+            Operators.Means.Subtract(head, HeadAboveOpenings(head, step.Time));
+        Wide size = new(Operators.Size(head));
+        fem.CellValues[fem.Flow.HeadSize] = _ => size;
+    }
+
+    private double[] TakeMean(Field load)
+    {
+        double[] slopes = fem.Head.PossibleSlopes(Operators.Means.OfLoad(load));
+        Operators.Means.SubtractFromLoad(load, slopes);
+        return slopes;
+    }
+
+    /// <summary>The mean of H − P on the open boundaries of each piece.</summary>
+    private double[] HeadAboveOpenings(Field head, double time)
+    {
+        var pieces = Operators.Means.Pieces;
+        double[] sums = new double[pieces.Count], areas = new double[pieces.Count];
+        foreach (var (facets, pressure) in openings)
+        {
+            foreach (var batch in facets)
+            {
+                Samples h = sampler.Values(batch, head), p = pressure.At(batch, time);
+                Wide sum = default, area = default;
+                for (int q = 0; q < batch.Points; q++)
+                {
+                    sum += batch.Weights[q] * (h[0, q] - p[0, q]);
+                    area += batch.Weights[q];
+                }
+
+                batch.AddByPiece(pieces, sum, sums);
+                batch.AddByPiece(pieces, area, areas);
+            }
+        }
+
+        fem.Ranks.Sum(sums);
+        fem.Ranks.Sum(areas);
+        return [.. sums.Zip(areas, (sum, area) => area > 0 ? sum / area : 0)];
+    }
+}

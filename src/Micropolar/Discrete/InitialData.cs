@@ -1,0 +1,127 @@
+using Micropolar.Algebra;
+using Micropolar.Cases;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using Micropolar.Solvers;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Discrete;
+
+/// <summary>Fills the first level: by interpolation, or by projections that keep the data's own values on constrained boundaries. Collective.</summary>
+internal sealed class InitialData(Discretization fem, Stages stages, SolverContext context)
+{
+    /// <summary>Two digits beyond a step's, since the first step divides their error by its length.</summary>
+    private double Tolerance => 1e-2 * context.Settings.Tolerance;
+
+    private Case Case => fem.Case;
+
+    private Means Means => fem.Fluid.Operators.Means;
+
+    public void Fill(Level level)
+    {
+        foreach (var (quantity, data) in Case.Initial)
+            Interpolate(data, level[quantity]);
+        if (Case.Initial.GetValueOrDefault(fem.Flow.Pressure) is { IsZero: false } pressure)
+            SplitOffHead(pressure, level);
+        fem.Divergence.RemoveMean(level.Pressure);
+        foreach (var equation in stages.Balances.Select(balance => balance.Transport))
+        {
+            if (!Case.Initial.ContainsKey(equation.Quantity) && equation.Quantity.HasArbitraryZero)
+                Interpolate(new([DefaultValue(equation, level)], ""), level[equation.Quantity]);
+            else if (Case.Start != StartMethod.Interpolation && Case.Time.Scheme != Scheme.Steady)
+                Project(equation, level);
+        }
+
+        if (level.Head is { } head)
+            Means.Subtract(head, [.. Means.Of(head).Select((mean, piece) => fem.Divergence.IsClosed[piece] ? mean : 0)]);
+        Array.ForEach(stages.All, stage => stage.Start(level));
+    }
+
+    private static void Interpolate(Data data, Field field)
+    {
+        NodalData.Everywhere(field.Space, data).Set(0, field);
+        field.UpdateGhosts();
+    }
+
+    /// <summary>A steady solve starts amid the prescribed values, so that its course does not depend on where their zero lies.</summary>
+    private double DefaultValue(Transport equation, Level level)
+    {
+        var constraints = equation.Boundary.Constraints;
+        if (Case.Time.Scheme != Scheme.Steady || !constraints.AnyFixed)
+            return equation.Equation.DefaultValue;
+        equation.Boundary.Impose(level);
+        double[] values = Array.ConvertAll(constraints.Fixed, node => level[equation.Quantity].Values[node]);
+        return fem.Ranks.Sum(values.Sum()) / fem.Ranks.Sum(values.Length);
+    }
+
+    /// <summary>The head takes the mean and the mean gradient of the given pressure.</summary>
+    private void SplitOffHead(Data pressure, Level level)
+    {
+        var head = level.Head!;
+        Interpolate(pressure, head);
+        double[] offsets = Means.Of(head);
+        Means.Subtract(head, offsets);
+        var gradient = Integrate(Term.Source(Grad(fem.Flow.Head)), fem.Flow.Velocity, level);
+        fem.Head.SetSlopes(head, fem.Head.PossibleSlopes(Means.OfLoad(gradient)));
+        Means.Subtract(head, [.. offsets.Select(offset => -offset)]);
+        for (int node = 0; node < level.Pressure.Space.Local; node++)
+            level.Pressure.Values[node] -= fem.ToLowerDegree.At(node, head);
+        Wide size = new(fem.Fluid.Operators.Size(head));
+        fem.CellValues[fem.Flow.HeadSize] = _ => size;
+    }
+
+    private Formula[] DataOf(Quantity quantity) => Case.Initial.GetValueOrDefault(quantity)?.Components ?? Zeros(quantity.Width);
+
+    /// <summary>
+    /// a (Φ − φ, v) + b (∇(Φ − φ), ∇v) + c (div(Φ − φ), div v) = 0 with the equation's own constants, and for the velocity
+    /// the pressure too.
+    /// </summary>
+    private void Project(Transport equation, Level level)
+    {
+        var (quantity, field, data) = (equation.Quantity, level[equation.Quantity], DataOf(equation.Quantity));
+        bool isElliptic = Case.Start == StartMethod.Projection && !equation.Equation.StartsInL2;
+        bool isFlow = quantity == fem.Flow.Velocity, hasPressure = isFlow && isElliptic && equation.ConstantDiffusion > 0;
+        var pressure = hasPressure ? DataOf(fem.Flow.Pressure)[0] : 0;
+        if (data.Append(pressure).All(component => component.IsConstant))
+            return;
+
+        var (a, b, c) = isElliptic ? EllipticFactors(equation) : (1, 0, 0);
+        var matrix = new TransportMatrix(equation.Operators, field.Width, equation.Boundary.Constraints, equation.Domain.SystemValues);
+        matrix.Set(a, b);
+        var identity = Identity(fem.Dimension);
+        if (c != 0)
+            new TermGroup(equation.Domain, [new(Term.Diffusion(c * Div(quantity.Values) * identity), quantity)], []).AddTo(matrix, field.Blank(), State.Of(level));
+        var isotropic = (c == 0 ? 0 : c * Div(data)) - (pressure.IsZero ? 0 : Head.Excess(pressure, fem.Flow));
+        var flux = b * Grad(data, fem.Dimension) + (isotropic.IsZero ? [] : isotropic * identity);
+        var load = Integrate(new(Role.Other) { Value = -a * data, Flux = -flux }, quantity, level);
+        double Allowed() => Tolerance * (a + b / Math.Pow(equation.Operators.Diameter, 2)) * fem.SizeOf(quantity, field);
+        if (!isFlow)
+        {
+            using var solver = new TransportSolver("initial", matrix, context);
+            solver.Solve(field, load, Allowed);
+            return;
+        }
+
+        using var saddle = new SaddleSolver("initial", new(matrix, fem.Divergence), context);
+        var outflow = isElliptic ? Integrate(Term.Source([-Div(data)]), fem.Flow.Pressure, level) : null;
+        saddle.Solve(new(field, hasPressure ? level.Pressure : level.Pressure.Blank(), load, Outflow: outflow), Allowed);
+    }
+
+    /// <summary>Where the diffusion varies, any constant gives a projection of the same order.</summary>
+    private static (double Mass, double Stiffness, double GradDiv) EllipticFactors(Transport equation)
+    {
+        bool isConstant = equation.ConstantDiffusion > 0;
+        double stiffness = isConstant ? equation.ConstantDiffusion : 1, mass = isConstant ? equation.ConstantDecay : 0;
+        bool isHeld = !equation.Operators.Means.Holds(equation.Boundary.Constraints.Fixed).Contains(false);
+        return (mass > 0 || isHeld ? mass : stiffness / Math.Pow(equation.Operators.Diameter, 2), stiffness, isConstant ? equation.ConstantGradDiv : 0);
+    }
+
+    private Field Integrate(Term left, Quantity tested, Level level)
+    {
+        var load = fem.NewField(tested);
+        new Load(left, fem.DomainOf(tested).Cells.Batches, keep: false).AddTo(load, State.Of(level));
+        return load;
+    }
+}

@@ -1,0 +1,65 @@
+using Micropolar.Algebra;
+using Micropolar.Cases;
+using Micropolar.Fem.Spaces;
+using Micropolar.Solvers;
+
+namespace Micropolar.Discrete;
+
+/// <summary>One stage of a time step. Collective.</summary>
+internal interface IStage : IDisposable
+{
+    /// <summary>Its name is the stage's, in results and in PETSc's options.</summary>
+    LinearSolver Solver { get; }
+
+    /// <summary>Completes the first level, once the solved fields are in it.</summary>
+    void Start(Level level) { }
+
+    /// <summary>Replaces the guess for its own fields in the step's new level.</summary>
+    SolveReport Solve(in Step step);
+}
+
+/// <summary>A stage that solves one of the case's equations.</summary>
+internal interface IBalance : IStage
+{
+    Transport Transport { get; }
+
+    /// <summary>The residual of the last solve: at constrained nodes, what the boundary exerts.</summary>
+    Field Reaction { get; }
+}
+
+/// <summary>What a model needs worked out before the equations of each step, such as a field without a time derivative.</summary>
+internal interface IStagePart : IModelPart
+{
+    /// <summary>Collective.</summary>
+    IStage CreateStage(Discretization fem, SolverContext context);
+
+    /// <summary>Collective: looks at its data before any solving.</summary>
+    void Check(DataChecks checks);
+}
+
+/// <summary>The stages of a case, in the order in which a step solves them. Collective.</summary>
+internal sealed class Stages : Owner
+{
+    public Stages(Discretization fem, SolverContext context)
+    {
+        var setup = fem.Case;
+        var momentum = new Transport(fem, setup.Momentum);
+        Flow = Own<IBalance>(setup.Time.Splitting == Splitting.Projection ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
+        Balances = [Flow, .. setup.Equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
+        All = [.. setup.Parts.OfType<IStagePart>().Select(part => Own(part.CreateStage(fem, context))), .. Balances];
+        IsImplicitlyCoupled = setup.IsImplicitlyCoupled;
+    }
+
+    public IStage[] All { get; }
+
+    /// <summary>One for each of the case's equations.</summary>
+    public IBalance[] Balances { get; }
+
+    public IBalance Flow { get; }
+
+    /// <inheritdoc cref="Case.IsImplicitlyCoupled"/>
+    public bool IsImplicitlyCoupled { get; }
+
+    /// <summary>Whether a step that fails may succeed in parts, from a better guess.</summary>
+    public bool IsNonlinear => IsImplicitlyCoupled || Balances.Any(balance => !balance.Transport.IsLinear);
+}

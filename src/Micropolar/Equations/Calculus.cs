@@ -1,0 +1,87 @@
+using Micropolar.Formulas;
+
+namespace Micropolar.Equations;
+
+/// <summary>
+/// Vector calculus on formulas, in 2D or 3D. A scalar is a vector of one component, and a tensor lists [component, axis].
+/// In sums, an empty list stands for zero.
+/// </summary>
+internal static class Calculus
+{
+    extension(Formula[])
+    {
+        public static Formula[] operator +(Formula[] a, Formula[] b) =>
+            a.Length == 0 ? b : b.Length == 0 ? a : [.. a.Zip(b, (first, second) => first + second)];
+
+        public static Formula[] operator -(Formula[] a) => [.. a.Select(component => -component)];
+
+        public static Formula[] operator -(Formula[] a, Formula[] b) =>
+            a.Length == 0 ? -b : b.Length == 0 ? a : [.. a.Zip(b, (first, second) => first - second)];
+
+        public static Formula[] operator *(Formula factor, Formula[] a) => [.. a.Select(component => factor * component)];
+    }
+
+    public static bool AreZero(this IEnumerable<Formula> formulas) => formulas.All(formula => formula.IsZero);
+
+    public static Formula[] Zeros(int width) => [.. Enumerable.Repeat<Formula>(0, width)];
+
+    public static Formula[] Grad(Quantity field) => Grad(field.Values, field.Dimension);
+
+    public static Formula[] Grad(Formula[] f, int dimension) =>
+        [.. f.SelectMany(component => Enumerable.Range(0, dimension).Select(axis => Along(component, axis)))];
+
+    public static Formula Div(Formula[] u) => Formula.Sum(u.Select(Along));
+
+    /// <summary>Of each row of a tensor.</summary>
+    public static Formula[] Div(Formula[] tensor, int dimension) => [.. tensor.Chunk(dimension).Select(row => Div(row))];
+
+    /// <summary>In 2D the curl of a vector is a scalar, and that of a scalar a vector.</summary>
+    public static Formula[] Curl(Formula[] f) => f.Length switch
+    {
+        1 => [Along(f[0], 1), -Along(f[0], 0)],
+        2 => [Along(f[1], 0) - Along(f[0], 1)],
+        _ => [Along(f[2], 1) - Along(f[1], 2), Along(f[0], 2) - Along(f[2], 0), Along(f[1], 0) - Along(f[0], 1)],
+    };
+
+    /// <summary>Over all components, also of tensors.</summary>
+    public static Formula Dot(Formula[] a, Formula[] b) => Formula.Sum(a.Zip(b, (first, second) => first * second));
+
+    public static Formula Square(Formula[] a) => Dot(a, a);
+
+    public static Formula Norm(Formula[] a) => Sqrt(Square(a));
+
+    /// <summary>In 2D a scalar stands for a vector out of the plane.</summary>
+    public static Formula[] Cross(Formula[] a, Formula[] b) => (a.Length, b.Length) switch
+    {
+        (1, _) => [-a[0] * b[1], a[0] * b[0]],
+        (_, 1) => -Cross(b, a),
+        (2, _) => [a[0] * b[1] - a[1] * b[0]],
+        _ => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]],
+    };
+
+    /// <summary>tensor · vector, so that of a gradient it is the derivative along the vector.</summary>
+    public static Formula[] Apply(Formula[] tensor, Formula[] vector) => [.. tensor.Chunk(vector.Length).Select(row => Dot(row, vector))];
+
+    public static Formula[] Outer(Formula[] a, Formula[] b) => [.. a.SelectMany(component => component * b)];
+
+    public static Formula[] Identity(int dimension) =>
+        [.. Enumerable.Range(0, dimension * dimension).Select(i => (Formula)(i % (dimension + 1) == 0 ? 1 : 0))];
+
+    public static Formula[] Transpose(Formula[] tensor)
+    {
+        int size = (int)Math.Sqrt(tensor.Length);
+        return [.. tensor.Select((_, i) => tensor[i % size * size + i / size])];
+    }
+
+    /// <summary>ε_ijk w_k, which takes a vector a to a × w.</summary>
+    public static Formula[] Skew(Formula[] w) => w.Length == 1 ? [0, w[0], -w[0], 0] : [0, w[2], -w[1], -w[2], 0, w[0], w[1], -w[0], 0];
+
+    public static Formula Sqrt(Formula a) => Formula.Apply(Operation.Sqrt, a);
+
+    public static Formula Max(Formula a, Formula b) => Formula.Apply(Operation.Max, a, b);
+
+    public static Formula IfLess(Formula a, Formula b, Formula then, Formula otherwise) =>
+        Formula.Apply(Operation.If, Formula.Apply(Operation.Less, a, b), then, otherwise);
+
+    private static Formula Along(Formula f, int axis) => f.Differentiate(Formula.Coordinates[axis]);
+}

@@ -1,0 +1,101 @@
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Equations;
+
+/// <summary>Inertia (φ_t + u·∇φ) + terms = 0 for one field, with its conditions on the boundary.</summary>
+/// <param name="name">In results, and as the prefix of PETSc's options.</param>
+/// <param name="field">Its unknown.</param>
+internal sealed class Equation(string name, Quantity field)
+{
+    private readonly List<Term> terms = [];
+
+    public string Name => name;
+
+    public Quantity Field => @field;
+
+    public Formula Inertia { get; init; } = 1;
+
+    /// <summary>In the order of the file, with each patch in at most one.</summary>
+    public BoundaryCondition[] Conditions { get; set; } = [];
+
+    public IReadOnlyList<Term> Terms => terms;
+
+    /// <summary>
+    /// The true flux less that of the terms. It acts in the cells and on slip walls, while the other natural conditions keep the
+    /// meaning that the terms give them.
+    /// </summary>
+    public Formula[] RestOfFlux { get; init; } = [];
+
+    /// <summary>Tagged formulas that no term has, but that must keep to their bounds too.</summary>
+    public Formula[] Demands { get; init; } = [];
+
+    /// <summary>Whether its convection must leave a constant alone, because the field's mean may dwarf its spread.</summary>
+    public bool KeepsConstants { get; init; }
+
+    /// <summary>If ½ Inertia |φ|² is part of the stored energy, its column in the history.</summary>
+    public string? EnergyName { get; init; }
+
+    /// <summary>Whether results give its flux through each boundary, as NAME_flux.</summary>
+    public bool ReportsFlux { get; init; }
+
+    /// <summary>Whether initial data enters by an L² projection also where the others' is elliptic.</summary>
+    public bool StartsInL2 { get; init; }
+
+    /// <summary>The value of a field that [initial] leaves out.</summary>
+    public double DefaultValue { get; init; }
+
+    /// <summary>The flux into the domain that the weak form leaves on the boundary.</summary>
+    public Formula[] NaturalFlux => Through(term => term.Role != Role.Head);
+
+    /// <summary>There the equation has the rest of the flux too.</summary>
+    public Formula[] FluxOnSlipWalls => NaturalFlux + Apply(RestOfFlux, Normal);
+
+    /// <summary>What a natural condition leaves out of the whole flux.</summary>
+    public Formula[] UnnaturalFlux => Through(term => term.Role == Role.Head) + Apply(RestOfFlux, Normal);
+
+    /// <summary>All of the flux into the domain: for the momentum, the traction σn.</summary>
+    public Formula[] WholeFlux => NaturalFlux + UnnaturalFlux;
+
+    /// <summary>Every formula that it evaluates.</summary>
+    public IEnumerable<Formula> Formulas => terms.SelectMany(term => term.All).Concat(RestOfFlux).Append(Inertia);
+
+    private Formula[] Normal => Symbols.Normal(Field.Dimension);
+
+    public void Add(params Term[] more) => terms.AddRange(more.Select(term => term.Map(part => part)).Where(term => !term.IsZero));
+
+    public int[] PatchesWhere(Func<Condition, bool> holds) =>
+        [.. Conditions.Where(entry => holds(entry.Condition)).SelectMany(entry => entry.Patches)];
+
+    /// <summary>All that is assembled, but for the convection and a time derivative of constant inertia.</summary>
+    public List<Term> WeakForm()
+    {
+        var change = Symbols.Rate.Formula * Field.Values - Field.At(When.Past);
+        Term[] storage = Inertia.IsConstant ? [] : [new(Role.Other) { Value = Inertia * change }];
+        var all = terms.Where(term => term.Role is not (Role.Pressure or Role.Head)).Concat(storage).Concat(TermsOfRest());
+        return [.. all.Where(term => !term.IsZero && term.Patches is not [])];
+    }
+
+    /// <summary>
+    /// (R, ∇v) − ⟨R n, v⟩ with the boundary less its slip walls. With constant coefficients the second derivatives in div R cancel,
+    /// and the same is −(div R, v) + ⟨R n, v⟩ on the slip walls, as the paper has it.
+    /// </summary>
+    private Term[] TermsOfRest()
+    {
+        if (RestOfFlux.AreZero())
+            return [];
+        var traction = Apply(RestOfFlux, Normal);
+        if (RestOfFlux.All(entry => entry.AsLinear() is not null))
+        {
+            Formula[] divergence = [.. Div(RestOfFlux, Field.Dimension).Select(entry => entry.AsLinear()!)];
+            return [Term.Decay(-divergence), new(Role.Supply) { Value = traction, Patches = PatchesWhere(condition => condition is Condition.Slip) }];
+        }
+
+        return [Term.Diffusion(RestOfFlux), Term.Source(traction) with { Patches = PatchesWhere(condition => condition is not Condition.Slip) }];
+    }
+
+    private Formula[] Through(Func<Term, bool> counts) => terms
+        .Where(term => !term.IsArtificial && counts(term))
+        .Aggregate(Zeros(Field.Width), (sum, term) => sum + Apply(term.Flux, Normal));
+}

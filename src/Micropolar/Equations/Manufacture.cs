@@ -1,0 +1,33 @@
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Equations;
+
+/// <summary>Derives from an equation's terms the source for which exact fields solve it.</summary>
+internal sealed class Manufacture(IReadOnlyDictionary<Quantity, Data> exact, Quantity velocity, bool isSteady)
+{
+    /// <summary>The wind is zero where <paramref name="isFluid"/> is.</summary>
+    public Formula[] SourceOf(Equation equation, Formula isFluid)
+    {
+        var field = equation.Field;
+        Formula[] values = exact[field].Components;
+        Formula InSolidsToo(Formula formula) => field.ReachesSolids ? Exact(formula, isFluid) : Exact(formula, 1);
+
+        Formula[] rate = isSteady ? [] : [.. values.Select(component => component.Differentiate(Formula.T))];
+        Formula[] wind = [.. velocity.Values.Select(InSolidsToo)];
+        var terms = equation.Terms.Where(term => term is { Patches: null, IsArtificial: false });
+        var sum = terms.Aggregate(Term.Diffusion(equation.RestOfFlux), (a, b) => a + b).Map(InSolidsToo);
+        return InSolidsToo(equation.Inertia) * (rate + Apply(Grad(values, field.Dimension), wind)) + sum.Value - Div(sum.Flux, field.Dimension);
+    }
+
+    private Formula Exact(Formula formula, Formula isFluid) => formula.Untagged().Substitute(variable =>
+    {
+        if (variable is not FieldVariable part)
+            return null;
+        var quantity = part.Quantity;
+        var value = exact.TryGetValue(quantity, out var data) ? data.Components[part.Component] : Exact(quantity.Meaning?[part.Component] ?? 0, 1);
+        foreach (int axis in new[] { part.Axis, part.Second }.Take(part.Order))
+            value = value.Differentiate(Formula.Coordinates[axis]);
+        return quantity.ReachesSolids ? value : isFluid * value;
+    });
+}

@@ -1,0 +1,64 @@
+using Micropolar.Fem.Assembly;
+using Micropolar.Formulas;
+
+namespace Micropolar.Equations;
+
+/// <summary>One component of a field, or of its first or second derivatives.</summary>
+internal sealed class FieldVariable(Quantity quantity, When when, int component, int axis, int second)
+    : Variable(quantity.Name, when == When.Direction ? Dependence.Direction : Dependence.State)
+{
+    public const int NoAxis = -1;
+
+    public Quantity Quantity => quantity;
+
+    public When When => when;
+
+    public int Component => component;
+
+    public int Axis => axis;
+
+    public int Second => second;
+
+    /// <summary>How often it is differentiated.</summary>
+    public int Order => second != NoAxis ? 2 : axis != NoAxis ? 1 : 0;
+
+    /// <summary>The same part of the same field, at another time.</summary>
+    public Formula At(When other) => quantity.Variable(other, component, axis, second).Formula;
+
+    public override Formula Slope(int along) =>
+        along >= quantity.Dimension ? 0
+        : Order < 2 ? quantity.Variable(when, component, axis, along).Formula
+        : throw new FormulaException($"this is a third derivative of the {Name}, which its elements do not have; differentiate a field at most twice");
+}
+
+/// <summary>A component of the outward normal.</summary>
+internal sealed class NormalVariable(int axis) : Variable("the normal", Dependence.Space, Reach.Boundary)
+{
+    public int Axis => axis;
+
+    public override Formula Slope(int along) => throw new FormulaException("the normal exists only on the boundary, and cannot be differentiated");
+}
+
+/// <summary>A number for each cell, which some part of the solver works out in each step.</summary>
+internal sealed class CellVariable(string name) : Variable(name, Dependence.State);
+
+/// <summary>The variables that belong to no field.</summary>
+internal static class Symbols
+{
+    private static readonly NormalVariable[] Normals = [new(0), new(1), new(2)];
+
+    /// <summary>The cell's [[region]], counted from 1, or 0. Data that is given at nodes sees the top level.</summary>
+    public static Variable Region { get; } = new RegionVariable();
+
+    /// <summary>The weight of the new level in the time derivative.</summary>
+    public static Variable Rate { get; } = new CellVariable("rate");
+
+    public static Formula IsInRegion(int number) => Formula.Apply(Operation.Equal, Region.Formula, number);
+
+    public static Formula[] Normal(int dimension) => [.. Normals.Take(dimension).Select(variable => variable.Formula)];
+
+    private sealed class RegionVariable() : Variable("the region", Dependence.Space)
+    {
+        public override Formula StandIn => 0;
+    }
+}

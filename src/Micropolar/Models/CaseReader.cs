@@ -1,0 +1,141 @@
+using Micropolar.Cases;
+using Micropolar.Equations;
+using Micropolar.Fem.Meshes;
+using Micropolar.Formulas;
+using Micropolar.Models.Flow;
+using Micropolar.Models.Heat;
+using Micropolar.Models.Magnetics;
+using Micropolar.Models.Species;
+using Micropolar.Reading;
+using Micropolar.Toml;
+
+namespace Micropolar.Models;
+
+/// <summary>Gives the models that a case asks for, which may be none.</summary>
+internal delegate IEnumerable<IModel> ModelFinder(CaseDraft draft);
+
+/// <summary>Makes a <see cref="Case"/> of a document, or throws a <see cref="CaseException"/> with every mistake in it.</summary>
+internal sealed class CaseReader
+{
+    private readonly Names names = new();
+    private readonly CaseDocument document;
+    private readonly Section top;
+
+    private CaseReader(CaseDocument document)
+    {
+        this.document = document;
+        top = new(document, names, "", document.Root, -1);
+    }
+
+    /// <summary>Every model beside the flow. A step solves their equations in this order.</summary>
+    public static ModelFinder[] Catalogue { get; } = [HeatModel.Find, SpeciesModel.Find, MagneticModel.Find];
+
+    public static Case Read(string path, params IEnumerable<string> overrides) => Read(CaseDocument.Read(path, overrides));
+
+    /// <summary>A program may supply functions, which formulas then use by their names.</summary>
+    public static Case Read(
+        CaseDocument document, IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null, ModelFinder[]? catalogue = null)
+    {
+        var reader = new CaseReader(document);
+        double[] scales = [1, 1, 1, 1];
+        foreach (var (name, function) in functions?.AsEnumerable() ?? [])
+            reader.names.Offer(name, () => Formula.Calling(new(function, scales)));
+        var read = reader.ReadTables(catalogue ?? Catalogue);
+        document.ThrowIfMistaken();
+        double[] sizes = [.. read.Mesh.Extent.ToArray(3), read.Time.End];
+        sizes.CopyTo(scales, 0);
+        if (reader.top["exact"].Table()["manufacture"] is { Value: true } manufacture)
+            AddManufacturedSources(read, manufacture);
+        return read;
+    }
+
+    private static void AddManufacturedSources(Case read, Entry manufacture)
+    {
+        var exact = new Manufacture(read.Exact, read.Flow.Velocity, read.Time.Scheme == Scheme.Steady);
+        foreach (var equation in read.Equations)
+        {
+            Formula[] source = [.. exact.SourceOf(equation, read.IsFluid).Select(part => part.Tagged(new Coefficient(manufacture.Origin, Bound.Finite)))];
+            equation.Add(Term.Source(source, equation == read.Momentum ? Role.BodyForce : Role.Supply));
+        }
+    }
+
+    private Case ReadTables(ModelFinder[] catalogue)
+    {
+        using var whole = top;
+        using var regionTables = new RegionReader(top["region"]);
+        using var materialTable = regionTables.Table(top["material"], "material");
+        var material = new MaterialReader(materialTable, names);
+        var definitions = OfferDefinitions(material);
+        material.Offer();
+
+        var mesh = MeshReader.Read(top["mesh"], document, BoundaryReader.NamesIn(top["boundary"]), regionTables);
+        var regions = regionTables.Read(mesh?.Outline);
+        mesh = mesh is null ? null : new RegionLayout(regions).Apply(mesh);
+        List<string> warnings = [.. mesh?.Warnings ?? []];
+        var time = TimeReader.Read(top["time"], warnings);
+
+        using var draft = new CaseDraft(top, names, regionTables, mesh?.Outline, material.Density, time.Splitting);
+        var flow = new FlowModel(draft, () => material.Read(mesh?.Dimension ?? 0));
+        IModel[] models = [flow, .. catalogue.SelectMany(find => find(draft))];
+        definitions.ForEach(name => names.LookUp(name));
+        Array.ForEach(models, model => model.AddEquations());
+        RequireExactFields(draft);
+
+        using Section space = top["space"].Table(), initial = top["initial"].Table(), output = top["output"].Table();
+        string title = top["title"].Text(Path.GetFileNameWithoutExtension(document.Path));
+        if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(title))
+            warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{title}\" is not the title, save the file as UTF-8");
+        return new()
+        {
+            Document = document,
+            Title = title,
+            Mesh = mesh!,
+            Degree = space["degree"].Whole(2, 3, 2),
+            Density = draft.Density,
+            Material = flow.Material,
+            Time = time,
+            Flow = draft.Flow,
+            Fields = draft.Fields,
+            Equations = draft.Equations,
+            Parts = draft.Parts,
+            Regions = regions,
+            Initial = draft.ReadFields(initial).UnionBy(draft.Exact, pair => pair.Key).ToDictionary(),
+            Start = initial["method"].Choice<StartMethod>(StartMethod.Projection),
+            Exact = draft.Exact,
+            Measures = new MeasureReader(mesh?.Outline, regions).Read(top["measure"]),
+            Energies = draft.Energies,
+            Pictured = draft.Pictured,
+            Noises = draft.Noises,
+            Probes = ProbeReader.Read(top["probe"], mesh?.Dimension ?? 0),
+            OutputEvery = output["every"].Exists ? output["every"].Whole(1, int.MaxValue) : null,
+            CheckpointEvery = output["checkpoint_every"].Exists ? output["checkpoint_every"].Whole(1, int.MaxValue) : null,
+            Solver = SolverReader.Read(top["solver"]),
+            Warnings = [.. warnings, .. draft.Warnings],
+        };
+    }
+
+    private static void RequireExactFields(CaseDraft draft)
+    {
+        var entries = draft.Fields.Where(field => field.Kind == Kind.Solved && draft.IsManufactured).Select(field => draft.ExactTable[field.Name]);
+        foreach (var missing in entries.Where(entry => !entry.Exists))
+            missing.Report("this key is missing; manufacture = true needs a formula for every field");
+    }
+
+    /// <summary>They come before all built-in names but the coordinates, and so hide them.</summary>
+    private List<string> OfferDefinitions(MaterialReader material)
+    {
+        var definitions = top["define"].Table().All();
+        foreach (var (name, entry) in definitions)
+        {
+            if (names.Has(name) || FormulaParser.IsFunction(name))
+                entry.Report($"'{name}' already has a meaning in formulas; choose another name");
+            else if (name.Length == 0 || char.IsDigit(name[0]) || !name.All(c => char.IsLetterOrDigit(c) || c == '_'))
+                entry.Report("a name has only letters, digits and '_', and starts with no digit");
+            else if (material.Given.Any(pair => pair.Key == name && !pair.Entry.Is(name)))
+                entry.Report($"'{name}' is a key of [material] too; choose another name");
+            names.Offer(name, () => entry.Formula(Reach.Boundary));
+        }
+
+        return definitions.ConvertAll(definition => definition.Name);
+    }
+}

@@ -1,0 +1,61 @@
+using Micropolar.Equations;
+using Micropolar.Fem.Elements;
+using Micropolar.Formulas;
+using Micropolar.Toml;
+
+namespace Micropolar.Reading;
+
+/// <summary>A table of coefficients, with what each region gives in its place. Its formulas may read the fields.</summary>
+internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) : IDisposable
+{
+    /// <summary>The top level's.</summary>
+    public Entry this[string key] => top[key];
+
+    /// <summary>The top level's and the regions', as far as they exist.</summary>
+    public IEnumerable<Entry> Given(string key) => regions.Select(region => region.Table[key]).Prepend(top[key]).Where(entry => entry.Exists);
+
+    /// <summary>For one of several tables of a kind, which a region gives under its name.</summary>
+    public RegionalTable Named(string name, Section table) => new(table, [.. regions.Select(region => region with { Table = region.Table[name].Table() })]);
+
+    /// <summary>Without a fallback the top level must have it.</summary>
+    public Formula Scalar(string key, Bound bound, double? fallback = null, bool inSolids = false, Func<string, Formula>? lookUp = null) =>
+        ByRegion(key, inSolids, entry => [entry.Exists || fallback is null ? Checked(entry, bound, entry.Key.StartsWith("region", StringComparison.OrdinalIgnoreCase) ? lookUp : null) : fallback.Value])[0];
+
+    /// <summary>Zero where it is not given.</summary>
+    public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>
+        ByRegion(key, inSolids, entry => entry.Exists ? draft.Vector(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
+
+    public void Dispose()
+    {
+        top.Dispose();
+        Array.ForEach(regions, region => region.Table.Dispose());
+    }
+
+    /// <summary>A constant is checked at once, and any other formula wherever it is evaluated.</summary>
+    public static Formula Checked(Entry entry, Bound bound, Func<string, Formula>? lookUp = null, Reach reach = Reach.Cells)
+    {
+        var formula = entry.Formula(reach, lookUp);
+        return formula switch
+        {
+            { IsConstant: true, Value: <= 0 } when bound == Bound.Positive => entry.Expected("a number above 0", double.NaN),
+            { IsConstant: true, Value: < 0 } when bound == Bound.NotNegative => entry.Expected("a number that is 0 or more", double.NaN),
+            _ => formula.Tagged(new Coefficient(entry.Origin, bound)),
+        };
+    }
+
+    private Formula[] ByRegion(string key, bool inSolids, Func<Entry, Formula[]> read)
+    {
+        var formulas = read(top[key]);
+        foreach (var (index, region) in regions.Index().Where(region => region.Item.Table[key].Exists))
+        {
+            if (region.IsSolid && !inSolids)
+                region.Table[key].Report("a solid has no flow, spin or species, so this has no effect; remove it, or solid = true");
+            var isHere = Symbols.IsInRegion(index + 1);
+            formulas = [.. read(region.Table[key]).Zip(formulas, (own, other) => Formula.Apply(Operation.If, isHere, own, other))];
+        }
+
+        return formulas;
+    }
+
+    internal sealed record Part(Section Table, bool IsSolid);
+}
