@@ -15,21 +15,32 @@ internal static partial class CasePolicy
                 document.Report(file.Line, "mesh.file", "no file of this name was sent; give the bare name of the mesh, and send it with the case as multipart/form-data");
         }
 
-        foreach (var (key, setting) in Under(document.Root, "solver").SelectMany(solver => Under(solver.Value, "petsc")).Select(table => table.Value).OfType<SettingTable>().SelectMany(table => table))
+        string[] species = [.. SpeciesOf(document)];
+        var tables = Under(document.Root, "solver").SelectMany(solver => Under(solver.Value, "petsc"));
+        foreach (var (key, setting) in tables.Select(table => table.Value).OfType<SettingTable>().SelectMany(table => table))
         {
-            if (!Allowed().IsMatch($"{key.TrimStart('-')}={(setting.Value as string ?? setting.ToToml())}"))
+            string option = $"{key.TrimStart('-')}={(setting.Value as string ?? setting.ToToml())}";
+            var ofSpecies = species.Where(name => option.StartsWith(name + "_", StringComparison.Ordinal));
+            if (!ofSpecies.Select(name => option[(name.Length + 1)..]).Append(option).Any(Allowed().IsMatch))
                 document.Report(setting.Line, $"solver.petsc.{key}", "the service allows only solver types, tolerances, limits and monitors without a file; remove this option");
         }
 
         document.ThrowIfMistaken();
     }
 
+    private static IEnumerable<string> SpeciesOf(CaseDocument document) => Under(document.Root, "species")
+        .SelectMany(list => list.Value as IEnumerable<Setting> ?? [])
+        .SelectMany(table => Under(table.Value, "name"))
+        .Select(name => name.Value)
+        .OfType<string>();
+
     /// <summary>In every letter case, as the reader would find it.</summary>
     private static IEnumerable<Setting> Under(object table, string key) =>
         (table as SettingTable ?? []).Where(pair => pair.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Select(pair => pair.Value);
 
     [GeneratedRegex("""
-        \A((flow|spin|heat|magnetization|field|pressure|initial|scalar|mass|laplacian|sub|mg_levels|mg_coarse)_){0,4}(
+        \A((flow|spin|heat|magnetization|field|pressure|reactions|initial|scalar|mass|laplacian|sub|mg_levels|mg_coarse
+          |fieldsplit_velocity|fieldsplit_pressure)_){0,4}(
             ksp_type=(fgmres|gmres|gcr|bcgs|fbcgs|cg|minres|richardson|chebyshev|preonly)
           | pc_type=(none|jacobi|sor|ilu|icc|lu|cholesky|bjacobi|asm|gamg|hypre)
           | pc_factor_mat_solver_type=(petsc|mumps|umfpack|superlu_dist)

@@ -1,3 +1,4 @@
+using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
@@ -34,6 +35,15 @@ internal sealed class ScaledOperator(IOperator source)
     {
         source.Diagonal(Scaling.Diagonal);
         Scaling.Update();
+    }
+
+    /// <summary>Whether some of the diagonal has fallen far below what the scaling was made for.</summary>
+    public bool HasShrunk()
+    {
+        const double FarBelow = 1e-3;
+        double[] now = new double[Space.Owned];
+        source.Diagonal(now);
+        return Space.Ranks.Any(now.Zip(Scaling.Diagonal).Any(pair => pair.First < FarBelow * pair.Second));
     }
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)

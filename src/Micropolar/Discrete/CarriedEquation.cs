@@ -1,3 +1,4 @@
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
 using Micropolar.Solvers;
 
@@ -11,22 +12,32 @@ internal sealed class CarriedEquation(Discretization fem, Transport transport, S
 
     public Transport Transport => transport;
 
-    public LinearSolver Solver => solver;
+    public ISolver Solver => solver;
+
+    public Scaling Scaling => solver.Scaling;
 
     public Field Reaction => solver.Reaction;
 
     public SolveReport Solve(in Step step)
     {
         var (current, field) = (step, step.Next[transport.Quantity]);
-        double speed = fem.Fluid.Operators.Size(step.Next.Velocity);
-        double Allowed() => current.Tolerance * transport.TypicalTerm(current, speed);
+        var allowed = Allowed(step);
         Linearized system = new(
             transport.Begin(step),
-            reduction => solver.Solve(field, transport.Load, Allowed, reduction),
+            reduction => solver.Solve(field, transport.Load, allowed, reduction),
             () => solver.ResidualNorm(field, transport.Load));
         SolveReport Iterate() => newton.Solve(system, current, field);
         return transport.Anchor?.Hold(step, Iterate) ?? Iterate();
     }
 
+    /// <summary>Of the system as last assembled.</summary>
+    public Residual Inspect(in Step step) => solver.Inspect(step.Next[transport.Quantity], transport.Load, Allowed(step));
+
     public void Dispose() => solver.Dispose();
+
+    private Func<double> Allowed(Step step)
+    {
+        double speed = fem.Fluid.Operators.Size(step.Next.Velocity);
+        return () => step.Tolerance * transport.TypicalTerm(step, speed);
+    }
 }

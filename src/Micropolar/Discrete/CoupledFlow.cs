@@ -14,7 +14,7 @@ internal sealed class CoupledFlow(Discretization fem, Transport momentum, Solver
 
     public Transport Transport => momentum;
 
-    public LinearSolver Solver => solver;
+    public ISolver Solver => solver;
 
     public Field Reaction => solver.Reaction;
 

@@ -9,7 +9,7 @@ namespace Micropolar.Discrete;
 
 /// <summary>
 /// A steady scalar that nothing holds is fixed only up to a constant, and exists only if its sources balance.
-/// This keeps the mean of the first guess. A very long pseudo-step makes the matrix regular; what the mean would drift in
+/// This keeps the content of the first guess. A very long pseudo-step makes the matrix regular; what the mean would drift in
 /// it becomes a uniform sink, which in the limit is the imbalance. Collective.
 /// </summary>
 internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] isHeld)
@@ -18,6 +18,8 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
     private const double Slowness = 1e-3;
 
     private readonly double[] sinks = new double[isHeld.Length];
+
+    private Field? capacities;
 
     private Means Means => equation.Operators.Means;
 
@@ -34,12 +36,14 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
         return isHeld.Contains(false) ? new(fem, equation, isHeld) : null;
     }
 
-    /// <summary>The factor of the mass matrix.</summary>
-    public double RateFor(in Step step)
+    /// <summary>The pseudo-step's factor of the mass matrix.</summary>
+    public static double SlowRate(Discretization fem, Transport equation, in Step step)
     {
         double length = equation.Operators.Diameter;
         return Slowness * (equation.Diffusion / length + equation.Inertia * fem.Fluid.Operators.Size(step.Next.Velocity)) / length;
     }
+
+    public double RateFor(in Step step) => SlowRate(fem, equation, step);
 
     public void AddSinks(Field load) => Means.SubtractFromLoad(load, sinks);
 
@@ -47,13 +51,11 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
     public SolveReport Hold(in Step step, Func<SolveReport> solve)
     {
         var field = step.Next[equation.Quantity];
-        double[] before = Means.Of(field);
+        capacities ??= CapacitiesAt(step.State);
+        double[] meanBefore = Means.Of(field), contentBefore = Content(field);
         var report = solve();
-        double[] drifts = Means.Of(field);
-        for (int piece = 0; piece < drifts.Length; piece++)
-            drifts[piece] = isHeld[piece] ? 0 : drifts[piece] - before[piece];
-        Means.Subtract(field, drifts);
-        Arrays.Combine(sinks, 1, sinks, RateFor(step) + equation.Inertia * step.Rate, drifts);
+        Arrays.Combine(sinks, 1, sinks, RateFor(step) + equation.Inertia * step.Rate, Drifts(meanBefore, Means.Of(field)));
+        Means.Subtract(field, Drifts(contentBefore, Content(field)));
         return report;
     }
 
@@ -68,6 +70,19 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
             .Select((sink, piece) => (Net: sink * Means.Volumes[piece], Share: ShareOf(sink, supplies[piece])))
             .MaxBy(piece => piece.Share);
     }
+
+    private Field CapacitiesAt(in State state)
+    {
+        var load = fem.NewField(equation.Quantity);
+        new Load(Term.Source([equation.Equation.Inertia]), equation.Domain.Cells.Batches, keep: false).AddTo(load, state);
+        return load;
+    }
+
+    /// <summary>Each piece's mean, weighted by the capacity.</summary>
+    private double[] Content(Field field) =>
+        [.. Means.OfProduct(capacities!, field).Zip(Means.OfLoad(capacities!), (content, capacity) => capacity > 0 ? content / capacity : 0)];
+
+    private double[] Drifts(double[] before, double[] after) => [.. isHeld.Select((held, piece) => held ? 0 : after[piece] - before[piece])];
 
     private static double ShareOf(double net, double gross) => gross > 0 ? 2 * Math.Abs(net) / (gross + Math.Abs(net)) : 0;
 }

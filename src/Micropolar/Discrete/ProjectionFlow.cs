@@ -44,7 +44,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
 
     public Transport Transport { get; }
 
-    public LinearSolver Solver => velocity;
+    public ISolver Solver => velocity;
 
     public Field Reaction => velocity.Reaction;
 

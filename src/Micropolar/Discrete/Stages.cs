@@ -1,5 +1,6 @@
 using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
 using Micropolar.Solvers;
 
@@ -9,13 +10,16 @@ namespace Micropolar.Discrete;
 internal interface IStage : IDisposable
 {
     /// <summary>Its name is the stage's, in results and in PETSc's options.</summary>
-    LinearSolver Solver { get; }
+    ISolver Solver { get; }
 
     /// <summary>Completes the first level, once the solved fields are in it.</summary>
     void Start(Level level) { }
 
     /// <summary>Replaces the guess for its own fields in the step's new level.</summary>
     SolveReport Solve(in Step step);
+
+    /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>
+    void BlameFormulas(in Step step) { }
 }
 
 /// <summary>A stage that solves one of the case's equations.</summary>
@@ -25,6 +29,8 @@ internal interface IBalance : IStage
 
     /// <summary>The residual of the last solve: at constrained nodes, what the boundary exerts.</summary>
     Field Reaction { get; }
+
+    void IStage.BlameFormulas(in Step step) => Transport.BlameFormulas(step);
 }
 
 /// <summary>What a model needs worked out before the equations of each step, such as a field without a time derivative.</summary>
@@ -45,8 +51,13 @@ internal sealed class Stages : Owner
         var setup = fem.Case;
         var momentum = new Transport(fem, setup.Momentum);
         Flow = Own<IBalance>(setup.Time.Splitting == Splitting.Projection ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
-        Balances = [Flow, .. setup.Equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
-        All = [.. setup.Parts.OfType<IStagePart>().Select(part => Own(part.CreateStage(fem, context))), .. Balances];
+        CarriedEquation[] carried = [.. setup.Equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
+        var reacting = Reactions.Among(fem, carried);
+        IStage[] together = reacting.Length > 0 ? [Own(new Reactions(fem, reacting, context))] : [];
+        var parts = setup.Parts.OfType<IStagePart>().Select(part => Own(part.CreateStage(fem, context)));
+        Balances = [Flow, .. carried];
+        All = [.. parts, .. Balances.Except(reacting), .. together];
+        Reacting = [.. reacting.Select(equation => equation.Transport.Quantity)];
         IsImplicitlyCoupled = setup.IsImplicitlyCoupled;
     }
 
@@ -56,6 +67,9 @@ internal sealed class Stages : Owner
     public IBalance[] Balances { get; }
 
     public IBalance Flow { get; }
+
+    /// <summary>The fields that <see cref="Reactions"/> solves for.</summary>
+    public Quantity[] Reacting { get; }
 
     /// <inheritdoc cref="Case.IsImplicitlyCoupled"/>
     public bool IsImplicitlyCoupled { get; }

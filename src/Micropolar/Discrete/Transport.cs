@@ -14,7 +14,7 @@ namespace Micropolar.Discrete;
 /// </summary>
 internal sealed class Transport
 {
-    /// <summary>A decay that is nearly balanced by its source counts for this little in the typical term.</summary>
+    /// <summary>A decay that is nearly balanced by its source counts for this little in the typical term, and a reaction not at all.</summary>
     private const double BalancedDecay = 1e-3;
 
     private readonly Discretization fem;
@@ -109,7 +109,8 @@ internal sealed class Transport
     public double TypicalTerm(in Step step, double? speed = null)
     {
         double size = fem.SizeOf(Quantity, step.Next[Quantity]), length = Operators.Diameter;
-        double rate = Diffusion / (length * length) + Inertia * (speed ?? size) / length + BalancedDecay * ConstantDecay;
+        double decay = Quantity.HasArbitraryZero ? 0 : BalancedDecay * ConstantDecay;
+        double rate = Diffusion / (length * length) + Inertia * (speed ?? size) / length + decay;
         return Inertia * fem.RateOf(Quantity, step) + rate * size;
     }
 

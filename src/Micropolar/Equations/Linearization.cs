@@ -19,6 +19,22 @@ internal sealed record ScalarForm(Formula[] Value, Formula[] Flux)
         mass.IsZero ? [] : [mass, .. Zeros(dimension)],
         stiffness.IsZero ? [] : [.. (stiffness * Identity(dimension)).Chunk(dimension).SelectMany(row => row.Prepend(0))]);
 
+    /// <summary>How a term of a scalar's equation changes with the latest values of another scalar.</summary>
+    public static ScalarForm Derivative(Term term, Quantity scalar) => Of(term.Value, term.Flux, scalar, When.Latest, component: 0);
+
+    /// <summary>The derivatives of a value and a flux by one component of a field, and by its gradient.</summary>
+    public static ScalarForm Of(IEnumerable<Formula> value, IEnumerable<Formula> flux, Quantity field, When when, int component)
+    {
+        Formula[] Factors(IEnumerable<Formula> parts)
+        {
+            var axes = Enumerable.Range(FieldVariable.NoAxis, field.Dimension + 1);
+            Formula[] factors = [.. parts.SelectMany(part => axes.Select(axis => part.Partial(field.Variable(when, component, axis))))];
+            return factors.AreZero() ? [] : factors;
+        }
+
+        return new(Factors(value), Factors(flux));
+    }
+
     public bool IsSameAs(ScalarForm other) =>
         Value.Length == other.Value.Length && Flux.Length == other.Flux.Length && All.Zip(other.All).All(pair => pair.First.IsSameAs(pair.Second));
 }
@@ -120,13 +136,6 @@ internal sealed class Linearization
     private ScalarForm Block(Term tangent, int row, int column)
     {
         int d = field.Dimension;
-        Formula[] Factors(IEnumerable<Formula> parts)
-        {
-            var axes = Enumerable.Range(FieldVariable.NoAxis, d + 1);
-            Formula[] factors = [.. parts.SelectMany(part => axes.Select(axis => part.Partial(field.Variable(When.Direction, column, axis))))];
-            return factors.AreZero() ? [] : factors;
-        }
-
-        return new(Factors(tangent.Value.Skip(row).Take(1)), Factors(tangent.Flux.Skip(row * d).Take(d)));
+        return ScalarForm.Of(tangent.Value.Skip(row).Take(1), tangent.Flux.Skip(row * d).Take(d), field, When.Direction, column);
     }
 }

@@ -61,6 +61,9 @@ internal sealed class Quantity(string name, int width, int dimension)
     /// <summary>Whether a constant can be added to it, as to a temperature. Its size is then judged by its spread.</summary>
     public bool HasArbitraryZero { get; init; }
 
+    /// <summary>Whether a negative value is a sign of trouble.</summary>
+    public bool IsConcentration { get; init; }
+
     /// <summary>What a stored value is multiplied by for the user.</summary>
     public double Unit { get; init; } = 1;
 

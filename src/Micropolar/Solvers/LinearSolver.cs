@@ -15,7 +15,7 @@ internal readonly record struct SolveReport(int Iterations, double Excess, doubl
 /// Corrects a guess until its true residual is small enough. It keeps the preconditioner while that pays,
 /// and moves to a stronger one before it gives up. Every method is collective.
 /// </summary>
-internal abstract class LinearSolver : IDisposable
+internal abstract class LinearSolver : ISolver, IDisposable
 {
     private readonly ScaledOperator leading;
     private readonly Ladder ladder;
@@ -73,8 +73,7 @@ internal abstract class LinearSolver : IDisposable
     protected SolveReport Iterate(Func<double> allowed, double reduction)
     {
         using var timing = Context.Clock.Measure(Phase.Residuals);
-        FollowMatrix();
-        var now = Measure(allowed);
+        var now = MeasureGuess(allowed);
         residual.CopyTo(firstResidual, 0);
         double excess = now.Excess;
         var rule = new StoppingRule(now.Norm, reduction);
@@ -108,6 +107,13 @@ internal abstract class LinearSolver : IDisposable
         return Measure(allowed: () => 0).Norm;
     }
 
+    /// <summary>The residual as a solve would first see it.</summary>
+    protected Residual Inspect(Func<double> allowed)
+    {
+        using var timing = Context.Clock.Measure(Phase.Residuals);
+        return MeasureGuess(allowed);
+    }
+
     protected abstract void Rescale();
 
     /// <summary>Fills the scaled residual, and returns this rank's part of the square of the scaled solution.</summary>
@@ -116,6 +122,17 @@ internal abstract class LinearSolver : IDisposable
     protected abstract void SubtractCorrection(ReadOnlySpan<double> scaled);
 
     protected abstract Preconditioned Build(Strength strength);
+
+    /// <summary>A scaling made for a far larger matrix would pass any residual as rounding.</summary>
+    private Residual MeasureGuess(Func<double> allowed)
+    {
+        FollowMatrix();
+        var guess = Measure(allowed);
+        if (guess.Norm <= guess.Allowed || !guess.IsNearRoundoff || !leading.HasShrunk())
+            return guess;
+        Renew();
+        return Measure(allowed);
+    }
 
     /// <summary>Decides whether the scaling and the preconditioner still suit the matrix.</summary>
     private void FollowMatrix()

@@ -27,6 +27,8 @@ internal class OperatorSolver : LinearSolver
     /// <summary>A x − load after a solve: at constrained nodes, what the boundary exerts.</summary>
     public Field Reaction { get; }
 
+    public Scaling Scaling => matrix.Scaling;
+
     /// <summary>That takes the memory of all components together, so it is only done when asked for.</summary>
     protected override bool FactorizesCouplings => Context.Settings.Method == SolverMethod.Direct;
 
@@ -53,6 +55,13 @@ internal class OperatorSolver : LinearSolver
     {
         problem = (x, load);
         return ResidualNorm();
+    }
+
+    /// <summary>With no solve. It fills <see cref="Reaction"/>.</summary>
+    public Residual Inspect(Field x, Field load, Func<double> allowed)
+    {
+        problem = (x, load);
+        return Inspect(allowed);
     }
 
     protected override void Rescale() => matrix.Rescale();

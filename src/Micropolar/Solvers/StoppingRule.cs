@@ -12,6 +12,11 @@ internal readonly record struct Residual(double Norm, double Allowed, double Sol
     /// <summary>What rounding alone leaves in a residual, as a share of the solution.</summary>
     private const double Precision = 2e-15;
 
+    /// <summary>Within this multiple of the roundoff, a stall is as good as the arithmetic allows.</summary>
+    private const double NearRoundoff = 1e4;
+
+    public bool IsNearRoundoff => Norm < NearRoundoff * Roundoff;
+
     public double Roundoff => Precision * Solution;
 
     public double Target => Math.Max(Allowed, Roundoff);
@@ -44,9 +49,6 @@ internal readonly record struct StoppingRule(double FirstNorm, double Reduction)
     /// <summary>A round that leaves more than this share of its residual has stalled.</summary>
     private const double LeastProgress = 0.8;
 
-    /// <summary>Within this multiple of the roundoff, a stall is as good as the arithmetic allows.</summary>
-    private const double NearRoundoff = 1e4;
-
     private const int MostRounds = 30;
 
     public bool IsMet(Residual now) => now.Norm <= Math.Max(now.Target, Math.Max(Reduction, DeepestSolve) * FirstNorm);
@@ -70,6 +72,6 @@ internal readonly record struct StoppingRule(double FirstNorm, double Reduction)
             return Verdict.Stalled;
         if (after.Norm < LeastProgress * before.Norm && round < MostRounds)
             return Verdict.Advancing;
-        return after.Norm < NearRoundoff * after.Roundoff ? Verdict.Solved : Verdict.Stalled;
+        return after.IsNearRoundoff ? Verdict.Solved : Verdict.Stalled;
     }
 }

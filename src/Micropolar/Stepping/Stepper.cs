@@ -23,8 +23,12 @@ internal sealed class Stepper : Owner
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Stages = Own(new Stages(Fem, Context));
             (Timeline, Sweeper) = (new(Fem), new(Fem, Stages, Context.Clock));
-            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head]).Select(quantity => new Extrapolator(quantity, ranks))];
-            watches = [.. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem)];
+            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting]).Select(quantity => new Extrapolator(quantity, ranks))];
+            watches =
+            [
+                .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem),
+                .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages),
+            ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Stages, Timeline, Sweeper, Warnings) : null;
             Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Stages.Flow.Transport, Timeline, tolerance) : new FixedSteps(time, Timeline);
@@ -72,6 +76,8 @@ internal sealed class Stepper : Owner
         {
             var converged = Steady.Round();
             Timeline.Steps = converged is null ? 0 : 1;
+            if (converged is { } last)
+                Watch(last);
             return converged;
         }
 
@@ -104,6 +110,10 @@ internal sealed class Stepper : Owner
         }
 
         hasGuesses = true;
+
+        // An extrapolated concentration may be negative, and lead to a root without meaning.
+        foreach (var quantity in Stages.Reacting)
+            next[quantity].CopyFrom(Timeline.Current[quantity]);
     }
 
     /// <summary>A guess that passed as it was holds nothing new, and its small error would only be amplified.</summary>

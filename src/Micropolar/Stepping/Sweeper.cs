@@ -35,9 +35,9 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
                 Iterations[s] += report.Iterations;
                 excess = Math.Max(excess, report.Excess);
             }
-            catch (SolveException fault) when (fault.Remedy is null && stage is IBalance balance)
+            catch (SolveException fault) when (fault.Remedy is null)
             {
-                balance.Transport.BlameFormulas(step);
+                stage.BlameFormulas(step);
                 throw;
             }
         }

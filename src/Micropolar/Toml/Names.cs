@@ -28,7 +28,7 @@ internal sealed class Names
         {
             return name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? Math.PI : throw new FormulaException(FormulaParser.IsFunction(name)
                 ? $"{name} is a function; write {name}(…)"
-                : $"'{name}' is not defined; add it under [define], or {Spelling.Suggest(name, known.Keys.Concat(pending.Keys))}");
+                : $"'{name}' is not defined; add it under [define], or {Spelling.Suggest(Spelled(name), known.Keys.Concat(pending.Keys))}");
         }
 
         if (chain.Contains(name))
@@ -39,5 +39,19 @@ internal sealed class Names
         known[name] = meaning();
         chain.RemoveAt(chain.Count - 1);
         return known[name];
+    }
+
+    /// <summary>The name that a usual symbol stands for. By spelling alone, T would suggest the time.</summary>
+    private string Spelled(string symbol)
+    {
+        string name = symbol switch
+        {
+            "T" or "theta" => "temperature",
+            "p" or "P" => "pressure",
+            "u" => "velocity_x",
+            "v" => "velocity_y",
+            _ => symbol,
+        };
+        return known.ContainsKey(name) || pending.ContainsKey(name) ? name : symbol;
     }
 }

@@ -8,10 +8,11 @@ public class CheckpointTests : CommandTest
     [InlineData("time.splitting=none")]
     [InlineData("time.splitting=projection")]
     [InlineData("time.tolerance=1e-3")]
+    [InlineData("mixture")]
     public void GoesOnToALaterEndOnOtherRanks(string setting)
     {
         Folder.Write("case.toml", Texts.Everything());
-        string[] settings = Set(setting, "output.every=2", "solver.tolerance=1e-9");
+        string[] settings = Set([.. setting == "mixture" ? Texts.Mixture : [setting], "output.every=2", "solver.tolerance=1e-9"]);
         var whole = Solve("whole", settings);
         Solve("parts", [.. settings, "--resume", "--ranks", "2", .. Set("time.end=0.2")]);
         Values.AssertSameProbes(whole, Solve("parts", [.. settings, "--resume"]), 1e-6);
@@ -81,11 +82,13 @@ public class CheckpointTests : CommandTest
         Values.AssertSameProbes(Solve("whole", later), Folder.Json("parts/summary.json"), 1e-4);
     }
 
-    /// <summary>Its steps had the convection of heat that moved a constant, so no new run repeats them. Its state must come back exactly.</summary>
-    [Fact]
-    public void OpensFormatOneWithEveryField()
+    /// <summary>Each sample comes with what the probes read when it was written.</summary>
+    [Theory]
+    [InlineData("checkpoint-1/box")]
+    [InlineData("checkpoint-2/mixture")]
+    public void OpensEachFormatWithEveryField(string sample)
     {
-        Folder.Copy(Folder.InProject("tests/formats/checkpoint-1/box"), Folder.Path);
+        Folder.Copy(Folder.InProject($"tests/formats/{sample}"), Folder.Path);
         Values.AssertSameProbes(Folder.Json("probes.json"), Solve("parts", "--resume"), 1e-12);
         Assert.Equal(6, Solve("parts", ["--resume", .. Set("time.end=0.3")]).One("steps"));
     }

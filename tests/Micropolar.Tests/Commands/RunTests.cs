@@ -81,14 +81,14 @@ public class RunTests : CommandTest
     }
 
     [Theory]
-    [InlineData("--set source.torque=sqrt(0.22-t)", 4)]
-    [InlineData("--ranks 2 --set source.torque=sqrt(0.22-t)", 4)]
-    [InlineData("-- -pc_type none -ksp_max_it 2", 0)]
-    public void AFailedSolveSaysWhereAndKeepsItsResults(string options, int steps)
+    [InlineData("--set source.torque=sqrt(0.22-t)", 4, "source.torque.* Keep the formula")]
+    [InlineData("--ranks 2 --set source.torque=sqrt(0.22-t)", 4, "source.torque.* Keep the formula")]
+    [InlineData("-- -pc_type none -ksp_max_it 2", 0, " Try ")]
+    public void AFailedSolveSaysWhereAndKeepsItsResults(string options, int steps, string advice)
     {
         Folder.Write("case.toml", Texts.Cavity());
         string errors = Micropolar(3, ["run", "case.toml", "--out", "out", .. options.Split(' ')]).Errors;
-        Assert.Single(Regex.Matches(errors, $"error: step {steps + 1},.* Try "));
+        Assert.Single(Regex.Matches(errors, $"error: step {steps + 1},.*{advice}"));
         Assert.Equal(("failed", steps), ((string)Folder.Json("out/summary.json")["status"]!, Folder.Column("out/history.csv", "time").Length));
         Assert.True(File.Exists(Folder["out/fields.pvd"]) && File.Exists(Folder["out/report.html"]));
     }

@@ -8,7 +8,7 @@ public class InvarianceTests : InProcess
 {
     private static readonly Point[] Probes = [new(0.5, 0.85, 0.4), new(0.8, 0.6, 0.5), new(0.25, 0.3, 0.7)];
 
-    private static readonly string[] Models = ["stirred", "through", "heated", "magnetic"];
+    private static readonly string[] Models = ["stirred", "through", "heated", "magnetic", "mixed"];
     private static readonly string[] Schemes = ["bdf1", "bdf2", "projection", "adaptive", "settling", "steady"];
 
     public static MatrixTheoryData<string, string> Problems => new(Models, Schemes);
@@ -79,6 +79,7 @@ public class InvarianceTests : InProcess
                 "pressure" => frame.Density * frame.Speed * frame.Speed,
                 "spin" => 1 / frame.Time,
                 "temperature" => frame.Degree,
+                "salt" => 1,
                 _ => frame.Field,
             };
             double[] expected = values!.All(""), found = seen.All($"probes.line.{field}");
@@ -115,7 +116,8 @@ public class InvarianceTests : InProcess
             string Vector(double unit, string x, string y, string z = "0") => frame.Vector(unit, Dimension == 2 ? [x, y] : [x, y, z]);
             string Spin(string value) => Dimension == 2 ? $"\"({value}) / {time}\"" : Vector(1 / time, "0", "0", value);
             string Temperature(string value) => $"\"{frame.TemperatureZero} + {frame.Degree} * ({value})\"";
-            string Heated(string line) => Model is "heated" or "through" ? line : "";
+            string Heated(string line) => Model is "heated" or "through" or "mixed" ? line : "";
+            string Mixed(string line) => Model == "mixed" ? line : "";
             string ramp = Scheme is "steady" or "settling" ? "1" : "tanh(3*T)";
             string bump = $"16 * X^2 * (1 - X)^2{(Dimension == 3 ? " * 4 * Z * (1 - Z)" : "")}";
             return $$"""
@@ -124,7 +126,7 @@ public class InvarianceTests : InProcess
                 file = "mesh.msh"
                 [material]
                 density = {{frame.Density}}
-                nu = {{0.1 * viscosity}}
+                nu = "{{0.1 * viscosity}}{{Mixed($" * (1 + exp(-(temperature - {frame.TemperatureZero}) / {frame.Degree}) / sqrt(1 + (shear_rate * {time})^2))")}}"
                 nu_r = {{0.05 * viscosity}}
                 j = {{0.1 * area}}
                 c_0 = {{0.02 * viscosity * area}}
@@ -138,14 +140,19 @@ public class InvarianceTests : InProcess
                 [source]
                 force = [{{string.Join(", ", frame.Gravity.ToArray(Dimension))}}]
                 torque = {{Spin($"{0.1 * area / time} * X * {ramp}")}}
+                {{Mixed($"drag = \"(X * Y + speed^2 / {speed * speed}) / {time}\"\nsalt = \"(X - salt^2) / {time}\"")}}
                 [initial]
+                {{Mixed("salt = \"1 + Y^2\"")}}
                 pressure = "head"
                 spin = {{Spin("X * (1 - X) * Y * (1 - Y)")}}
                 {{Heated($"temperature = {Temperature("X^2 * (1 + Y^3)")}")}}
                 {{Heated($"[heat]\ndiffusivity = {0.05 * viscosity}\nreference = {frame.TemperatureZero}\nbuoyancy = {Vector(speed / time / frame.Degree, "0.3", "2")}")}}
                 {{(Model == "magnetic" ? Magnetic(frame, Vector(frame.Field, "1 + X", $"{ramp} - Y", "0.5")) : "")}}
+                {{Mixed($"[[species]]\nname = \"salt\"\ndiffusivity = {0.1 * viscosity}\ndrift = {Vector(speed, "0", "-0.2")}\nbuoyancy = {Vector(speed / time, "0", "-1")}")}}
+                {{Mixed($"[[region]]\nwhere = \"X < 0.43\"\nheat.diffusivity = {0.4 * viscosity}\nheat.capacity = 2")}}
                 [[boundary]]
                 on = {{Texts.Sides(Shape.Name)}}
+                {{Mixed("salt = { flux = 0 }")}}
                 velocity = {{Vector(speed, $"{bump} * Y * {ramp}", "0")}}
                 spin = {{Spin("0")}}
                 {{Heated("temperature = { flux = 0 }")}}

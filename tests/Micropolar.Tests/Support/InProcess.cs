@@ -17,12 +17,15 @@ public abstract class InProcess : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal RunOutcome Attempt(string text, params string[] overrides) =>
-        Run.Execute(CaseReader.Read(Folder.Write("case.toml", text), overrides), Folder["out"], EarlierResults.Overwrite, new Silent());
+    internal RunOutcome Attempt(string text, params string[] overrides) => Attempt(CaseReader.Read(Folder.Write("case.toml", text), overrides));
 
-    internal JsonNode Solve(string text, params string[] overrides)
+    internal RunOutcome Attempt(Case setup) => Run.Execute(setup, Folder["out"], EarlierResults.Overwrite, new Silent());
+
+    internal JsonNode Solve(string text, params string[] overrides) => Solve(CaseReader.Read(Folder.Write("case.toml", text), overrides));
+
+    internal JsonNode Solve(Case setup)
     {
-        var outcome = Attempt(text, overrides);
+        var outcome = Attempt(setup);
         Assert.True(outcome.Status == RunStatus.Completed, outcome.Failure);
         return outcome.Summary;
     }

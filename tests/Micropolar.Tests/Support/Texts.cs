@@ -90,6 +90,13 @@ internal static class Texts
 
         """;
 
+    /// <summary>Settings that add a solid, a species, a viscosity that reads the fields, and a measure to <see cref="Everything"/>.</summary>
+    public static string[] Mixture =>
+    [
+        "region=[{where=\"y < 0.3\",solid=true,heat.capacity=2}]", "species=[{name=\"salt\",diffusivity=0.1,buoyancy=[0,-1]}]", "boundary.0.salt=y",
+        "material.nu=0.02 * (1 + salt^2 / (1 + shear_rate^2))", "measure=[{name=\"salt\",mean=\"salt\"}]",
+    ];
+
     public static string Example(string name) => File.ReadAllText(Folder.InProject($"examples/{name}.toml"))
         .Replace("\nfile = \"", $"\nfile = \"{Folder.InProject("examples")}/", StringComparison.Ordinal);
 }

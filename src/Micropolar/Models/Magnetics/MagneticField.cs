@@ -51,7 +51,7 @@ internal sealed class MagneticField : Owner, IStage
         slopes = new(Term.Source(Grad(fields.Potential)), fem.Fluid.BilinearCells.Batches);
     }
 
-    public LinearSolver Solver => potential;
+    public ISolver Solver => potential;
 
     private Operators Operators => fem.Fluid.Operators;
 

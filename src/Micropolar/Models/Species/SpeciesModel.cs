@@ -18,6 +18,7 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
     [
         "on", "method", "manufacture", "force", "torque", "heat", "drag", "flow", "field", "initial", "divergence", "potential", "region", "from",
         "velocity", "pressure", "spin", "vorticity", "temperature", "magnetization", "magnetic_field", "voltage", "normal", "diff",
+        "reactions",
     ];
 
     private readonly List<(Quantity Field, Section Table)> species = [];
@@ -61,6 +62,6 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
         else if (isTaken)
             table["name"].Report($"'{name}' already has a meaning in formulas or as a key; choose another name");
         else if (isWord)
-            species.Add((draft.Declare(new(name, 1, draft.Dimension) { HasArbitraryZero = true }), table));
+            species.Add((draft.Declare(new(name, 1, draft.Dimension) { HasArbitraryZero = true, IsConcentration = true }), table));
     }
 }

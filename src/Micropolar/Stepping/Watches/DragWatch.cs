@@ -1,0 +1,24 @@
+using System.Numerics;
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Stepping;
+
+/// <summary>A projection step expects inertia to resist its pressure. Where drag does instead, the flow rings for many steps.</summary>
+internal sealed class DragWatch(Transport momentum) : IWatch
+{
+    /// <summary>The mean drag, as a share of the inertia of a step.</summary>
+    private const double NotableDrag = 0.5;
+
+    public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
+        fem.Case.Time is { Splitting: Splitting.Projection, Tolerance: null } ? [new DragWatch(momentum)] : [];
+
+    public string? See(in Step step, bool isLast) => momentum.Matrix.MassFactor <= (1 + NotableDrag) * step.Rate ? null
+        : "time.splitting: the drag acts within less than a step, and the projection then lags for many steps. Leave splitting out, or use a shorter step";
+}

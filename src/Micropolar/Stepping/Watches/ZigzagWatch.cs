@@ -1,0 +1,46 @@
+using System.Numerics;
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Stepping;
+
+/// <summary>A velocity that turns back in every step is no motion of the fluid, but an instability of the scheme.</summary>
+internal sealed class ZigzagWatch(Discretization fem) : IWatch
+{
+    /// <summary>Turns in a row. Fewer may be the ringing after a sudden change.</summary>
+    private const int NotableTurns = 8;
+
+    /// <summary>A step's change as a share of the velocity, and the cosine between two changes.</summary>
+    private const double NotableChange = 0.01, Backwards = -0.9;
+
+    /// <summary>The ratio of two changes' squares below which they die away.</summary>
+    private const double Fading = 0.8;
+
+    private Field change = fem.NewField(fem.Flow.Velocity), lastChange = fem.NewField(fem.Flow.Velocity);
+    private double lastSquare;
+    private int turns;
+
+    public static IEnumerable<IWatch> For(Discretization fem) => fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new ZigzagWatch(fem)] : [];
+
+    public string? See(in Step step, bool isLast)
+    {
+        var u = step.Next.Velocity;
+        (change, lastChange) = (lastChange, change);
+        change.Combine(1, u, -1, step.Last.Velocity);
+        Span<double> sums = [Arrays.Dot(change.Owned, change.Owned), Arrays.Dot(change.Owned, lastChange.Owned), Arrays.Dot(u.Owned, u.Owned)];
+        fem.Ranks.Sum(sums);
+        double square = sums[0], product = sums[1], size = sums[2];
+
+        bool turnsBack = product < Backwards * Math.Sqrt(square * lastSquare) && square > NotableChange * NotableChange * size;
+        turns = turnsBack && square > Fading * lastSquare ? turns + 1 : 0;
+        lastSquare = square;
+        string remedy = fem.Case.Time.Splitting == Splitting.Projection ? "Leave splitting out, or use a shorter step" : "Use a shorter step or time.tolerance";
+        return turns < NotableTurns ? null : $"time.step: by t = {step.Time:G4} the velocity flips back and forth from step to step. {remedy}";
+    }
+}
