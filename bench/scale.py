@@ -5,15 +5,13 @@ import sys
 
 from measure import BENCH, Measurement, measure, product
 
-STEPPING = ["assembly", "preconditioners", "krylov", "residuals", "guesses", "diagnostics"]
 VISCOUS = ["material.nu=1", "time.scheme=bdf1", "time.step=10", "time.end=30"]
 
 
 def run(case: str, cells: list[int], ranks: int, settings: list[str], petsc: tuple[str, ...] = ()) -> Measurement:
     overrides = [word for setting in [f"mesh.cells={cells}", *settings] for word in ("--set", setting)]
     result = measure([*product(BENCH / f"cases/{case}.toml", ranks), *overrides], ranks, petsc)
-    unknowns, iterations, seconds = (result.summary[key] for key in ("unknowns", "iterations", "seconds"))
-    stepping = sum(seconds[phase] for phase in STEPPING)
+    unknowns, iterations, stepping = result.summary["unknowns"], result.summary["iterations"], result.summary["seconds"]["stepping"]
     print(
         f"{case} {cells} on {ranks}: {unknowns} unknowns, {iterations['flow']:.1f} and {iterations['spin']:.1f} iterations, {result.seconds:.1f} s, "
         f"of which {stepping:.2f} s in steps, that is {1e6 * stepping / unknowns:.1f} us an unknown; "

@@ -1,7 +1,6 @@
 using System.Numerics;
 using BenchmarkDotNet.Attributes;
 using Micropolar.Algebra;
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Globalization;
 using Micropolar.Cases;
-using Micropolar.Discrete;
 using Micropolar.Models;
 using Micropolar.Toml;
 

@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
 using Micropolar.Fem;
-using Micropolar.Runs;
 using Function = System.Func<double, double, double, double, double>;
 
 namespace Micropolar;

@@ -1,6 +1,4 @@
 using Micropolar.Algebra;
-using Micropolar.Cases;
-using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Measures;
 using Micropolar.Petsc;

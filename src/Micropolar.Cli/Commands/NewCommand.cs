@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
-using Micropolar.Cases;
 using Micropolar.Toml;
 
 namespace Micropolar.Cli.Commands;

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Pictures;
 

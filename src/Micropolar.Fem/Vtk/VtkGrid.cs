@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Vtk;
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Service.Store;
 using Micropolar.Toml;
 using Microsoft.AspNetCore.Http;

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Micropolar.Cases;
 using Micropolar.Toml;
 
 namespace Micropolar.Service.Http;

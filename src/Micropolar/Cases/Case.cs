@@ -1,7 +1,5 @@
 using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Toml;
 

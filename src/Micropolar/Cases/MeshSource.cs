@@ -1,7 +1,6 @@
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Cases;
 

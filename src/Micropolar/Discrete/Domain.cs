@@ -4,7 +4,6 @@ using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Discrete;
 

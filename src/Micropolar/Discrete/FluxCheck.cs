@@ -1,5 +1,4 @@
 using System.Numerics;
-using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;

@@ -4,7 +4,6 @@ using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
-using Micropolar.Solvers;
 
 namespace Micropolar.Discrete;
 

@@ -1,5 +1,4 @@
 using Micropolar.Algebra;
-using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;

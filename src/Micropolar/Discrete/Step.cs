@@ -1,5 +1,3 @@
-using Micropolar.Cases;
-
 namespace Micropolar.Discrete;
 
 /// <summary>One provisional step, in which D φ = Rate·φ − Past and φ* = Star.</summary>

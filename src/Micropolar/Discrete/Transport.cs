@@ -2,7 +2,6 @@ using System.Numerics;
 using Micropolar.Algebra;
 using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 

@@ -1,4 +1,3 @@
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using static Micropolar.Equations.Calculus;
 

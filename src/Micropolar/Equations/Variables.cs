@@ -1,4 +1,3 @@
-using Micropolar.Fem.Assembly;
 using Micropolar.Formulas;
 
 namespace Micropolar.Equations;

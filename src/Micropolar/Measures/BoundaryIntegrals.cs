@@ -1,10 +1,8 @@
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
-using Micropolar.Toml;
 
 namespace Micropolar.Measures;
 

@@ -4,7 +4,6 @@ using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Formulas;
-using Micropolar.Toml;
 using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Measures;

@@ -1,6 +1,5 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
-using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Models.Flow;
 using Micropolar.Models.Heat;
@@ -15,18 +14,8 @@ namespace Micropolar.Models;
 internal delegate IEnumerable<IModel> ModelFinder(CaseDraft draft);
 
 /// <summary>Makes a <see cref="Case"/> of a document, or throws a <see cref="CaseException"/> with every mistake in it.</summary>
-internal sealed class CaseReader
+internal sealed class CaseReader(CaseDocument document, Names names, Section top)
 {
-    private readonly Names names = new();
-    private readonly CaseDocument document;
-    private readonly Section top;
-
-    private CaseReader(CaseDocument document)
-    {
-        this.document = document;
-        top = new(document, names, "", document.Root, -1);
-    }
-
     /// <summary>Every model beside the flow. A step solves their equations in this order.</summary>
     public static ModelFinder[] Catalogue { get; } = [HeatModel.Find, SpeciesModel.Find, MagneticModel.Find];
 
@@ -36,15 +25,16 @@ internal sealed class CaseReader
     public static Case Read(
         CaseDocument document, IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null, ModelFinder[]? catalogue = null)
     {
-        var reader = new CaseReader(document);
+        var names = new Names();
+        var top = new Section(document, names, "", document.Root, -1);
         double[] scales = [1, 1, 1, 1];
         foreach (var (name, function) in functions?.AsEnumerable() ?? [])
-            reader.names.Offer(name, () => Formula.Calling(new(function, scales)));
-        var read = reader.ReadTables(catalogue ?? Catalogue);
+            names.Offer(name, () => Formula.Calling(new(function, scales)));
+        var read = new CaseReader(document, names, top).ReadTables(catalogue ?? Catalogue);
         document.ThrowIfMistaken();
         double[] sizes = [.. read.Mesh.Extent.ToArray(3), read.Time.End];
         sizes.CopyTo(scales, 0);
-        if (reader.top["exact"].Table()["manufacture"] is { Value: true } manufacture)
+        if (top["exact"].Table()["manufacture"] is { Value: true } manufacture)
             AddManufacturedSources(read, manufacture);
         return read;
     }

@@ -1,8 +1,6 @@
 using System.Globalization;
 using Micropolar.Equations;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 using Micropolar.Toml;
 
 namespace Micropolar.Reading;

@@ -1,6 +1,5 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Toml;

@@ -3,7 +3,6 @@ using Micropolar.Equations;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Gmsh;
 using Micropolar.Fem.Meshes;
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Toml;
 

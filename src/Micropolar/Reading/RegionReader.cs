@@ -1,6 +1,5 @@
 using System.Globalization;
 using Micropolar.Cases;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Toml;

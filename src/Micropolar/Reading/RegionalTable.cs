@@ -1,5 +1,4 @@
 using Micropolar.Equations;
-using Micropolar.Fem.Elements;
 using Micropolar.Formulas;
 using Micropolar.Toml;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Measures;

@@ -1,9 +1,6 @@
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Vtk;
-using Micropolar.Measures;
 
 namespace Micropolar.Results;
 

@@ -4,7 +4,6 @@ using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem.Pictures;
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Measures;
 

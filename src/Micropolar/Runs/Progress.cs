@@ -1,4 +1,3 @@
-using Micropolar.Discrete;
 using Micropolar.Stepping;
 
 namespace Micropolar.Runs;

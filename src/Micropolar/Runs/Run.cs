@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Cases;
-using Micropolar.Fem;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Stepping;

@@ -1,6 +1,5 @@
 using Micropolar.Algebra;
 using Micropolar.Cases;
-using Micropolar.Fem;
 using Micropolar.Petsc;
 using Micropolar.Preconditioners;
 

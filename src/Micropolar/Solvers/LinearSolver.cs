@@ -1,5 +1,4 @@
 using Micropolar.Algebra;
-using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Petsc;
 using Micropolar.Preconditioners;

@@ -1,4 +1,3 @@
-using Micropolar.Cases;
 using Micropolar.Petsc;
 
 namespace Micropolar.Solvers;

@@ -1,5 +1,4 @@
 using Micropolar.Algebra;
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 

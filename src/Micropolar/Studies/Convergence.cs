@@ -5,7 +5,6 @@ using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Measures;
-using Micropolar.Runs;
 using Micropolar.Stepping;
 
 namespace Micropolar.Studies;

@@ -1,4 +1,3 @@
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;

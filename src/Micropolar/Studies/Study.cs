@@ -3,8 +3,6 @@ using System.Text.Json.Nodes;
 using Micropolar.Cases;
 using Micropolar.Models;
 using Micropolar.Results;
-using Micropolar.Runs;
-using Micropolar.Toml;
 
 namespace Micropolar.Studies;
 

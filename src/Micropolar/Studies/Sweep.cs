@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Measures;
 using Micropolar.Results;
-using Micropolar.Runs;
 
 namespace Micropolar.Studies;
 

@@ -1,4 +1,3 @@
-using Micropolar.Fem.Elements;
 using Micropolar.Formulas;
 
 namespace Micropolar.Toml;

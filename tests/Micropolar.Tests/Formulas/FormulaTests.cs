@@ -1,5 +1,4 @@
 using System.Text;
-using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Formulas;

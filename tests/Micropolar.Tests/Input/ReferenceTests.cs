@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Json.Schema;
-using Micropolar.Cases;
 using Micropolar.Models;
 using Micropolar.Toml;
 

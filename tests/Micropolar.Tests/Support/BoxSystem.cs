@@ -1,6 +1,5 @@
 using Micropolar.Algebra;
 using Micropolar.Cases;
-using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;

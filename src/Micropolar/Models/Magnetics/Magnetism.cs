@@ -1,8 +1,6 @@
 using Micropolar.Discrete;
 using Micropolar.Equations;
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
-using Micropolar.Preconditioners;
 using Micropolar.Reading;
 using Micropolar.Solvers;
 

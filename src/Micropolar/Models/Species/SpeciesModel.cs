@@ -1,6 +1,4 @@
 using Micropolar.Equations;
-using Micropolar.Fem.Elements;
-using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 using Micropolar.Reading;
 using Micropolar.Toml;

@@ -1,12 +1,6 @@
-using System.Numerics;
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
-using Micropolar.Fem.Spaces;
-using Micropolar.Formulas;
-using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Stepping;
 
