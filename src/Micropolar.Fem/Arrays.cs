@@ -43,6 +43,24 @@ internal static class Arrays
             result[i] = x[i] * y[i];
     }
 
+    /// <summary>Σ weight (a·x − b·y)², as far as the weights go.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double SquareDistance(double[] weights, double a, double[] x, double b, double[] y)
+    {
+        Wide sums = default;
+        int i = 0;
+        for (; i <= weights.Length - Wide.Count; i += Wide.Count)
+        {
+            var difference = a * new Wide(x, i) - b * new Wide(y, i);
+            sums += new Wide(weights, i) * difference * difference;
+        }
+
+        double sum = Vector.Sum(sums);
+        for (; i < weights.Length; i++)
+            sum += weights[i] * Math.Pow(a * x[i] - b * y[i], 2);
+        return sum;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {

@@ -54,6 +54,8 @@ internal static class Arithmetic
             case Operation.Multiply: for (int i = 0; i < count; i++) result[i] = a[i] * b[i]; break;
             case Operation.Divide: for (int i = 0; i < count; i++) result[i] = a[i] / b[i]; break;
             case Operation.Negate: for (int i = 0; i < count; i++) result[i] = -a[i]; break;
+            case Operation.AddProduct: for (int i = 0; i < count; i++) result[i] = c[i] + a[i] * b[i]; break;
+            case Operation.SubtractProduct: for (int i = 0; i < count; i++) result[i] = c[i] - a[i] * b[i]; break;
             default: ApplyFunction(operation, a, b, c, result, count); break;
         }
     }

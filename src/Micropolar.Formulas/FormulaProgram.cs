@@ -37,23 +37,23 @@ internal sealed unsafe class FormulaProgram
 
         uniform = Stage(IsUniform);
         early = Stage(IsEarly);
-        late = Stage(IsLate);
         earlyInputs = Inputs(IsEarly);
         lateInputs = Inputs(IsLate);
         EarlyInputs = Array.ConvertAll(earlyInputs, slot => all[slot].Variable!);
         LateInputs = Array.ConvertAll(lateInputs, slot => all[slot].Variable!);
         outputs = [.. separated.Select(formula => slots[formula])];
+        late = Fuse(Stage(IsLate), outputs);
         computesOutput = Array.ConvertAll(outputs, slot => IsLate(slot) && all[slot].Variable is null);
         kept = [.. ReadBy(late).Where(IsEarly)];
         broadcast = [.. ReadBy([.. early, .. late]).Where(IsUniform)];
         ReadsPosition = ReadBy([.. early, .. late]).Any(slot => slot < Axes);
 
         scalars = new double[all.Count];
-        registers = GC.AllocateArray<Wide>(all.Count * Block, pinned: true);
+        registers = GC.AllocateArray<Wide>(all.Count * Block + 1, pinned: true);
         earlyPlaces = new Wide*[all.Count];
         latePlaces = new Wide*[all.Count];
         for (int slot = 0; slot < all.Count; slot++)
-            earlyPlaces[slot] = latePlaces[slot] = (Wide*)Unsafe.AsPointer(ref registers[slot * Block]);
+            earlyPlaces[slot] = latePlaces[slot] = RegistersOf(slot);
     }
 
     public int OutputCount => outputs.Length;
@@ -147,6 +147,29 @@ internal sealed unsafe class FormulaProgram
         return (all, dependence, slots);
     }
 
+    /// <summary>Takes each product that only one sum reads into that sum, which saves a pass through memory.</summary>
+    private static Instruction[] Fuse(Instruction[] stage, int[] outputs)
+    {
+        var readers = stage.SelectMany(step => step.Reads).Concat(outputs).CountBy(slot => slot).ToDictionary();
+        var products = stage.Where(step => step.Operation == Operation.Multiply && readers[step.Result] == 1).ToDictionary(step => step.Result);
+        HashSet<int> taken = [];
+        Instruction Take(Operation operation, int product, int other, int result)
+        {
+            taken.Add(product);
+            return new(operation, products[product].A, products[product].B, other, 0, result);
+        }
+
+        var fused = Array.ConvertAll(stage, step => step switch
+        {
+            _ when step.A == step.B => step,
+            { Operation: Operation.Add } when products.ContainsKey(step.B) => Take(Operation.AddProduct, step.B, step.A, step.Result),
+            { Operation: Operation.Add } when products.ContainsKey(step.A) => Take(Operation.AddProduct, step.A, step.B, step.Result),
+            { Operation: Operation.Subtract } when products.ContainsKey(step.B) => Take(Operation.SubtractProduct, step.B, step.A, step.Result),
+            _ => step,
+        });
+        return Array.FindAll(fused, step => !taken.Contains(step.Result));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(Instruction[] stage, Wide*[] places, int count)
     {
@@ -164,8 +187,11 @@ internal sealed unsafe class FormulaProgram
         }
     }
 
+    /// <summary>Aligned, since a register that straddles two cache lines costs twice.</summary>
+    private Wide* RegistersOf(int slot) => (Wide*)((nint)Unsafe.AsPointer(ref registers[1]) & -sizeof(Wide)) + slot * Block;
+
     private IEnumerable<int> ReadBy(IEnumerable<Instruction> stage) =>
-        stage.SelectMany(item => new[] { item.A, item.B, item.C }).Concat(outputs).Distinct();
+        stage.SelectMany(step => step.Reads).Concat(outputs).Distinct();
 
     private void SetTime(double t)
     {
@@ -183,7 +209,7 @@ internal sealed unsafe class FormulaProgram
         }
 
         foreach (int slot in broadcast)
-            registers.AsSpan(slot * Block, Block).Fill(new Wide(scalars[slot]));
+            new Span<Wide>(RegistersOf(slot), Block).Fill(new Wide(scalars[slot]));
     }
 
     private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)
@@ -191,6 +217,8 @@ internal sealed unsafe class FormulaProgram
         public ExternalFunction? Function { get; init; }
 
         public Variable? Variable { get; init; }
+
+        public IEnumerable<int> Reads => new[] { A, B, C }.Distinct();
 
         public static Instruction Of(Formula part, Dictionary<Formula, int> slots)
         {

@@ -6,6 +6,9 @@ internal enum Operation
     Constant, X, Y, Z, T, External, Variable,
     Tagged, Finite,
     Add, Subtract, Multiply, Divide, Power, Negate,
+
+    /// <summary>a·b + c and c − a·b. Only compiled programs have them.</summary>
+    AddProduct, SubtractProduct,
     Less, LessOrEqual, Equal, NotEqual, If,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Exp, Log, Sqrt, Abs, Min, Max, Sign, Floor, Mod, Erf,
 }

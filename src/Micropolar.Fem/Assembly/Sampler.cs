@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
@@ -7,6 +8,8 @@ namespace Micropolar.Fem.Assembly;
 internal sealed class Sampler
 {
     private readonly Scratch nodal = new(), values = new(), gradients = new();
+
+    private static int Pack => Wide.Count >= 4 ? 4 : 2;
 
     public Samples Values(Batch batch, Field field) => Values(batch, field, Gather(batch, field));
 
@@ -53,21 +56,32 @@ internal sealed class Sampler
         fixed (int* cellNodes = field.Space.CellNodes[batch.Block])
         fixed (Wide* target = gathered.All)
         {
+            int** nodes = stackalloc int*[Wide.Count];
             for (int lane = 0; lane < Wide.Count; lane++)
+                nodes[lane] = cellNodes + batch.Cells[lane] * count;
+            for (nint a = 0; a < count; a++)
             {
-                int* nodes = cellNodes + batch.Cells[lane] * count;
-                for (double* to = (double*)target + lane, end = to + next; to < end; to += Wide.Count)
-                {
-                    double* from = source + *nodes++ * width;
-                    to[0] = from[0];
-                    if (width > 1)
-                        to[next] = from[1];
-                    for (nint c = 2; c < width; c++)
-                        to[c * next] = from[c];
-                }
+                for (int lane = 0; lane < Wide.Count; lane += Pack)
+                    GatherFour(source, width, nodes + lane, a, (double*)(target + a) + lane, next);
             }
         }
 
         return gathered;
+    }
+
+    /// <summary>One node of four cells, or of two where a register holds no more. Single stores would cost three times as much.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void GatherFour(double* source, nint width, int** nodes, nint node, double* to, nint next)
+    {
+        double* first = source + nodes[0][node] * width, second = source + nodes[1][node] * width;
+        double* third = source + nodes[Pack - 2][node] * width, fourth = source + nodes[Pack - 1][node] * width;
+        for (nint c = 0; c < width; c++, to += next)
+        {
+            var low = Vector128.Create(first[c], second[c]);
+            if (Pack == 2)
+                low.Store(to);
+            else
+                Vector256.Create(low, Vector128.Create(third[c], fourth[c])).Store(to);
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
@@ -99,6 +100,8 @@ internal sealed class Means
     private double[] Sums(double[] weights, double[] values, int width)
     {
         double[] sums = new double[Count * width];
+        if (sums.Length == 1)
+            return [space.Ranks.Sum(Arrays.Dot(weights.AsSpan(0, space.Owned), values))];
         for (int c = 0; c < width; c++)
         {
             // Neighbouring nodes mostly share a piece, so the sum can stay in a register.

@@ -16,6 +16,7 @@ internal sealed class Operators : Owner
     /// <summary>The ratio of a cell's edges beyond which it counts as stretched.</summary>
     private const double StretchLimit = 8;
 
+    private readonly Dictionary<(int Width, int Power), double[]> sharesByUnknown = [];
     private readonly Lazy<Interpolation> prolongation;
 
     /// <summary>
@@ -92,25 +93,8 @@ internal sealed class Operators : Owner
     public double Size(Field x) => Distance(1, x, 0, x);
 
     /// <summary>The size of a·x − b·y.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Distance(double a, Field x, double b, Field y)
-    {
-        double[] first = x.Values, second = y.Values, shares = Shares;
-        double sum = 0;
-        for (int node = 0, i = 0, width = x.Width; node < shares.Length; node++)
-        {
-            double square = 0;
-            for (int end = i + width; i < end; i++)
-            {
-                double difference = a * first[i] - b * second[i];
-                square += difference * difference;
-            }
-
-            sum += shares[node] * square;
-        }
-
-        return Math.Sqrt(Ranks.Sum(sum));
-    }
+    public double Distance(double a, Field x, double b, Field y) =>
+        Math.Sqrt(Ranks.Sum(Arrays.SquareDistance(SharesByUnknown(x.Width, power: 1), a, x.Values, b, y.Values)));
 
     /// <summary>
     /// The size of a scalar less its mean. The mean is found first, so that a large one costs no digits.
@@ -154,13 +138,11 @@ internal sealed class Operators : Owner
     }
 
     /// <summary>The root mean square of the density that a load vector integrates.</summary>
-    public double Density(Field load)
-    {
-        double sum = 0;
-        for (int i = 0; i < Shares.Length * load.Width; i++)
-            sum += load.Values[i] * load.Values[i] / Shares[i / load.Width];
-        return Math.Sqrt(Ranks.Sum(sum)) / Volume;
-    }
+    public double Density(Field load) =>
+        Math.Sqrt(Ranks.Sum(Arrays.SquareDistance(SharesByUnknown(load.Width, power: -1), 1, load.Values, 0, load.Values))) / Volume;
+
+    private double[] SharesByUnknown(int width, int power) => sharesByUnknown.GetValueOrDefault((width, power))
+        ?? (sharesByUnknown[(width, power)] = [.. Shares.SelectMany(share => Enumerable.Repeat(Math.Pow(share, power), width))]);
 
     private bool IsStretched(CellBlock block) =>
         (Space.Mesh with { Blocks = [block] }).EdgeLengths().Any(cell => cell.Longest > StretchLimit * cell.Shortest);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 
@@ -10,6 +9,8 @@ namespace Micropolar.Algebra;
 /// </summary>
 internal sealed class Scaling(Space space, int width, Constraints? constraints = null)
 {
+    private readonly double[] diagonalByUnknown = new double[space.Owned * width];
+
     /// <summary>1/√diagonal, and 0 at fixed nodes.</summary>
     public Field Weights { get; } = new(space, 1);
 
@@ -29,7 +30,10 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
             Weights.Values[node] = 0;
         Weights.UpdateGhosts();
         for (int i = 0; i < ByUnknown.Length; i++)
+        {
             ByUnknown[i] = Weights.Values[i / width];
+            diagonalByUnknown[i] = Diagonal[i / width];
+        }
     }
 
     /// <summary>Collective: from scaled unknowns to a change of the field.</summary>
@@ -43,18 +47,7 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
     public void Restrict(Field load, Span<double> scaled) => Scale(load.Owned, scaled);
 
     /// <summary>This rank's part of the square of the field's scaled norm, fixed values included.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double SquareOf(Field field)
-    {
-        double sum = 0;
-        for (int node = 0, i = 0; node < Diagonal.Length; node++)
-        {
-            for (int c = 0; c < width; c++, i++)
-                sum += Diagonal[node] * field.Values[i] * field.Values[i];
-        }
-
-        return sum;
-    }
+    public double SquareOf(Field field) => Arrays.SquareDistance(diagonalByUnknown, 1, field.Values, 0, field.Values);
 
     private void Scale(ReadOnlySpan<double> from, Span<double> to)
     {

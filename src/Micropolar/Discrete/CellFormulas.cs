@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Formulas;
 
@@ -12,7 +13,7 @@ internal sealed class CellFormulas
     private readonly FormulaProgram program;
     private readonly Inputs early, late;
     private readonly Scratch positions = new(), passing = new(), values = new();
-    private readonly Dictionary<Batch, Wide[]> kept = [];
+    private readonly Dictionary<Batch, AlignedArray<Wide>> kept = [];
     private long budget;
 
     public CellFormulas(IReadOnlyList<Formula> formulas, bool keep = true)
@@ -48,8 +49,8 @@ internal sealed class CellFormulas
         if (length == 0)
             return [];
         if (kept.TryGetValue(batch, out var stored))
-            return stored;
-        Span<Wide> prepared = (budget -= length) >= 0 ? kept[batch] = new Wide[length] : passing.Take(length);
+            return stored.Span;
+        Span<Wide> prepared = (budget -= length) >= 0 ? (kept[batch] = new(length)).Span : passing.Take(length);
         program.Prepare(program.ReadsPosition ? batch.Positions(positions).All : [], prepared, early.At(batch, state), state.Time);
         return prepared;
     }

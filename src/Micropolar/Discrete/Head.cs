@@ -59,6 +59,12 @@ internal sealed class Head
     /// <summary>With a mean of zero in each piece.</summary>
     public void SetSlopes(Field head, double[] slopes)
     {
+        if (!slopes.AsSpan().ContainsAnyExcept(0))
+        {
+            head.Clear();
+            return;
+        }
+
         int[] pieces = operators.Means.PieceOf;
         for (int node = 0, i = 0; node < pieces.Length; node++)
         {

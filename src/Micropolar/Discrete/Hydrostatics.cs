@@ -15,6 +15,9 @@ internal sealed class Hydrostatics(Discretization fem)
     /// <summary>What is left of a force below this share of it is rounding.</summary>
     private const double Rounding = 1e-14;
 
+    /// <summary>A mean below this share of the force leaves no rounding that matters.</summary>
+    private const double Minor = 0.1;
+
     private readonly (Batch[] Facets, CellFormulas Pressure)[] openings =
         [.. from entry in fem.Case.Momentum.Conditions
             where entry.Condition is Condition.Open
@@ -28,16 +31,7 @@ internal sealed class Hydrostatics(Discretization fem)
     public void MoveIntoHead(Field bodyForces, in Step step)
     {
         var head = step.Next.Head!;
-        double whole = Operators.Density(bodyForces);
-
-        // A second pass takes what the rounding of the first sum left.
-        double[] slopes = TakeMean(bodyForces);
-        Arrays.Combine(slopes, 1, slopes, 1, TakeMean(bodyForces));
-
-        // So that a fluid at rest stays so exactly, and no step control follows noise.
-        if (Operators.Density(bodyForces) <= Rounding * whole)
-            bodyForces.Clear();
-        fem.Head.SetSlopes(head, slopes);
+        fem.Head.SetSlopes(head, TakeMean(bodyForces));
         if (openings.Length == 0)
             return;
         for (int pass = 0; pass < 2; pass++)
@@ -48,10 +42,27 @@ internal sealed class Hydrostatics(Discretization fem)
 
     private double[] TakeMean(Field load)
     {
-        double[] slopes = fem.Head.PossibleSlopes(Operators.Means.OfLoad(load));
+        double whole = Operators.Density(load);
+        double[] slopes = MeanOf(load);
+        double steepest = slopes.Max(Math.Abs);
+        if (steepest <= Rounding * whole)
+            return new double[slopes.Length];
         Operators.Means.SubtractFromLoad(load, slopes);
+        if (steepest < Minor * whole)
+            return slopes;
+
+        // A second pass takes what the rounding of the first sum left.
+        double[] rest = MeanOf(load);
+        Operators.Means.SubtractFromLoad(load, rest);
+        Arrays.Combine(slopes, 1, slopes, 1, rest);
+
+        // So that a fluid at rest stays so exactly, and no step control follows noise.
+        if (Operators.Density(load) <= Rounding * whole)
+            load.Clear();
         return slopes;
     }
+
+    private double[] MeanOf(Field load) => fem.Head.PossibleSlopes(Operators.Means.OfLoad(load));
 
     /// <summary>The mean of H − P on the open boundaries of each piece.</summary>
     private double[] HeadAboveOpenings(Field head, double time)

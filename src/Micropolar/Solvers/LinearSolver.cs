@@ -127,7 +127,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
     {
         FollowMatrix();
         var guess = Measure(allowed);
-        if (guess.Norm <= guess.Allowed || !guess.IsNearRoundoff || !leading.HasShrunk())
+        if (guess.Roundoff <= guess.Allowed || !guess.IsNearRoundoff || !leading.HasShrunk())
             return guess;
         Renew();
         return Measure(allowed);

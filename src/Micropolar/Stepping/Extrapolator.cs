@@ -22,6 +22,7 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
     private readonly TermWeights fit = new(ranks);
     private readonly double[] weights = [1, .. new double[Terms - 1]];
     private double[][]? samples;
+    private int[]? places;
     private Field? spare;
 
     public Quantity Quantity => quantity;
@@ -58,11 +59,13 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
     {
         int length = field.Owned.Length, count = Math.Min(MostSamples, length);
         samples ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[count])];
+        int[] sampled = places ??= [.. Enumerable.Range(0, count).Select(i => (int)((long)i * length / count))];
         double[] miss = samples[times.Count];
         void Take(Field from, double factor, double[] to)
         {
-            for (int i = 0; i < count; i++)
-                to[i] = factor * from.Values[(long)i * length / count];
+            double[] values = from.Values;
+            for (int i = 0; i < sampled.Length; i++)
+                to[i] = factor * values[sampled[i]];
         }
 
         Take(field, 1, miss);
