@@ -17,6 +17,7 @@ public sealed class Simulation : IDisposable
 
     private readonly FunctionGuard functions = new();
     private readonly Stepper stepper;
+    private WallTraction? traction;
     private readonly Dictionary<string, Measurement> measurements = [];
     private bool isDisposed;
 
@@ -121,7 +122,12 @@ public sealed class Simulation : IDisposable
             ?? throw new ArgumentException($"The case has no measure '{name}'; it has {measures.Count}: {string.Join(", ", measures.Select(measure => measure.Name))}.", nameof(name));
         if (!measurements.TryGetValue(name, out var measurement))
             measurements[name] = measurement = new(stepper.Fem, wanted);
-        return functions.Run(stepper.Fem.Ranks, () => measurement.Take(stepper.Timeline.Current));
+        return functions.Run(stepper.Fem.Ranks, () =>
+        {
+            if (Steps > 0)
+                (traction ??= WallTraction.IfNeeded(stepper.Fem, stepper.Stages))?.Update(stepper.Timeline.Current);
+            return measurement.Take(stepper.Timeline.Current);
+        });
     });
 
     /// <summary>Frees PETSc's memory, which the garbage collector cannot.</summary>

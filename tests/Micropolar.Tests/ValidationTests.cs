@@ -22,6 +22,8 @@ public sealed class ValidationTests : IDisposable
     {
         Child.Micropolar(folder, 0, "new", "mine", "--from", name);
         Assert.DoesNotContain("warning", Child.Micropolar(folder, 0, "run", "mine.toml").Errors);
+        if (name == "artery")
+            Values.AssertClose([84], [folder.Column("results/mine/history.csv", "inlet_pressure").Max()], 0.1);
     }
 
     [Theory]

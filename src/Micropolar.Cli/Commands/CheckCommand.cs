@@ -36,6 +36,7 @@ internal sealed class CheckCommand : CaseCommand
         var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
         string[] warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
+        var remarks = setup.Parts.OfType<IMeshPart>().Select(part => part.Describe(fem)).OfType<(string Label, string Text)>().ToList();
         if (!ranks.IsFirst)
             return;
         foreach (string warning in warnings)
@@ -48,6 +49,7 @@ internal sealed class CheckCommand : CaseCommand
             ["bytes"] = (long)size.Bytes,
             ["pieces"] = setup.Mesh.Pieces,
         };
+        remarks.ForEach(remark => facts[remark.Label] = remark.Text);
         string pieces = setup.Mesh.Pieces > 1 ? $", in {setup.Mesh.Pieces} separate pieces" : "";
         Console.WriteLine(json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
@@ -56,6 +58,6 @@ internal sealed class CheckCommand : CaseCommand
             unknowns  {fem.Unknowns}
             steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}
             memory    about {Math.Ceiling(size.Bytes / 1e7) * 10} MB
-            """));
+            """ + string.Concat(remarks.Select(remark => $"\n{remark.Label,-10}{remark.Text}"))));
     }
 }

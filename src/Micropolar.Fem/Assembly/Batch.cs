@@ -84,6 +84,15 @@ internal sealed class Batch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Wide> Inverse(int point) => inverses.AsSpan(point * stride, Dimension * Dimension);
 
+    /// <summary>One component of the gradient of the coordinate that runs from a facet across the cell, which is 1/height long.</summary>
+    public Wide SlopeFrom(Facet facet, int point, int axis)
+    {
+        Wide slope = default;
+        for (int r = 0; r < Dimension; r++)
+            slope += facet.Normal[r] * Inverse(point)[r * Dimension + axis];
+        return slope;
+    }
+
     /// <summary>The same cells with other points, for sampling.</summary>
     public Batch With(Rule rule) => new(Index, mesh, Block, Cells.AsSpan(0, Lanes), rule, rank: 0);
 

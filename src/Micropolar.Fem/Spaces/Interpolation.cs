@@ -52,6 +52,19 @@ internal sealed class Interpolation
         return sum;
     }
 
+    /// <summary>Takes a load on <see cref="To"/> to one on <see cref="From"/>.</summary>
+    public void AddTransposed(Field load, Field sums)
+    {
+        for (int row = 0, width = load.Width; row < To.Local; row++)
+        {
+            for (int i = Starts[row]; i < Starts[row + 1]; i++)
+            {
+                for (int c = 0; c < width; c++)
+                    sums.Values[Columns[i] * width + c] += Weights[i] * load.Values[row * width + c];
+            }
+        }
+    }
+
     public void Apply(Field source, Field target)
     {
         target.Clear();

@@ -38,6 +38,12 @@ internal sealed record Material(Formula Nu, Formula NuR, Formula J, Formula C0, 
 /// <param name="Expansion">−div U* in the pressure's space, which that step has yet to take out.</param>
 internal sealed record FlowFields(Quantity Velocity, Quantity Pressure, Quantity Spin, Quantity Head, Quantity Correction, Quantity Expansion)
 {
+    /// <summary>On walls with a thin layer of spin: what the gradients miss of the traction.</summary>
+    public Quantity MissedTraction { get; } = new("missed traction", Velocity.Width, Velocity.Dimension) { Kind = Kind.Auxiliary };
+
+    /// <summary>The potential of the forces that a model knows to be gradients. It becomes part of the head.</summary>
+    public Quantity ForcePotential { get; } = new("force potential", 1, Velocity.Dimension) { Kind = Kind.Auxiliary };
+
     /// <summary>The root mean square of the head.</summary>
     public CellVariable HeadSize { get; } = new("head size");
 }
@@ -97,6 +103,9 @@ internal sealed record Case
     public required MeshSource Mesh { get; init; }
 
     public required int Degree { get; init; }
+
+    /// <summary>Whether the convection of momentum and spin is.</summary>
+    public required bool IsStabilized { get; init; }
 
     public required double Density { get; init; }
 

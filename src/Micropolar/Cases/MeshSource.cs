@@ -4,6 +4,9 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Cases;
 
+/// <summary>Whether the spin's wall layer is treated where the cells are too thick for it.</summary>
+internal enum Layers { Auto, None }
+
 /// <summary>How to make the mesh, and what is known of it before a large one is made.</summary>
 /// <param name="Outline">A small mesh with the same shapes and boundaries.</param>
 /// <param name="Cells">The count of each shape, after refinement.</param>
@@ -16,6 +19,8 @@ internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Ce
     public required int Refinements { get; init; }
 
     public required Point Extent { get; init; }
+
+    public Layers Layers { get; init; }
 
     /// <summary>How many parts it has that share no node.</summary>
     public int Pieces { get; init; } = 1;

@@ -1,6 +1,7 @@
 using Micropolar.Algebra;
 using Micropolar.Equations;
 using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
@@ -9,7 +10,7 @@ namespace Micropolar.Discrete;
 internal sealed class BoundaryValues
 {
     private readonly Quantity quantity;
-    private readonly List<Action<Level>> setters = [];
+    private readonly List<Action<State>> setters = [];
 
     /// <summary>Collective.</summary>
     public BoundaryValues(Discretization fem, Equation equation)
@@ -23,10 +24,13 @@ internal sealed class BoundaryValues
             int[] nodes = space.OwnedNodesOn(domain.FacetsOf(patches));
             fixedNodes.UnionWith(nodes);
             if (condition is Condition.Following following)
-                setters.Add(Follow(new(space, domain.FacetsOf(patches)), nodes, following.Values));
+                setters.AddRange([Clear(nodes), Add(space, domain, [(patches, following.Share * following.Whole)])]);
             if (condition is Condition.Prescribed prescribed && new NodalData(space, nodes, prescribed.Values) is var data)
-                setters.Add(level => data.Set(level.Time, level[quantity]));
+                setters.Add(state => data.Set(state.Time, state.Latest![quantity]));
         }
+
+        if (equation.Slips.Length > 0)
+            setters.Add(Add(space, domain, equation.Slips));
 
         var normals = SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(condition => condition is Condition.Slip)));
         Constraints = new(space, [.. fixedNodes], normals.Where(pair => !fixedNodes.Contains(pair.Key)).ToDictionary());
@@ -35,27 +39,31 @@ internal sealed class BoundaryValues
     public Constraints Constraints { get; }
 
     /// <summary>Collective.</summary>
-    public void Impose(Level level)
+    public void Impose(Level level) => Impose(State.Of(level));
+
+    /// <summary>Collective: on its latest level.</summary>
+    public void Impose(in State state)
     {
+        var level = state.Latest!;
         foreach (var setter in setters)
-            setter(level);
+            setter(state);
         Constraints.Slide(level[quantity].Owned);
         level[quantity].UpdateGhosts();
     }
 
+    private Action<State> Clear(int[] nodes) => state => Array.ForEach(nodes, node => state.Latest![quantity][node].Clear());
+
     /// <summary>Derivatives jump between cells, so a node takes the mean over its facets.</summary>
-    private Action<Level> Follow(FacetNodes wall, int[] nodes, Formula[] values)
+    private Action<State> Add(Space space, Domain domain, (int[] Patches, Formula[] Values)[] parts)
     {
-        var counts = wall.Visits.SelectMany(visits => visits).CountBy(visit => visit.Node).ToDictionary();
-        var formulas = new CellFormulas(values);
-        return level =>
+        var walls = Array.ConvertAll(parts, part => (Nodes: new FacetNodes(space, domain.FacetsOf(part.Patches)), Formulas: new CellFormulas(part.Values)));
+        var counts = walls.SelectMany(wall => wall.Nodes.Visits).SelectMany(visits => visits).CountBy(visit => visit.Node).ToDictionary();
+        return state =>
         {
-            var field = level[quantity];
-            foreach (int node in nodes)
-                field[node].Clear();
-            foreach (var batch in wall.Region.Batches)
+            var field = state.Latest![quantity];
+            foreach (var (wall, formulas, batch) in walls.SelectMany(wall => wall.Nodes.Region.Batches.Select(batch => (wall.Nodes, wall.Formulas, batch))))
             {
-                var samples = formulas.At(batch, State.Of(level));
+                var samples = formulas.At(batch, state);
                 foreach (var (node, q, lane) in wall.Visits[batch.Index])
                 {
                     for (int c = 0; c < field.Width; c++)

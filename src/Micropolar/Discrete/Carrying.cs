@@ -38,7 +38,7 @@ internal sealed class Carrying
     public void Set(TransportMatrix matrix, double mass, double stiffness, in Step step)
     {
         matrix.Couplings.Clear();
-        if (equation == fem.Case.Momentum)
+        if (equation.Field == fem.Flow.Velocity)
         {
             (double, double[])? earlier = step.Earlier is { } level ? (-step.Ratio, shared.Of(level.Velocity)) : null;
             matrix.Set(mass, stiffness, (1 + step.Ratio, shared.Of(step.Last.Velocity)), earlier);

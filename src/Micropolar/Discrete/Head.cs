@@ -8,7 +8,7 @@ using Micropolar.Formulas;
 namespace Micropolar.Discrete;
 
 /// <summary>
-/// The part of the pressure that moves nothing: in each piece of the fluid, an offset and a slope. It is kept apart because it
+/// The part of the pressure that moves nothing: in each piece of the fluid an offset, a slope and a potential. It is kept apart because it
 /// can be 10¹² times the rest, and would take its digits and set its tolerances. Collective.
 /// </summary>
 internal sealed class Head

@@ -7,8 +7,8 @@ using Micropolar.Fem.Spaces;
 namespace Micropolar.Discrete;
 
 /// <summary>
-/// Sets the <see cref="Head"/> H of the new level. Its slope is the mean of the body force, and its offset makes the mean of P − H
-/// vanish on the open boundaries. Collective.
+/// Sets the <see cref="Head"/> H of the new level. It is the potential of the forces that are gradients, and a slope for the mean of
+/// the others. Its offset makes the mean of P − H vanish on the open boundaries. Collective.
 /// </summary>
 internal sealed class Hydrostatics(Discretization fem)
 {
@@ -23,6 +23,7 @@ internal sealed class Hydrostatics(Discretization fem)
             where entry.Condition is Condition.Open
             select (fem.Fluid.BatchesOf(entry.Patches), new CellFormulas(((Condition.Open)entry.Condition).Pressure.Components))];
 
+    private readonly bool hasPotential = fem.Case.Momentum.Terms.Any(term => term is { Role: Role.Head, Value: not [] });
     private readonly Sampler sampler = new();
 
     private Operators Operators => fem.Fluid.Operators;
@@ -32,6 +33,12 @@ internal sealed class Hydrostatics(Discretization fem)
     {
         var head = step.Next.Head!;
         fem.Head.SetSlopes(head, TakeMean(bodyForces));
+        if (hasPotential)
+        {
+            head.Combine(1, head, 1, step.Next[fem.Flow.ForcePotential]);
+            Operators.Means.Subtract(head, Operators.Means.Of(head));
+        }
+
         if (openings.Length == 0)
             return;
         for (int pass = 0; pass < 2; pass++)

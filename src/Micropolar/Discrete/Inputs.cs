@@ -40,11 +40,38 @@ internal sealed class Inputs
             }
 
             var values = scratch.Values(1, batch.Points);
-            values.All.Fill(ValueInCell(variable, batch, state));
+            if (variable is MetricVariable || variable == Symbols.Height)
+                FillGeometry(variable, batch, values.All);
+            else
+                values.All.Fill(ValueInCell(variable, batch, state));
             addresses[input] = values.AddressOf(0);
         }
 
         return addresses;
+    }
+
+    private static void FillGeometry(Variable variable, Batch batch, Span<Wide> values)
+    {
+        for (int q = 0; q < values.Length; q++)
+            values[q] = q > 0 && batch.IsAffine ? values[0] : variable is MetricVariable entry ? Metric(batch, q, entry) : Height(batch, q);
+    }
+
+    /// <summary>All facets count alike, so the order of the corners does not matter.</summary>
+    private static Wide Metric(Batch batch, int point, MetricVariable entry)
+    {
+        Wide sum = default;
+        foreach (var facet in batch.Rule.Shape.Facets)
+            sum += batch.SlopeFrom(facet, point, entry.Row) * batch.SlopeFrom(facet, point, entry.Column);
+        return 0.5 * sum;
+    }
+
+    private static Wide Height(Batch batch, int point)
+    {
+        var facet = batch.Rule.Shape.Facets[batch.Rule.Facet!.Value];
+        Wide slope = default;
+        for (int axis = 0; axis < batch.Dimension; axis++)
+            slope += batch.SlopeFrom(facet, point, axis) * batch.Normals[axis, point];
+        return Wide.One / slope;
     }
 
     private static Wide ValueInCell(Variable variable, Batch batch, in State state) =>

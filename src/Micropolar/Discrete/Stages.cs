@@ -40,7 +40,17 @@ internal interface IStagePart : IModelPart
     IStage CreateStage(Discretization fem, SolverContext context);
 
     /// <summary>Collective: looks at its data before any solving.</summary>
-    void Check(DataChecks checks);
+    void Check(DataChecks checks) { }
+}
+
+/// <summary>What a model changes in its equations once it sees the cells. Collective.</summary>
+internal interface IMeshPart : IModelPart
+{
+    /// <summary>The equation itself, or a changed copy.</summary>
+    Equation Adapt(Discretization fem, Equation equation);
+
+    /// <summary>A line for the check command, if it has something to say.</summary>
+    (string Label, string Text)? Describe(Discretization fem);
 }
 
 /// <summary>The stages of a case, in the order in which a step solves them. Collective.</summary>
@@ -49,9 +59,11 @@ internal sealed class Stages : Owner
     public Stages(Discretization fem, SolverContext context)
     {
         var setup = fem.Case;
-        var momentum = new Transport(fem, setup.Momentum);
+        Equation Adapted(Equation stated) => setup.Parts.OfType<IMeshPart>().Aggregate(stated, (equation, part) => part.Adapt(fem, equation));
+        Equation[] equations = [.. setup.Equations.Select(Adapted)];
+        var momentum = new Transport(fem, equations[0]);
         Flow = Own<IBalance>(setup.Time.Splitting == Splitting.Projection ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
-        CarriedEquation[] carried = [.. setup.Equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
+        CarriedEquation[] carried = [.. equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
         var reacting = Reactions.Among(fem, carried);
         IStage[] together = reacting.Length > 0 ? [Own(new Reactions(fem, reacting, context))] : [];
         var parts = setup.Parts.OfType<IStagePart>().Select(part => Own(part.CreateStage(fem, context)));

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Micropolar.Algebra;
 using Micropolar.Equations;
 using Micropolar.Fem;
@@ -25,7 +26,7 @@ internal sealed class TermGroup
     private readonly Term right;
     private readonly CoefficientCheck check;
     private readonly ScalarForm form;
-    private readonly CellFormulas? pass;
+    private readonly CellFormulas? pass, gate;
 
     /// <summary>The matrix of a form that changes with nothing but the rate.</summary>
     private readonly double[]? keptMatrix;
@@ -33,7 +34,7 @@ internal sealed class TermGroup
     private double keptRate = double.NaN;
 
     /// <param name="domain">Of the equation's field.</param>
-    /// <param name="terms">They all have the same patches.</param>
+    /// <param name="terms">They all have the same patches and gate.</param>
     /// <param name="demands">Checked beside the terms' own coefficients.</param>
     public TermGroup(Domain domain, List<Linearization> terms, Formula[] demands)
     {
@@ -63,6 +64,7 @@ internal sealed class TermGroup
         check = new([.. terms.SelectMany(term => term.Term.All), .. demands], IsWatched);
         Formula[] outputs = [.. right.All, .. check.Formulas, .. form.All, .. Coefficients is null ? [] : factors];
         pass = outputs.Length == 0 ? null : new(outputs, keep: keptMatrix is null);
+        gate = terms[0].Term.Gate is { } opening ? new([opening]) : null;
         IsChecked = check.Formulas.Length > 0;
 
         var mixing = Sum(terms.Select(term => term.Coupling));
@@ -127,6 +129,8 @@ internal sealed class TermGroup
         int fluxes = forms + form.Value.Length, factors = fluxes + form.Flux.Length;
         foreach (var batch in batches)
         {
+            if (gate is not null && IsZero(gate.At(batch, state)))
+                continue;
             var samples = pass.At(batch, state);
             Load.Integrate(integrator, batch, samples, right, load);
             fault ??= check.FaultIn(batch, samples.Slice(checks, forms - checks), state.Time);
@@ -140,6 +144,8 @@ internal sealed class TermGroup
 
         return fault;
     }
+
+    private static bool IsZero(Samples samples) => !MemoryMarshal.Cast<Wide, double>(samples.All).ContainsAnyExcept(0);
 
     private static Wide Mean(Samples samples, int component)
     {

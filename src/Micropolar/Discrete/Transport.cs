@@ -37,14 +37,14 @@ internal sealed class Transport
         Terms = [.. equation.WeakForm().Select(term => new Linearization(term, Quantity))];
         TermGroup[] Groups(Func<Role, bool> chosen, Formula[] demands) => [.. Terms
             .Where(term => chosen(term.Term.Role))
-            .GroupBy(term => term.Term.Patches)
-            .Select(group => new TermGroup(Domain, [.. group], group.Key is null ? demands : []))];
+            .GroupBy(term => (term.Term.Patches, term.Term.Gate))
+            .Select(group => new TermGroup(Domain, [.. group], group.Key is (null, null) ? demands : []))];
         bodyForces = Groups(role => role == Role.BodyForce, []);
         supplies = Groups(role => role == Role.Supply, []);
         others = Groups(role => role is not (Role.BodyForce or Role.Supply), equation.Demands);
         groups = [.. bodyForces, .. supplies, .. others];
 
-        hydrostatics = equation == fem.Case.Momentum && fem.Case.HasHead ? new(fem) : null;
+        hydrostatics = equation.Field == fem.Flow.Velocity && fem.Case.HasHead ? new(fem) : null;
         carrying = new(fem, equation);
         int cells = Domain.Cells.Batches.Length;
         coefficients = groups.Any(group => group.Coefficients is not null) ? new(new Wide[cells], new Wide[cells]) : null;
@@ -52,7 +52,7 @@ internal sealed class Transport
         Diffusion = LeastDiffusion = ConstantDiffusion;
 
         var read = Formula.VariablesOf(equation.Formulas).OfType<FieldVariable>();
-        bool readsPressure = equation == fem.Case.Momentum && Formula.VariablesOf(Terms.SelectMany(term => term.Term.All)).Any(IsPressure);
+        bool readsPressure = equation.Field == fem.Flow.Velocity && Formula.VariablesOf(Terms.SelectMany(term => term.Term.All)).Any(IsPressure);
         IsLinear = Terms.All(term => term.IsLinear) && !readsPressure;
         Anchor = MeanAnchor.IfNeeded(fem, this);
         iterate = Anchor is not null || read.Any(part => part.When == When.Iterate) ? fem.NewField(Quantity) : null;
@@ -98,7 +98,7 @@ internal sealed class Transport
     /// <summary>Sets the boundary values in the new level, and returns what assembles the system about that level as it then stands.</summary>
     public Action Begin(Step step)
     {
-        Boundary.Impose(step.Next);
+        Boundary.Impose(step.State);
         iterate?.CopyFrom(step.Next[Quantity]);
         var state = step.State with { Iterate = iterate };
         return () => Assemble(step, state);

@@ -83,5 +83,9 @@ internal static class Calculus
     public static Formula IfLess(Formula a, Formula b, Formula then, Formula otherwise) =>
         Formula.Apply(Operation.If, Formula.Apply(Operation.Less, a, b), then, otherwise);
 
+    /// <summary>With φ* in place of the latest values that are chosen.</summary>
+    public static Formula Lagged(Formula formula, Func<FieldVariable, bool> lags) =>
+        formula.Untagged().Substitute(variable => variable is FieldVariable { When: When.Latest } part && lags(part) ? part.At(When.Star) : null);
+
     private static Formula Along(Formula f, int axis) => f.Differentiate(Formula.Coordinates[axis]);
 }

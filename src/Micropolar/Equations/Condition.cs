@@ -15,8 +15,8 @@ internal abstract record Condition
 
     internal sealed record Prescribed(Data Values) : Condition;
 
-    /// <summary>The nodal values follow formulas in other fields.</summary>
-    internal sealed record Following(Formula[] Values) : Condition;
+    /// <summary>The nodal values are a share of some formulas in other fields.</summary>
+    internal sealed record Following(double Share, Formula[] Whole) : Condition;
 
     /// <summary>ν0 ∂u/∂n − p n = −P n</summary>
     internal sealed record Open(Data Pressure, bool Backflow) : Condition;

@@ -8,7 +8,7 @@ namespace Micropolar.Equations;
 /// <param name="field">Its unknown.</param>
 internal sealed class Equation(string name, Quantity field)
 {
-    private readonly List<Term> terms = [];
+    private List<Term> terms = [];
 
     public string Name => name;
 
@@ -18,6 +18,12 @@ internal sealed class Equation(string name, Quantity field)
 
     /// <summary>In the order of the file, with each patch in at most one.</summary>
     public BoundaryCondition[] Conditions { get; set; } = [];
+
+    /// <summary>Added to the prescribed values on some patches.</summary>
+    public (int[] Patches, Formula[] Values)[] Slips { get; set; } = [];
+
+    /// <summary>Whether a layer spoils the gradients at its walls, so that the residual must mend the local flux.</summary>
+    public bool HasWallLayers { get; set; }
 
     public IReadOnlyList<Term> Terms => terms;
 
@@ -32,6 +38,9 @@ internal sealed class Equation(string name, Quantity field)
 
     /// <summary>Whether its convection must leave a constant alone, because the field's mean may dwarf its spread.</summary>
     public bool KeepsConstants { get; init; }
+
+    /// <summary>Whether it gets <see cref="Streamlines.Upwinding"/> once all its terms are known.</summary>
+    public bool IsUpwinded { get; init; }
 
     /// <summary>If ½ Inertia |φ|² is part of the stored energy, its column in the history.</summary>
     public string? EnergyName { get; init; }
@@ -63,6 +72,14 @@ internal sealed class Equation(string name, Quantity field)
     private Formula[] Normal => Symbols.Normal(Field.Dimension);
 
     public void Add(params Term[] more) => terms.AddRange(more.Select(term => term.Map(part => part)).Where(term => !term.IsZero));
+
+    /// <summary>One that can be changed, while this stays as the case states it.</summary>
+    public Equation Copy()
+    {
+        var copy = (Equation)MemberwiseClone();
+        copy.terms = [.. terms];
+        return copy;
+    }
 
     public int[] PatchesWhere(Func<Condition, bool> holds) =>
         [.. Conditions.Where(entry => holds(entry.Condition)).SelectMany(entry => entry.Patches)];

@@ -21,7 +21,7 @@ internal enum Role
     /// <summary>The pressure's, which the solver of the flow adds itself.</summary>
     Pressure,
 
-    /// <summary>The head's. It is in the forces on boundaries, but a body force cancels it in the equation.</summary>
+    /// <summary>The head's, which is in the forces on boundaries, or a force that it balances. The two cancel in the equation.</summary>
     Head,
 }
 
@@ -42,6 +42,9 @@ internal sealed record Term(Role Role)
 
     /// <summary>Whether it only serves the discretization, and vanishes for an exact solution.</summary>
     public bool IsArtificial { get; init; }
+
+    /// <summary>A formula that is zero wherever the term is, if that is in most cells. Assembly skips them.</summary>
+    public Formula? Gate { get; init; }
 
     public Formula[] All => [.. Value, .. Flux];
 

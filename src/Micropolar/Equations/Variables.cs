@@ -38,6 +38,14 @@ internal sealed class NormalVariable(int axis) : Variable("the normal", Dependen
     public override Formula Slope(int along) => throw new FormulaException("the normal exists only on the boundary, and cannot be differentiated");
 }
 
+/// <summary>An entry of the cell's metric G, for which √(aᵀ G a) is |a| over the cell's length along a.</summary>
+internal sealed class MetricVariable(int row, int column) : Variable("the metric", Dependence.Space)
+{
+    public int Row => row;
+
+    public int Column => column;
+}
+
 /// <summary>A number for each cell, which some part of the solver works out in each step.</summary>
 internal sealed class CellVariable(string name) : Variable(name, Dependence.State);
 
@@ -45,6 +53,12 @@ internal sealed class CellVariable(string name) : Variable(name, Dependence.Stat
 internal static class Symbols
 {
     private static readonly NormalVariable[] Normals = [new(0), new(1), new(2)];
+
+    private static readonly MetricVariable[][] Metrics =
+        [.. Enumerable.Range(0, 3).Select(row => Enumerable.Range(0, row + 1).Select(column => new MetricVariable(row, column)).ToArray())];
+
+    /// <summary>On the boundary: how far the cell reaches from it.</summary>
+    public static Variable Height { get; } = new HeightVariable();
 
     /// <summary>The cell's [[region]], counted from 1, or 0. Data that is given at nodes sees the top level.</summary>
     public static Variable Region { get; } = new RegionVariable();
@@ -55,6 +69,12 @@ internal static class Symbols
     public static Formula IsInRegion(int number) => Formula.Apply(Operation.Equal, Region.Formula, number);
 
     public static Formula[] Normal(int dimension) => [.. Normals.Take(dimension).Select(variable => variable.Formula)];
+
+    public static Formula[] Metric(int dimension) => [.. from row in Enumerable.Range(0, dimension)
+                                                         from column in Enumerable.Range(0, dimension)
+                                                         select Metrics[Math.Max(row, column)][Math.Min(row, column)].Formula];
+
+    private sealed class HeightVariable() : Variable("the height", Dependence.Space, Reach.Boundary);
 
     private sealed class RegionVariable() : Variable("the region", Dependence.Space)
     {

@@ -47,6 +47,9 @@ internal sealed class PatchLoads
     /// <summary>In 2D, the first component.</summary>
     public Point[] Moments { get; }
 
+    /// <summary>At the held nodes, what the residual has beyond the gradients.</summary>
+    public Field Difference => difference;
+
     public void Measure(Level level)
     {
         difference.Clear();

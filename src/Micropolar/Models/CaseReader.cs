@@ -36,6 +36,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         sizes.CopyTo(scales, 0);
         if (top["exact"].Table()["manufacture"] is { Value: true } manufacture)
             AddManufacturedSources(read, manufacture);
+        foreach (var equation in read.Equations.Where(equation => equation.IsUpwinded))
+            equation.Add(Streamlines.Upwinding(equation, read.Flow.Velocity, read.Degree));
         return read;
     }
 
@@ -64,14 +66,16 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         List<string> warnings = [.. mesh?.Warnings ?? []];
         var time = TimeReader.Read(top["time"], warnings);
 
+        using var space = top["space"].Table();
+        var elements = new Elements(space["degree"].Whole(2, 3, 2), space["stabilize"].Flag(), mesh?.Layers ?? Layers.None);
         using var draft = new CaseDraft(top, names, regionTables, mesh?.Outline, material.Density, time.Splitting);
-        var flow = new FlowModel(draft, () => material.Read(mesh?.Dimension ?? 0));
+        var flow = new FlowModel(draft, elements, () => material.Read(mesh?.Dimension ?? 0));
         IModel[] models = [flow, .. catalogue.SelectMany(find => find(draft))];
         definitions.ForEach(name => names.LookUp(name));
         Array.ForEach(models, model => model.AddEquations());
         RequireExactFields(draft);
 
-        using Section space = top["space"].Table(), initial = top["initial"].Table(), output = top["output"].Table();
+        using Section initial = top["initial"].Table(), output = top["output"].Table();
         string title = top["title"].Text(Path.GetFileNameWithoutExtension(document.Path));
         if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(title))
             warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{title}\" is not the title, save the file as UTF-8");
@@ -80,7 +84,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             Document = document,
             Title = title,
             Mesh = mesh!,
-            Degree = space["degree"].Whole(2, 3, 2),
+            Degree = elements.Degree,
+            IsStabilized = elements.IsStabilized,
             Density = draft.Density,
             Material = flow.Material,
             Time = time,

@@ -159,9 +159,6 @@ internal sealed class CaseDraft : IDisposable
     public void AddScalarConditions(Equation equation) =>
         AddConditions(equation, ReadFlux, equation.Field.ReachesSolids ? new Condition.Continuous() : new Condition.Flux([]));
 
-    /// <summary>A condition on the whole boundary that no table gives.</summary>
-    public BoundaryCondition Everywhere(Condition condition, string origin) => new(condition, AllPatches, origin);
-
     public int[] AllPatches => boundaries.AllPatches;
 
     public void Dispose()

@@ -22,6 +22,12 @@ internal static class MeshReader
     public static MeshSource? Read(Entry table, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
     {
         using var mesh = table.Table();
+        var layers = mesh["layers"].Choice<Layers>(Layers.Auto);
+        return ReadCells(table, mesh, document, namesWithConditions, regions) is { } source ? source with { Layers = layers } : null;
+    }
+
+    private static MeshSource? ReadCells(Entry table, Section mesh, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
+    {
         int refine = mesh["refine"].Whole(0, 12, 0);
         double scale = mesh["scale"].Positive(1);
         Entry[] boxKeys = [.. BoxKeys.Select(key => mesh[key]).Where(entry => entry.Exists)];

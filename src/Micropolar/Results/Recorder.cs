@@ -14,6 +14,7 @@ internal sealed class Recorder
     private readonly ProbeFiles probes;
     private readonly EnergyBalance energy;
     private readonly BoundaryIntegrals boundaries;
+    private readonly WallTraction? traction;
     private readonly ErrorNorms errors;
     private readonly FieldFiles fields;
     private readonly Measurement[] measurements;
@@ -25,6 +26,7 @@ internal sealed class Recorder
     {
         (this.stepper, this.probes, this.folder) = (stepper, probes, folder);
         (energy, boundaries, errors, fields) = (new(Fem, stepper.Stages), new(Fem, stepper.Stages), new(Fem), new(Fem, folder));
+        traction = WallTraction.IfNeeded(Fem, stepper.Stages);
         equations = [.. stepper.Stages.All.Select(equation => equation.Solver.Name)];
         string[] columns = ["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names];
         measurements = [.. Fem.Case.Measures.Select(measure => new Measurement(Fem, measure))];
@@ -61,6 +63,7 @@ internal sealed class Recorder
             for (int e = 0; e < iterations.Length; e++)
                 iterations[e] += row[3 + energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
             boundaries.Measure(step.Next, BoundaryRow);
+            traction?.Update(step.Next);
             for (int m = 0; m < measurements.Length; m++)
                 MeasureRow[m] = measurements[m].Take(step.Next);
             errors.Add(step.Next, step.Length);

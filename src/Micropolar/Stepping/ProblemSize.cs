@@ -1,4 +1,5 @@
 using Micropolar.Cases;
+using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
@@ -17,7 +18,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
     /// <summary>Collective. Refuses a case that cannot fit.</summary>
     public static ProblemSize Check(Case setup, ICommunicator ranks, int ranksOnThisMachine)
     {
-        int d = setup.Dimension, equations = setup.Equations.Count + 2 * setup.Parts.Count;
+        int d = setup.Dimension, equations = setup.Equations.Count + 2 * setup.Parts.OfType<IStagePart>().Count();
         double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree)), pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
         double unknowns = setup.Solved.Sum(quantity => quantity.Width * (quantity.HasLowerDegree ? pressures : nodes));
         double pairs = Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2)), entries = 0.7 * pairs;

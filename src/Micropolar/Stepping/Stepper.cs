@@ -27,7 +27,7 @@ internal sealed class Stepper : Owner
             watches =
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem),
-                .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages),
+                .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Stages, Timeline, Sweeper, Warnings) : null;

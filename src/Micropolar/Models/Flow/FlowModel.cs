@@ -8,17 +8,22 @@ using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Models.Flow;
 
+/// <summary>What [space] and [mesh] choose for the flow.</summary>
+internal sealed record Elements(int Degree, bool IsStabilized, Layers Layers);
+
 /// <summary>The micropolar Navier-Stokes equations, which every case has.</summary>
 internal sealed class FlowModel : IModel
 {
     private readonly CaseDraft draft;
+    private readonly Elements elements;
     private readonly Func<Material> readMaterial;
     private readonly Quantity u, w;
     private readonly Formula[] identity, normal;
 
-    public FlowModel(CaseDraft draft, Func<Material> readMaterial)
+    public FlowModel(CaseDraft draft, Elements elements, Func<Material> readMaterial)
     {
         this.draft = draft;
+        this.elements = elements;
         this.readMaterial = readMaterial;
         u = draft.Flow.Velocity;
         w = draft.Flow.Spin;
@@ -50,6 +55,10 @@ internal sealed class FlowModel : IModel
         draft.Pictured.Add(new("wall_shear_stress", WallShear()));
         NamedFormulas[] viscosities = [new("nu", [Material.Nu]), new("nu_r", [Material.NuR])];
         draft.Pictured.AddRange(viscosities.Where(viscosity => !viscosity.Components[0].IsConstant).Select(viscosity => viscosity with { IsMapped = true }));
+        if (elements.IsStabilized)
+            Stabilization.AddTo(draft, Material, elements.Degree);
+        if (!Material.NuR.IsZero && !draft.IsManufactured)
+            draft.Parts.Add(new WallLayer(new(Material, elements.Degree), isTreated: elements.Layers == Layers.Auto));
         WarnOfUndampedSpin();
     }
 
@@ -86,6 +95,7 @@ internal sealed class FlowModel : IModel
             Inertia = Material.J,
             RestOfFlux = isVector ? (Material.Cd - Material.Ca) * Turning(w) : [],
             Demands = Material.Demands,
+            IsUpwinded = elements.IsStabilized,
             EnergyName = "spin_energy",
         };
         spin.Add(
@@ -110,7 +120,7 @@ internal sealed class FlowModel : IModel
     /// <summary>The part along the wall of what the fluid exerts on it, density included.</summary>
     private Formula[] WallShear()
     {
-        var traction = Apply(Material.Nu0 * Grad(u) + RestOfStress(When.Latest), normal);
+        var traction = Apply(Material.Nu0 * Grad(u) + RestOfStress(When.Latest), normal) + draft.Flow.MissedTraction.Values;
         return -draft.Density * (traction - Dot(traction, normal) * normal);
     }
 
@@ -144,7 +154,7 @@ internal sealed class FlowModel : IModel
 
         using var table = entry.Table();
         double share = table["vorticity"].Number();
-        return share is < 0 or > 0.5 ? table["vorticity"].Expected("a number from 0 to 0.5", free) : new Condition.Following(share * Curl(u.Values));
+        return share is < 0 or > 0.5 ? table["vorticity"].Expected("a number from 0 to 0.5", free) : new Condition.Following(share, Curl(u.Values));
     }
 
     /// <summary>c1 |∇w|² + c2 (div w)² is positive at each point only if c1 + 3 c2 is. Where walls hold the spin, c1 + c2 is enough.</summary>

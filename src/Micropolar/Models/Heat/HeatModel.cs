@@ -27,6 +27,7 @@ internal sealed class HeatModel(CaseDraft draft) : IModel
             Inertia = table.Scalar("capacity", Bound.Positive, fallback: 1, inSolids: true),
             DefaultValue = reference,
             KeepsConstants = true,
+            IsUpwinded = true,
             ReportsFlux = true,
         };
         heat.Add(Term.Diffusion(table.Scalar("diffusivity", Bound.Positive, inSolids: true) * Grad(theta)));

@@ -9,16 +9,17 @@ namespace Micropolar.Models.Magnetics;
 /// <summary>Reads magnetic.applied, and adds the fields of the dipoles.</summary>
 internal static class AppliedField
 {
-    public static Data Read(Section magnetic, CaseDraft draft)
+    public static Data Written(Section magnetic, CaseDraft draft) =>
+        magnetic["applied"] is { Exists: true } entry ? draft.Data(entry, draft.Dimension) : new(Zeros(draft.Dimension), magnetic["applied"].Origin);
+
+    public static Data WithDipoles(Data applied, Section magnetic, CaseDraft draft)
     {
-        var entry = magnetic["applied"];
-        var applied = entry.Exists ? draft.Data(entry, draft.Dimension) : new(Zeros(draft.Dimension), entry.Origin);
         foreach (var item in magnetic["dipole"].Items())
         {
             using var dipole = item.Table();
             var position = draft.Vector(dipole["position"], draft.Dimension, InTime);
             var moment = draft.Vector(dipole["moment"], draft.Dimension, InTime);
-            applied = new(applied.Components + OfDipole(position, moment), entry.Exists ? applied.Origin : item.Origin);
+            applied = new(applied.Components + OfDipole(position, moment), magnetic["applied"].Exists ? applied.Origin : item.Origin);
         }
 
         return applied;

@@ -94,12 +94,8 @@ internal sealed class FrontViscosity(Discretization fem, Magnetism constants, No
             foreach (var facet in batch.Rule.Shape.Facets)
             {
                 Wide across = default;
-                for (int r = 0; r < batch.Dimension; r++)
-                {
-                    for (int d = 0; d < batch.Dimension; d++)
-                        across += facet.Normal[r] * batch.Inverse(q)[r * batch.Dimension + d] * u[d, q];
-                }
-
+                for (int d = 0; d < batch.Dimension; d++)
+                    across += batch.SlopeFrom(facet, q, d) * u[d, q];
                 square += 0.5 * across * across;
             }
 

@@ -22,7 +22,7 @@ internal sealed class MagneticField : Owner, IStage
     private readonly TransportSolver potential, projection;
     private readonly NodalData applied;
     private readonly NodalData? exact;
-    private readonly NodalFormulas equilibrium;
+    private readonly NodalFormulas equilibrium, forcePotential;
     private readonly Load charges, slopes;
     private readonly FrontViscosity front;
     private readonly Field scalar, vector;
@@ -40,6 +40,7 @@ internal sealed class MagneticField : Owner, IStage
         projection.Matrix.Set(1, 0);
         applied = NodalData.Everywhere(space, constants.Applied);
         equilibrium = new(fields.Equilibrium.Meaning!, space);
+        forcePotential = new([constants.ForcePotential], space);
         front = new(fem, constants, equilibrium);
         scalar = new(space, 1);
         vector = new(space, fem.Dimension);
@@ -74,6 +75,9 @@ internal sealed class MagneticField : Owner, IStage
         level[fields.Field].Combine(1, level[fields.Applied], 1, level[fields.Demagnetizing]);
         equilibrium.Fill(level, level[fields.Equilibrium]);
         level[fields.Lag].Combine(1, level[fields.Magnetization], -1, level[fields.Equilibrium]);
+        forcePotential.Fill(level, level[fem.Flow.ForcePotential]);
+        if (fields.IsInterior)
+            FindPressures(level);
         level[fields.Entering].CopyFrom(level[fields.Equilibrium]);
         exact?.Set(level.Time, level[fields.Entering]);
         return iterations;
@@ -89,19 +93,18 @@ internal sealed class MagneticField : Owner, IStage
         vector.Clear();
         slopes.AddTo(vector, State.Of(level));
         iterations += projection.Solve(level[fields.Demagnetizing], vector, () => tolerance * size).Iterations;
-        FindPressures(level);
         return iterations;
     }
 
     private void FindPressures(Level level)
     {
-        Field m = level[fields.Magnetization], h = level[fields.Demagnetizing], ofMeans = level[fields.PressureOfMeans];
-        double[] meanM = Operators.Means.Of(m), meanH = Operators.Means.Of(h);
-        for (int node = 0; node < m.Space.Local; node++)
+        Field lag = level[fields.Lag], h = level[fields.Demagnetizing], ofMeans = level[fields.PressureOfMeans];
+        double[] meanLag = Operators.Means.Of(lag), meanH = Operators.Means.Of(h);
+        for (int node = 0; node < lag.Space.Local; node++)
         {
-            int first = Operators.Means.PieceOf[node] * m.Width;
-            ofMeans.Values[node] = Arrays.Dot(h[node], meanM.AsSpan(first)) - Arrays.Dot(m[node], meanH.AsSpan(first));
-            scalar.Values[node] = Arrays.Dot(m[node], h[node]) + ofMeans.Values[node];
+            int first = Operators.Means.PieceOf[node] * lag.Width;
+            ofMeans.Values[node] = Arrays.Dot(h[node], meanLag.AsSpan(first)) - Arrays.Dot(lag[node], meanH.AsSpan(first));
+            scalar.Values[node] = Arrays.Dot(lag[node], h[node]) + ofMeans.Values[node];
         }
 
         fem.ToLowerDegree.Apply(scalar, level[fields.SmoothPressure]);

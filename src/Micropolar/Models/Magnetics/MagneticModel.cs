@@ -38,16 +38,19 @@ internal sealed class MagneticModel : IModel
     {
         using var magnetic = table;
         var potential = draft.ExactTable["potential"].Exists ? draft.ExactTable["potential"].Formula() : 0;
-        Magnetism constants = new(fields, strength, table["diffusion"].NotNegative(0), AppliedField.Read(table, draft), draft.IsManufactured ? potential : null);
+        var written = AppliedField.Written(table, draft);
+        var applied = AppliedField.WithDipoles(written, table, draft);
+        var (equilibrium, work) = Equilibrium();
+        Magnetism constants = new(fields, strength * work, table["diffusion"].NotNegative(0), applied, draft.IsManufactured ? potential : null);
         fields.Applied.Meaning = constants.Applied.Components;
         fields.Demagnetizing.Meaning = Grad([fields.IsInterior ? potential : 0], draft.Dimension);
         fields.Field.Meaning = fields.Applied.Values + fields.Demagnetizing.Values;
-        fields.Equilibrium.Meaning = Equilibrium();
+        fields.Equilibrium.Meaning = equilibrium;
         fields.Lag.Meaning = m.Values - fields.Equilibrium.Values;
         draft.Parts.Add(constants);
 
         draft.Equations.Add(Magnetization(constants.Diffusion));
-        AddKelvinForce();
+        AddKelvinForce(written.Components);
         AddForceDamping();
         AddTorque();
 
@@ -62,15 +65,20 @@ internal sealed class MagneticModel : IModel
 
     private static Term Artificial(Formula[] value, Formula[]? flux = null) => new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
 
-    /// <summary>χ h, or with a saturation χ h times 3 L(x)/x, which falls from 1.</summary>
-    private Formula[] Equilibrium()
+    /// <summary>m_eq, which is χ h, or with a saturation χ h times 3 L(x)/x, which falls from 1; and ∫ m_eq d|h|.</summary>
+    private (Formula[] Value, Formula Work) Equilibrium()
     {
         const double SeriesBelow = 0.03;
+        var linearWork = 0.5 * susceptibility * Square(h.Values);
         if (!table["saturation"].Exists)
-            return susceptibility * h.Values;
+            return (susceptibility * h.Values, linearWork);
         var x = 3 * susceptibility / table["saturation"].Positive() * Norm(h.Values);
-        var series = 1 - x * x / 15 * (1 - 2 * x * x / 21);
-        return susceptibility * IfLess(x, SeriesBelow, series, 3 * (1 / Formula.Apply(Operation.Tanh, x) - 1 / x) / x) * h.Values;
+        var share = IfLess(x, SeriesBelow, 1 - x * x / 15 * (1 - 2 * x * x / 21), 3 * (1 / Formula.Apply(Operation.Tanh, x) - 1 / x) / x);
+
+        // ∫ L dx = ln(sinh x / x), written so that it cannot overflow.
+        var integral = x + Formula.Apply(Operation.Log, (1 - Formula.Apply(Operation.Exp, -2 * x)) / (2 * x));
+        var workShare = IfLess(x, SeriesBelow, 1 - x * x / 30, 6 * integral / (x * x));
+        return (susceptibility * share * h.Values, workShare * linearWork);
     }
 
     private Equation Magnetization(double diffusion)
@@ -97,18 +105,21 @@ internal sealed class MagneticModel : IModel
     }
 
     /// <summary>
-    /// The demagnetizing field has no curl, so its force can be written as its convection by v, tested with m, whose work cancels
-    /// that of the convection of m. That brings in a pressure, less its interpolant: which does no work, and would shift p.
+    /// (m·∇)h = ∇ ∫ m_eq d|h| + (∇h)ᵀ (m − m_eq) + curl h × m. The first part can dwarf the others, so it goes into the head.
+    /// In the second the demagnetizing field is written as its convection by v, whose work cancels that of the convection of m.
+    /// That brings in a pressure, less its interpolant: which does no work, and would shift p.
     /// </summary>
-    private void AddKelvinForce()
+    private void AddKelvinForce(Formula[] written)
     {
-        draft.Momentum.Add(Term.Source(strength * Apply(Grad(fields.Applied), m.Values), Role.BodyForce));
+        var (slopes, lag) = (Transpose(Grad(h)), fields.Lag.Values);
+        draft.Momentum.Add(
+            new(Role.Head) { Value = -strength * Apply(slopes, fields.Equilibrium.Values) },
+            Term.Source(strength * Apply(slopes, lag), Role.BodyForce),
+            Term.Source(strength * Cross(Curl(written), m.Values), Role.BodyForce));
         if (!fields.IsInterior)
             return;
-        var pressure = Dot(m.Values, fields.Demagnetizing.Values) + fields.PressureOfMeans.Value - fields.SmoothPressure.Value;
-        draft.Momentum.Add(
-            Term.Source(strength * Apply(Transpose(Grad(fields.Demagnetizing)), m.Values), Role.BodyForce),
-            new(Role.BodyForce) { Flux = -0.5 * strength * pressure * Identity(draft.Dimension), IsArtificial = true });
+        var pressure = Dot(lag, fields.Demagnetizing.Values) + fields.PressureOfMeans.Value - fields.SmoothPressure.Value;
+        draft.Momentum.Add(new Term(Role.BodyForce) { Flux = -0.5 * strength * pressure * Identity(draft.Dimension), IsArtificial = true });
     }
 
     /// <summary>

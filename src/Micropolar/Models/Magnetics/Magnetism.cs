@@ -8,11 +8,11 @@ namespace Micropolar.Models.Magnetics;
 
 /// <summary>The constants of a ferrofluid, and the fields that its terms read.</summary>
 /// <param name="Fields">They are filled by <see cref="MagneticField"/>.</param>
-/// <param name="Strength">μ0/ρ</param>
+/// <param name="ForcePotential">μ0/ρ ∫ m_eq d|h|</param>
 /// <param name="Diffusion">α</param>
 /// <param name="Applied">With the dipoles.</param>
 /// <param name="ExactPotential">What a manufactured case takes for φ, or null in any other.</param>
-internal sealed record Magnetism(MagneticFields Fields, double Strength, double Diffusion, Data Applied, Formula? ExactPotential) : IStagePart
+internal sealed record Magnetism(MagneticFields Fields, Formula ForcePotential, double Diffusion, Data Applied, Formula? ExactPotential) : IStagePart
 {
     private const double NotableShare = 1e-6;
 
@@ -70,10 +70,10 @@ internal sealed class MagneticFields
     /// <summary>The m of fluid that enters: the equilibrium, or in a manufactured case the exact one.</summary>
     public Quantity Entering { get; }
 
-    /// <summary>∇φ·mean m − m·mean ∇φ</summary>
+    /// <summary>∇φ·mean lag − lag·mean ∇φ</summary>
     public Quantity PressureOfMeans { get; }
 
-    /// <summary>The interpolant of that plus m·∇φ in the pressure's space.</summary>
+    /// <summary>The interpolant of that plus lag·∇φ in the pressure's space.</summary>
     public Quantity SmoothPressure { get; }
 
     /// <summary>See <see cref="FrontViscosity"/>.</summary>

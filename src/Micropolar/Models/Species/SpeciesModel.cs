@@ -16,7 +16,7 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
     [
         "on", "method", "manufacture", "force", "torque", "heat", "drag", "flow", "field", "initial", "divergence", "potential", "region", "from",
         "velocity", "pressure", "spin", "vorticity", "temperature", "magnetization", "magnetic_field", "voltage", "normal", "diff",
-        "reactions",
+        "reactions", "convection",
     ];
 
     private readonly List<(Quantity Field, Section Table)> species = [];
@@ -38,7 +38,7 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
         foreach (var (c, section) in species)
         {
             using var table = ofRegions.Named(c.Name, section);
-            var equation = new Equation(c.Name, c) { KeepsConstants = true, ReportsFlux = true };
+            var equation = new Equation(c.Name, c) { KeepsConstants = true, IsUpwinded = true, ReportsFlux = true };
             equation.Add(
                 Term.Diffusion(table.Scalar("diffusivity", Bound.Positive) * Grad(c)),
                 new(Role.Other) { Flux = -c.Value * table.Vector("drift", draft, draft.Dimension) });

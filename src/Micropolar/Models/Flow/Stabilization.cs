@@ -1,0 +1,59 @@
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using Micropolar.Reading;
+using Micropolar.Solvers;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Models.Flow;
+
+/// <summary>
+/// (τ (U*·∇U − Π U*·∇U*), U*·∇v) + (τ |U*|² div U, div v), with Π the projection into the velocity's space. What the space can hold
+/// of the convection is left alone, so a smooth flow keeps its order, and the pressure need not enter as it does in a residual.
+/// </summary>
+internal sealed class Stabilization(Quantity projected) : IStagePart
+{
+    public static void AddTo(CaseDraft draft, Material material, int degree)
+    {
+        var (u, wind) = (draft.Flow.Velocity, draft.Flow.Velocity.At(When.Star));
+        var projected = draft.Declare(new("projected convection", u.Width, u.Dimension) { Kind = Kind.Auxiliary });
+        var viscosity = Lagged(material.Nu0, _ => true);
+        var time = Streamlines.Time(wind, viscosity, decay: 0, degree);
+        draft.Momentum.Add(
+            new(Role.Other) { Flux = Outer(Apply(Grad(u), wind) - projected.Values, time * wind), IsArtificial = true, Gate = time },
+            new(Role.Other) { Flux = time * Square(wind) * Div(u.Values) * Identity(u.Dimension), IsArtificial = true, Gate = time });
+        draft.Parts.Add(new Stabilization(projected));
+    }
+
+    public IStage CreateStage(Discretization fem, SolverContext context) => new Projection(fem, projected, context);
+
+    private sealed class Projection : IStage
+    {
+        private readonly TransportSolver solver;
+        private readonly Load convection;
+        private readonly Field result, load;
+
+        public Projection(Discretization fem, Quantity projected, SolverContext context)
+        {
+            var (operators, wind) = (fem.Fluid.Operators, fem.Flow.Velocity.At(When.Star));
+            solver = new("convection", new(operators, projected.Width, new(operators.Space, [])), context);
+            solver.Matrix.Set(1, 0);
+            convection = new(Term.Source(Apply(Grad(wind, fem.Dimension), wind)), fem.Fluid.Cells.Batches);
+            result = fem.Auxiliary(projected);
+            load = result.Blank();
+        }
+
+        public ISolver Solver => solver;
+
+        public SolveReport Solve(in Step step)
+        {
+            load.Clear();
+            convection.AddTo(load, step.State);
+            return new(solver.Solve(result, load, step.Tolerance).Iterations, 0);
+        }
+
+        public void Dispose() => solver.Dispose();
+    }
+}

@@ -1,0 +1,102 @@
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Models.Flow;
+
+/// <summary>Finds the walls whose cells are too thick for the spin's layer, and gives them the <see cref="LayerLaw"/>.</summary>
+internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
+{
+    /// <summary>A cell's height in λ, up to which the cells give the layer to 0.5%, and their gradients the wall shear.</summary>
+    private const double Resolved = 1.5, WellResolved = 1;
+
+    public Equation Adapt(Discretization fem, Equation equation)
+    {
+        bool isSpin = equation.Field == fem.Flow.Spin;
+        if (!isTreated || !(isSpin || equation.Field == fem.Flow.Velocity))
+            return equation;
+        var walls = Walls(fem).ConvertAll(wall => (Entry: wall, Height: Largest(fem, wall, law.Height)));
+        var adapted = equation.Copy();
+        adapted.HasWallLayers = walls.Any(wall => wall.Height > WellResolved);
+        var coarse = walls.Where(wall => wall.Height > Resolved).Select(wall => wall.Entry).ToList();
+        if (coarse.Count == 0)
+            return adapted;
+
+        var fitted = law with { ThinnestCell = 1 / coarse.Max(wall => Largest(fem, wall, 1 / Max(law.Height, Resolved))) };
+        if (isSpin)
+            AddSprings(fem, fitted, adapted, coarse);
+        else
+            AddSlip(fem, fitted, adapted, coarse);
+        return adapted;
+    }
+
+    public (string Label, string Text)? Describe(Discretization fem)
+    {
+        double height = Walls(fem).Select(wall => Largest(fem, wall, law.Height)).DefaultIfEmpty().Max();
+        if (height == 0)
+            return null;
+        double thickness = 1 / Walls(fem).Max(wall => Largest(fem, wall, law.InverseThickness));
+        string remedy = isTreated ? "so a wall law stands in for it" : "and mesh.layers leaves it to them";
+        string plan = height <= Resolved ? "the cells resolve it" : $"the cells are up to {height:G3} times as thick, {remedy}";
+        return ("layer", $"the spin's wall layer is {thickness:G3} thick; {plan}");
+    }
+
+    private static List<BoundaryCondition> Walls(Discretization fem) =>
+        [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions.Where(entry => entry.Condition.Holds)];
+
+    /// <summary>Coefficients that read fields see the initial data.</summary>
+    private static Level FirstLevel(Discretization fem)
+    {
+        var level = new Level(fem);
+        foreach (var equation in fem.Case.Equations)
+        {
+            var constant = new Data([.. Enumerable.Repeat<Formula>(equation.DefaultValue, equation.Field.Width)], "");
+            var field = level[equation.Field];
+            NodalData.Everywhere(field.Space, fem.Case.Initial.GetValueOrDefault(equation.Field, constant)).Set(0, field);
+        }
+
+        return level;
+    }
+
+    private static double Largest(Discretization fem, BoundaryCondition wall, Formula formula)
+    {
+        var state = formula.DependsOn(Dependence.State) ? State.Of(FirstLevel(fem)) : new(0);
+        var values = new CellFormulas([Formula.Apply(Operation.Finite, formula)], keep: false);
+        double largest = 0;
+        foreach (var batch in fem.Fluid.BatchesOf(wall.Patches))
+        {
+            foreach (var points in values.At(batch, state).All)
+            {
+                for (int lane = 0; lane < batch.Lanes; lane++)
+                    largest = Math.Max(largest, points[lane]);
+            }
+        }
+
+        return fem.Ranks.Max(largest);
+    }
+
+    private static void AddSprings(Discretization fem, LayerLaw law, Equation spin, List<BoundaryCondition> walls)
+    {
+        // Fluid that enters brings the wall's spin with it.
+        var inflow = spin.Inertia * Max(-Dot(fem.Flow.Velocity.Values, Symbols.Normal(fem.Dimension)), 0);
+        var spring = Lagged(law.Spring, part => part.Quantity == spin.Field) + inflow;
+        spin.Conditions = [.. spin.Conditions.Select(entry => walls.Contains(entry) ? entry with { Condition = new Condition.Flux([]) } : entry)];
+        foreach (var (condition, patches, _) in walls)
+            spin.Add(new Term(Role.Supply) { Value = spring * law.Jump(condition, spin.Field.Values), Patches = patches });
+    }
+
+    private static void AddSlip(Discretization fem, LayerLaw law, Equation momentum, List<BoundaryCondition> walls)
+    {
+        int[] sticky = momentum.PatchesWhere(condition => condition is Condition.Prescribed);
+        Formula[] Slip(Condition condition)
+        {
+            var slip = law.SlipLength * Cross(law.Jump(condition, fem.Flow.Spin.Values), Symbols.Normal(fem.Dimension));
+            return Array.ConvertAll(slip, part => Lagged(part, _ => true));
+        }
+
+        momentum.Slips = [.. walls.Select(wall => (wall.Patches.Intersect(sticky).ToArray(), Slip(wall.Condition)))];
+    }
+}
