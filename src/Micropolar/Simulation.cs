@@ -2,6 +2,7 @@ using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Measures;
 using Micropolar.Petsc;
+using Micropolar.Results;
 using Micropolar.Runs;
 using Micropolar.Stepping;
 
@@ -43,11 +44,11 @@ public sealed class Simulation : IDisposable
                 return functions.Run(ranks, () =>
                 {
                     made = new Stepper(setup, ranks);
-                    made.Start();
+                    made.Start(EarlierState.Read(made.Fem, made.Warnings));
                     return made;
                 });
             }
-            catch (Exception error) when (error is SolveException || ranks.Size == 1)
+            catch (Exception error) when (error is SolveException or CaseException || ranks.Size == 1)
             {
                 made?.Dispose();
                 throw;

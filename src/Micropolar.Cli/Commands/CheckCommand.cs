@@ -35,7 +35,8 @@ internal sealed class CheckCommand : CaseCommand
     {
         var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
-        string[] warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
+        List<string> warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
+        EarlierState.Read(fem, warnings);
         var remarks = setup.Parts.OfType<IMeshPart>().Select(part => part.Describe(fem)).OfType<(string Label, string Text)>().ToList();
         if (!ranks.IsFirst)
             return;

@@ -14,6 +14,9 @@ internal static partial class CasePolicy
                 document.Report(file.Line, "mesh.file", "no file of this name was sent; give the bare name of the mesh, and send it with the case as multipart/form-data");
         }
 
+        foreach (var from in Under(document.Root, "initial").SelectMany(initial => Under(initial.Value, "from")))
+            document.Report(from.Line, "initial.from", "a job cannot read the results of another run; give the first state as formulas");
+
         string[] species = [.. SpeciesOf(document)];
         var tables = Under(document.Root, "solver").SelectMany(solver => Under(solver.Value, "petsc"));
         foreach (var (key, setting) in tables.Select(table => table.Value).OfType<SettingTable>().SelectMany(table => table))

@@ -127,6 +127,9 @@ internal sealed record Case
 
     public required IReadOnlyDictionary<Quantity, Data> Initial { get; init; }
 
+    /// <summary>Results whose last state gives the fields that <see cref="Initial"/> lacks.</summary>
+    public required (string Folder, string Origin)? InitialFrom { get; init; }
+
     public required StartMethod Start { get; init; }
 
     public required IReadOnlyDictionary<Quantity, Data> Exact { get; init; }

@@ -19,7 +19,8 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
 
     private Means Means => fem.Fluid.Operators.Means;
 
-    public void Fill(Level level)
+    /// <summary>Fields that are <paramref name="given"/> at the nodes are taken as they are.</summary>
+    public void Fill(Level level, IReadOnlyDictionary<Quantity, Field> given)
     {
         foreach (var (quantity, data) in Case.Initial)
             Interpolate(data, level[quantity]);
@@ -28,7 +29,9 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         fem.Divergence.RemoveMean(level.Pressure);
         foreach (var equation in stages.Balances.Select(balance => balance.Transport))
         {
-            if (!Case.Initial.ContainsKey(equation.Quantity) && equation.Quantity.HasArbitraryZero)
+            if (given.TryGetValue(equation.Quantity, out var field))
+                level[equation.Quantity].CopyFrom(field);
+            else if (!Case.Initial.ContainsKey(equation.Quantity) && equation.Quantity.HasArbitraryZero)
                 Interpolate(new([DefaultValue(equation, level)], ""), level[equation.Quantity]);
             else if (Case.Start != StartMethod.Interpolation && Case.Time.Scheme != Scheme.Steady)
                 Project(equation, level);

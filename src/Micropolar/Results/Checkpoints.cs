@@ -116,6 +116,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         .ExceptBy(FreeKeys, pair => pair.Key, StringComparer.OrdinalIgnoreCase)
         .SelectMany(pair => Flatten(pair.Key.ToLowerInvariant(), pair.Value))
         .Concat([("time.scheme", fem.Case.Time.Scheme.Key()), ("time.splitting", fem.Case.Time.Splitting.Key())])
+        .Where(pair => !pair.Item1.Equals("initial.from", StringComparison.OrdinalIgnoreCase))
         .DistinctBy(pair => pair.Item1).ToDictionary();
 
     private Checkpoint? TryLoad(string folder)

@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Cases;
+using Micropolar.Equations;
+using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Stepping;
@@ -17,6 +19,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
     private readonly RunSummary summary = new(setup, ranks.Size);
     private Stepper? stepper;
     private ResultsFolder? folder;
+    private Dictionary<Quantity, Field>? earlierState;
     private int passedOn;
 
     /// <summary>Throws <see cref="CaseException"/> for bad input, before any earlier result is touched.</summary>
@@ -42,6 +45,9 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
     {
         stepper = Own(new Stepper(setup, ranks));
         var probes = new ProbeFiles(stepper.Fem);
+
+        // A run that resumes has no need of it, and any other must fail before it touches the folder.
+        earlierState = earlier == EarlierResults.Resume ? null : EarlierState.Read(stepper.Fem, stepper.Warnings);
         folder = Own(new ResultsFolder(path, setup.Document.Path, earlier, ranks));
         stepper.Warnings.AddRange(probes.Warnings);
         PassOnWarnings(stepper);
@@ -77,8 +83,9 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         }
         else
         {
+            earlierState ??= EarlierState.Read(stepper.Fem, stepper.Warnings);
             ranks.OnFirst(() => Prepare(folder!.Clear));
-            stepper.Start();
+            stepper.Start(earlierState);
             recorder.Start();
         }
 

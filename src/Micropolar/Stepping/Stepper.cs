@@ -1,6 +1,8 @@
 using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem.Spaces;
 using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
@@ -28,6 +30,7 @@ internal sealed class Stepper : Owner
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem),
                 .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
+                .. OverturnWatch.For(Fem, Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? new(Fem, Stages, Timeline, Sweeper, Warnings) : null;
@@ -67,7 +70,7 @@ internal sealed class Stepper : Owner
     /// <summary>The number of nominal steps that the present time stands at, if it is a whole one.</summary>
     public long? GridIndex => Timeline.Current.Time / time.Step is var steps && Math.Abs(steps - Math.Round(steps)) < 1e-6 ? (long)Math.Round(steps) : null;
 
-    public void Start() => new InitialData(Fem, Stages, Context).Fill(Timeline.Current);
+    public void Start(IReadOnlyDictionary<Quantity, Field> given) => new InitialData(Fem, Stages, Context).Fill(Timeline.Current, given);
 
     /// <summary>Returns the accepted step, or null after a rejected one or a round of a steady solve.</summary>
     public Step? Advance()

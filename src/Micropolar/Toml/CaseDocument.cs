@@ -57,16 +57,23 @@ internal sealed partial class CaseDocument
         }
     }
 
+    /// <summary>The keys that name a file or a folder.</summary>
+    private static (string Table, string Key)[] PathKeys => [("mesh", "file"), ("initial", "from")];
+
     public string Resolve(string relativePath) => System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", relativePath.Replace('\\', '/'));
 
     /// <summary>The settings as a case file that runs from another folder.</summary>
     public string AsSeenFrom(string folder)
     {
-        if (Root.Find("mesh")?.Value is not SettingTable mesh || mesh.Find("file") is not { Value: string name } file)
-            return Root.ToToml();
-        mesh[mesh.Spelling("file")] = file with { Value = System.IO.Path.GetRelativePath(folder, Resolve(name)) };
+        var paths = (from place in PathKeys
+                     let table = Root.Find(place.Table)?.Value as SettingTable
+                     where table?.Find(place.Key)?.Value is string
+                     select (Table: table!, Key: table!.Spelling(place.Key), Given: table.Find(place.Key)!)).ToList();
+        foreach (var (table, key, given) in paths)
+            table[key] = given with { Value = System.IO.Path.GetRelativePath(folder, Resolve((string)given.Value)) };
         string text = Root.ToToml();
-        mesh[mesh.Spelling("file")] = file;
+        foreach (var (table, key, given) in paths)
+            table[key] = given;
         return text;
     }
 

@@ -77,7 +77,9 @@ public class CheckpointTests : CommandTest
     public void GoesOnFromFormatOne(string name)
     {
         Folder.Copy(Folder.InProject($"tests/formats/checkpoint-1/{name}"), Folder.Path);
-        string[] later = Set("time.end=0.3");
+
+        // Their first steps had no wall law.
+        string[] later = Set("time.end=0.3", "mesh.layers=none");
         Assert.Contains("from step 3", Micropolar(0, ["run", "case.toml", "--out", "parts", "--resume", "--no-report", .. later]).Errors);
         Values.AssertSameProbes(Solve("whole", later), Folder.Json("parts/summary.json"), 1e-4);
     }

@@ -34,6 +34,16 @@ public class HardSpotTests : InProcess
     public void AVelocityThatFlipsInEveryStepGetsAWarning(string course, bool warns) =>
         Assert.Equal(warns, Warnings(Solve(Texts.Cavity(cells: 4), "time.end=1", $"boundary.0.velocity.0=x * (1 - x) * y * {course}")).Contains("flips"));
 
+    [Theory]
+    [InlineData(300, false)]
+    [InlineData(5000, true)]
+    [InlineData(-5000, false)]
+    public void RestWithHeavyFluidOnTopGetsAWarning(double rayleigh, bool warns)
+    {
+        string[] layered = ["boundary.0.velocity.0=0", "boundary.0.temperature=300 - y", $"heat.buoyancy=[0,{rayleigh * 0.1 * 0.03}]", "initial.temperature=300 - y"];
+        Assert.Equal(warns, Warnings(Solve(Texts.Cavity(), [.. Heated, .. layered])).Contains("may be unstable"));
+    }
+
     [Fact]
     public void TSuggestsTheTemperatureAndNotTheTime() =>
         Assert.Contains("did you mean 'temperature'", Assert.Throws<CaseException>(() => Solve(Texts.Cavity(), [.. Heated, "source.heat=-T"])).Message);

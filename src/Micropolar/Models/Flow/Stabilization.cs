@@ -2,7 +2,6 @@ using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
-using Micropolar.Formulas;
 using Micropolar.Reading;
 using Micropolar.Solvers;
 using static Micropolar.Equations.Calculus;

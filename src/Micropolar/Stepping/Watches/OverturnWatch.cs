@@ -1,0 +1,50 @@
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Stepping;
+
+/// <summary>Rest solves the equations also with heavy fluid above light, and nothing in a run need disturb it.</summary>
+internal sealed class OverturnWatch(Discretization fem, Transport momentum, List<(Transport Scalar, Formula[] Buoyancy)> causes) : IWatch
+{
+    /// <summary>A layer between walls turns over from 1,708 on, one between free surfaces from 658, and one with given fluxes sooner.</summary>
+    private const double NotableRayleigh = 600;
+
+    /// <summary>The Péclet number below which the fluid counts as at rest.</summary>
+    private const double Still = 0.1;
+
+    public static IEnumerable<IWatch> For(Discretization fem, Stages stages)
+    {
+        var force = fem.Case.Momentum.Terms.Where(term => term.Role == Role.BodyForce).Aggregate(Zeros(fem.Dimension), (sum, term) => sum - term.Value);
+        var causes = stages.Balances.Select(balance => balance.Transport)
+            .Where(equation => equation.Quantity.HasArbitraryZero)
+            .Select(scalar => (Scalar: scalar, Buoyancy: Array.ConvertAll(force, part => part.Untagged().Partial(scalar.Quantity.Variable(When.Star, 0)))))
+            .Where(cause => !cause.Buoyancy.AreZero())
+            .ToList();
+        return causes.Count > 0 ? [new OverturnWatch(fem, stages.Flow.Transport, causes)] : [];
+    }
+
+    public string? See(in Step step, bool isLast)
+    {
+        if (!isLast)
+            return null;
+
+        // The fall in buoyancy with height, over each cause's diffusivity; and the way up.
+        var fall = Formula.Sum(causes.Select(cause => -Dot(cause.Buoyancy, Grad(cause.Scalar.Quantity)) / cause.Scalar.Diffusion));
+        double[] sums = new double[1 + fem.Dimension];
+        new CellFormulas([fall, .. causes[0].Buoyancy], keep: false).Integrate(fem.Fluid.Cells.Batches, step.State, sums);
+        fem.Ranks.Sum(sums);
+        var (operators, up) = (fem.Fluid.Operators, Point.From(sums.AsSpan(1)).Normalized());
+        double height = Enumerable.Range(0, fem.Dimension).Sum(axis => Math.Abs(up[axis]) * operators.Bounds.Extent[axis]);
+
+        // Drag resists a roll as a viscosity of drag · (height / 2π)² does.
+        double viscosity = momentum.Diffusion + (momentum.Matrix.MassFactor - step.Rate) * Math.Pow(height / Math.Tau, 2);
+        double rayleigh = sums[0] / operators.Volume * Math.Pow(height, 4) / viscosity;
+        bool isAtRest = operators.Size(step.Next.Velocity) * height < Still * causes.Min(cause => cause.Scalar.Diffusion);
+        return !isAtRest || !(rayleigh > NotableRayleigh) ? null
+            : $"the fluid is at rest with heavy fluid above light, at a Rayleigh number of about {rayleigh:G3}, so this state may be unstable. "
+                + "To find out, run it in time from an [initial] with a small disturbance, and see whether that grows";
+    }
+}
