@@ -148,26 +148,6 @@ internal sealed class Batch
             sums[pieces.Of(Block, Cells[lane])] += values[lane] * Owned[lane];
     }
 
-    /// <summary>(f, g) on each of this rank's own cells, and zero on the others.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public unsafe Wide Inner(Samples f, Samples g)
-    {
-        Wide sum = default;
-        nint points = Points, length = f.All.Length;
-        fixed (Wide* first = f.All, second = g.All[..(int)length], weights = Weights)
-        {
-            for (nint q = 0; q < points; q++)
-            {
-                var product = first[q] * second[q];
-                for (nint i = q + points; i < length; i += points)
-                    product = Vector.MultiplyAddEstimate(first[i], second[i], product);
-                sum = Vector.MultiplyAddEstimate(weights[q], product, sum);
-            }
-        }
-
-        return sum * Owned;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Wide Invert(Samples j, int q, Span<Wide> inverse)
     {

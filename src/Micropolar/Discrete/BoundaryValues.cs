@@ -56,15 +56,19 @@ internal sealed class BoundaryValues
     /// <summary>Derivatives jump between cells, so a node takes the mean over its facets.</summary>
     private Action<State> Add(Space space, Domain domain, (int[] Patches, Formula[] Values)[] parts)
     {
-        var walls = Array.ConvertAll(parts, part => (Nodes: new FacetNodes(space, domain.FacetsOf(part.Patches)), Formulas: new CellFormulas(part.Values)));
-        var counts = walls.SelectMany(wall => wall.Nodes.Visits).SelectMany(visits => visits).CountBy(visit => visit.Node).ToDictionary();
+        var pieces = (from part in parts
+                      let wall = new FacetNodes(space, domain.FacetsOf(part.Patches))
+                      let formulas = new CellFormulas(part.Values)
+                      from batch in wall.Region.Batches
+                      select (Batch: batch, Formulas: formulas, Visits: wall.Visits[batch.Index])).ToList();
+        var counts = pieces.SelectMany(piece => piece.Visits).CountBy(visit => visit.Node).ToDictionary();
         return state =>
         {
             var field = state.Latest![quantity];
-            foreach (var (wall, formulas, batch) in walls.SelectMany(wall => wall.Nodes.Region.Batches.Select(batch => (wall.Nodes, wall.Formulas, batch))))
+            foreach (var (batch, formulas, visits) in pieces)
             {
                 var samples = formulas.At(batch, state);
-                foreach (var (node, q, lane) in wall.Visits[batch.Index])
+                foreach (var (node, q, lane) in visits)
                 {
                     for (int c = 0; c < field.Width; c++)
                         field[node][c] += samples.Lane(c, q, lane) / counts[node];

@@ -92,7 +92,8 @@ internal sealed class Coupling
     {
         var zeroAndOne = units.Zeros(2, batches[batch].Points);
         zeroAndOne.Slice(1, 1).All.Fill(Wide.One);
-        var inputs = program.LateInputs.Cast<FieldVariable>().Select(part => zeroAndOne.AddressOf(part.Component == component && part.Axis == axis ? 1 : 0));
+        var inputs = program.LateInputs.Cast<FieldVariable>()
+            .Select(part => zeroAndOne.AddressOf(part.Component == component && part.Axis == axis ? 1 : 0));
         var samples = results.Values(program.OutputCount, batches[batch].Points);
         program.Evaluate(time, prepared[batch], samples.All, [.. inputs]);
         return samples;

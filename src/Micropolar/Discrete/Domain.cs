@@ -17,7 +17,8 @@ internal sealed class Domain : Owner
         BilinearCells = Region.Cells(mesh, ranks.Rank, shape => Quadrature.OnCell(shape, 2 * setup.Degree));
         Dictionary<(Shape, int), Rule> rules = [];
         Rule RuleOn(Shape shape, int facet) =>
-            rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, Quadrature.DegreeFor(shape, setup.Degree)));
+            rules.GetValueOrDefault((shape, facet))
+            ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, Quadrature.DegreeFor(shape, setup.Degree)));
         var facets = mesh.Facets.ToLookup(facet => facet.Patch);
         Patches = [.. Enumerable.Range(0, mesh.PatchCount).Select(patch => Region.Facets(mesh, ranks.Rank, facets[patch], RuleOn))];
 

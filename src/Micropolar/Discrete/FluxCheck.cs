@@ -23,7 +23,8 @@ internal sealed class FluxCheck(Discretization fem)
 
     private const int SampledTimes = 16;
     private const double GoldenRatio = 0.618034;
-    private const string RimAdvice = "Where boundaries meet, the later [[boundary]] sets the velocity: give the inlet last, or a profile that vanishes at its rim";
+    private const string RimAdvice =
+        "Where boundaries meet, the later [[boundary]] sets the velocity: give the inlet last, or a profile that vanishes at its rim";
 
     private readonly Sampler sampler = new();
 

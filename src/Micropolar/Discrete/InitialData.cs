@@ -95,7 +95,11 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         matrix.Set(a, b);
         var identity = Identity(fem.Dimension);
         if (c != 0)
-            new TermGroup(equation.Domain, [new(Term.Diffusion(c * Div(quantity.Values) * identity), quantity)], []).AddTo(matrix, field.Blank(), State.Of(level));
+        {
+            var gradDiv = new Linearization(Term.Diffusion(c * Div(quantity.Values) * identity), quantity);
+            new TermGroup(equation.Domain, [gradDiv], []).AddTo(matrix, field.Blank(), State.Of(level));
+        }
+
         var isotropic = (c == 0 ? 0 : c * Div(data)) - (pressure.IsZero ? 0 : Head.Excess(pressure, fem.Flow));
         var flux = b * Grad(data, fem.Dimension) + (isotropic.IsZero ? [] : isotropic * identity);
         var load = Integrate(new(Role.Other) { Value = -a * data, Flux = -flux }, quantity, level);

@@ -29,9 +29,11 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
         if (fem.Case.Time.Scheme != Scheme.Steady || !equation.Quantity.HasArbitraryZero)
             return null;
         var space = equation.Operators.Space;
+        IEnumerable<int> NodesOn(int[]? patches) =>
+            patches is null ? Enumerable.Range(0, space.Owned) : space.OwnedNodesOn(equation.Domain.FacetsOf(patches));
         IEnumerable<int> held = equation.Boundary.Constraints.Fixed;
         foreach (var term in equation.Terms.Where(term => term.Term.Role == Role.Supply && !(term.Implicit.IsZero && term.IsLinear)))
-            held = held.Concat(term.Term.Patches is { } patches ? space.OwnedNodesOn(equation.Domain.FacetsOf(patches)) : Enumerable.Range(0, space.Owned));
+            held = held.Concat(NodesOn(term.Term.Patches));
         bool[] isHeld = equation.Operators.Means.Holds(held);
         return isHeld.Contains(false) ? new(fem, equation, isHeld) : null;
     }

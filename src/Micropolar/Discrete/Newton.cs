@@ -38,7 +38,9 @@ internal sealed class Newton(Transport equation)
         }
 
         // An outer iteration goes on from here, and judges the whole.
-        return step.Reduction > 0 ? total!.Value : throw new SolveException($"Newton's method on the {equation.Equation.Name} equation did not converge");
+        return step.Reduction > 0
+            ? total!.Value
+            : throw new SolveException($"Newton's method on the {equation.Equation.Name} equation did not converge");
     }
 
     /// <summary>Returns the new residual, and leaves the system assembled about the new unknowns.</summary>

@@ -16,6 +16,8 @@ internal sealed class Transport
     /// <summary>A decay that is nearly balanced by its source counts for this little in the typical term, and a reaction not at all.</summary>
     private const double BalancedDecay = 1e-3;
 
+    private const string RangeAdvice = "Keep the formula within its range, as with max(…); or if the fields overshoot there, use a finer mesh";
+
     private readonly Discretization fem;
     private readonly TermGroup[] bodyForces, supplies, others, groups;
     private readonly Hydrostatics? hydrostatics;
@@ -123,7 +125,7 @@ internal sealed class Transport
     private static void Refuse(string? fault)
     {
         if (fault is not null)
-            throw new SolveException(fault) { Remedy = "Keep the formula within its range, as with max(…); or if the fields overshoot there, use a finer mesh" };
+            throw new SolveException(fault) { Remedy = RangeAdvice };
     }
 
     private bool IsPressure(Variable variable) => variable is FieldVariable part && part.Quantity == fem.Flow.Pressure;

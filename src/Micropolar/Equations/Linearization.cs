@@ -52,7 +52,8 @@ internal sealed class Linearization
         Term = term;
         var tangent = term.Map(part => part.Tangent(variable => IsUnknown(variable) ? ((FieldVariable)variable).At(When.Direction) : 0));
         IsLinear = !Formula.VariablesOf(tangent.All).Any(IsUnknown) && IsSmooth(term);
-        Implicit = tangent.Map(part => part.Substitute(variable => variable is FieldVariable { When: When.Direction } change ? change.At(When.Latest) : null));
+        Implicit = tangent.Map(part => part.Substitute(variable =>
+            variable is FieldVariable { When: When.Direction } change ? change.At(When.Latest) : null));
         Explicit = IsLinear ? term.Map(part => part.Substitute(variable => IsUnknown(variable) ? 0 : (Formula?)null)) : term - Implicit;
 
         Mass = Formula.Sum(tangent.Value.Select((part, c) => part.Partial(field.Variable(When.Direction, c)))) / field.Width;
@@ -119,8 +120,8 @@ internal sealed class Linearization
     private bool IsSmooth(Term term) => Formula.Parts(term.All).All(part => part switch
     {
         { Variable: FieldVariable { When: When.Latest, Order: 2 } second } => second.Quantity != field,
-        { Operation: Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.NotEqual or Operation.Sign or Operation.Floor or Operation.Mod } =>
-            !Formula.VariablesOf([part]).Any(IsUnknown),
+        { Operation: Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.NotEqual }
+            or { Operation: Operation.Sign or Operation.Floor or Operation.Mod } => !Formula.VariablesOf([part]).Any(IsUnknown),
         { Operation: Operation.If } => !Formula.VariablesOf([part.Arguments[0]]).Any(IsUnknown),
         _ => true,
     });

@@ -46,5 +46,7 @@ internal static class Streamlines
 
     /// <summary>A coefficient that reads second derivatives has no gradient, and the flux then drops out.</summary>
     private static Formula[] Divergence(Formula[] flux, int dimension) =>
-        Formula.VariablesOf(flux).Any(variable => variable is FieldVariable { Order: 2 }) ? [] : Div([.. flux.Select(part => part.Untagged())], dimension);
+        Formula.VariablesOf(flux).Any(variable => variable is FieldVariable { Order: 2 })
+            ? []
+            : Div([.. flux.Select(part => part.Untagged())], dimension);
 }

@@ -42,15 +42,19 @@ internal sealed class Measurement
     };
 
     /// <summary>Extremes often lie on the boundary or at a corner, where no point of a quadrature does.</summary>
-    private static Rule Lattice(Rule rule, int cuts) => Rule.At(
-        rule.Shape,
-        rule.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point).Where(point => rule.Facet is not int facet || Math.Abs(rule.Shape.Facets[facet].Distance(point)) < 1e-12),
-        rule.Facet);
+    private static Rule Lattice(Rule rule, int cuts)
+    {
+        var points = rule.Shape.Lattice(cuts).Where(point => rule.Facet is not int facet || IsOn(rule.Shape.Facets[facet], point));
+        return Rule.At(rule.Shape, points.Select(point => 1.0 / cuts * point), rule.Facet);
+
+        bool IsOn(Facet facet, Point point) => facet.Normal.Dot(point) == cuts * facet.Offset;
+    }
 
     private Wide Chosen(Batch batch, Measure measure)
     {
         var block = fem.Mesh.Blocks[batch.Block];
-        return new(Array.ConvertAll(batch.Cells, cell => measure.Regions.Contains(block.Region) || measure.Zones.Contains(block.ZoneOf(cell)) ? 1.0 : 0));
+        bool Counts(int cell) => measure.Regions.Contains(block.Region) || measure.Zones.Contains(block.ZoneOf(cell));
+        return new(Array.ConvertAll(batch.Cells, cell => Counts(cell) ? 1.0 : 0));
     }
 
     private double Integrate(Level level)

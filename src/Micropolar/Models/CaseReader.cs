@@ -23,7 +23,9 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
 
     /// <summary>A program may supply functions, which formulas then use by their names.</summary>
     public static Case Read(
-        CaseDocument document, IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null, ModelFinder[]? catalogue = null)
+        CaseDocument document,
+        IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null,
+        ModelFinder[]? catalogue = null)
     {
         var names = new Names();
         var top = new Section(document, names, "", document.Root, -1);
@@ -46,7 +48,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         var exact = new Manufacture(read.Exact, read.Flow.Velocity, read.Time.Scheme == Scheme.Steady);
         foreach (var equation in read.Equations)
         {
-            Formula[] source = [.. exact.SourceOf(equation, read.IsFluid).Select(part => part.Tagged(new Coefficient(manufacture.Origin, Bound.Finite)))];
+            var tag = new Coefficient(manufacture.Origin, Bound.Finite);
+            Formula[] source = [.. exact.SourceOf(equation, read.IsFluid).Select(part => part.Tagged(tag))];
             equation.Add(Term.Source(source, equation == read.Momentum ? Role.BodyForce : Role.Supply));
         }
     }

@@ -48,8 +48,8 @@ internal sealed class MaterialReader(RegionalTable material, Names names)
     }
 
     /// <summary>In a region's own formula for a key, that key's name is the top level's value.</summary>
-    private Formula Read(string key, Bound bound, double? fallback = null) =>
-        material.Scalar(key, bound, fallback, lookUp: name => name == key && material[key].Exists ? material[key].Formula(Reach.Cells) : names.LookUp(name));
+    private Formula Read(string key, Bound bound, double? fallback = null) => material.Scalar(
+        key, bound, fallback, lookUp: name => name == key && material[key].Exists ? material[key].Formula(Reach.Cells) : names.LookUp(name));
 
     private Material ReadPaper(Formula j, double? neededIn3D)
     {

@@ -19,7 +19,8 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
         {
             using var table = item.Table();
             string name = table["name"].Text();
-            if (table["name"].Value is string && (name.Length is 0 or > LongestName || !name.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or ' ')))
+            bool isPlain = name.Length is > 0 and <= LongestName && name.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or ' ');
+            if (table["name"].Value is string && !isPlain)
                 table["name"].Expected($"up to {LongestName} letters, digits, spaces, '_' and '-'", 0);
             else if (name.Length > 0 && measures.Any(other => other.Name == name))
                 table["name"].Report($"another measure is called '{name}'; choose a different name");
@@ -31,7 +32,8 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
             if (given.Length != 1)
                 item.Report("give one of integral, mean, max and min, with a formula");
             var reach = measure.Patches.Length > 0 || mesh is null ? Reach.Boundary : Reach.Cells;
-            measures.AddRange(given.Take(1).Select(reduction => measure with { Reduction = reduction, Formula = table[reduction.Key()].Formula(reach) }));
+            measures.AddRange(given.Take(1).Select(reduction =>
+                measure with { Reduction = reduction, Formula = table[reduction.Key()].Formula(reach) }));
         }
 
         return measures;
@@ -50,7 +52,9 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
             return measure with { Zones = [.. measure.Zones, .. group.Zones] };
 
         string unknown = RegionReader.NameIn(item);
-        var known = mesh.Boundaries.Select(other => other.Name).Concat(mesh.CellGroups.Select(other => other.Name)).Concat(regions.Select(region => region.Name));
+        var known = mesh.Boundaries.Select(other => other.Name)
+            .Concat(mesh.CellGroups.Select(other => other.Name))
+            .Concat(regions.Select(region => region.Name));
         item.Report($"there is no boundary, region or group of cells '{unknown}'; {Spelling.Suggest(unknown, known.OfType<string>())}");
         return measure;
     }

@@ -14,11 +14,20 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public IEnumerable<Entry> Given(string key) => regions.Select(region => region.Table[key]).Prepend(top[key]).Where(entry => entry.Exists);
 
     /// <summary>For one of several tables of a kind, which a region gives under its name.</summary>
-    public RegionalTable Named(string name, Section table) => new(table, [.. regions.Select(region => region with { Table = region.Table[name].Table() })]);
+    public RegionalTable Named(string name, Section table) =>
+        new(table, [.. regions.Select(region => region with { Table = region.Table[name].Table() })]);
 
     /// <summary>Without a fallback the top level must have it.</summary>
-    public Formula Scalar(string key, Bound bound, double? fallback = null, bool inSolids = false, Func<string, Formula>? lookUp = null) =>
-        ByRegion(key, inSolids, entry => [entry.Exists || fallback is null ? Checked(entry, bound, entry.Key.StartsWith("region", StringComparison.OrdinalIgnoreCase) ? lookUp : null) : fallback.Value])[0];
+    public Formula Scalar(string key, Bound bound, double? fallback = null, bool inSolids = false, Func<string, Formula>? lookUp = null)
+    {
+        Formula Read(Entry entry)
+        {
+            bool isOfRegion = entry.Key.StartsWith("region", StringComparison.OrdinalIgnoreCase);
+            return entry.Exists || fallback is null ? Checked(entry, bound, isOfRegion ? lookUp : null) : fallback.Value;
+        }
+
+        return ByRegion(key, inSolids, entry => [Read(entry)])[0];
+    }
 
     /// <summary>Zero where it is not given.</summary>
     public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>

@@ -73,7 +73,9 @@ internal sealed class VaryingData
     private static Point[] NodesOf(Domain domain, int[]? patches)
     {
         var space = domain.Operators.Space;
-        return patches is null ? space.Positions[..space.Owned] : [.. space.OwnedNodesOn(domain.FacetsOf(patches)).Select(node => space.Positions[node])];
+        return patches is null
+            ? space.Positions[..space.Owned]
+            : [.. space.OwnedNodesOn(domain.FacetsOf(patches)).Select(node => space.Positions[node])];
     }
 
     /// <summary>The largest parts that depend on time and read no variable.</summary>
@@ -83,7 +85,8 @@ internal sealed class VaryingData
         HashSet<Formula> mixed = [];
         foreach (var part in Formula.Parts(formulas).Where(part => part.Variable is not null || part.Arguments.Any(mixed.Contains)))
             mixed.Add(part);
-        return [.. formulas.Concat(mixed.SelectMany(part => part.Arguments)).Distinct().Where(part => !mixed.Contains(part) && part.DependsOn(Dependence.Time))];
+        var candidates = formulas.Concat(mixed.SelectMany(part => part.Arguments)).Distinct();
+        return [.. candidates.Where(part => !mixed.Contains(part) && part.DependsOn(Dependence.Time))];
     }
 
     /// <summary>Of a sum of products a(t) b(x), the factors a tell all.</summary>

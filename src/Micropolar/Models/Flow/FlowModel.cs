@@ -54,7 +54,8 @@ internal sealed class FlowModel : IModel
         draft.Pictured.Add(new("vorticity", Curl(u.Values)));
         draft.Pictured.Add(new("wall_shear_stress", WallShear()));
         NamedFormulas[] viscosities = [new("nu", [Material.Nu]), new("nu_r", [Material.NuR])];
-        draft.Pictured.AddRange(viscosities.Where(viscosity => !viscosity.Components[0].IsConstant).Select(viscosity => viscosity with { IsMapped = true }));
+        var varying = viscosities.Where(viscosity => !viscosity.Components[0].IsConstant);
+        draft.Pictured.AddRange(varying.Select(viscosity => viscosity with { IsMapped = true }));
         if (elements.IsStabilized)
             Stabilization.AddTo(draft, Material, elements.Degree);
         if (!Material.NuR.IsZero && !draft.IsManufactured)

@@ -63,7 +63,8 @@ internal sealed class MagneticModel : IModel
 
     private static Formula[] Change(Quantity field) => field.Values - field.At(When.Iterate);
 
-    private static Term Artificial(Formula[] value, Formula[]? flux = null) => new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
+    private static Term Artificial(Formula[] value, Formula[]? flux = null) =>
+        new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
 
     /// <summary>m_eq, which is χ h, or with a saturation χ h times 3 L(x)/x, which falls from 1; and ∫ m_eq d|h|.</summary>
     private (Formula[] Value, Formula Work) Equilibrium()

@@ -27,12 +27,14 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
 
     public static IEnumerable<IWatch> For(Discretization fem)
     {
-        static Formula? AsLatest(Variable variable) => variable is FieldVariable { When: When.Star, Quantity.HasArbitraryZero: true } part ? part.At(When.Latest) : null;
+        static Formula? AsLatest(Variable variable) =>
+            variable is FieldVariable { When: When.Star, Quantity.HasArbitraryZero: true } part ? part.At(When.Latest) : null;
         var lags = fem.Case.Momentum.Terms
             .Where(term => term.Role == Role.BodyForce && Formula.VariablesOf(term.All).Any(variable => AsLatest(variable) is not null))
             .Select(term => term.Map(part => part.Substitute(AsLatest)).Value - term.Value)
             .ToList();
-        return lags.Count > 0 && fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new BuoyancyLagWatch(fem, lags.Aggregate((a, b) => a + b))] : [];
+        bool hasFixedSteps = fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null };
+        return lags.Count > 0 && hasFixedSteps ? [new BuoyancyLagWatch(fem, lags.Aggregate((a, b) => a + b))] : [];
     }
 
     public string? See(in Step step, bool isLast)

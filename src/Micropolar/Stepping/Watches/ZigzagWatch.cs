@@ -21,7 +21,8 @@ internal sealed class ZigzagWatch(Discretization fem) : IWatch
     private double lastSquare;
     private int turns;
 
-    public static IEnumerable<IWatch> For(Discretization fem) => fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new ZigzagWatch(fem)] : [];
+    public static IEnumerable<IWatch> For(Discretization fem) =>
+        fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new ZigzagWatch(fem)] : [];
 
     public string? See(in Step step, bool isLast)
     {
@@ -35,7 +36,9 @@ internal sealed class ZigzagWatch(Discretization fem) : IWatch
         bool turnsBack = product < Backwards * Math.Sqrt(square * lastSquare) && square > NotableChange * NotableChange * size;
         turns = turnsBack && square > Fading * lastSquare ? turns + 1 : 0;
         lastSquare = square;
-        string remedy = fem.Case.Time.Splitting == Splitting.Projection ? "Leave splitting out, or use a shorter step" : "Use a shorter step or time.tolerance";
+        string remedy = fem.Case.Time.Splitting == Splitting.Projection
+            ? "Leave splitting out, or use a shorter step"
+            : "Use a shorter step or time.tolerance";
         return turns < NotableTurns ? null : $"time.step: by t = {step.Time:G4} the velocity flips back and forth from step to step. {remedy}";
     }
 }
