@@ -23,7 +23,7 @@ internal sealed class Pattern
             Starts[row + 1] = checked(Starts[row] + Collect(uses.AsSpan(firstUse[row]..firstUse[row + 1]), marks, row + 1, []));
 
         Columns = LargeArray.Of<int>(Entries);
-        places = new ushort[rowSpace.Elements.Length][];
+        places = new ushort[SharedBlocks][];
         for (int b = 0; b < places.Length; b++)
             places[b] = LargeArray.Of<ushort>(checked(rowSpace.CellNodes[b].Length * columnSpace.Elements[b].Count));
 
@@ -64,6 +64,9 @@ internal sealed class Pattern
     public int[] Diagonals { get; }
 
     public int Entries => Starts[Rows];
+
+    /// <summary>One space may reach into solids where the other does not. The fluid's blocks come first.</summary>
+    private int SharedBlocks => Math.Min(RowSpace.Elements.Length, ColumnSpace.Elements.Length);
 
     /// <summary>Zeros, [entry, component].</summary>
     public double[] NewValues(int width = 1) => LargeArray.Of<double>(checked(Entries * width));
@@ -109,7 +112,7 @@ internal sealed class Pattern
     private (int[] First, (int Block, int Cell, int Node)[] Uses) CellsAroundRows()
     {
         int[] first = new int[RowSpace.Local + 2];
-        foreach (int[] block in RowSpace.CellNodes)
+        foreach (int[] block in RowSpace.CellNodes.Take(SharedBlocks))
         {
             foreach (int node in block)
                 first[node + 2]++;
@@ -118,7 +121,7 @@ internal sealed class Pattern
         for (int i = 1; i < first.Length; i++)
             first[i] += first[i - 1];
         var uses = new (int, int, int)[first[^1]];
-        foreach (var (b, block) in RowSpace.CellNodes.Index())
+        foreach (var (b, block) in RowSpace.CellNodes.Take(SharedBlocks).Index())
         {
             for (int i = 0, count = RowSpace.Elements[b].Count; i < block.Length; i++)
                 uses[first[block[i] + 1]++] = (b, i / count, i % count);

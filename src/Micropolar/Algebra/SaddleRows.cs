@@ -53,7 +53,8 @@ internal sealed class SaddleRows
         });
     }
 
-    private static int[] Number(Space space, int first, int width)
+    /// <summary>Collective: the first global column of each node, ghosts included.</summary>
+    public static int[] Number(Space space, int first, int width)
     {
         var numbers = new Field(space, 1);
         numbers.Load([.. Enumerable.Range(0, space.Owned).Select(node => first + (double)node * width)]);

@@ -1,4 +1,5 @@
 using System.Collections;
+using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
@@ -37,6 +38,21 @@ internal static class Recipes
     public static Recipe ApplyOnce { get; } = new("ksp_type preonly");
 
     public static Recipe Incomplete() => new("pc_type bjacobi", "sub_pc_type ilu", "sub_pc_factor_shift_type nonzero");
+
+    /// <summary>
+    /// For a system of so many unknowns. Each rank factorizes all of a small one, since a shared factorization would spend its time
+    /// on messages.
+    /// </summary>
+    public static Recipe Factorization(Space space, long unknowns, bool pivoted)
+    {
+        const long SmallIn2D = 200_000, SmallIn3D = 20_000;
+        int ranks = space.Ranks.Size;
+        bool isSmall = ranks * unknowns <= (space.Mesh.Dimension == 2 ? SmallIn2D : SmallIn3D);
+        var onEachRank = new Recipe("pc_type redundant") + Factorization(ranks: 1, pivoted).Under("redundant_");
+
+        // The shared one's options stay, for a user who asks for pc_type lu.
+        return (ranks > 1 && isSmall ? onEachRank : None) + Factorization(ranks, pivoted);
+    }
 
     /// <summary>Without pivoting PETSc's own LU has the fastest solves in 2D, but it runs on one rank only.</summary>
     public static Recipe Factorization(int ranks, bool pivoted)

@@ -63,13 +63,14 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     private Recipe RecipeFor(Strength strength)
     {
         int dimension = matrix.Space.Mesh.Dimension;
+        long unknowns = matrix.Space.GlobalCount * components;
         return strength switch
         {
             Strength.Incomplete => Recipes.Incomplete(),
             Strength.Multigrid when hasCoarseLevel =>
                 Recipes.Multigrid(dimension, needsFill: matrix.Operators.StretchedShapes.Any(shape => shape.IsSimplex)),
             Strength.Multigrid => Recipes.Algebraic(dimension),
-            _ => Recipes.Factorization(matrix.Space.Ranks.Size, pivoted: strength == Strength.Pivoted || dimension == 3),
+            _ => Recipes.Factorization(matrix.Space, unknowns, pivoted: strength == Strength.Pivoted || dimension == 3),
         };
     }
 }

@@ -89,7 +89,7 @@ internal sealed class BlockSolver(string name, BlockMatrix matrix, SolverContext
         {
             inverse?.Dispose();
             inverse = null;
-            var recipe = strength.IsDirect() ? Recipes.Factorization(matrix.Space.Ranks.Size, pivoted: false) : Recipes.Incomplete();
+            var recipe = strength.IsDirect() ? Recipes.Factorization(matrix.Space, Unknowns, pivoted: false) : Recipes.Incomplete();
             inverse = new(Prefix + TransportInverse.Part, rows, recipe);
         }
 

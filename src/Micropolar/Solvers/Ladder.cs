@@ -61,10 +61,14 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
 
     private Strength[] rungs = [];
     private int rung, trialCost;
+    private bool wasConvected;
 
     public Strength Current => rungs[rung];
 
     public bool IsAtTop => rung == rungs.Length - 1;
+
+    /// <summary>Whether the rungs were chosen for another balance of convection and diffusion.</summary>
+    public bool IsOutdated => wasConvected != IsConvected;
 
     /// <summary>Of building the current preconditioner.</summary>
     public int Cost => Current switch
@@ -75,6 +79,8 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     };
 
     private int Dimension => leading.Space.Mesh.Dimension;
+
+    private bool IsConvected => context.ConvectedPrefix == prefix;
 
     private bool HasCouplings => leading.Source.Couplings.Count > 0;
 
@@ -102,6 +108,7 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     {
         rungs = Choose();
         rung = 0;
+        wasConvected = IsConvected;
     }
 
     /// <summary>Collective: the same, but only if the present matrix needs other rungs.</summary>
@@ -163,11 +170,11 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         (bool IsUseful, Strength Strength)[] all =
         [
             (!diffusive && !context.IsSteady && SinglePrecision.Suits(leading), Strength.Relaxation),
-            (!diffusive, Strength.Incomplete),
+            (!diffusive || IsConvected, Strength.Incomplete),
             (diffusive && SuitsRelaxedMultigrid(), Strength.RelaxedMultigrid),
             (true, Strength.Multigrid),
             // Where convection outweighs viscosity within a cell, the coarse level does harm.
-            (diffusive && Dimension == 3, Strength.Incomplete),
+            (diffusive && Dimension == 3 && !IsConvected, Strength.Incomplete),
             (Fits(blockUnknowns) && !prefersWhole, Strength.BlockFactorization),
             .. Direct.Select(strength => (mayFactorize, strength)),
         ];

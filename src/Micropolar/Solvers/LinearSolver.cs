@@ -138,7 +138,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
     {
         kept.BeginSolve();
         schedule?.Follow(leading.Source.Factors);
-        if (schedule is null || schedule.IsObsolete)
+        if (schedule is null || schedule.IsObsolete || ladder.IsOutdated)
             ladder.Restart();
         else if (schedule.IsUneven || schedule.IsDue)
             ladder.Reconsider();

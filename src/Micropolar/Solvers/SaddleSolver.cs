@@ -70,7 +70,7 @@ internal sealed class SaddleSolver : LinearSolver
         int dimension = pressure.Mesh.Dimension;
         if (strength.IsDirect() || Context.Options.NamesWholePreconditioner(Prefix))
         {
-            var recipe = Recipes.Factorization(pressure.Ranks.Size, pivoted: strength == Strength.Pivoted || dimension == 3);
+            var recipe = Recipes.Factorization(pressure, matrix.Unknowns, pivoted: strength == Strength.Pivoted || dimension == 3);
             return new FromWholeMatrix(Prefix, matrix.Size, matrix.Multiply, WholeRows, recipe);
         }
 

@@ -23,6 +23,9 @@ internal sealed class SolverContext : Owner
 
     public bool IsSteady { get; init; }
 
+    /// <summary>Of the equation, if any, in whose cells convection is known to outweigh diffusion.</summary>
+    public string? ConvectedPrefix { get; set; }
+
     public Clock Clock { get; } = new();
 
     /// <summary>Options that PETSc has not read so far, which are likely misspelt.</summary>

@@ -1,12 +1,16 @@
 using Micropolar.Discrete;
+using Micropolar.Preconditioners;
+using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
 
 /// <summary>
-/// Picard's iteration with Anderson's acceleration. If that stalls, it goes back to its best state and marches in a pseudo-time until it
-/// is near the solution. The pseudo-steps grow as the residual falls, and after a further stall shrink or grow as it was wild or calm. Collective.
+/// Picard's iteration with Anderson's acceleration, which also judges every result. If it is slow, a <see cref="NewtonMarch"/> gets one
+/// try. If it stalls, it goes back to its best state and marches in a pseudo-time until it is near the solution. The pseudo-steps grow
+/// as the residual falls, and after a further stall shrink or grow as it was wild or calm. Collective.
 /// </summary>
-internal sealed class SteadyIteration(Discretization fem, Stages stages, Timeline timeline, Sweeper sweeper, List<string> warnings)
+internal sealed class SteadyIteration(
+    Discretization fem, Stages stages, Timeline timeline, Sweeper sweeper, SolverContext context, List<string> warnings) : IDisposable
 {
     private const int Patience = 30, MostStalls = 5, MostRounds = 2000;
 
@@ -19,23 +23,105 @@ internal sealed class SteadyIteration(Discretization fem, Stages stages, Timelin
     /// <summary>What is left of the pseudo-step's rate each time that the residual has halved.</summary>
     private const double Easing = 0.8;
 
+    /// <summary>The share of its residual that a solve may leave. A braked round gains too little to be worth more.</summary>
+    private const double Reduction = 1e-2, BrakedReduction = 0.1;
+
+    /// <summary>Picard's iteration is slow once its change in a round is above Pace^(round − HeadStart).</summary>
+    private const double Pace = 0.75, HeadStart = 4;
+
+    /// <summary>The change in a round below which Newton's method goes on from there, and not from the first guess.</summary>
+    private const double NearForNewton = 0.1;
+
     private readonly Anderson anderson = new(fem, 20);
+    private readonly FlowBrake brake = new(fem, stages.Flow, context);
     private readonly Level best = new(fem);
     private double rate, firstRate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
     private int idle, stalls;
     private bool isMarching;
+
+    /// <summary>Null if Newton's method does not suit the case, or has had its try.</summary>
+    private JointEquations? joint = JointEquations.IfSolvable(fem, stages, context);
+    private NewtonMarch? march;
+    private Level? firstGuess, beforeMarch;
+    private double leastChange = double.PositiveInfinity;
 
     public int Rounds { get; private set; }
 
     /// <summary>The residual of the last round, over the one allowed.</summary>
     public double Excess { get; private set; }
 
+    /// <summary>A slow mode's error can be many times its residual, hence two more digits.</summary>
+    private double Tolerance => 1e-2 * fem.Case.Solver.Tolerance;
+
+    private ref int FlowIterations => ref sweeper.Iterations[Array.IndexOf(stages.All, stages.Flow)];
+
+    /// <summary>Beside iterative solvers a factorization of the whole is dear, so there it waits for a stall.</summary>
+    private bool IsNewtonDue => stages.Flow.Solver.Preconditioner?.IsDirect() is true
+        ? Rounds >= HeadStart && leastChange > Math.Pow(Pace, Rounds - HeadStart)
+        : stalls > 0;
+
     /// <summary>The step, once the state has converged.</summary>
     public Step? Round()
     {
+        if (joint is not null && Rounds == 0)
+            firstGuess = CopyOfState();
+        if (joint is not null && IsNewtonDue)
+            BeginNewton();
+        if (march is null)
+            return PicardRound();
+        NewtonRound(march);
+        return null;
+    }
+
+    public void Dispose() => march?.Dispose();
+
+    private Level CopyOfState()
+    {
+        var copy = new Level(fem);
+        copy.CopyFrom(timeline.Current);
+        return copy;
+    }
+
+    private void BeginNewton()
+    {
+        bool isNear = leastChange < NearForNewton;
+        beforeMarch = CopyOfState();
+        march = new(fem, joint!, timeline, context, isNear);
+        joint = null;
+        if (!isNear)
+            timeline.Current.CopyFrom(firstGuess!);
+    }
+
+    /// <summary>A march that is lost leaves Picard's iteration where it was.</summary>
+    private void NewtonRound(NewtonMarch current)
+    {
+        Rounds++;
+        var outcome = current.Advance(Tolerance);
+        FlowIterations += current.Report.Iterations;
+        Excess = Math.Max(1, current.Report.Change / Tolerance);
+        if (outcome == MarchOutcome.Going)
+            return;
+        current.Dispose();
+        march = null;
+        if (outcome == MarchOutcome.Lost)
+        {
+            timeline.Current.CopyFrom(beforeMarch!);
+            return;
+        }
+
+        rate = 0;
+        idle = 0;
+        least = milestone = double.PositiveInfinity;
+        isMarching = false;
+        anderson.Restart();
+    }
+
+    private Step? PicardRound()
+    {
         var state = timeline.Current;
-        // A slow mode's error can be many times its residual, hence two more digits.
-        var step = timeline.BeginRound(rate, 1e-2 * fem.Case.Solver.Tolerance) with { Reduction = 1e-2 };
+        double reduction = brake.Rate > 0 ? BrakedReduction : Reduction;
+        var step = timeline.BeginRound(Math.Max(rate, brake.Rate), Tolerance) with { Reduction = reduction };
+        int iterationsBefore = FlowIterations;
         anderson.Remember(state);
         try
         {
@@ -52,6 +138,7 @@ internal sealed class SteadyIteration(Discretization fem, Stages stages, Timelin
         }
 
         double change = anderson.Compare(state);
+        leastChange = Math.Min(leastChange, change);
         if (anderson.IsNoise(change, step.Tolerance) || Excess <= 1)
         {
             RefuseImbalance();
@@ -59,6 +146,7 @@ internal sealed class SteadyIteration(Discretization fem, Stages stages, Timelin
             return step;
         }
 
+        brake.Follow(state, FlowIterations - iterationsBefore);
         if (Excess < least)
         {
             least = Excess;

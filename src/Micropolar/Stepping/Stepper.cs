@@ -30,7 +30,7 @@ internal sealed class Stepper : Owner
                 .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
-            Steady = time.Scheme == Scheme.Steady ? new(Fem, Stages, Timeline, Sweeper, Warnings) : null;
+            Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
             Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Stages.Flow.Transport, Timeline, tolerance) : new FixedSteps(time, Timeline);
         }
         catch (CaseException)

@@ -1,0 +1,102 @@
+using Micropolar.Algebra;
+using Micropolar.Equations;
+using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
+using Micropolar.Solvers;
+
+namespace Micropolar.Discrete;
+
+/// <summary>
+/// The flow and the equations whose fields act back on it, as one system with nothing lagged. A vector of it lists a rank's own
+/// values of each of <see cref="Fields"/> in turn. Collective.
+/// </summary>
+internal sealed class JointEquations
+{
+    private readonly Discretization fem;
+    private readonly Field[] work;
+
+    private JointEquations(Discretization fem, Transport[] members)
+    {
+        this.fem = fem;
+        Members = members;
+        Fields = [.. members.Select(member => member.Quantity), fem.Flow.Pressure];
+        work = Array.ConvertAll(Fields, fem.NewField);
+    }
+
+    /// <summary>The momentum comes first.</summary>
+    public Transport[] Members { get; }
+
+    /// <summary>Those of the members, and then the pressure.</summary>
+    public Quantity[] Fields { get; }
+
+    /// <summary>Above 1, each equation diffuses this many times as much as it should, which makes the system less nonlinear.</summary>
+    public double Thickening { get; set; } = 1;
+
+    /// <summary>Null if the system is too large to factorize, or needs more than its terms: a model's own stage, or a total to keep.</summary>
+    public static JointEquations? IfSolvable(Discretization fem, Stages stages, SolverContext context)
+    {
+        if (stages.Flow is not CoupledFlow || fem.Case.Parts.OfType<IStagePart>().Any())
+            return null;
+        var all = Array.ConvertAll(stages.Balances, balance => balance.Transport);
+        List<Transport> members = [stages.Flow.Transport];
+        for (int i = 0; i < members.Count; i++)
+            members.AddRange([.. all.Except(members).Where(other => Reads(members[i], other.Quantity))]);
+        if (members.Exists(member => member.Anchor is not null || stages.Reacting.Contains(member.Quantity)))
+            return null;
+
+        long pressures = fem.Pressure.Space.GlobalCount;
+        long[] counts = [.. members.Select(member => member.Operators.Space.GlobalCount * member.Quantity.Width)];
+        bool fits = JointSolver.Suits(counts.Sum() + pressures, counts[0] + pressures, fem.Dimension, stages.Flow.Solver.Name + "_", context);
+        return fits ? new(fem, [.. members]) : null;
+    }
+
+    /// <summary>At the step's new level, in which it first sets the boundary values. It overwrites the step's lagged level.</summary>
+    public void FillResidual(Step step, Span<double> residual)
+    {
+        var level = step.Next;
+        fem.Divergence.RemoveMean(level.Pressure);
+        var assemblies = Array.ConvertAll(Members, member => member.Begin(step));
+        step.Star.CopyFrom(level);
+        foreach (var (m, member) in Members.Index())
+        {
+            assemblies[m]();
+            member.Matrix.Multiply(level[member.Quantity], work[m]);
+            work[m].Combine(1, work[m], -1, member.Load);
+            if (Thickening > 1)
+                Sparse.AddProduct(member.Operators.Pattern, member.Operators.Stiffness, AddedDiffusion(member), level[member.Quantity], work[m]);
+        }
+
+        fem.Divergence.AddProducts(level.Velocity, level.Pressure, work[0], work[^1]);
+        fem.Divergence.SpreadNetFlux(work[^1]);
+        foreach (var part in work)
+        {
+            part.Owned.CopyTo(residual);
+            residual = residual[part.Owned.Length..];
+        }
+    }
+
+    public double AddedDiffusion(Transport member) => (Thickening - 1) * member.Diffusion;
+
+    /// <summary>A vector as fields, valid until the next call of any method.</summary>
+    public Field[] Split(ReadOnlySpan<double> vector)
+    {
+        foreach (var part in work)
+        {
+            part.Load(vector[..part.Owned.Length]);
+            vector = vector[part.Owned.Length..];
+        }
+
+        return work;
+    }
+
+    /// <summary>level += factor · change</summary>
+    public void Add(Level level, double factor, ReadOnlySpan<double> change)
+    {
+        foreach (var (quantity, part) in Fields.Zip(Split(change)))
+            level[quantity].Combine(1, level[quantity], factor, part);
+    }
+
+    private static bool Reads(Transport reader, Quantity field) => Formula
+        .VariablesOf(reader.Terms.SelectMany(term => term.Term.All))
+        .Any(variable => variable is FieldVariable part && part.Quantity == field);
+}

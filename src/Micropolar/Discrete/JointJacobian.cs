@@ -1,0 +1,118 @@
+using Micropolar.Algebra;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Formulas;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Discrete;
+
+/// <summary>
+/// The Jacobian of <see cref="JointEquations"/>, from the derivatives of their terms. It only preconditions, so it leaves out what
+/// would fill the matrix: means over the domain, walls that follow the flow, and what artificial terms read of other fields. Collective.
+/// </summary>
+internal sealed class JointJacobian
+{
+    private readonly Discretization fem;
+    private readonly JointEquations equations;
+    private readonly Quantity[] fields;
+    private readonly List<Entry> entries = [];
+    private readonly Dictionary<Quantity, CellVariable> means = [];
+
+    public JointJacobian(Discretization fem, JointEquations equations)
+    {
+        this.fem = fem;
+        this.equations = equations;
+        fields = equations.Fields;
+        var parts = equations.Members.Select(member => new JointPart(member.Operators, member.Quantity.Width, member.Boundary.Constraints));
+        Matrix = new([.. parts, new(fem.Pressure, 1, null)], fem.Divergence.PinnedNodes);
+        Term[] continuity = [new(Role.Other) { Value = [-Div(fem.Flow.Velocity.Values)] }];
+        foreach (var (row, terms) in equations.Members.Select(TermsOf).Append(continuity).Index())
+        {
+            foreach (var alike in terms.GroupBy(term => term.Patches))
+            {
+                for (int column = 0; column < fields.Length; column++)
+                    Differentiate([.. alike], row, column);
+            }
+        }
+    }
+
+    public JointMatrix Matrix { get; }
+
+    public void Assemble(in State state)
+    {
+        foreach (var (quantity, variable) in means)
+        {
+            Wide mean = new(fem.OperatorsOf(quantity).Means.Of(state.Latest![quantity]).Average());
+            fem.CellValues[variable] = _ => mean;
+        }
+
+        Matrix.Clear();
+        foreach (var (m, member) in equations.Members.Index())
+        {
+            for (int c = 0, width = member.Quantity.Width; c < width; c++)
+            {
+                double[] diagonal = Matrix[m, m].Values[c * width + c];
+                Arrays.Combine(diagonal, 0, diagonal, equations.AddedDiffusion(member), member.Operators.Stiffness);
+            }
+        }
+
+        foreach (var (form, factors, batches, forms, values) in entries)
+        {
+            foreach (var batch in batches)
+            {
+                var samples = factors.At(batch, state);
+                forms.Add(batch, samples.Slice(0, form.Value.Length).All, samples.Slice(form.Value.Length, form.Flux.Length).All, values);
+            }
+        }
+    }
+
+    /// <summary>With those that <see cref="Transport"/> and the flow's solver add by themselves.</summary>
+    private Term[] TermsOf(Transport member)
+    {
+        var (equation, field) = (member.Equation, member.Quantity);
+        Formula[] wind = fem.Flow.Velocity.Values, carried = field.Values;
+        if (equation.KeepsConstants)
+        {
+            var mean = means[field] = new("mean");
+            carried = [.. carried.Select(component => component - mean.Formula)];
+        }
+
+        var convection = Apply(Grad(field), wind) + 0.5 * Div(wind) * carried;
+        Formula[] storage = equation.Inertia.IsConstant ? Symbols.Rate.Formula * field.Values : [];
+        return
+        [
+            .. member.Terms.Select(term => term.Term),
+            .. equation.Terms.Where(term => term.Role == Role.Pressure),
+            new(Role.Other) { Value = equation.Inertia * (convection + storage) },
+        ];
+    }
+
+    /// <summary>The terms all have the same patches.</summary>
+    private void Differentiate(Term[] terms, int row, int column)
+    {
+        Quantity tested = fields[row], varied = fields[column];
+        var domain = tested.ReachesSolids && varied.ReachesSolids ? fem.Everywhere : fem.Fluid;
+        int d = fem.Dimension;
+        for (int k = 0; k < tested.Width * varied.Width; k++)
+        {
+            var (r, c) = Math.DivRem(k, varied.Width);
+            var derivatives =
+                from term in terms
+                from time in TimesRead(term, isOwnField: row == column)
+                select ScalarForm.Of(term.Value.Skip(r).Take(1), term.Flux.Skip(r * d).Take(d), varied, time, c);
+            var form = derivatives.Aggregate(ScalarForm.Zero, (sum, part) => sum + part);
+            if (form.All.Length == 0)
+                continue;
+            var (pattern, values) = Matrix[row, column];
+            entries.Add(new(form, new(form.All, keep: false), domain.BatchesOf(terms[0].Patches), new(pattern), values[k]));
+        }
+    }
+
+    /// <summary>In a steady state a lagged field is the latest one.</summary>
+    private static When[] TimesRead(Term term, bool isOwnField) =>
+        !term.IsArtificial ? [When.Latest, When.Star, When.Iterate] : isOwnField ? [When.Latest] : [];
+
+    /// <summary>How one component of a field enters one component of an equation.</summary>
+    private sealed record Entry(ScalarForm Form, CellFormulas Factors, Batch[] Batches, Forms Forms, double[] Values);
+}
