@@ -32,7 +32,7 @@ internal sealed class JointEquations
     /// <summary>Above 1, each equation diffuses this many times as much as it should, which makes the system less nonlinear.</summary>
     public double Thickening { get; set; } = 1;
 
-    /// <summary>Null if the system is too large to factorize, or needs more than its terms: a model's own stage, or a total to keep.</summary>
+    /// <summary>Null if it is too large to factorize, or needs more than its terms: a model's own stage, or a total to keep.</summary>
     public static JointEquations? IfSolvable(Discretization fem, Stages stages, SolverContext context)
     {
         if (stages.Flow is not CoupledFlow || fem.Case.Parts.OfType<IStagePart>().Any())
@@ -46,7 +46,8 @@ internal sealed class JointEquations
 
         long pressures = fem.Pressure.Space.GlobalCount;
         long[] counts = [.. members.Select(member => member.Operators.Space.GlobalCount * member.Quantity.Width)];
-        bool fits = JointSolver.Suits(counts.Sum() + pressures, counts[0] + pressures, fem.Dimension, stages.Flow.Solver.Name + "_", context);
+        string flowPrefix = stages.Flow.Solver.Name + "_";
+        bool fits = JointSolver.Suits(counts.Sum() + pressures, counts[0] + pressures, fem.Dimension, flowPrefix, context);
         return fits ? new(fem, [.. members]) : null;
     }
 
@@ -59,11 +60,12 @@ internal sealed class JointEquations
         step.Star.CopyFrom(level);
         foreach (var (m, member) in Members.Index())
         {
+            var (field, operators) = (level[member.Quantity], member.Operators);
             assemblies[m]();
-            member.Matrix.Multiply(level[member.Quantity], work[m]);
+            member.Matrix.Multiply(field, work[m]);
             work[m].Combine(1, work[m], -1, member.Load);
             if (Thickening > 1)
-                Sparse.AddProduct(member.Operators.Pattern, member.Operators.Stiffness, AddedDiffusion(member), level[member.Quantity], work[m]);
+                Sparse.AddProduct(operators.Pattern, operators.Stiffness, AddedDiffusion(member), field, work[m]);
         }
 
         fem.Divergence.AddProducts(level.Velocity, level.Pressure, work[0], work[^1]);

@@ -24,7 +24,7 @@ internal sealed class JointJacobian
         this.fem = fem;
         this.equations = equations;
         fields = equations.Fields;
-        var parts = equations.Members.Select(member => new JointPart(member.Operators, member.Quantity.Width, member.Boundary.Constraints));
+        var parts = equations.Members.Select(one => new JointPart(one.Operators, one.Quantity.Width, one.Boundary.Constraints));
         Matrix = new([.. parts, new(fem.Pressure, 1, null)], fem.Divergence.PinnedNodes);
         Term[] continuity = [new(Role.Other) { Value = [-Div(fem.Flow.Velocity.Values)] }];
         foreach (var (row, terms) in equations.Members.Select(TermsOf).Append(continuity).Index())

@@ -120,7 +120,16 @@ internal sealed class JointNewton : Owner
     {
         step.Next.CopyFrom(start);
         equations.Add(step.Next, Nudge, direction);
-        equations.FillResidual(step, product);
+        try
+        {
+            equations.FillResidual(step, product);
+        }
+        catch (SolveException)
+        {
+            // A coefficient has left its range. An exception would leave PETSc's solver unusable, while this is a breakdown.
+            product.Fill(double.NaN);
+        }
+
         Arrays.Combine(product, 1, product, -1, residual);
         Arrays.Combine(product, 1 / Nudge, product, 0, residual);
     }

@@ -47,8 +47,9 @@ internal sealed class JointSolver(JointMatrix matrix, SolverContext context) : O
         var rows = matrix.Rows();
         if (matrix.Ranks.Any(!double.IsFinite(Arrays.Dot(rows.Values, rows.Values))))
             throw new SolveException("the Jacobian has values that are not finite");
+        var recipe = Recipes.Factorization(matrix.Parts[0].Space, matrix.Unknowns, pivoted: true);
         if (inverse is null)
-            inverse = Own(new AssembledSolver(Prefix + "whole_", rows, Recipes.Factorization(matrix.Parts[0].Space, matrix.Unknowns, pivoted: true)));
+            inverse = Own(new AssembledSolver(Prefix + "whole_", rows, recipe));
         else
             inverse.Update(rows);
     }

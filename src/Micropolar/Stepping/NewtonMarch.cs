@@ -45,7 +45,7 @@ internal sealed class NewtonMarch : Owner
     private bool isJustThinned;
     private int steps, failures;
 
-    /// <summary>It takes its first rate from the flow as it stands, and a slight one if that <paramref name="isNear"/> the solution.</summary>
+    /// <summary>Its first rate comes from the flow as it stands, and is slight if that <paramref name="isNear"/> the solution.</summary>
     public NewtonMarch(Discretization fem, JointEquations equations, Timeline timeline, SolverContext context, bool isNear)
     {
         this.fem = fem;
