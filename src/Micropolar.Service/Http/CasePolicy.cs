@@ -42,7 +42,7 @@ internal static partial class CasePolicy
 
     [GeneratedRegex("""
         \A((flow|spin|heat|magnetization|field|pressure|reactions|initial|scalar|mass|laplacian|sub|mg_levels|mg_coarse
-          |fieldsplit_velocity|fieldsplit_pressure)_){0,4}(
+          | convection|newton|whole|redundant|fieldsplit_velocity|fieldsplit_pressure)_){0,4}(
             ksp_type=(fgmres|gmres|gcr|bcgs|fbcgs|cg|minres|richardson|chebyshev|preonly)
           | pc_type=(none|jacobi|sor|ilu|icc|lu|cholesky|bjacobi|asm|gamg|hypre)
           | pc_factor_mat_solver_type=(petsc|mumps|umfpack|superlu_dist)

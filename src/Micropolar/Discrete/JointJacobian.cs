@@ -9,7 +9,7 @@ namespace Micropolar.Discrete;
 
 /// <summary>
 /// The Jacobian of <see cref="JointEquations"/>, from the derivatives of their terms. It only preconditions, so it leaves out what
-/// would fill the matrix: means over the domain, walls that follow the flow, and what artificial terms read of other fields. Collective.
+/// would fill the matrix: means over the domain, walls that follow the flow, and second derivatives. Collective.
 /// </summary>
 internal sealed class JointJacobian
 {
@@ -111,7 +111,7 @@ internal sealed class JointJacobian
 
     /// <summary>In a steady state a lagged field is the latest one.</summary>
     private static When[] TimesRead(Term term, bool isOwnField) =>
-        !term.IsArtificial ? [When.Latest, When.Star, When.Iterate] : isOwnField ? [When.Latest] : [];
+        !term.IsArtificial || term.Gate is not null ? [When.Latest, When.Star, When.Iterate] : isOwnField ? [When.Latest] : [];
 
     /// <summary>How one component of a field enters one component of an equation.</summary>
     private sealed record Entry(ScalarForm Form, CellFormulas Factors, Batch[] Batches, Forms Forms, double[] Values);
