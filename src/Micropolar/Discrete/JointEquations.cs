@@ -56,6 +56,9 @@ internal sealed class JointEquations
     {
         var level = step.Next;
         fem.Divergence.RemoveMean(level.Pressure);
+
+        // A wall's slip reads the lagged level, and the terms must then see the boundary values in it.
+        step.Star.CopyFrom(level);
         var assemblies = Array.ConvertAll(Members, member => member.Begin(step));
         step.Star.CopyFrom(level);
         foreach (var (m, member) in Members.Index())

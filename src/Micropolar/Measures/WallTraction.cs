@@ -41,6 +41,9 @@ internal sealed class WallTraction
         prolongation.Apply(traction, missed);
     }
 
+    /// <summary>Leaves the wall shear stress to the gradients alone.</summary>
+    public void Forget() => missed.Clear();
+
     /// <summary>A load on the held nodes, tested with the functions of degree 1. It is whole at the owned vertices.</summary>
     private Field AtVertices(Field load)
     {

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Formulas;
 using Micropolar.Measures;
 using Micropolar.Stepping;
 
@@ -15,6 +17,7 @@ internal sealed class Recorder
     private readonly EnergyBalance energy;
     private readonly BoundaryIntegrals boundaries;
     private readonly WallTraction? traction;
+    private readonly bool measuresShear;
     private readonly ErrorNorms errors;
     private readonly FieldFiles fields;
     private readonly Measurement[] measurements;
@@ -27,6 +30,8 @@ internal sealed class Recorder
         (this.stepper, this.probes, this.folder) = (stepper, probes, folder);
         (energy, boundaries, errors, fields) = (new(Fem, stepper.Stages), new(Fem, stepper.Stages), new(Fem), new(Fem, folder));
         traction = WallTraction.IfNeeded(Fem, stepper.Stages);
+        measuresShear = Formula.VariablesOf(Fem.Case.Measures.Select(measure => measure.Formula))
+            .Any(variable => (variable as FieldVariable)?.Quantity == Fem.Flow.MissedTraction);
         equations = [.. stepper.Stages.All.Select(equation => equation.Solver.Name)];
         string[] columns = ["step", "time", "step_length", .. energy.Names, .. equations.Select(name => name + "_iterations"), .. boundaries.Names];
         measurements = [.. Fem.Case.Measures.Select(measure => new Measurement(Fem, measure))];
@@ -63,7 +68,8 @@ internal sealed class Recorder
             for (int e = 0; e < iterations.Length; e++)
                 iterations[e] += row[3 + energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
             boundaries.Measure(step.Next, BoundaryRow);
-            traction?.Update(step.Next);
+            if (measuresShear)
+                traction?.Update(step.Next);
             for (int m = 0; m < measurements.Length; m++)
                 MeasureRow[m] = measurements[m].Take(step.Next);
             errors.Add(step.Next, step.Length);
@@ -73,7 +79,10 @@ internal sealed class Recorder
         using var timing = stepper.Context.Clock.Measure(Phase.Output);
         History.Add(row);
         if (stepper.IsFinished || stepper.GridIndex % Fem.Case.OutputEvery == 0)
+        {
+            traction?.Update(step.Next);
             fields.Write(step.Next, Timeline.Steps);
+        }
     }
 
     /// <summary>Writes the last state, however the run ended, and adds what was measured to the summary.</summary>
@@ -87,6 +96,9 @@ internal sealed class Recorder
         summary["iterations"] = new JsonObject(equations.Select((name, e) => KeyValuePair.Create(name, Columns.Json(iterations[e] / Math.Max(1, Timeline.Steps)))));
         History.Flush();
         summary["probes"] = probes.Write(Timeline.Current, folder);
+
+        // Only a run that stopped or failed has yet to write it, and its residuals may be those of a later try.
+        traction?.Forget();
         fields.Write(Timeline.Current, Timeline.Steps);
         SliceFile.Write(Fem, Timeline.Current, folder[ResultsFolder.Slices]);
         Sync();
