@@ -23,10 +23,15 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
 
     public bool WantsStop => Signals.Code != 0;
 
-    public string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier)
+    public string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour)
     {
         var start = Launcher.Tethered(
-            [.. Launcher.Self, "run", casePath, "--out", folder, earlier == EarlierResults.Resume ? "--resume" : "--overwrite", .. options, .. overrides.SelectMany(setting => new[] { "--set", setting })]);
+        [
+            .. Launcher.Self, "run", casePath, "--out", folder, earlier == EarlierResults.Resume ? "--resume" : "--overwrite",
+            .. options,
+            .. neighbour is null ? [] : new[] { "--neighbour", neighbour },
+            .. overrides.SelectMany(setting => new[] { "--set", setting }),
+        ]);
         start.RedirectStandardError = true;
         using var child = Process.Start(start)!;
         running[child.Id] = true;

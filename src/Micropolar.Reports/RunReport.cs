@@ -65,6 +65,13 @@ internal static class RunReport
             page.Facts(errors);
         }
 
+        if (summary["resolution"] is JsonObject resolution)
+        {
+            page.Heading("Resolution");
+            page.Paragraph("The estimated error of each field's gradient in the last state, as a share of that gradient.");
+            page.Facts(resolution);
+        }
+
         if (summary["measures"] is JsonObject measures)
         {
             page.Heading("Measures");

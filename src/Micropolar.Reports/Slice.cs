@@ -21,7 +21,7 @@ internal sealed class Slice(JsonNode json)
         foreach (var (field, encoded) in json["fields"]!.AsObject())
         {
             float[][] components = [.. encoded!.AsArray().Select(text => MemoryMarshal.Cast<byte, float>(text!.GetValue<JsonElement>().GetBytesFromBase64()).ToArray())];
-            string name = field == "velocity" ? "speed" : components.Length > 1 ? $"|{Page.Words(field)}|" : field;
+            string name = field == "velocity" ? "speed" : components.Length > 1 ? $"|{Page.Words(field)}|" : Page.Words(field);
             var chart = Draw(name + plane, components, isSigned: field == "spin" && components.Length == 1);
             if (components.Length > 1 && field != "spin")
                 AddStreamlines(chart.Plot, components);

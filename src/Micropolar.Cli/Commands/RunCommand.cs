@@ -21,11 +21,12 @@ internal sealed class RunCommand : CaseCommand
     private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces earlier results in the folder" };
     private readonly Option<bool> noReport = new("--no-report") { Description = "Draws no report.html" };
     private readonly Option<bool> jsonProgress = new("--json-progress") { Hidden = true };
+    private readonly Option<string?> neighbour = new("--neighbour") { Hidden = true };
 
     public RunCommand(string[] arguments, string[] petscWords) : base("run", "Solves a case. Options for PETSc go after a lone --")
     {
         (this.arguments, this.petscWords) = (arguments, petscWords);
-        foreach (var option in new Option[] { output, ranks, resume, overwrite, noReport, jsonProgress })
+        foreach (var option in new Option[] { output, ranks, resume, overwrite, noReport, jsonProgress, neighbour })
             Add(option);
     }
 
@@ -75,7 +76,8 @@ internal sealed class RunCommand : CaseCommand
             throw new CaseException("--resume keeps the earlier results and --overwrite removes them; give only one");
         if (given.GetValue(output) == "")
             throw new CaseException("--out is empty; name a folder");
-        return CaseReader.Read(given.GetValue(Case)!, [.. given.GetValue(Set) ?? [], .. PetscOverrides()]);
+        var setup = CaseReader.Read(given.GetValue(Case)!, [.. given.GetValue(Set) ?? [], .. PetscOverrides()]);
+        return setup with { Neighbour = given.GetValue(neighbour) };
     }
 
     private int Solve(ParseResult given, Case setup, Ranks world, StopSignals signals)

@@ -84,6 +84,14 @@ internal sealed class Batch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Wide> Inverse(int point) => inverses.AsSpan(point * stride, Dimension * Dimension);
 
+    /// <summary>∂x/∂ξ at a point, as [physical axis, reference axis].</summary>
+    public void Tangents(int point, Span<Wide> tangents)
+    {
+        var inverse = (slopeScratch ??= new()).Gradients(Dimension, Dimension, 1);
+        Inverse(point).CopyTo(inverse.All);
+        Invert(inverse, 0, tangents);
+    }
+
     /// <summary>One component of the gradient of the coordinate that runs from a facet across the cell, which is 1/height long.</summary>
     public Wide SlopeFrom(Facet facet, int point, int axis)
     {

@@ -130,6 +130,9 @@ internal sealed record Case
     /// <summary>Results whose last state gives the fields that <see cref="Initial"/> lacks.</summary>
     public required (string Folder, string Origin)? InitialFrom { get; init; }
 
+    /// <summary>In a sweep: results that serve as <see cref="InitialFrom"/> if they are of the same domain.</summary>
+    public string? Neighbour { get; init; }
+
     public required StartMethod Start { get; init; }
 
     public required IReadOnlyDictionary<Quantity, Data> Exact { get; init; }

@@ -16,27 +16,31 @@ internal static class EarlierState
     /// <summary>The fields that both cases have, and that [initial] does not give itself.</summary>
     public static Dictionary<Quantity, Field> Read(Discretization fem, List<string> warnings)
     {
-        if (fem.Case.InitialFrom is not var (folder, origin))
-            return [];
         try
         {
-            string record = new CaseRecord(folder).Path;
-            if (!File.Exists(record) || !Checkpoints.ManifestsIn(folder).Any())
-                throw new CaseException($"{folder} has no {ResultsFolder.CaseAsRun} or no checkpoint. Name the results folder of a run");
-            var setup = CaseReader.Read(record);
-            if (setup.Dimension != fem.Dimension)
-                throw new CaseException($"{folder} is of a run in {setup.Dimension}D. Name one of the same domain");
-            using var source = new Discretization(setup, fem.Ranks);
-            var level = new Checkpoints(source, folder).Load(warnings.Add)!.Levels[0];
-            var pairs = from own in fem.Case.Evolving.Except(fem.Case.Initial.Keys)
-                        join other in setup.Evolving on own.Name equals other.Name
-                        select (own, other);
-            return pairs.GroupBy(pair => fem.DomainOf(pair.own)).SelectMany(alike => Carry(fem, level, [.. alike])).ToDictionary();
+            return (fem.Case.InitialFrom?.Folder ?? fem.Case.Neighbour) is { } folder ? Read(fem, folder, warnings) : [];
         }
         catch (CaseException error)
         {
-            throw new CaseException($"{origin}: {error.Message}");
+            // A neighbour only saves time.
+            return fem.Case.InitialFrom is var (_, origin) ? throw new CaseException($"{origin}: {error.Message}") : [];
         }
+    }
+
+    private static Dictionary<Quantity, Field> Read(Discretization fem, string folder, List<string> warnings)
+    {
+        string record = new CaseRecord(folder).Path;
+        if (!File.Exists(record) || !Checkpoints.ManifestsIn(folder).Any())
+            throw new CaseException($"{folder} has no {ResultsFolder.CaseAsRun} or no checkpoint. Name the results folder of a run");
+        var setup = CaseReader.Read(record);
+        if (setup.Dimension != fem.Dimension)
+            throw new CaseException($"{folder} is of a run in {setup.Dimension}D. Name one of the same domain");
+        using var source = new Discretization(setup, fem.Ranks);
+        var level = new Checkpoints(source, folder).Load(warnings.Add)!.Levels[0];
+        var pairs = from own in fem.Case.Evolving.Except(fem.Case.Initial.Keys)
+                    join other in setup.Evolving on own.Name equals other.Name
+                    select (own, other);
+        return pairs.GroupBy(pair => fem.DomainOf(pair.own)).SelectMany(alike => Carry(fem, level, [.. alike])).ToDictionary();
     }
 
     private static List<(Quantity, Field)> Carry(Discretization fem, Level level, List<(Quantity Own, Quantity Other)> pairs)

@@ -93,6 +93,8 @@ internal sealed class Recorder
         summary["boundaries"] = Timeline.Steps > 0 ? boundaries.Describe(BoundaryRow) : [];
         if (Timeline.Steps > 0 && measurements.Length > 0)
             summary["measures"] = new JsonObject(Fem.Case.Measures.Select((measure, m) => KeyValuePair.Create(measure.Name, Columns.Json(MeasureRow[m]))));
+        if (stepper.IsFinished)
+            EstimateResolution(summary);
         summary["iterations"] = new JsonObject(equations.Select((name, e) => KeyValuePair.Create(name, Columns.Json(iterations[e] / Math.Max(1, Timeline.Steps)))));
         History.Flush();
         summary["probes"] = probes.Write(Timeline.Current, folder);
@@ -100,7 +102,7 @@ internal sealed class Recorder
         // Only a run that stopped or failed has yet to write it, and its residuals may be those of a later try.
         traction?.Forget();
         fields.Write(Timeline.Current, Timeline.Steps);
-        SliceFile.Write(Fem, Timeline.Current, folder[ResultsFolder.Slices]);
+        SliceFile.Write(Fem, Timeline.Current, folder[ResultsFolder.Slices], hasResolution: stepper.IsFinished);
         Sync();
     }
 
@@ -132,6 +134,17 @@ internal sealed class Recorder
         energy.Start(Timeline.Current);
         History.Resume(Timeline.Steps, row);
         fields.Prune();
+    }
+
+    private void EstimateResolution(JsonObject summary)
+    {
+        using var timing = stepper.Context.Clock.Measure(Phase.Diagnostics);
+        var resolution = new Resolution(Fem, Timeline.Current);
+        summary["resolution"] = resolution.Shares;
+
+        // A case with an exact solution reports its true errors, and a convergence study starts coarse on purpose.
+        if (errors.Squares.Length == 0)
+            stepper.Warnings.AddRange(resolution.Warnings);
     }
 
     private void WarnOfUndefinedMeasures(double time)

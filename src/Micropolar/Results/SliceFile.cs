@@ -13,9 +13,11 @@ namespace Micropolar.Results;
 internal static class SliceFile
 {
     /// <summary>Collective.</summary>
-    public static void Write(Discretization fem, Level level, string path)
+    public static void Write(Discretization fem, Level level, string path, bool hasResolution)
     {
         var maps = Maps(fem);
+        if (hasResolution)
+            maps.Add(new("estimated_error", [Resolution.Local.Formula]));
         Formula[] components = [.. maps.SelectMany(map => map.Components)];
         var formulas = new CellFormulas(components, keep: false);
         Raster[] rasters = fem.Dimension == 2 ? [new(fem.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, 30_000))];

@@ -86,6 +86,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             earlierState ??= EarlierState.Read(stepper.Fem, stepper.Warnings);
             ranks.OnFirst(() => Prepare(folder!.Clear));
             stepper.Start(earlierState);
+            summary.StartedFrom = earlierState.Count > 0 && setup.InitialFrom is null ? Path.GetFileName(setup.Neighbour) : null;
             recorder.Start();
         }
 
@@ -136,6 +137,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
 
         using (stepper.Context.Clock.Measure(Phase.Output))
             Keep(() => recorder.Finish(measured));
+        PassOnWarnings(stepper);
         summary.AddCosts(stepper, Stopwatch.GetElapsedTime(began).TotalSeconds, measured);
         var json = summary.Describe(stepper, status, failure, measured);
         Keep(() => ranks.OnFirst(() => Storage.WriteWhole(folder![ResultsFolder.Summary], json)));

@@ -19,6 +19,9 @@ internal sealed class RunSummary(Case setup, int ranks)
 
     public double? SetupSeconds { get; set; }
 
+    /// <summary>The run of the same sweep that gave the first guess.</summary>
+    public string? StartedFrom { get; set; }
+
     /// <summary>Collective. Times are those of this process's first rank, since it started or resumed.</summary>
     public void AddCosts(Stepper stepper, double totalSeconds, JsonObject measured)
     {
@@ -47,6 +50,7 @@ internal sealed class RunSummary(Case setup, int ranks)
             ["unknowns"] = stepper?.Fem.Unknowns,
             ["rejected_steps"] = (stepper?.Control as AdaptiveSteps)?.Rejections,
             ["rounds"] = stepper?.Steady?.Rounds,
+            ["started_from"] = StartedFrom,
             ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
             ["petsc_options"] = setup.Solver.Petsc.Count == 0 ? null : PetscOptions(),
             ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Models;
 using Micropolar.Results;
 
@@ -11,6 +12,9 @@ internal sealed record Trial(string Name, string[] Overrides)
 {
     /// <summary>Null if the overrides make the case invalid.</summary>
     public Case? Case { get; set; }
+
+    /// <summary>Runs that may give a steady solve its first guess, the nearest first.</summary>
+    public IEnumerable<Trial> Neighbours { get; set; } = [];
 
     public JsonObject? Summary { get; set; }
 
@@ -28,7 +32,7 @@ internal interface ITrialRunner
     bool WantsStop { get; }
 
     /// <summary>Returns why it failed, if it did.</summary>
-    string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier);
+    string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
 
     void Inform(string message);
 }
@@ -66,9 +70,24 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
     public void Dispose() => reservation?.Dispose();
 
+    /// <summary>A scalar that no boundary prescribes may keep the total of its first guess, which must then be its own.</summary>
+    private static bool CanStartAnywhere(Case setup) => setup is { Time.Scheme: Scheme.Steady, InitialFrom: null }
+        && setup.Equations.Where(equation => equation.Field.HasArbitraryZero && !setup.Initial.ContainsKey(equation.Field))
+            .All(equation => equation.Conditions.Any(entry => entry.Condition is Condition.Prescribed));
+
     private void Run(Trial trial, ITrialRunner runner)
     {
-        trial.Failure = runner.Run(casePath, [.. overrides, .. trial.Overrides], FolderOf(trial), overwrite ? EarlierResults.Overwrite : EarlierResults.Resume);
+        string? Attempt(bool replaces, Trial? start) => runner.Run(
+            casePath,
+            [.. overrides, .. trial.Overrides],
+            FolderOf(trial),
+            replaces ? EarlierResults.Overwrite : EarlierResults.Resume,
+            start is null ? null : FolderOf(start));
+
+        var neighbour = CanStartAnywhere(trial.Case!) ? trial.Neighbours.FirstOrDefault(other => other.Status == "completed") : null;
+        string? failure = Attempt(overwrite, neighbour);
+        bool wasMisled = failure is not null && neighbour is not null && SummaryOf(trial)?["started_from"] is not null;
+        trial.Failure = wasMisled ? Attempt(replaces: true, null) : failure;
         trial.Summary = SummaryOf(trial);
     }
 

@@ -19,14 +19,21 @@ internal sealed class Sweep
     public Sweep(Study study, string[] variations)
     {
         var parsed = variations.Select(Parse).ToList();
-        (this.study, keys) = (study, [.. parsed.Select(variation => variation.Key)]);
+        this.study = study;
+        keys = [.. parsed.Select(variation => variation.Key)];
         if (keys.Distinct().Count() < keys.Length)
             throw new CaseException("--vary names a key twice; give all its values in one list");
         if (parsed.Aggregate(1.0, (count, variation) => count * variation.Values.Length) is var runs and > MostRuns)
             throw new CaseException($"--vary makes {runs} runs and the limit is {MostRuns}; vary fewer values");
         foreach (var (_, values) in parsed)
             combinations = [.. combinations.SelectMany(start => values.Select(value => (string[])[.. start, value]))];
-        Trials = [.. combinations.Select(values => keys.Zip(values, (key, value) => $"{key}={value}").ToArray()).Select(settings => new Trial(FolderName(settings), settings))];
+        var settings = combinations.ConvertAll(values => keys.Zip(values, (key, value) => $"{key}={value}").ToArray());
+        Trials = settings.ConvertAll(own => new Trial(FolderName(own), own));
+
+        int[][] places = [.. combinations.Select(values => parsed.Zip(values, (all, value) => all.Values.IndexOf(value)).ToArray())];
+        int Distance(int one, int other) => places[one].Zip(places[other], (a, b) => Math.Abs(a - b)).Sum();
+        foreach (var (i, trial) in Trials.Index())
+            trial.Neighbours = Enumerable.Range(0, i).Reverse().OrderBy(other => Distance(i, other)).Select(other => Trials[other]);
     }
 
     public List<Trial> Trials { get; }
@@ -38,7 +45,11 @@ internal sealed class Sweep
         string[] names = [.. rows.SelectMany(row => row.Keys).Distinct()];
         var text = new StringBuilder(Csv.Line([.. keys, "status", .. names, "folder", "message"]));
         foreach (var (i, trial) in Trials.Index())
-            text.Append(Csv.Line([.. combinations[i], trial.Status, .. names.Select(name => rows[i].GetValueOrDefault(name, "")), trial.Name, trial.Failure?.ReplaceLineEndings(" ") ?? ""]));
+        {
+            var results = names.Select(name => rows[i].GetValueOrDefault(name, ""));
+            text.Append(Csv.Line([.. combinations[i], trial.Status, .. results, trial.Name, trial.Failure?.ReplaceLineEndings(" ") ?? ""]));
+        }
+
         Storage.WriteWhole(Path.Combine(study.Folder, FileName), text.ToString());
     }
 
@@ -66,12 +77,15 @@ internal sealed class Sweep
     /// <summary>Named by its values, so that a longer sweep finds the runs of a shorter one. A hash keeps apart what a file name cannot show.</summary>
     private static string FolderName(string[] settings)
     {
-        string whole = string.Join('_', settings), plain = string.Concat(whole.Take(100).Select(c => char.IsAsciiLetterOrDigit(c) || c is '=' or '.' or '-' or '_' ? c : '_'));
+        string whole = string.Join('_', settings);
+        string plain = string.Concat(whole.Take(100).Select(c => char.IsAsciiLetterOrDigit(c) || c is '=' or '.' or '-' or '_' ? c : '_'));
         return plain == whole ? plain : $"{plain}-{whole.Aggregate(2166136261u, (hash, c) => (hash ^ c) * 16777619):x8}";
     }
 
     private static IEnumerable<(string Name, string Value)> Results(JsonObject summary) =>
-        summary.Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "boundaries" or "probes" or "iterations").SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
+        summary
+            .Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "boundaries" or "probes" or "iterations")
+            .SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
 
     private static IEnumerable<(string Name, string Value)> Flatten(string name, JsonNode? node, bool hasPoints) => node switch
     {

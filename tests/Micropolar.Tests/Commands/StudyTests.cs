@@ -30,6 +30,23 @@ public class StudyTests : CommandTest
     }
 
     [Fact]
+    public void ASteadySweepStartsFromNeighboursOfTheSameDomain()
+    {
+        Folder.Write("case.toml", Texts.Cavity());
+        string[] steady = Set("time={scheme=\"steady\"}", "boundary.0.velocity.0=16 * x^2 * (1 - x)^2 * y");
+        string[] command = ["sweep", "case.toml", "--out", "out", "--jobs", "1", .. steady, "--vary", "material.nu=0.01,0.0099"];
+        Micropolar(0, command);
+        JsonNode warm = Folder.Json("out/material.nu=0.0099/summary.json"), cold = Solve("cold", [.. steady, .. Set("material.nu=0.0099")]);
+        Assert.Equal("material.nu=0.01", (string?)warm["started_from"]);
+        Assert.True(warm.One("rounds") < cold.One("rounds"));
+        Values.AssertSameProbes(cold, warm, 1e-5);
+        Assert.Contains("completed earlier", Micropolar(0, command).Errors);
+
+        Micropolar(0, ["sweep", "case.toml", "--out", "grown", "--jobs", "1", .. steady, "--vary", "mesh.lower.1=0,-1"]);
+        Assert.Null(Folder.Json("grown/mesh.lower.1=-1/summary.json")["started_from"]);
+    }
+
+    [Fact]
     public void ASweepOutlivesItsFailedRuns()
     {
         Folder.Write("case.toml", Texts.Cavity(cells: 4));

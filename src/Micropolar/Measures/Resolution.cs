@@ -1,0 +1,149 @@
+using System.Text.Json.Nodes;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
+using Micropolar.Fem.Spaces;
+using static Micropolar.Equations.Calculus;
+
+namespace Micropolar.Measures;
+
+/// <summary>How well the mesh holds one state: the error of each field's gradient, as a share of that gradient. Collective.</summary>
+internal sealed class Resolution
+{
+    /// <summary>The error outside the corners from which a run warns.</summary>
+    private const double Poor = 0.25;
+
+    /// <summary>A field whose change across the domain is below this share of what drives it is uniform, but for noise.</summary>
+    private const double Uniform = 1e-4, Rounding = 1e-9;
+
+    private readonly Discretization fem;
+    private readonly Level level;
+    private readonly Dictionary<Quantity, double> gradients = [];
+
+    /// <summary>[block][cell]: the largest share of any field but the pressure.</summary>
+    private readonly double[][] map;
+
+    public Resolution(Discretization fem, Level level)
+    {
+        this.fem = fem;
+        this.level = level;
+        map = [.. fem.Mesh.Blocks.Select(block => new double[block.Count])];
+        foreach (var alike in fem.Case.Solved.GroupBy(fem.DomainOf))
+        {
+            var atCorners = Region.Cells(alike.Key.Mesh, fem.Ranks.Rank, shape => Rule.At(shape, shape.Vertices));
+            foreach (var quantity in alike)
+                gradients[quantity] = GradientOf(quantity);
+            foreach (var quantity in alike)
+                Estimate(quantity, atCorners.Batches);
+        }
+
+        fem.CellValues[Local] = batch => new(Array.ConvertAll(batch.Cells, cell => map[batch.Block][cell]));
+    }
+
+    /// <summary>A cell's error as a share of the mean gradient, for the worst field.</summary>
+    public static CellVariable Local { get; } = new("estimated error");
+
+    public JsonObject Shares { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    private double GradientOf(Quantity quantity)
+    {
+        if (fem.OperatorsOf(quantity).Size(level[quantity]) == 0)
+            return 0;
+        Span<double> integral = [0];
+        new CellFormulas([Square(Grad(quantity))], keep: false).Integrate(fem.DomainOf(quantity).BilinearCells.Batches, State.Of(level), integral);
+        return Math.Sqrt(fem.Ranks.Sum(integral[0]) / fem.OperatorsOf(quantity).Volume);
+    }
+
+    private void Estimate(Quantity quantity, Batch[] atCorners)
+    {
+        if (gradients[quantity] == 0)
+        {
+            Shares[quantity.Name] = 0.0;
+            return;
+        }
+
+        double scale = Math.Max(gradients[quantity], NoiseOf(quantity));
+        double[][] squares = new CellErrors(level, quantity, atCorners).Squares;
+        var (space, junctions) = (level[quantity].Space, Junctions(quantity));
+        Span<double> sums = [0, 0];
+        (double Part, int Block, int Cell) worst = default;
+        foreach (var batch in fem.DomainOf(quantity).BilinearCells.Batches)
+        {
+            var volumes = batch.Weights.Aggregate((a, b) => a + b) / fem.OperatorsOf(quantity).Volume;
+            foreach (var (lane, cell) in batch.Cells.Take(batch.Lanes).Index())
+            {
+                double square = squares[batch.Block][cell] / (scale * scale), part = volumes[lane] * square;
+                sums[0] += part;
+                if (quantity.HasLowerDegree)
+                    continue;
+                map[batch.Block][cell] = Math.Max(map[batch.Block][cell], Math.Sqrt(square));
+                if (Touches(space.NodesOf(batch.Block, cell), junctions))
+                    continue;
+                sums[1] += part;
+                worst = part > worst.Part ? (part, batch.Block, cell) : worst;
+            }
+        }
+
+        fem.Ranks.Sum(sums);
+        Shares[quantity.Name] = Columns.Json(Math.Sqrt(sums[0]));
+        if (!(sums[1] > Poor * Poor))
+            return;
+        string? place = fem.Ranks.First(worst.Part == fem.Ranks.Max(worst.Part) ? CentreOf(worst.Block, worst.Cell) : null);
+        Warnings.Add($"{fem.Case.Mesh.Origin}: the mesh is too coarse for the {quantity.Name}, whose gradient is about "
+            + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree");
+    }
+
+    private static bool Touches(ReadOnlySpan<int> nodes, Field marks)
+    {
+        foreach (int node in nodes)
+        {
+            if (marks.Values[node] > 1)
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>The gradient that the solver's tolerance and rounding can leave in a field.</summary>
+    private double NoiseOf(Quantity quantity)
+    {
+        var (flow, length) = (fem.Flow, fem.Fluid.Operators.Diameter);
+        double speed = fem.Fluid.Operators.Size(level.Velocity);
+        double head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
+        Span<double> integral = [0];
+        new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
+        double viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
+        double shear = Uniform * (speed / length + fem.Pressure.Spread(level.Pressure) / viscosity) + Rounding * head / viscosity;
+        if (quantity == flow.Velocity)
+            return shear;
+        if (quantity == flow.Pressure)
+            return (Uniform * speed * (speed + viscosity / length) + Rounding * head) / length;
+        double size = fem.OperatorsOf(quantity).Size(level[quantity]);
+        return (quantity == flow.Spin ? shear + Uniform * (size + gradients[flow.Velocity]) : Math.Sqrt(Uniform * Rounding) * size) / length;
+    }
+
+    /// <summary>Above 1 where two conditions meet. The solution may be singular there, which no mesh would mend.</summary>
+    private Field Junctions(Quantity quantity)
+    {
+        var marks = new Field(level[quantity].Space, 1);
+        foreach (var equation in fem.Case.Equations.Where(equation => equation.Field == quantity || equation == fem.Case.Momentum))
+        {
+            var nodes = equation.Conditions.SelectMany(entry => marks.Space.OwnedNodesOn(fem.DomainOf(quantity).FacetsOf(entry.Patches)));
+            foreach (var (node, count) in nodes.CountBy(node => node))
+                marks.Values[node] = Math.Max(marks.Values[node], count);
+        }
+
+        marks.UpdateGhosts();
+        return marks;
+    }
+
+    private string CentreOf(int block, int cell)
+    {
+        var cells = fem.Mesh.Blocks[block];
+        return cells.Combine(cell, cells.Map.Values(cells.Shape.Centre)).Describe(fem.Dimension);
+    }
+}
