@@ -31,6 +31,9 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     private readonly bool isWhole, hasCoarseLevel;
     private readonly int components;
 
+    /// <summary>ILU takes so many iterations that products in single precision pay for their copy.</summary>
+    private readonly RoundedOperator? rounded;
+
     private TransportInverse(string prefix, ScaledOperator matrix, Strength strength, bool isWhole)
     {
         this.matrix = matrix;
@@ -38,6 +41,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
         // AMG takes a constant for the smoothest field, which the scaled unknowns of varying factors are far from.
         // The coarse level is not scaled, so it helps even at degree 1.
         hasCoarseLevel = strength == Strength.Multigrid && (matrix.Space.Degree > 1 || matrix.Source.Factors.Vary);
+        rounded = strength == Strength.Incomplete && SinglePrecision.Suits(matrix) ? new(matrix) : null;
         var rows = new OperatorRows(matrix, isWhole);
         components = rows.Components;
         (MatrixRows, int)? coarse = hasCoarseLevel
@@ -45,6 +49,8 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
             : null;
         solver = Own(new AssembledSolver(prefix, rows.Build(), RecipeFor(strength), components, coarse: coarse));
     }
+
+    public RoundedOperator? Products => rounded?.ForProducts;
 
     /// <summary>Only a factorization can be of the whole matrix, with its couplings.</summary>
     public static IApproximateInverse Create(string prefix, ScaledOperator matrix, Strength strength, bool isWhole = false) =>
@@ -57,6 +63,8 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
 
     public void Update() =>
         solver.Update(new OperatorRows(matrix, isWhole).Build(), hasCoarseLevel ? OperatorRows.Prolongation(matrix) : null);
+
+    public void Refresh() => rounded?.Round();
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y) => solver.ApplyToEach(matrix.Width / components, x, y);
 
