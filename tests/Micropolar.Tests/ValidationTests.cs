@@ -1,3 +1,5 @@
+using System.Reflection;
+
 namespace Micropolar.Tests;
 
 /// <summary>The cases in tests/cases against values from independent sources, and the examples at full size. scripts/validate runs them.</summary>
@@ -8,22 +10,45 @@ public sealed class ValidationTests : IDisposable
 
     public static MatrixTheoryData<string, int> Cases => new(ReferenceCase.In(""), [1, 2]);
 
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Folder.InProject("examples"), "*.toml").Select(path => Path.GetFileNameWithoutExtension(path))];
-
     public void Dispose() => folder.Dispose();
 
     [Theory]
     [MemberData(nameof(Cases))]
     public void AgreesWithItsReference(string path, int ranks) => ReferenceCase.AssertAgrees(path, ranks);
 
+    /// <summary>
+    /// The peak and the root mean square over the history are those of a run with degree 3 and half the step,
+    /// at the example's own times. Those of the manufactured solution, which is meant to start coarse, are exact.
+    /// </summary>
     [Theory]
-    [MemberData(nameof(Examples))]
-    public void AnExampleRunsWithoutWarnings(string name)
+    [InlineData("channel", "xmax.flux", 0.6718, 0.5487)]
+    [InlineData("conjugate-wall", "Nusselt", 3.187, 3.187)]
+    [InlineData("dipole-pump", "xmax.flux", 0.1101, 0.09306)]
+    [InlineData("double-diffusion", "Sherwood", 6.529, 6.529)]
+    [InlineData("heated-cavity", "xmax.heat_flux", 3.765, 3.765)]
+    [InlineData("manufactured", "kinetic_energy", 0.25, 0.25, 0.03)]
+    [InlineData("oscillating-pump", "kinetic_energy", 0.01367, 0.01166)]
+    [InlineData("porous-nanofluid", "Nusselt", 3.888, 3.888)]
+    [InlineData("pumping", "xmax.flux", 0.001643, 0.0009193)]
+    [InlineData("spin-up", "kinetic_energy", 0.003008, 0.00281)]
+    [InlineData("step-bound", "kinetic_energy", 0.1645, 0.01732)]
+    [InlineData("cylinder-wake", "cylinder.force_x", 0.1673, 0.159)]
+    public void AnExampleKeepsToItsFigures(string name, string column, double peak, double rootMeanSquare, double tolerance = 0.02)
     {
-        Child.Micropolar(folder, 0, "new", "mine", "--from", name);
-        Assert.DoesNotContain("warning", Child.Micropolar(folder, 0, "run", "mine.toml").Errors);
-        if (name == "artery")
-            Values.AssertClose([84], [folder.Column("results/mine/history.csv", "inlet_pressure").Max()], 0.1);
+        double[] history = RunExample(name, column);
+        Values.AssertClose([peak], [history.Max(Math.Abs)], tolerance, "the peak");
+        Values.AssertClose([rootMeanSquare], [Math.Sqrt(history.Average(value => value * value))], tolerance, "the root mean square");
+    }
+
+    [Fact]
+    public void TheArteryPeaksAtItsPressure() => Values.AssertClose([84], [RunExample("artery", "inlet_pressure").Max()], 0.1);
+
+    [Fact]
+    public void EveryExampleHasFigures()
+    {
+        var theory = typeof(ValidationTests).GetMethod(nameof(AnExampleKeepsToItsFigures))!;
+        var named = theory.GetCustomAttributes<InlineDataAttribute>().Select(data => (string?)data.Data[0]).Append("artery");
+        Assert.Equal(Directory.GetFiles(Folder.InProject("examples"), "*.toml").Select(Path.GetFileNameWithoutExtension).Order(), named.Order());
     }
 
     [Theory]
@@ -58,5 +83,12 @@ public sealed class ValidationTests : IDisposable
         Values.AssertSameProbes(fine, Run("time.step=0.01", "time.splitting=projection"), 0.002);
         Values.AssertSameProbes(fine, adaptive, 0.002);
         Assert.InRange(adaptive.One("steps"), 1, 599);
+    }
+
+    private double[] RunExample(string name, string column)
+    {
+        Child.Micropolar(folder, 0, "new", "mine", "--from", name);
+        Assert.DoesNotContain("warning", Child.Micropolar(folder, 0, "run", "mine.toml").Errors);
+        return folder.Column("results/mine/history.csv", column);
     }
 }

@@ -82,6 +82,8 @@ internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitt
 {
     public double Step => End / Steps;
 
+    public int Order => Scheme switch { Scheme.Bdf2 => 2, _ => 1 };
+
     /// <summary>Of adaptive steps.</summary>
     public double MaxStep { get; init; } = double.PositiveInfinity;
 

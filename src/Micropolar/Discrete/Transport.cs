@@ -90,6 +90,9 @@ internal sealed class Transport
 
     public double ConstantGradDiv => groups.Sum(group => group.GradDivFactor);
 
+    public Formula LocalDiffusion =>
+        Formula.Sum(Terms.Where(term => term.Term is { Patches: null, IsArtificial: false }).Select(term => term.Stiffness));
+
     /// <summary>Typical values, as of the last assembly. A harmonic mean keeps a stiff part from setting the tolerance for the rest.</summary>
     public double Diffusion { get; private set; }
 
@@ -113,6 +116,14 @@ internal sealed class Transport
         double decay = Quantity.HasArbitraryZero ? 0 : BalancedDecay * ConstantDecay;
         double rate = Diffusion / (length * length) + Inertia * (speed ?? size) / length + decay;
         return Inertia * fem.RateOf(Quantity, step) + rate * size;
+    }
+
+    /// <summary>Of the momentum: whether its stresses are so far below the head that what moves is noise.</summary>
+    public bool IsAtRest(Level level)
+    {
+        const double Noise = 1e-8;
+        double speed = Operators.Size(level.Velocity);
+        return level.Head is { } head && speed * (speed + Diffusion / Operators.Diameter) < Noise * Operators.Spread(head);
     }
 
     /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>
@@ -202,9 +213,8 @@ internal sealed class Transport
         Inertia = constantInertia;
         if (coefficients is null)
             return;
-        var diffusion = Formula.Sum(Terms.Where(term => term.Term is { Patches: null, IsArtificial: false }).Select(term => term.Stiffness));
         Span<double> integrals = [0, 0];
-        new CellFormulas([1 / Equation.Inertia, 1 / diffusion], keep: false).Integrate(Domain.BilinearCells.Batches, step.State, integrals);
+        new CellFormulas([1 / Equation.Inertia, 1 / LocalDiffusion], keep: false).Integrate(Domain.BilinearCells.Batches, step.State, integrals);
         fem.Ranks.Sum(integrals);
         Inertia = Operators.Volume / integrals[0];
         Diffusion = Operators.Volume / integrals[1];

@@ -12,15 +12,20 @@ namespace Micropolar.Measures;
 /// <summary>How well the mesh holds one state: the error of each field's gradient, as a share of that gradient. Collective.</summary>
 internal sealed class Resolution
 {
-    /// <summary>The error outside the corners from which a run warns.</summary>
-    private const double Poor = 0.25;
+    /// <summary>The error outside the corners from which a run warns. The flux of a scalar through a wall suffers sooner.</summary>
+    private const double Poor = 0.3, PoorForScalars = 0.2;
+
+    /// <summary>It does not warn while the values are off by less than this share of the field's size, or of a scalar's mean.</summary>
+    private const double Harmless = 0.005, HarmlessToMean = 1e-6;
 
     /// <summary>A field whose change across the domain is below this share of what drives it is uniform, but for noise.</summary>
     private const double Uniform = 1e-4, Rounding = 1e-9;
 
     private readonly Discretization fem;
     private readonly Level level;
-    private readonly Dictionary<Quantity, double> gradients = [];
+    private readonly Dictionary<Quantity, double> gradients = [], valueErrors = [];
+    private readonly List<(Quantity Field, string Warning)> doubts = [];
+    private readonly double viscosity, speed, head;
 
     /// <summary>[block][cell]: the largest share of any field but the pressure.</summary>
     private readonly double[][] map;
@@ -29,6 +34,11 @@ internal sealed class Resolution
     {
         this.fem = fem;
         this.level = level;
+        Span<double> integral = [0];
+        new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
+        viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
+        speed = fem.Fluid.Operators.Size(level.Velocity);
+        head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
         map = [.. fem.Mesh.Blocks.Select(block => new double[block.Count])];
         foreach (var alike in fem.Case.Solved.GroupBy(fem.DomainOf))
         {
@@ -40,6 +50,7 @@ internal sealed class Resolution
         }
 
         fem.CellValues[Local] = batch => new(Array.ConvertAll(batch.Cells, cell => map[batch.Block][cell]));
+        Warnings = [.. doubts.Where(doubt => Matters(doubt.Field)).Select(doubt => doubt.Warning)];
     }
 
     /// <summary>A cell's error as a share of the mean gradient, for the worst field.</summary>
@@ -47,7 +58,7 @@ internal sealed class Resolution
 
     public JsonObject Shares { get; } = [];
 
-    public List<string> Warnings { get; } = [];
+    public List<string> Warnings { get; }
 
     private double GradientOf(Quantity quantity)
     {
@@ -67,17 +78,19 @@ internal sealed class Resolution
         }
 
         double scale = Math.Max(gradients[quantity], NoiseOf(quantity));
+        double volume = fem.OperatorsOf(quantity).Volume;
         double[][] squares = new CellErrors(level, quantity, atCorners).Squares;
         var (space, junctions) = (level[quantity].Space, Junctions(quantity));
-        Span<double> sums = [0, 0];
+        Span<double> sums = [0, 0, 0];
         (double Part, int Block, int Cell) worst = default;
         foreach (var batch in fem.DomainOf(quantity).BilinearCells.Batches)
         {
-            var volumes = batch.Weights.Aggregate((a, b) => a + b) / fem.OperatorsOf(quantity).Volume;
+            var volumes = batch.Weights.Aggregate((a, b) => a + b);
             foreach (var (lane, cell) in batch.Cells.Take(batch.Lanes).Index())
             {
-                double square = squares[batch.Block][cell] / (scale * scale), part = volumes[lane] * square;
+                double square = squares[batch.Block][cell] / (scale * scale), part = volumes[lane] / volume * square;
                 sums[0] += part;
+                sums[2] += part * Math.Pow(volumes[lane], 2.0 / fem.Dimension);
                 if (quantity.HasLowerDegree)
                     continue;
                 map[batch.Block][cell] = Math.Max(map[batch.Block][cell], Math.Sqrt(square));
@@ -90,11 +103,26 @@ internal sealed class Resolution
 
         fem.Ranks.Sum(sums);
         Shares[quantity.Name] = Columns.Json(Math.Sqrt(sums[0]));
-        if (!(sums[1] > Poor * Poor))
+        valueErrors[quantity] = scale * Math.Sqrt(sums[2]) / (2 * space.Degree + 1);
+        if (!(Math.Sqrt(sums[1]) > (quantity.HasArbitraryZero ? PoorForScalars : Poor)))
             return;
         string? place = fem.Ranks.First(worst.Part == fem.Ranks.Max(worst.Part) ? CentreOf(worst.Block, worst.Cell) : null);
-        Warnings.Add($"{fem.Case.Mesh.Origin}: the mesh is too coarse for the {quantity.Name}, whose gradient is about "
-            + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree");
+        doubts.Add((quantity, $"{fem.Case.Mesh.Origin}: the mesh is too coarse for the {quantity.Name}, whose gradient is about "
+            + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree"));
+    }
+
+    /// <summary>A field that is all but uniform, or a flow that is only the echo of the pressure's error, is rough on any mesh.</summary>
+    private bool Matters(Quantity quantity)
+    {
+        var flow = fem.Flow;
+        double size = fem.OperatorsOf(quantity).Size(level[quantity]);
+        if (quantity.HasArbitraryZero)
+            return valueErrors[quantity] > HarmlessToMean * size;
+        if (quantity != flow.Velocity && quantity != flow.Spin)
+            return valueErrors[quantity] > Harmless * size;
+        double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];
+        bool isAtRest = viscosity * turning + speed * speed < valueErrors.GetValueOrDefault(flow.Pressure) + HarmlessToMean * head;
+        return !isAtRest && valueErrors[quantity] > Harmless * (quantity == flow.Spin ? turning : size);
     }
 
     private static bool Touches(ReadOnlySpan<int> nodes, Field marks)
@@ -112,11 +140,6 @@ internal sealed class Resolution
     private double NoiseOf(Quantity quantity)
     {
         var (flow, length) = (fem.Flow, fem.Fluid.Operators.Diameter);
-        double speed = fem.Fluid.Operators.Size(level.Velocity);
-        double head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
-        Span<double> integral = [0];
-        new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
-        double viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
         double shear = Uniform * (speed / length + fem.Pressure.Spread(level.Pressure) / viscosity) + Rounding * head / viscosity;
         if (quantity == flow.Velocity)
             return shear;

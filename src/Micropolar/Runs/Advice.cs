@@ -19,8 +19,10 @@ internal static class Advice
         if (setup.Solver.Petsc.Count > 0)
             remedies.Add("a run without the PETSc options");
         remedies.Add(stepper.Steady is null ? "a shorter time.step" : "a run in time, since the flow may have no stable steady state");
-        if (setup.Time.Scheme == Scheme.Bdf2)
-            remedies.Add("scheme = \"bdf1\"");
+        if (setup.Time.Order > 1)
+            remedies.Add($"scheme = \"bdf{setup.Time.Order - 1}\"");
+        if (!setup.IsStabilized)
+            remedies.Add("space.stabilize = true");
         if (setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Backflow: false }))
             remedies.Add("backflow = true on the open boundaries");
         remedies.Add(setup.Solver.Method == SolverMethod.Direct ? "a finer mesh" : "a finer mesh, or solver.method = \"direct\"");

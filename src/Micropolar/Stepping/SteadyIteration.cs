@@ -1,4 +1,5 @@
 using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Preconditioners;
 using Micropolar.Solvers;
 
@@ -42,6 +43,7 @@ internal sealed class SteadyIteration(
     /// <summary>Null if Newton's method does not suit the case, or has had its try.</summary>
     private JointEquations? joint = JointEquations.IfSolvable(fem, stages, context);
     private NewtonMarch? march;
+    private Dictionary<Quantity, double> firstSizes = [];
     private Level? firstGuess, beforeMarch;
     private double leastChange = double.PositiveInfinity;
 
@@ -63,6 +65,8 @@ internal sealed class SteadyIteration(
     /// <summary>The step, once the state has converged.</summary>
     public Step? Round()
     {
+        if (Rounds == 0)
+            firstSizes = fem.Case.Evolving.ToDictionary(quantity => quantity, quantity => fem.OperatorsOf(quantity).Size(timeline.Current[quantity]));
         if (joint is not null && Rounds == 0)
             firstGuess = CopyOfState();
         if (joint is not null && IsNewtonDue)
@@ -146,6 +150,8 @@ internal sealed class SteadyIteration(
             return step;
         }
 
+        if (ClearVanished(state))
+            return null;
         brake.Follow(state, FlowIterations - iterationsBefore);
         if (Excess < least)
         {
@@ -169,6 +175,26 @@ internal sealed class SteadyIteration(
         else
             anderson.Mix(state);
         return null;
+    }
+
+    /// <summary>A field whose answer is zero would shrink for ever, since it is judged against itself. Returns whether there was one.</summary>
+    private bool ClearVanished(Level state)
+    {
+        const double Vanished = 1e-14;
+        bool isAny = false;
+        foreach (var (quantity, size) in firstSizes.ToList())
+        {
+            if (fem.OperatorsOf(quantity).Size(state[quantity]) >= Vanished * size)
+                continue;
+            state[quantity].Clear();
+            if (quantity == fem.Flow.Velocity)
+                state.Pressure.Clear();
+            firstSizes.Remove(quantity);
+            anderson.Restart();
+            isAny = true;
+        }
+
+        return isAny;
     }
 
     private void RefuseImbalance()

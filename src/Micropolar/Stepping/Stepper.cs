@@ -26,15 +26,16 @@ internal sealed class Stepper : Owner
             Stages = Own(new Stages(Fem, Context));
             (Timeline, Sweeper) = (new(Fem), new(Fem, Stages, Context.Clock));
             extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting]).Select(quantity => new Extrapolator(quantity, ranks))];
+            var flow = Stages.Flow.Transport;
             watches =
             [
-                .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem),
-                .. DragWatch.For(Fem, Stages.Flow.Transport), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
+                .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem, flow),
+                .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
-            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, Stages.Flow.Transport, Timeline, tolerance) : new FixedSteps(time, Timeline);
+            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, flow, Timeline, tolerance) : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
         {

@@ -42,6 +42,9 @@ public class StudyTests : CommandTest
         Values.AssertSameProbes(cold, warm, 1e-5);
         Assert.Contains("completed earlier", Micropolar(0, command).Errors);
 
+        Micropolar(0, ["sweep", "case.toml", "--out", "still", "--jobs", "1", .. steady, "--vary", "boundary.0.velocity.0=x * (1 - x) * y,0"]);
+        Assert.All(Folder.Json("still/boundary.0.velocity.0=0/summary.json").All("probes.line"), value => Assert.Equal(0, value));
+
         Micropolar(0, ["sweep", "case.toml", "--out", "grown", "--jobs", "1", .. steady, "--vary", "mesh.lower.1=0,-1"]);
         Assert.Null(Folder.Json("grown/mesh.lower.1=-1/summary.json")["started_from"]);
     }

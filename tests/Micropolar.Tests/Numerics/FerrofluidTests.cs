@@ -24,11 +24,9 @@ public class FerrofluidTests : InProcess
     [InlineData(2)]
     public void ReachesItsOrderInTime(int order)
     {
-        // The elements hold this pressure exactly: it is linear but for the head, μ0 χ |h|²/2.
-        const string Pressure = "exact.pressure=g*(x - 2*y) + 0.7 * 1.5 * g^2 * (x^2 + y^2) / 2";
         JsonNode At(double step) => Solve(
             Texts.Manufactured("triangle", 8),
-            [.. Texts.Quadratic("triangle", "sin(2*t)^3"), Pressure, Magnetic, "magnetic.applied=[\"g*x\",\"-g*y\"]", "exact.magnetization=[\"g*y\",\"g*(x + 1)\"]", $"time={{scheme=\"bdf{order}\",step={step},end=1}}"]);
+            [.. Texts.Quadratic("triangle", "sin(2*t)^3"), Magnetic, "magnetic.applied=[\"g*x\",\"-g*y\"]", "exact.magnetization=[\"g*y\",\"g*(x + 1)\"]", $"time={{scheme=\"bdf{order}\",step={step},end=1}}"]);
         AssertOrders(At(0.02), At(0.01), _ => order);
     }
 

@@ -22,6 +22,13 @@ public class MagnetAtRestTests : InProcess
         Values.AssertClose([Pressure(h[1]) - Pressure(h[3])], [p[0] - p[1]], 1e-3);
     }
 
+    [Fact]
+    public void ALinearOneAlsoRestsWhileTheFieldIsSwitchedOn()
+    {
+        Solve(Case, "mesh.cells=[12,12]", "magnetic.field=applied", "time={scheme=\"bdf2\",step=0.01,end=0.1}");
+        Assert.InRange(History("fastest").Max(), 0, 1e-6);
+    }
+
     private static double Pressure(double field)
     {
         double slope = 3 * Susceptibility / Saturation, x = slope * field;

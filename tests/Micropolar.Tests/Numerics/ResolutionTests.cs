@@ -36,6 +36,18 @@ public class ResolutionTests : InProcess
         }
     }
 
+    [Theory]
+    [InlineData(-1, 0)]
+    [InlineData(1, 1)]
+    public void AHeatedLayerAtRestWarnsOnlyThatItMayTurnOver(double heating, int warnings)
+    {
+        // Cooling from within is unstable too, so the stable layer has a warm lid instead.
+        string[] layering = heating > 0 ? ["source.heat=1"] : ["source.heat=-1", "boundary.0.temperature=300 + y + y^2 / 2"];
+        var summary = Solve(
+            Layer, ["mesh.shape=triangle", "mesh.periodic=[\"x\"]", "boundary.0.on=[\"ymin\",\"ymax\"]", "boundary.0.velocity=[0,0]", "heat.buoyancy=[0,1e5]", .. layering]);
+        Assert.Equal(Enumerable.Repeat(true, warnings), summary["warnings"]!.AsArray().Select(warning => ((string)warning!).Contains("heavy fluid")));
+    }
+
     [Fact]
     public void SaysWhereToRefineAndTakesNoNoiseForError()
     {

@@ -21,7 +21,11 @@ internal static class ReferenceCase
         }
 
         Assert.True(status == 0, run.Errors);
-        Assert.DoesNotContain("warning", run.Errors);
+        var warnings = folder.Json("out/summary.json")["warnings"]!.AsArray();
+        if ((string?)expected["warns"] is { } words)
+            Assert.Contains(words, (string?)Assert.Single(warnings));
+        else
+            Assert.Empty(warnings);
         foreach (var (key, value) in expected["values"]!.AsObject())
         {
             double[] wanted = value!.All("value"), found = folder.Json("out/summary.json").All(key);

@@ -61,10 +61,19 @@ internal sealed record LayerLaw(Material Material, int Degree)
     {
         get
         {
-            var decay = SafeHeight * SafeHeight;
-            var highest = decay * Material.Nu0 / Material.Nu;
-            var even = InSeries(decay, 12 + (Degree == 2 ? highest : decay) / 5);
-            var odd = 4 + (Degree == 2 ? decay / 3 : InSeries(decay / 3, 20 + highest / 7));
+            var quarter = SafeHeight * SafeHeight / 4;
+
+            // The continued fraction of x coth x, cut off at a degree.
+            Formula Fraction(int degree)
+            {
+                Formula rest = 2 * degree + 1;
+                for (int k = degree; k > 0; k--)
+                    rest = 2 * k - 1 + (k == Degree ? quarter * Material.Nu0 / Material.Nu : quarter) / rest;
+                return rest;
+            }
+
+            var even = 4 * quarter / Fraction(Degree - Degree % 2);
+            var odd = 4 * Fraction(Degree - 1 + Degree % 2);
             return 0.5 * Sqrt(even * odd);
         }
     }
@@ -80,6 +89,4 @@ internal sealed record LayerLaw(Material Material, int Degree)
         var (share, vorticity) = (Condition.Following)condition;
         return w - share / (1 - 2 * share * Coupling) * (vorticity - 2 * Coupling * w);
     }
-
-    private static Formula InSeries(Formula a, Formula b) => a * b / (a + b);
 }

@@ -9,18 +9,23 @@ namespace Micropolar.Models.Flow;
 /// <summary>Finds the walls whose cells are too thick for the spin's layer, and gives them the <see cref="LayerLaw"/>.</summary>
 internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
 {
-    /// <summary>A cell's height in λ, up to which the cells give the layer to 0.5%, and their gradients the wall shear.</summary>
-    private const double Resolved = 1.5, WellResolved = 1;
+    /// <summary>A cell's height in λ up to which the cells give the layer to 0.5%, with ν_r up to ν.</summary>
+    private double Resolved => 1.5 * Math.Max(1, law.Degree * law.Degree / 9.0);
+
+    /// <summary>Above 1 where the cells do not resolve the layer. A large ν_r steepens what they must follow.</summary>
+    private Formula Coarseness => law.Height / Resolved * Sqrt(Max(1, 0.5 * law.Material.Nu0 / law.Material.Nu));
+
+    /// <summary>Above 1 where the gradients miss more than 1% of the wall shear.</summary>
+    private Formula ShearCoarseness => 4 * law.Height / Resolved * Sqrt(law.Material.NuR / law.Material.Nu);
 
     public Equation Adapt(Discretization fem, Equation equation)
     {
         bool isSpin = equation.Field == fem.Flow.Spin;
         if (!isTreated || !(isSpin || equation.Field == fem.Flow.Velocity))
             return equation;
-        var walls = Walls(fem).ConvertAll(wall => (Entry: wall, Height: Largest(fem, wall, law.Height)));
+        var coarse = Walls(fem).FindAll(wall => Largest(fem, wall, Coarseness) > 1);
         var adapted = equation.Copy();
-        adapted.HasWallLayers = walls.Any(wall => wall.Height > WellResolved);
-        var coarse = walls.Where(wall => wall.Height > Resolved).Select(wall => wall.Entry).ToList();
+        adapted.HasWallLayers = coarse.Count > 0 || Walls(fem).Exists(wall => Largest(fem, wall, ShearCoarseness) > 1);
         if (coarse.Count == 0)
             return adapted;
 
@@ -39,7 +44,8 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
             return null;
         double thickness = 1 / Walls(fem).Max(wall => Largest(fem, wall, law.InverseThickness));
         string remedy = isTreated ? "so a wall law stands in for it" : "and mesh.layers leaves it to them";
-        string plan = height <= Resolved ? "the cells resolve it" : $"the cells are up to {height:G3} times as thick, {remedy}";
+        bool isResolved = Walls(fem).TrueForAll(wall => Largest(fem, wall, Coarseness) <= 1);
+        string plan = isResolved ? "the cells resolve it" : $"the cells are up to {height:G3} times as thick, {remedy}";
         return ("layer", $"the spin's wall layer is {thickness:G3} thick; {plan}");
     }
 

@@ -40,8 +40,9 @@ internal sealed class MagneticModel : IModel
         var potential = draft.ExactTable["potential"].Exists ? draft.ExactTable["potential"].Formula() : 0;
         var written = AppliedField.Written(table, draft);
         var applied = AppliedField.WithDipoles(written, table, draft);
-        var (equilibrium, work) = Equilibrium();
-        Magnetism constants = new(fields, strength * work, table["diffusion"].NotNegative(0), applied, draft.IsManufactured ? potential : null);
+        var (equilibrium, work, workShare) = Equilibrium();
+        var lagWork = workShare * Dot(fields.Lag.Values, fields.Applied.Values);
+        Magnetism constants = new(fields, strength * (work + lagWork), table["diffusion"].NotNegative(0), applied, draft.IsManufactured ? potential : null);
         fields.Applied.Meaning = constants.Applied.Components;
         fields.Demagnetizing.Meaning = Grad([fields.IsInterior ? potential : 0], draft.Dimension);
         fields.Field.Meaning = fields.Applied.Values + fields.Demagnetizing.Values;
@@ -50,7 +51,7 @@ internal sealed class MagneticModel : IModel
         draft.Parts.Add(constants);
 
         draft.Equations.Add(Magnetization(constants.Diffusion));
-        AddKelvinForce(written.Components);
+        AddKelvinForce(written.Components, Grad([lagWork], draft.Dimension));
         AddForceDamping();
         AddTorque();
 
@@ -66,20 +67,20 @@ internal sealed class MagneticModel : IModel
     private static Term Artificial(Formula[] value, Formula[]? flux = null) =>
         new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
 
-    /// <summary>m_eq, which is χ h, or with a saturation χ h times 3 L(x)/x, which falls from 1; and ∫ m_eq d|h|.</summary>
-    private (Formula[] Value, Formula Work) Equilibrium()
+    /// <summary>m_eq, which is χ h, or with a saturation χ h times 3 L(x)/x, which falls from 1; ∫ m_eq d|h|; and that over m_eq·h.</summary>
+    private (Formula[] Value, Formula Work, Formula WorkShare) Equilibrium()
     {
         const double SeriesBelow = 0.03;
         var linearWork = 0.5 * susceptibility * Square(h.Values);
         if (!table["saturation"].Exists)
-            return (susceptibility * h.Values, linearWork);
+            return (susceptibility * h.Values, linearWork, 0.5);
         var x = 3 * susceptibility / table["saturation"].Positive() * Norm(h.Values);
         var share = IfLess(x, SeriesBelow, 1 - x * x / 15 * (1 - 2 * x * x / 21), 3 * (1 / Formula.Apply(Operation.Tanh, x) - 1 / x) / x);
 
         // ∫ L dx = ln(sinh x / x), written so that it cannot overflow.
         var integral = x + Formula.Apply(Operation.Log, (1 - Formula.Apply(Operation.Exp, -2 * x)) / (2 * x));
         var workShare = IfLess(x, SeriesBelow, 1 - x * x / 30, 6 * integral / (x * x));
-        return (susceptibility * share * h.Values, workShare * linearWork);
+        return (susceptibility * share * h.Values, workShare * linearWork, 0.5 * workShare / share);
     }
 
     private Equation Magnetization(double diffusion)
@@ -107,15 +108,16 @@ internal sealed class MagneticModel : IModel
 
     /// <summary>
     /// (m·∇)h = ∇ ∫ m_eq d|h| + (∇h)ᵀ (m − m_eq) + curl h × m. The first part can dwarf the others, so it goes into the head.
+    /// So does what is a gradient of the second while m only trails a field that is switched on or pulses.
     /// In the second the demagnetizing field is written as its convection by v, whose work cancels that of the convection of m.
     /// That brings in a pressure, less its interpolant: which does no work, and would shift p.
     /// </summary>
-    private void AddKelvinForce(Formula[] written)
+    private void AddKelvinForce(Formula[] written, Formula[] lagGradient)
     {
         var (slopes, lag) = (Transpose(Grad(h)), fields.Lag.Values);
         draft.Momentum.Add(
-            new(Role.Head) { Value = -strength * Apply(slopes, fields.Equilibrium.Values) },
-            Term.Source(strength * Apply(slopes, lag), Role.BodyForce),
+            new(Role.Head) { Value = -strength * (Apply(slopes, fields.Equilibrium.Values) + lagGradient) },
+            Term.Source(strength * (Apply(slopes, lag) - lagGradient), Role.BodyForce),
             Term.Source(strength * Cross(Curl(written), m.Values), Role.BodyForce));
         if (!fields.IsInterior)
             return;

@@ -31,17 +31,19 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
         if (!isLast)
             return null;
 
-        // The fall in buoyancy with height, over each cause's diffusivity; and the way up.
-        var fall = Formula.Sum(causes.Select(cause => -Dot(cause.Buoyancy, Grad(cause.Scalar.Quantity)) / cause.Scalar.Diffusion));
-        double[] sums = new double[1 + fem.Dimension];
-        new CellFormulas([fall, .. causes[0].Buoyancy], keep: false).Integrate(fem.Fluid.Cells.Batches, step.State, sums);
+        // Where the buoyancy falls with height: that fall over each cause's diffusivity, and the volume. Then the way up.
+        var fall = Formula.Sum(causes.Select(cause => -Dot(cause.Buoyancy, Grad(cause.Scalar.Quantity)) / cause.Scalar.LocalDiffusion));
+        double[] sums = new double[2 + fem.Dimension];
+        var formulas = new CellFormulas([Max(fall, 0), IfLess(0, fall, 1, 0), .. causes[0].Buoyancy], keep: false);
+        formulas.Integrate(fem.Fluid.Cells.Batches, step.State, sums);
         fem.Ranks.Sum(sums);
-        var (operators, up) = (fem.Fluid.Operators, Point.From(sums.AsSpan(1)).Normalized());
-        double height = Enumerable.Range(0, fem.Dimension).Sum(axis => Math.Abs(up[axis]) * operators.Bounds.Extent[axis]);
+        var (operators, up) = (fem.Fluid.Operators, Point.From(sums.AsSpan(2)).Normalized());
+        double depth = Enumerable.Range(0, fem.Dimension).Sum(axis => Math.Abs(up[axis]) * operators.Bounds.Extent[axis]);
+        double height = depth * sums[1] / operators.Volume;
 
         // Drag resists a roll as a viscosity of drag · (height / 2π)² does.
         double viscosity = momentum.Diffusion + (momentum.Matrix.MassFactor - step.Rate) * Math.Pow(height / Math.Tau, 2);
-        double rayleigh = sums[0] / operators.Volume * Math.Pow(height, 4) / viscosity;
+        double rayleigh = sums[0] / sums[1] * Math.Pow(height, 4) / viscosity;
         bool isAtRest = operators.Size(step.Next.Velocity) * height < Still * causes.Min(cause => cause.Scalar.Diffusion);
         return !isAtRest || !(rayleigh > NotableRayleigh) ? null
             : $"the fluid is at rest with heavy fluid above light, at a Rayleigh number of about {rayleigh:G3}, so this state may be unstable. "

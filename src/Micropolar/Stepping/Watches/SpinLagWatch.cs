@@ -10,7 +10,7 @@ namespace Micropolar.Stepping;
 /// Beyond its proved bound, bdf2 mostly runs well. It does not when the spin that the flow sees, which is extrapolated, misses
 /// the new one by so much that the error in the rotational stress rivals the viscous stress.
 /// </summary>
-internal sealed class SpinLagWatch(Discretization fem) : IWatch
+internal sealed class SpinLagWatch(Discretization fem, Transport flow) : IWatch
 {
     private const double NotableError = 0.2;
 
@@ -23,16 +23,16 @@ internal sealed class SpinLagWatch(Discretization fem) : IWatch
     private readonly double[] sums = [0, 0];
     private int steps;
 
-    public static IEnumerable<IWatch> For(Discretization fem)
+    public static IEnumerable<IWatch> For(Discretization fem, Transport flow)
     {
         var (time, bound) = (fem.Case.Time, fem.Case.Material.Bdf2StepBound);
         bool isProved = fem.Case.Material.NuR.IsZero || (bound.IsConstant && time.Step <= bound.Value);
-        return time is { Scheme: Scheme.Bdf2, Tolerance: null } && !isProved ? [new SpinLagWatch(fem)] : [];
+        return time is { Scheme: Scheme.Bdf2, Tolerance: null } && !isProved ? [new SpinLagWatch(fem, flow)] : [];
     }
 
     public string? See(in Step step, bool isLast)
     {
-        if (++steps > FirstSteps)
+        if (++steps > FirstSteps && !flow.IsAtRest(step.Next))
             stresses.Integrate(fem.Fluid.BilinearCells.Batches, step.State, sums);
         if (!isLast)
             return null;

@@ -6,7 +6,7 @@ using Micropolar.Fem.Spaces;
 namespace Micropolar.Stepping;
 
 /// <summary>A velocity that turns back in every step is no motion of the fluid, but an instability of the scheme.</summary>
-internal sealed class ZigzagWatch(Discretization fem) : IWatch
+internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
 {
     /// <summary>Turns in a row. Fewer may be the ringing after a sudden change.</summary>
     private const int NotableTurns = 8;
@@ -21,8 +21,8 @@ internal sealed class ZigzagWatch(Discretization fem) : IWatch
     private double lastSquare;
     private int turns;
 
-    public static IEnumerable<IWatch> For(Discretization fem) =>
-        fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new ZigzagWatch(fem)] : [];
+    public static IEnumerable<IWatch> For(Discretization fem, Transport flow) =>
+        fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null } ? [new ZigzagWatch(fem, flow)] : [];
 
     public string? See(in Step step, bool isLast)
     {
@@ -39,6 +39,7 @@ internal sealed class ZigzagWatch(Discretization fem) : IWatch
         string remedy = fem.Case.Time.Splitting == Splitting.Projection
             ? "Leave splitting out, or use a shorter step"
             : "Use a shorter step or time.tolerance";
-        return turns < NotableTurns ? null : $"time.step: by t = {step.Time:G4} the velocity flips back and forth from step to step. {remedy}";
+        return turns < NotableTurns || flow.IsAtRest(step.Next) ? null
+            : $"time.step: by t = {step.Time:G4} the velocity flips back and forth from step to step. {remedy}";
     }
 }
