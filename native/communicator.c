@@ -91,14 +91,28 @@ static PetscErrorCode widen(mp_halo *halo, int32_t width) {
     return (PetscErrorCode)0;
 }
 
-int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values) {
+static PetscErrorCode node_type(mp_halo *halo, int32_t width, MPI_Datatype *node) {
     PetscCheck(width >= 1, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Bad width %d", width);
     if (width > halo->widest)
         TRY(widen(halo, width));
-    MPI_Datatype node = halo->node_types[width - 1];
+    *node = halo->node_types[width - 1];
+    return (PetscErrorCode)0;
+}
+
+int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values) {
+    MPI_Datatype node = MPI_DATATYPE_NULL;
+    TRY(node_type(halo, width, &node));
     double *ghosts = values + (size_t)halo->owned * width;
     TRY(PetscSFBcastBegin(halo->graph, node, values, ghosts, MPI_REPLACE));
     return PetscSFBcastEnd(halo->graph, node, values, ghosts, MPI_REPLACE);
+}
+
+int32_t mp_halo_add(mp_halo *halo, int32_t width, double *values) {
+    MPI_Datatype node = MPI_DATATYPE_NULL;
+    TRY(node_type(halo, width, &node));
+    double *ghosts = values + (size_t)halo->owned * width;
+    TRY(PetscSFReduceBegin(halo->graph, node, ghosts, values, MPI_SUM));
+    return PetscSFReduceEnd(halo->graph, node, ghosts, values, MPI_SUM);
 }
 
 int32_t mp_halo_destroy(mp_halo *halo) {

@@ -49,6 +49,7 @@ MP_API int32_t mp_abort(int32_t status);
 /* Values are laid out as `owned` nodes and then `ghosts` nodes, each of `width` numbers. */
 MP_API int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghosts, mp_halo **halo);
 MP_API int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values);
+MP_API int32_t mp_halo_add(mp_halo *halo, int32_t width, double *values);
 MP_API int32_t mp_halo_destroy(mp_halo *halo);
 
 /* Splits a graph, given as this rank's rows, into one part per rank. */

@@ -22,5 +22,11 @@ internal sealed unsafe class Halo : PetscObject
             Check(Shim.mp_halo_update(Handle, width, data));
     }
 
+    public void AddToOwners(Span<double> values, int width)
+    {
+        fixed (double* data = values[..(nodes * width)])
+            Check(Shim.mp_halo_add(Handle, width, data));
+    }
+
     protected override void Destroy(nint dying) => Check(Shim.mp_halo_destroy(dying));
 }

@@ -26,6 +26,9 @@ internal interface IHalo : IDisposable
 {
     /// <summary>Collective: copies the owners' values to the ghost nodes, which follow the owned ones.</summary>
     void Update(Span<double> values, int width);
+
+    /// <summary>Collective: adds the ghosts' values to their owners'.</summary>
+    void AddToOwners(Span<double> values, int width);
 }
 
 internal static class CommunicatorExtensions

@@ -75,6 +75,9 @@ internal static unsafe partial class Shim
     public static partial int mp_halo_update(nint halo, int width, double* values);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_halo_add(nint halo, int width, double* values);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_halo_destroy(nint halo);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]

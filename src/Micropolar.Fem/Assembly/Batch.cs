@@ -15,7 +15,7 @@ internal sealed class Batch
 
     private readonly Mesh mesh;
     private readonly CellBlock geometry;
-    private readonly Wide[] inverses;
+    private readonly AlignedArray<Wide> inverses;
 
     /// <summary>Between the inverse Jacobians of two points: 0 when all cells are affine.</summary>
     private readonly int stride;
@@ -39,12 +39,12 @@ internal sealed class Batch
         var jacobians = (slopeScratch ??= new()).Gradients(Dimension, Dimension, Points);
         rule.Geometry(geometry.GeometryDegree).Gradients.Apply(Dimension, GatherNodes(centred: true), jacobians.All);
         stride = AreConstant(jacobians) ? 0 : Dimension * Dimension;
-        inverses = new Wide[stride * (Points - 1) + Dimension * Dimension];
+        inverses = new(stride * (Points - 1) + Dimension * Dimension);
         Weights = new Wide[Points];
         Wide determinant = default;
         for (int q = 0; q < Points; q++)
         {
-            determinant = q == 0 || stride > 0 ? Invert(jacobians, q, inverses.AsSpan(q * stride)) : determinant;
+            determinant = q == 0 || stride > 0 ? Invert(jacobians, q, inverses.Span[(q * stride)..]) : determinant;
             Weights[q] = rule.Points[q].Weight * determinant * new Wide(used);
         }
 
@@ -74,6 +74,9 @@ internal sealed class Batch
     /// <summary>1 in the lanes of this rank's own cells, so that integrals count each cell once.</summary>
     public Wide Owned { get; }
 
+    /// <summary>In a <see cref="Assembly.Region"/>: whether its cells are this rank's own, and not ghosts.</summary>
+    public bool IsOwn => Owned[0] > 0;
+
     /// <summary>The volume, or on facets the area, that each point stands for.</summary>
     public Wide[] Weights { get; }
 
@@ -82,7 +85,12 @@ internal sealed class Batch
 
     /// <summary>∂ξ/∂x at a point, as [reference axis, physical axis].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<Wide> Inverse(int point) => inverses.AsSpan(point * stride, Dimension * Dimension);
+    public ReadOnlySpan<Wide> Inverse(int point) => inverses.Span.Slice(point * stride, Dimension * Dimension);
+
+    /// <summary>The inverses at all points, <see cref="InverseStride"/> apart.</summary>
+    public ReadOnlySpan<Wide> Inverses => inverses.Span;
+
+    public int InverseStride => stride;
 
     /// <summary>∂x/∂ξ at a point, as [physical axis, reference axis].</summary>
     public void Tangents(int point, Span<Wide> tangents)
@@ -204,7 +212,7 @@ internal sealed class Batch
     private unsafe void Transform(Samples samples, nint along, nint across)
     {
         nint points = samples.Points, step = stride;
-        fixed (Wide* data = samples.All, first = inverses)
+        fixed (Wide* data = samples.All, first = inverses.Span)
         {
             for (int c = 0; c < samples.Width; c++)
             {

@@ -13,6 +13,7 @@ internal sealed class Forms(Pattern pattern)
 
     private readonly Scratch trial = new(), matrices = new(), coefficients = new(), directions = new();
     private readonly Sampler sampler = new();
+    private readonly PointForm form = new();
 
     /// <summary>(u, v)</summary>
     public double[] Mass(Region region, double[] values)
@@ -50,44 +51,25 @@ internal sealed class Forms(Pattern pattern)
         return values;
     }
 
-    /// <summary>
-    /// ((value·U) v + (flux U)·∇v) on one batch, where U lists u and then its gradient. The factors are [entry of U, point] and
-    /// [axis of ∇v, entry of U, point], and either may be empty.
-    /// </summary>
+    /// <summary>The factors are those of <see cref="PointForm.Set"/>.</summary>
+    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux, double[] values) => Add(form.Set(batch, value, flux), values);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux, double[] values)
+    public void Add(PointForm given, double[] values)
     {
-        var (basis, d, points) = (TrialBasis(batch), batch.Dimension, batch.Points);
-        var (factor, direction) = (coefficients.Values(1, points), directions.Gradients(1, d, points));
-        if (!value.IsEmpty)
+        var (batch, functions) = (given.Batch, TrialBasis(given.Batch).Functions);
+        if (given.HasValue)
         {
-            value[..points].CopyTo(factor.All);
-            value[points..].CopyTo(direction.All);
-            var tested = trial.Values(basis.Functions, points);
-            ApplyToTrials(batch, direction, factor, tested, 0);
+            var tested = trial.Values(functions, batch.Points);
+            ApplyToTrials(batch, given.Value, tested, 0);
             Test(batch, TestBasis(batch).TestValues, tested, values);
         }
 
-        if (flux.IsEmpty)
+        if (!given.HasFlux)
             return;
-        var fluxes = trial.Gradients(basis.Functions, d, points);
-        for (int r = 0; r < d; r++)
-        {
-            for (int entry = 0; entry <= d; entry++)
-            {
-                var target = entry == 0 ? factor.All : direction.All.Slice((entry - 1) * points, points);
-                for (int q = 0; q < points; q++)
-                {
-                    Wide alongReference = default;
-                    for (int axis = 0; axis < d; axis++)
-                        alongReference += batch.Inverse(q)[r * d + axis] * flux[(axis * (d + 1) + entry) * points + q];
-                    target[q] = alongReference;
-                }
-            }
-
-            ApplyToTrials(batch, direction, factor, fluxes, r);
-        }
-
+        var fluxes = trial.Gradients(functions, batch.Dimension, batch.Points);
+        for (int r = 0; r < batch.Dimension; r++)
+            ApplyToTrials(batch, given.Flux(r), fluxes, r);
         Test(batch, TestBasis(batch).TestGradients, fluxes, values);
     }
 
@@ -127,14 +109,11 @@ internal sealed class Forms(Pattern pattern)
             }
 
             var (a, gradA) = sampler.Both(batch, wind);
-            var direction = directions.Gradients(1, batch.Dimension, batch.Points);
-            var halfDivergence = coefficients.Values(1, batch.Points);
-            a.All.CopyTo(direction.All);
+            var factors = coefficients.Values(1 + batch.Dimension, batch.Points);
+            a.All.CopyTo(factors.Slice(1, batch.Dimension).All);
             for (int q = 0; q < batch.Points; q++)
-                halfDivergence[0, q] = 0.5 * gradA.Divergence(q);
-            var convected = trial.Values(TrialBasis(batch).Functions, batch.Points);
-            ApplyToTrials(batch, direction, halfDivergence, convected, 0);
-            Test(batch, TestBasis(batch).TestValues, convected, values);
+                factors[0, q] = 0.5 * gradA.Divergence(q);
+            Add(batch, factors.All, [], values);
         }
 
         return values;
@@ -159,16 +138,14 @@ internal sealed class Forms(Pattern pattern)
         pattern.Add(batch, result, values);
     }
 
-    /// <summary>Sets one axis of the result to weight · (direction·∇u + factor · u) for every trial function. It uses up both.</summary>
+    /// <summary>Sets one axis of the result to factors·U for every trial function.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void ApplyToTrials(Batch batch, Samples direction, Samples factor, Samples result, int axis)
+    private unsafe void ApplyToTrials(Batch batch, Samples factors, Samples result, int axis)
     {
-        batch.PullBack(direction);
-        batch.Weigh(direction);
-        batch.Weigh(factor);
         var basis = TrialBasis(batch);
-        nint n = direction.Points;
-        fixed (Wide* a = direction.All, f = factor.All, first = result.All)
+        nint n = batch.Points;
+        bool isPlane = batch.Dimension == 2;
+        fixed (Wide* f = factors.All, a = factors.Slice(1, batch.Dimension).All, first = result.All)
         {
             for (int b = 0; b < basis.Functions; b++)
             {
@@ -178,7 +155,7 @@ internal sealed class Forms(Pattern pattern)
                     for (nint q = 0; q < n; q++)
                     {
                         var sum = Vector.MultiplyAddEstimate(a[q], new(du[q]), Vector.MultiplyAddEstimate(a[n + q], new(du[n + q]), f[q] * u[q]));
-                        target[q] = direction.Dimension == 2 ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
+                        target[q] = isPlane ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
                     }
                 }
             }

@@ -15,7 +15,7 @@ internal sealed class Integrator
         var table = batch.Rule.Field(load.Space.Degree).TestValues;
         batch.Weigh(density);
         table.Apply(load.Width, density.All, nodal.Take(load.Width * table.Rows));
-        Scatter(batch, table.Rows, load);
+        Scatter(batch, nodal.Values(load.Width, table.Rows), load);
     }
 
     /// <summary>load += (flux, ∇v)</summary>
@@ -32,16 +32,17 @@ internal sealed class Integrator
     {
         var table = batch.Rule.Field(load.Space.Degree).TestGradients;
         table.Apply(load.Width, flux.All, nodal.Take(load.Width * table.Rows));
-        Scatter(batch, table.Rows, load);
+        Scatter(batch, nodal.Values(load.Width, table.Rows), load);
     }
 
+    /// <summary>Adds each cell's values at its nodes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Scatter(Batch batch, nint count, Field load)
+    public static unsafe void Scatter(Batch batch, Samples nodal, Field load)
     {
-        nint width = load.Width, next = count * Wide.Count;
+        nint count = nodal.Points, width = load.Width, next = count * Wide.Count;
         fixed (double* target = load.Values)
         fixed (int* cellNodes = load.Space.CellNodes[batch.Block])
-        fixed (Wide* source = nodal.Take(load.Width * (int)count))
+        fixed (Wide* source = nodal.All)
         {
             for (int lane = 0; lane < batch.Lanes; lane++)
             {

@@ -7,11 +7,21 @@ namespace Micropolar.Fem.Assembly;
 /// <summary>Cells or facets to loop over, in batches. Ghost cells are included, so every owned row is assembled without communication.</summary>
 internal sealed class Region
 {
-    private Region(Mesh mesh, int rank, IEnumerable<(int Block, Rule Rule, IEnumerable<int> Cells)> groups) =>
-        Batches = [.. groups.SelectMany(group => group.Cells.Chunk(Wide.Count).Select(cells => (group.Block, group.Rule, Cells: cells)))
-            .Select((chunk, index) => new Batch(index, mesh, chunk.Block, chunk.Cells, chunk.Rule, rank))];
+    /// <summary>A batch has either this rank's own cells or ghosts.</summary>
+    private Region(Mesh mesh, int rank, IEnumerable<(int Block, Rule Rule, IEnumerable<int> Cells)> groups)
+    {
+        var chunks = from part in groups
+                     from alike in part.Cells.GroupBy(cell => mesh.Blocks[part.Block].Owners[cell] == rank)
+                     from cells in alike.Chunk(Wide.Count)
+                     select (part.Block, part.Rule, Cells: cells);
+        Batches = [.. chunks.Select((chunk, index) => new Batch(index, mesh, chunk.Block, chunk.Cells, chunk.Rule, rank))];
+        OwnBatches = Array.FindAll(Batches, batch => batch.IsOwn);
+    }
 
     public Batch[] Batches { get; }
+
+    /// <summary>Without the ghosts.</summary>
+    public Batch[] OwnBatches { get; }
 
     /// <summary>The volume or area of this rank's own share.</summary>
     public double OwnedMeasure => Batches.Sum(batch => Vector.Sum(batch.Owned * batch.Weights.Aggregate((a, b) => a + b)));

@@ -49,9 +49,8 @@ internal sealed class Sampler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe Samples Gather(Batch batch, Field field)
     {
-        var basis = batch.Rule.Field(field.Space.Degree);
-        nint count = basis.Functions, width = field.Width, next = count * Wide.Count;
-        var gathered = nodal.Values(field.Width, basis.Functions);
+        nint count = field.Space.Elements[batch.Block].Count, width = field.Width, next = count * Wide.Count;
+        var gathered = nodal.Values(field.Width, (int)count);
         fixed (double* source = field.Values)
         fixed (int* cellNodes = field.Space.CellNodes[batch.Block])
         fixed (Wide* target = gathered.All)

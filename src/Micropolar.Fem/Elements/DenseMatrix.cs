@@ -12,6 +12,9 @@ internal static class DenseMatrix
         return inverse;
     }
 
+    public static double[][] Transpose(double[][] rows) =>
+        [.. Enumerable.Range(0, rows[0].Length).Select(column => Array.ConvertAll(rows, row => row[column]))];
+
     /// <summary>Gauss-Jordan with partial pivoting. It uses up the matrix, and leaves the solution in place of the right side's columns.</summary>
     public static void Solve(Span<double> matrix, int n, Span<double> right)
     {

@@ -2,32 +2,42 @@ using System.Collections.Concurrent;
 
 namespace Micropolar.Fem.Elements;
 
-/// <summary>The Lagrange basis of degree 1 to 3 on a reference cell.</summary>
+/// <summary>The Lagrange basis on a reference cell: one on its simplex, times one along each other axis.</summary>
 internal sealed class Lagrange
 {
+    /// <summary>The highest degree on quadrilaterals and hexahedra, and on the other shapes.</summary>
+    public const int MostOnProducts = 8, MostOnSimplices = 5;
+
     private static readonly ConcurrentDictionary<(Shape, int, bool), Lagrange> Known = new();
 
-    private readonly Point[] exponents;
-    private readonly double[] coefficients;
+    private readonly Point[] lattice;
+
+    /// <summary>The functions on the simplex, and their coefficients in products of Legendre's polynomials.</summary>
+    private readonly int onSimplex;
+    private readonly double[] coefficients = [];
 
     private Lagrange(Shape shape, int degree, bool lobatto)
     {
-        (Shape, Degree) = (shape, degree);
-        exponents = shape.Lattice(degree);
-        Nodes = [.. exponents.Select(lattice => lobatto ? LobattoNode(lattice) : 1.0 / degree * lattice)];
-        VertexWeights = [.. exponents.Select(lattice => shape.VertexWeights(lattice, degree))];
-        FacetNodes = [.. shape.Facets.Select(facet => Enumerable.Range(0, Count).Where(a => Math.Abs(facet.Distance(Nodes[a])) < 1e-12).ToArray())];
-        double[] vandermonde = new double[Count * Count];
-        for (int a = 0; a < Count; a++)
-            Monomials(Nodes[a], -1, vandermonde.AsSpan(a * Count, Count));
-        coefficients = DenseMatrix.Invert(vandermonde, Count);
+        Shape = shape;
+        Degree = degree;
+        Line = lobatto ? LineBasis.Lobatto(degree) : LineBasis.Equispaced(degree);
+        lattice = shape.Lattice(degree);
+        Nodes = Array.ConvertAll(lattice, NodeAt);
+        VertexWeights = [.. lattice.Select(point => shape.VertexWeights(point, degree))];
+        FacetNodes = [.. shape.Facets.Select(facet => Enumerable.Range(0, Count).Where(a => IsOn(facet, lattice[a])).ToArray())];
+        onSimplex = Count / (int)Math.Pow(degree + 1, shape.Dimension - shape.SimplexAxes);
+        if (shape.SimplexAxes > 1)
+            coefficients = DenseMatrix.Invert([.. Nodes.Take(onSimplex).SelectMany(node => Modes(node, -1))], onSimplex);
     }
 
     public Shape Shape { get; }
 
     public int Degree { get; }
 
-    public int Count => exponents.Length;
+    public int Count => lattice.Length;
+
+    /// <summary>Along an edge.</summary>
+    public LineBasis Line { get; }
 
     public Point[] Nodes { get; }
 
@@ -36,7 +46,7 @@ internal sealed class Lagrange
     public int[][] FacetNodes { get; }
 
     /// <summary>The basis of the fields, with Gauss-Lobatto nodes.</summary>
-    public static Lagrange ForFields(Shape shape, int degree) => Get(shape, degree, lobatto: degree == 3);
+    public static Lagrange ForFields(Shape shape, int degree) => Get(shape, degree, lobatto: degree >= 3);
 
     /// <summary>The basis of cell geometry in Gmsh and of cells in VTK.</summary>
     public static Lagrange Equispaced(Shape shape, int degree) => Get(shape, degree, lobatto: false);
@@ -46,13 +56,13 @@ internal sealed class Lagrange
     /// <summary>Of every basis function, along one reference axis.</summary>
     public double[] Derivatives(Point point, int axis)
     {
-        Span<double> monomials = stackalloc double[Count];
-        Monomials(point, axis, monomials);
         double[] result = new double[Count];
-        for (int m = 0; m < Count; m++)
+        (Shape.SimplexAxes > 1 ? OnSimplex(point, axis) : Line.At(point.X, axis == 0)).CopyTo(result, 0);
+        for (int along = Shape.SimplexAxes, filled = onSimplex; along < Shape.Dimension; along++, filled *= Degree + 1)
         {
-            for (int a = 0; a < Count; a++)
-                result[a] += monomials[m] * coefficients[m * Count + a];
+            double[] factors = Line.At(point[along], axis == along);
+            for (int a = filled * factors.Length - 1; a >= 0; a--)
+                result[a] = factors[a / filled] * result[a % filled];
         }
 
         for (int a = 0; a < Count; a++)
@@ -60,28 +70,46 @@ internal sealed class Lagrange
         return result;
     }
 
-    private static Lagrange Get(Shape shape, int degree, bool lobatto) => Known.GetOrAdd((shape, degree, lobatto), key => new(key.Item1, key.Item2, key.Item3));
+    private static Lagrange Get(Shape shape, int degree, bool lobatto) =>
+        Known.GetOrAdd((shape, degree, lobatto), _ => new(shape, degree, lobatto));
 
-    private Point LobattoNode(Point lattice)
+    private bool IsOn(Facet facet, Point point) => facet.Normal.Dot(point) == Degree * facet.Offset;
+
+    /// <summary>Blyth and Pozrikidis's: each barycentric index takes its place on the line, and those that are not zero share the rest.</summary>
+    private Point NodeAt(Point point)
     {
-        double[] line = [0, 0.5 - 0.5 / Math.Sqrt(5), 0.5 + 0.5 / Math.Sqrt(5), 1];
-        double[] simplex = [.. Enumerable.Range(0, Shape.SimplexAxes).Select(axis => lattice[axis])];
-        bool centresTriangle = simplex.Max() == 1 && simplex.Sum() >= 2;
-        return Point.From([.. Enumerable.Range(0, 3).Select(axis => centresTriangle && axis < Shape.SimplexAxes ? lattice[axis] / 3 : line[(int)lattice[axis]])]);
+        int[] indices = [.. Enumerable.Range(0, 3).Select(axis => (int)point[axis])];
+        int[] barycentric = [.. indices[..Shape.SimplexAxes].Append(Degree - indices[..Shape.SimplexAxes].Sum()).Where(index => index > 0)];
+        double rest = barycentric.Length < 3 ? 0 : (1 - barycentric.Sum(index => Line.Nodes[index])) / barycentric.Length;
+        return Point.From([.. indices.Select((index, axis) => Line.Nodes[index] + (index > 0 && axis < Shape.SimplexAxes ? rest : 0))]);
     }
 
-    // In powers of 2x − 1, which keep the Vandermonde matrix well conditioned.
-    private void Monomials(Point point, int differentiated, Span<double> result)
+    private double[] OnSimplex(Point point, int axis)
     {
-        Span<double> factors = stackalloc double[12];
-        for (int axis = 0; axis < 3; axis++)
+        double[] modes = Modes(point, axis), result = new double[onSimplex];
+        for (int m = 0; m < onSimplex; m++)
         {
-            double s = 2 * point[axis] - 1;
-            ReadOnlySpan<double> powers = axis == differentiated ? [0, 2, 4 * s, 6 * s * s] : [1, s, s * s, s * s * s];
-            powers.CopyTo(factors[(4 * axis)..]);
+            for (int a = 0; a < onSimplex; a++)
+                result[a] += modes[m] * coefficients[m * onSimplex + a];
         }
 
-        for (int m = 0; m < Count; m++)
-            result[m] = factors[(int)exponents[m].X] * factors[4 + (int)exponents[m].Y] * factors[8 + (int)exponents[m].Z];
+        return result;
+    }
+
+    /// <summary>Unlike powers, they keep the Vandermonde matrix well conditioned.</summary>
+    private double[] Modes(Point point, int differentiated)
+    {
+        double[] modes = new double[onSimplex];
+        Array.Fill(modes, 1);
+        for (int axis = 0; axis < Shape.SimplexAxes; axis++)
+        {
+            for (int m = 0; m < onSimplex; m++)
+            {
+                var (value, slope) = LineBasis.Legendre((int)lattice[m][axis], 2 * point[axis] - 1);
+                modes[m] *= axis == differentiated ? 2 * slope : value;
+            }
+        }
+
+        return modes;
     }
 }

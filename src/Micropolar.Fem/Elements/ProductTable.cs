@@ -1,121 +1,104 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Micropolar.Fem.Elements;
 
 /// <summary>
-/// Kronecker products of tables along a line, applied one axis at a time (sum factorization).
+/// Kronecker products of matrices along a line, applied one axis at a time (sum factorization).
 /// Several products stand one below the other, as the derivatives along each axis do, or side by side in the transpose.
 /// </summary>
 internal sealed unsafe class ProductTable : Table
 {
-    /// <summary>The most nodes or points along a line.</summary>
-    public const int Longest = 5;
+    /// <summary>From this many numbers in a cell on, one input at a time stays in the cache better than all together.</summary>
+    private const int Large = 128;
+
+    [ThreadStatic]
+    private static AlignedArray<Wide> between;
 
     private readonly Pass[] passes;
     private readonly int partial;
-    private AlignedArray<Wide> between;
 
-    /// <summary>The lines are [product][axis][row][column], and all have one size.</summary>
-    public ProductTable(double[][][][] lines, bool sideBySide)
-        : base(Size(lines, lines[0][0].Length, !sideBySide), Size(lines, lines[0][0][0].Length, sideBySide))
+    /// <param name="lines">[product][axis][row][column]. Along one axis all have the same size, and null is the identity.</param>
+    /// <param name="sideBySide">Whether the products each have an input of their own, rather than an output.</param>
+    public ProductTable(double[][]?[][] lines, bool sideBySide = false)
+        : base(Sizes(lines, true).Aggregate(sideBySide ? 1 : lines.Length, Times), Sizes(lines, false).Aggregate(sideBySide ? lines.Length : 1, Times))
     {
-        var (dimension, m, n) = (lines[0].Length, lines[0][0].Length, lines[0][0][0].Length);
-        partial = Power(Math.Max(m, n), dimension);
-        passes = new Pass[lines.Length * dimension];
-        for (int i = 0; i < passes.Length; i++)
-        {
-            // The slowest axis goes where the products lie apart, since its loop takes any stride.
-            int product = i / dimension, stage = i % dimension, axis = sideBySide ? dimension - 1 - stage : stage;
-            int inner = Power(sideBySide ? n : m, axis), outer = Power(sideBySide ? m : n, dimension - 1 - axis);
-            bool isFirst = stage == 0, isLast = stage == dimension - 1;
-            passes[i] = new([.. lines[product][axis].SelectMany(row => row)], m, n, inner, outer,
-                isFirst ? new(Place.Given, sideBySide ? product * inner * n : 0, Columns / outer) : new(Place.Work + (stage + 1) % 2, 0, inner * n),
-                isLast ? new(Place.Result, sideBySide ? 0 : product * inner * m, Rows / outer) : new(Place.Work + stage % 2, 0, inner * m),
-                Adds: isLast && sideBySide && product > 0);
-        }
+        int[] before = Sizes(lines, false), after = Sizes(lines, true);
+        partial = before.Zip(after, Math.Max).Aggregate(Times);
+        passes = [.. lines.SelectMany((product, index) => PassesOf(product, index, [.. before], sideBySide))];
     }
 
     private enum Place { Given, Result, Work }
 
+    public override void Apply(int count, ReadOnlySpan<Wide> input, Span<Wide> output) => Apply(count, input, output, adds: false);
+
+    /// <summary>As <see cref="Apply(int, ReadOnlySpan{Wide}, Span{Wide})"/>, but it adds to the output.</summary>
+    public void Add(int count, ReadOnlySpan<Wide> input, Span<Wide> output) => Apply(count, input, output, adds: true);
+
+    private static int Times(int a, int b) => a * b;
+
+    private static int[] Sizes(double[][]?[][] lines, bool ofRows) => [.. lines[0].Select((_, axis) =>
+        lines.Select(product => product[axis]).OfType<double[][]>().Select(line => ofRows ? line.Length : line[0].Length).First())];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Apply(int count, ReadOnlySpan<Wide> input, Span<Wide> output)
+    private void Apply(int count, ReadOnlySpan<Wide> input, Span<Wide> output, bool adds)
     {
-        if (between.Length < 2 * count * partial)
-            between = new(2 * count * partial);
+        int together = partial < Large ? count : 1;
+        if (between.Length < 2 * together * partial)
+            between = new(2 * together * partial);
         fixed (Wide* given = input[..(count * Columns)], result = output[..(count * Rows)], work = between.Span)
         {
-            Wide** places = stackalloc Wide*[] { given, result, work, work + count * partial };
-            foreach (var pass in passes)
+            Wide** places = stackalloc Wide*[] { given, result, work, work + together * partial };
+            for (int done = 0; done < count; done += together, places[0] += together * Columns, places[1] += together * Rows)
             {
-                Wide* from = places[(int)pass.From.Place] + pass.From.Start, to = places[(int)pass.To.Place] + pass.To.Start;
-                switch (pass.Columns)
-                {
-                    case 2: Contract<Two>(pass, count, from, to); break;
-                    case 3: Contract<Three>(pass, count, from, to); break;
-                    case 4: Contract<Four>(pass, count, from, to); break;
-                    default: Contract<Five>(pass, count, from, to); break;
-                }
+                foreach (var pass in passes)
+                    pass.Run(together, places, adds && pass.To.Place == Place.Result);
             }
         }
     }
 
-    private static int Power(int n, int exponent) => exponent == 0 ? 1 : n * Power(n, exponent - 1);
-
-    private static int Size(double[][][][] lines, int length, bool holdsAll) => Power(length, lines[0].Length) * (holdsAll ? lines.Length : 1);
-
-    private static void Contract<TColumns>(Pass pass, int count, Wide* from, Wide* to) where TColumns : struct, ICount
+    /// <summary>The axes that shrink most go first. The slowest goes where the products lie apart, since its loop takes any stride.</summary>
+    private List<Pass> PassesOf(double[][]?[] product, int index, int[] sizes, bool sideBySide)
     {
-        switch (pass.Rows)
+        int[] axes = [.. Enumerable.Range(0, product.Length).Where(axis => product[axis] is not null)
+            .OrderBy(axis => (double)product[axis]!.Length / sizes[axis]).ThenBy(axis => sideBySide ? -axis : axis)];
+        List<Pass> all = [];
+        foreach (var (stage, axis) in axes.Index())
         {
-            case 2: Contract<Two, TColumns>(pass, count, from, to); break;
-            case 3: Contract<Three, TColumns>(pass, count, from, to); break;
-            case 4: Contract<Four, TColumns>(pass, count, from, to); break;
-            default: Contract<Five, TColumns>(pass, count, from, to); break;
+            var matrix = new LineMatrix(product[axis]!);
+            int inner = sizes[..axis].Aggregate(1, Times), outer = sizes[(axis + 1)..].Aggregate(1, Times);
+            int read = outer * matrix.Columns * inner, written = outer * matrix.Rows * inner;
+            bool isLast = stage == axes.Length - 1;
+            Operand from = stage == 0 ? new(Place.Given, sideBySide ? index * read : 0, Columns) : new(Place.Work + (stage + 1) % 2, 0, read);
+            Operand to = isLast ? new(Place.Result, sideBySide ? 0 : index * written, Rows) : new(Place.Work + stage % 2, 0, written);
+            all.Add(new(matrix, new(outer, inner, read / outer, written / outer, isLast && sideBySide && index > 0), from, to));
+            sizes[axis] = matrix.Rows;
         }
+
+        return all;
     }
 
-    /// <summary>to[outer, row, inner] = Σ line[row, column] · from[outer, column, inner]</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Contract<TRows, TColumns>(Pass pass, int count, Wide* from, Wide* to) where TRows : struct, ICount where TColumns : struct, ICount
-    {
-        nint inner = pass.Inner, fromSkip = pass.From.Stride - inner, toSkip = pass.To.Stride - inner;
-        bool adds = pass.Adds;
-        fixed (double* line = pass.Line)
-        {
-            for (nint outer = count * pass.Outer; outer > 0; outer--, from += fromSkip, to += toSkip)
-            {
-                for (Wide* end = from + inner; from < end; from++, to++)
-                {
-                    Wide a = from[0], b = from[inner], c = TColumns.Value > 2 ? from[2 * inner] : default;
-                    Wide d = TColumns.Value > 3 ? from[3 * inner] : default, e = TColumns.Value > 4 ? from[4 * inner] : default;
-                    Row<TColumns>(line, a, b, c, d, e, to, adds);
-                    Row<TColumns>(line + TColumns.Value, a, b, c, d, e, to + inner, adds);
-                    if (TRows.Value > 2)
-                        Row<TColumns>(line + 2 * TColumns.Value, a, b, c, d, e, to + 2 * inner, adds);
-                    if (TRows.Value > 3)
-                        Row<TColumns>(line + 3 * TColumns.Value, a, b, c, d, e, to + 3 * inner, adds);
-                    if (TRows.Value > 4)
-                        Row<TColumns>(line + 4 * TColumns.Value, a, b, c, d, e, to + 4 * inner, adds);
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Row<TColumns>(double* row, Wide a, Wide b, Wide c, Wide d, Wide e, Wide* to, bool adds) where TColumns : struct, ICount
-    {
-        var sum = Vector.MultiplyAddEstimate(new(row[1]), b, row[0] * a);
-        if (TColumns.Value > 2)
-            sum = Vector.MultiplyAddEstimate(new(row[2]), c, sum);
-        if (TColumns.Value > 3)
-            sum = Vector.MultiplyAddEstimate(new(row[3]), d, sum);
-        if (TColumns.Value > 4)
-            sum = Vector.MultiplyAddEstimate(new(row[4]), e, sum);
-        *to = adds ? *to + sum : sum;
-    }
-
+    /// <summary>The stride is from one input to the next.</summary>
     private readonly record struct Operand(Place Place, int Start, int Stride);
 
-    private sealed record Pass(double[] Line, int Rows, int Columns, int Inner, int Outer, Operand From, Operand To, bool Adds);
+    private sealed record Pass(LineMatrix Matrix, LineMatrix.Lines Lines, Operand From, Operand To)
+    {
+        private readonly bool isOneLoop =
+            Lines.Blocks == 1 || (From.Stride == Lines.Blocks * Lines.FromStride && To.Stride == Lines.Blocks * Lines.ToStride);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Run(int count, Wide** places, bool adds)
+        {
+            Wide* from = places[(int)From.Place] + From.Start, to = places[(int)To.Place] + To.Start;
+            var lines = Lines with { Adds = Lines.Adds || adds };
+            if (isOneLoop)
+            {
+                var all = lines.Blocks == 1 ? lines with { FromStride = From.Stride, ToStride = To.Stride } : lines;
+                Matrix.Apply(all with { Blocks = count * lines.Blocks }, from, to);
+                return;
+            }
+
+            for (int i = 0; i < count; i++)
+                Matrix.Apply(lines, from + i * From.Stride, to + i * To.Stride);
+        }
+    }
 }

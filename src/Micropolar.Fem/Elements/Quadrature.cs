@@ -6,7 +6,7 @@ internal static class Quadrature
     /// <summary>The degree that integrates convection exactly on affine cells, and error norms well.</summary>
     public static int DegreeFor(Shape shape, int fieldDegree) => Math.Max(2 * fieldDegree + 2, 3 * fieldDegree - (shape.IsSimplex ? 1 : 0));
 
-    public static Rule OnCell(Shape shape, int degree) => new(shape, Points(shape, degree)) { Line = shape.SimplexAxes == 1 ? Gauss(degree) : null };
+    public static Rule OnCell(Shape shape, int degree) => new(shape, Points(shape, degree)) { IsGaussProduct = shape.SimplexAxes == 1 };
 
     public static Rule OnFacet(Shape shape, int facet, int degree)
     {
@@ -75,10 +75,7 @@ internal static class Quadrature
             double x = -Math.Cos(Math.PI * (i + 0.75) / (n + 0.5)), slope = 1;
             for (int newton = 0; newton < 8; newton++)
             {
-                double legendre = 1, previous = 0;
-                for (int k = 1; k <= n; k++)
-                    (legendre, previous) = (((2 * k - 1) * x * legendre - (k - 1) * previous) / k, legendre);
-                slope = n * (x * legendre - previous) / (x * x - 1);
+                (double legendre, slope) = LineBasis.Legendre(n, x);
                 x -= legendre / slope;
             }
 

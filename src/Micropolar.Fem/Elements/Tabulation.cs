@@ -1,57 +1,65 @@
 namespace Micropolar.Fem.Elements;
 
-/// <summary>A basis and its reference gradients at the points of a rule.</summary>
-internal sealed class Tabulation
+/// <summary>A basis and its reference gradients at the points of a rule. Each table is made when it is first used.</summary>
+internal sealed class Tabulation(Rule rule, Lagrange element)
 {
-    /// <summary>The entries of a table from which one axis at a time is faster.</summary>
-    private const int ProductPays = 200;
+    /// <summary>The entries of a table from which one axis at a time is faster, in a cell and on a facet.</summary>
+    private const int ProductPays = 200, ProductPaysOnFacets = 1000;
 
-    private readonly WeightedPoint[] points;
+    private readonly WeightedPoint[] points = rule.Points;
 
-    public Tabulation(Rule rule, Func<Shape, Lagrange> basisOn)
-    {
-        var (element, dimension) = (basisOn(rule.Shape), rule.Shape.Dimension);
-        double[][] values = Sample(element, points = rule.Points, -1), gradients = [.. Enumerable.Range(0, dimension).SelectMany(axis => Sample(element, points, axis))];
-        (Functions, Phi, GradPhi) = (element.Count, Transpose(values), Transpose(gradients));
-        if (rule.Line is not { Length: > 1 and <= ProductTable.Longest } line || Functions * points.Length < ProductPays)
-        {
-            (Values, Gradients, TestValues, TestGradients) = (new DenseTable(values), new DenseTable(gradients), new DenseTable(Phi), new DenseTable(GradPhi));
-            return;
-        }
-
-        double[][] value = Sample(basisOn(Shape.Line), line, -1), slope = Sample(basisOn(Shape.Line), line, 0);
-        ProductTable Product(IEnumerable<int> differentiated, bool transposed) => new([.. differentiated.Select(along =>
-            Enumerable.Range(0, dimension).Select(axis => axis == along ? slope : value).Select(factor => transposed ? Transpose(factor) : factor).ToArray())], transposed);
-        var axes = Enumerable.Range(0, dimension);
-        (Values, Gradients, TestValues, TestGradients) = (Product([-1], false), Product(axes, false), Product([-1], true), Product(axes, true));
-    }
-
-    public int Functions { get; }
+    public int Functions { get; } = element.Count;
 
     /// <summary>[function][point]</summary>
-    public double[][] Phi { get; }
+    public double[][] Phi => field ??= DenseMatrix.Transpose(Sample(-1));
 
     /// <summary>[function][axis, point]</summary>
-    public double[][] GradPhi { get; }
+    public double[][] GradPhi => field ??= DenseMatrix.Transpose([.. Axes.SelectMany(Sample)]);
 
     /// <summary>Nodal values to values at [point].</summary>
-    public Table Values { get; }
+    public Table Values => field ??= IsProduct ? Product([-1], transposed: false) : new DenseTable(DenseMatrix.Transpose(Phi));
 
     /// <summary>Nodal values to reference gradients at [axis, point].</summary>
-    public Table Gradients { get; }
+    public Table Gradients => field ??= IsCollocated ? new ChainedTable(Values, rule.Slopes)
+        : IsProduct ? Product(Axes, transposed: false)
+        : new DenseTable(DenseMatrix.Transpose(GradPhi));
 
     /// <summary>The transpose of <see cref="Values"/>: sums against each test function.</summary>
-    public Table TestValues { get; }
+    public Table TestValues => field ??= IsProduct ? Product([-1], transposed: true) : new DenseTable(Phi);
 
     /// <summary>The transpose of <see cref="Gradients"/>.</summary>
-    public Table TestGradients { get; }
+    public Table TestGradients => field ??= IsCollocated ? new ChainedTable(rule.TestSlopes, TestValues)
+        : IsProduct ? Product(Axes, transposed: true)
+        : new DenseTable(GradPhi);
 
     /// <summary>From a wind a at [axis, node] to ((a·∇)u + ½ (div a) u, v) on the reference cell, at [trial function u, test function v].</summary>
     public Table Convection => field ??= TabulateConvection();
 
-    private static double[][] Sample(Lagrange element, WeightedPoint[] at, int axis) => Array.ConvertAll(at, node => element.Derivatives(node.Point, axis));
+    /// <summary>Whether the gradients follow more cheaply from the values at the points than from the nodes.</summary>
+    private bool IsCollocated => rule.IsGaussProduct && element.Degree >= 3 && rule.Lines![0].Length > element.Degree;
 
-    private static double[][] Transpose(double[][] rows) => [.. Enumerable.Range(0, rows[0].Length).Select(column => Array.ConvertAll(rows, row => row[column]))];
+    private IEnumerable<int> Axes => Enumerable.Range(0, rule.Shape.Dimension);
+
+    private bool IsProduct => rule.Lines is not null && Functions * points.Length >= (rule.Facet is null ? ProductPays : ProductPaysOnFacets);
+
+    /// <summary><see cref="Values"/> and <see cref="Gradients"/>, sharing their work.</summary>
+    public void Both(int count, ReadOnlySpan<Wide> nodal, Span<Wide> values, Span<Wide> gradients)
+    {
+        Values.Apply(count, nodal, values);
+        if (IsCollocated)
+            rule.Slopes.Apply(count, values, gradients);
+        else
+            Gradients.Apply(count, nodal, gradients);
+    }
+
+    private double[][] Sample(int axis) => Array.ConvertAll(points, node => element.Derivatives(node.Point, axis));
+
+    private ProductTable Product(IEnumerable<int> differentiated, bool transposed)
+    {
+        double[][]? Line(int axis, bool slopes) =>
+            element.Line.At(rule.Lines![axis], slopes) is var line && transposed ? DenseMatrix.Transpose(line) : line;
+        return new([.. differentiated.Select(along => Axes.Select(axis => Line(axis, axis == along)).ToArray())], transposed);
+    }
 
     private DenseTable TabulateConvection()
     {

@@ -41,9 +41,9 @@ internal sealed class Raster
     public double Height => bounds.Lower[normal] + 0.5000001 * bounds.Extent[normal] + (bounds.Extent.Z > 0 ? bounds.Rounding : 0);
 
     /// <summary>Collective. [component][row, column] with NaN outside the mesh.</summary>
-    public double[][] Sample(Mesh mesh, ICommunicator ranks, int components, Func<Batch, Samples> sample)
+    public double[][] Sample(Mesh mesh, ICommunicator ranks, int degree, int components, Func<Batch, Samples> sample)
     {
-        int cuts = (int)Math.Clamp(0.5 * Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension), 1, mesh.Dimension == 2 ? 16 : 4);
+        int cuts = (int)Math.Clamp(0.5 * Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension), 1, (mesh.Dimension == 2 ? 8 : 2) * degree);
         double[][] images = new double[components][];
         foreach (ref double[] image in images.AsSpan())
             Array.Fill(image = new double[Columns * Rows], Blank);

@@ -28,6 +28,15 @@ internal sealed class Field(Space space, int width)
     /// <summary>Collective.</summary>
     public void UpdateGhosts() => space.UpdateGhosts(Values, width);
 
+    /// <summary>Collective: only the ghosts of <see cref="Space.Rim"/>.</summary>
+    public void UpdateRim() => space.UpdateRim(Values, width);
+
+    /// <summary>Before a loop over this rank's own cells adds to it.</summary>
+    public void ClearRim() => Values.AsSpan((space.Rim.Start.Value * width)..(space.Rim.End.Value * width)).Clear();
+
+    /// <summary>Collective: after such a loop, it completes the owned values.</summary>
+    public void SumRim() => space.SumRim(Values, width);
+
     /// <summary>Collective: takes the owned values and fetches the ghosts.</summary>
     public void Load(ReadOnlySpan<double> owned)
     {

@@ -1,6 +1,9 @@
 namespace Micropolar.Fem.Spaces;
 
-/// <summary>The values of one space's functions at the nodes of another on the same mesh, ghosts included, as compressed rows.</summary>
+/// <summary>
+/// The values of one space's functions at the nodes of another on the same mesh, ghosts included, as compressed rows.
+/// They are short only from degree 1.
+/// </summary>
 internal sealed class Interpolation
 {
     public Interpolation(Space from, Space to)
@@ -42,15 +45,6 @@ internal sealed class Interpolation
     public int[] Columns { get; }
 
     public double[] Weights { get; }
-
-    /// <summary>Of a scalar, at one node of <see cref="To"/>.</summary>
-    public double At(int node, Field source)
-    {
-        double sum = 0;
-        for (int i = Starts[node]; i < Starts[node + 1]; i++)
-            sum += Weights[i] * source.Values[Columns[i]];
-        return sum;
-    }
 
     /// <summary>Takes a load on <see cref="To"/> to one on <see cref="From"/>.</summary>
     public void AddTransposed(Field load, Field sums)

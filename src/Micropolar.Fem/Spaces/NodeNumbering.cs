@@ -18,8 +18,11 @@ internal sealed class NodeNumbering
         (this.ranks, indexOfKey, nodes) = (ranks, new(expected), new(expected));
         CellNodes = [.. mesh.Blocks.Select((block, b) => Discover(mesh, block, elements[b]))];
 
-        int[] order = [.. Enumerable.Range(0, nodes.Count).Where(IsOwned), .. Enumerable.Range(0, nodes.Count).Where(node => !IsOwned(node))];
-        Owned = Enumerable.Range(0, nodes.Count).Count(IsOwned);
+        var all = Enumerable.Range(0, nodes.Count);
+        int[] owned = [.. all.Where(IsOwned)], rim = [.. all.Where(node => !IsOwned(node) && nodes[node].OnOwnedCell)];
+        int[] order = [.. owned, .. rim, .. all.Where(node => !nodes[node].OnOwnedCell)];
+        Owned = owned.Length;
+        Rim = rim.Length;
         int[][] counts = ranks.Share([Owned]);
         GlobalCount = counts.Sum(count => (long)count[0]);
 
@@ -28,8 +31,8 @@ internal sealed class NodeNumbering
         for (int i = 0; i < order.Length; i++)
             (local[order[i]], global[order[i]]) = (i, first + i);
         // The owner of a ghost cell knows all its nodes only after it has asked about its own.
-        Ask(order[Owned..].Where(node => nodes[node].OnOwnedCell), global);
-        Ask(order[Owned..].Where(node => !nodes[node].OnOwnedCell), global);
+        Ask(rim, global);
+        Ask(order[(Owned + Rim)..], global);
 
         GlobalNumbers = Array.ConvertAll(order, node => global[node]);
         Positions = Array.ConvertAll(order, node => nodes[node].Position);
@@ -47,6 +50,9 @@ internal sealed class NodeNumbering
     public Point[] Positions { get; }
 
     public int Owned { get; }
+
+    /// <summary>The ghosts that lie on this rank's own cells. They come first.</summary>
+    public int Rim { get; }
 
     public long GlobalCount { get; }
 

@@ -10,14 +10,23 @@ namespace Micropolar.Fem.Spaces;
 internal sealed class Space : IDisposable
 {
     private readonly IHalo? halo;
+    private readonly int rim;
+    private IHalo? rimHalo;
 
     /// <summary>Collective.</summary>
     public Space(Mesh mesh, int degree, ICommunicator ranks)
     {
-        (Mesh, Degree, Ranks) = (mesh, degree, ranks);
+        Mesh = mesh;
+        Degree = degree;
+        Ranks = ranks;
         Elements = [.. mesh.Blocks.Select(block => Lagrange.ForFields(block.Shape, degree))];
         var numbering = new NodeNumbering(mesh, Elements, ranks);
-        (CellNodes, Positions, GlobalNumbers, Owned, GlobalCount) = (numbering.CellNodes, numbering.Positions, numbering.GlobalNumbers, numbering.Owned, numbering.GlobalCount);
+        CellNodes = numbering.CellNodes;
+        Positions = numbering.Positions;
+        GlobalNumbers = numbering.GlobalNumbers;
+        GlobalCount = numbering.GlobalCount;
+        Owned = numbering.Owned;
+        rim = numbering.Rim;
         halo = ranks.Size > 1 ? ranks.CreateHalo(Owned, GlobalNumbers.AsSpan(Owned)) : null;
     }
 
@@ -42,6 +51,11 @@ internal sealed class Space : IDisposable
     public int Local => Positions.Length;
 
     public long GlobalCount { get; }
+
+    /// <summary>The ghosts on this rank's own cells, which is all that a loop over those cells needs. They come first.</summary>
+    public Range Rim => Owned..(Owned + rim);
+
+    private IHalo? RimHalo => Ranks.Size == 1 ? null : rimHalo ??= Ranks.CreateHalo(Owned, GlobalNumbers.AsSpan(Rim));
 
     /// <summary>Whether it has a block of the larger mesh that its own is the fluid of.</summary>
     public bool Covers(int block) => block < Elements.Length;
@@ -74,5 +88,15 @@ internal sealed class Space : IDisposable
     /// <summary>Collective.</summary>
     public void UpdateGhosts(Span<double> values, int width) => halo?.Update(values, width);
 
-    public void Dispose() => halo?.Dispose();
+    /// <summary>Collective.</summary>
+    public void UpdateRim(Span<double> values, int width) => RimHalo?.Update(values, width);
+
+    /// <summary>Collective: adds the values on the rim to those of their owners.</summary>
+    public void SumRim(Span<double> values, int width) => RimHalo?.AddToOwners(values, width);
+
+    public void Dispose()
+    {
+        rimHalo?.Dispose();
+        halo?.Dispose();
+    }
 }

@@ -54,7 +54,7 @@ internal static class VtkFiles
     private static void Write(Stream file, string type, string attributes, Action content)
     {
         Line(file, $"""<?xml version="1.0" encoding="utf-8"?>""");
-        Line(file, $"""<VTKFile type="{type}" version="2.2" byte_order="{(BitConverter.IsLittleEndian ? "Little" : "Big")}Endian" header_type="UInt64" compressor="vtkZLibDataCompressor">""");
+        Line(file, $"""<VTKFile type="{type}" version="1.0" byte_order="{(BitConverter.IsLittleEndian ? "Little" : "Big")}Endian" header_type="UInt64" compressor="vtkZLibDataCompressor">""");
         Line(file, $"<{type}{attributes}>");
         content();
         Line(file, $"</{type}>");

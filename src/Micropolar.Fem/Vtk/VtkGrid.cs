@@ -9,19 +9,6 @@ namespace Micropolar.Fem.Vtk;
 /// <summary>A rank's own cells as VTK Lagrange cells, of an order that holds both the fields and the geometry exactly.</summary>
 internal sealed class VtkGrid
 {
-    /// <summary>VTK's cell types and node orders, for file version 2.2.</summary>
-    private static readonly Dictionary<Shape, (byte Type, string Quadratic, string Cubic)> Cells = new()
-    {
-        [Shape.Triangle] = (69, "00 20 02 10 11 01", "00 30 03 10 20 21 12 02 01 11"),
-        [Shape.Quadrilateral] = (70, "00 20 22 02 10 21 12 01 11", "00 30 33 03 10 20 31 32 13 23 01 02 11 21 12 22"),
-        [Shape.Tetrahedron] = (71, "000 200 020 002 100 110 010 001 101 011", "000 300 030 003 100 200 210 120 020 010 001 002 201 102 021 012 101 111 011 110"),
-        [Shape.Hexahedron] = (72, "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 011 211 101 121 110 112 111",
-            "000 300 330 030 003 303 333 033 100 200 310 320 130 230 010 020 103 203 313 323 133 233 013 023 001 002 301 302 331 332 031 032 "
-            + "011 021 012 022 311 321 312 322 101 201 102 202 131 231 132 232 110 210 120 220 113 213 123 223 111 211 121 221 112 212 122 222"),
-        [Shape.Prism] = (73, "000 200 020 002 202 022 100 110 010 102 112 012 001 201 021 101 111 011",
-            "000 300 030 003 303 033 100 200 210 120 020 010 103 203 213 123 023 013 001 002 301 302 031 032 110 113 101 201 102 202 211 121 212 122 021 011 022 012 111 112"),
-    };
-
     private readonly Mesh mesh;
     private readonly int order, rank;
 
@@ -30,7 +17,10 @@ internal sealed class VtkGrid
 
     public VtkGrid(Mesh mesh, int fieldDegree, int rank)
     {
-        (this.mesh, this.rank, order) = (mesh, rank, Math.Max(fieldDegree, mesh.Blocks.Max(block => block.GeometryDegree)));
+        this.mesh = mesh;
+        this.rank = rank;
+        order = Math.Max(fieldDegree, mesh.Blocks.Max(block => block.GeometryDegree));
+
         // Periodic images are different points in a picture.
         Vertex[] unfolded = [.. mesh.Vertices.Select(vertex => new Vertex(vertex.Id + Vertex.Numbered((uint)vertex.Shift.GetHashCode()).Id * vertex.Id, default))];
         Dictionary<UInt128, int> indices = new(mesh.Vertices.Length * (int)Math.Pow(order, mesh.Dimension));
@@ -58,8 +48,11 @@ internal sealed class VtkGrid
     /// <summary>The cells of the mesh or of its fluid, with the points of the picture in place of quadrature points.</summary>
     public Region CellRegion(Mesh part) => Region.Cells(part, rank, shape => Rule.At(shape, Places(shape)));
 
-    public Region FacetRegion(IEnumerable<BoundaryFacet> facets) =>
-        Region.Facets(mesh, rank, facets, (shape, facet) => Rule.At(shape, NodesOn(shape, facet).Select(a => Places(shape)[a]), facet));
+    public Region FacetRegion(IEnumerable<BoundaryFacet> facets) => Region.Facets(mesh, rank, facets, (shape, facet) =>
+    {
+        var places = Places(shape);
+        return Rule.At(shape, NodesOn(shape, facet).Select(a => places[a]), facet);
+    });
 
     /// <summary>At each point, the mean over the cells around it: [point, component], padded with zeros to <paramref name="width"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -91,7 +84,8 @@ internal sealed class VtkGrid
         return sums;
     }
 
-    private Point[] Lattice(Shape shape) => Shape.ParseLattice(order == 2 ? Cells[shape].Quadratic : Cells[shape].Cubic);
+    /// <summary>In its own order, which lets products be sampled one axis at a time.</summary>
+    private Point[] Lattice(Shape shape) => shape.Lattice(order);
 
     private Point[] Places(Shape shape) => [.. Lattice(shape).Select(node => 1.0 / order * node)];
 
@@ -102,6 +96,8 @@ internal sealed class VtkGrid
     private void Number(CellBlock block, int[] points, bool owned, Vertex[] vertices, Dictionary<UInt128, int> indices)
     {
         int[][] weights = [.. Lattice(block.Shape).Select(node => block.Shape.VertexWeights(node, order))];
+        var indexOf = Lattice(block.Shape).Index().ToDictionary(node => node.Item, node => node.Index);
+        int[] inVtkOrder = Array.ConvertAll(VtkCells.Lattice(block.Shape, order), node => indexOf[node]);
         double[][] bases = [.. Places(block.Shape).Select(block.Map.Values)];
         foreach (int cell in Enumerable.Range(0, block.Count).Where(cell => block.Owners[cell] == rank == owned))
         {
@@ -118,10 +114,11 @@ internal sealed class VtkGrid
 
             if (!owned)
                 continue;
-            Connectivity.AddRange(nodes);
+            foreach (int a in inVtkOrder)
+                Connectivity.Add(nodes[a]);
             Offsets.Add(Connectivity.Count);
             Regions.Add(block.Region);
-            Types.Add(Cells[block.Shape].Type);
+            Types.Add(VtkCells.TypeOf(block.Shape));
         }
     }
 }

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
@@ -8,15 +10,19 @@ namespace Micropolar.Algebra;
 /// </summary>
 internal sealed class Constraints
 {
-    private readonly int[] sliding;
+    private readonly Space space;
+
+    /// <summary>A node comes once for each direction in which it is held.</summary>
+    private readonly (int Node, Point Normal)[] sliding;
 
     /// <summary>
     /// Collective. Both lists hold owned nodes; each sliding one has orthonormal directions in which it is held.
     /// </summary>
     public Constraints(Space space, int[] fixedNodes, IReadOnlyDictionary<int, Point[]>? normals = null)
     {
+        this.space = space;
         Fixed = fixedNodes;
-        sliding = [.. normals?.Keys ?? []];
+        sliding = [.. (normals?.OrderBy(pair => pair.Key).ToList() ?? []).SelectMany(pair => pair.Value.Select(normal => (pair.Key, normal)))];
         AnyFixed = space.Ranks.Any(fixedNodes.Length > 0);
         if (!space.Ranks.Any(sliding.Length > 0))
             return;
@@ -51,16 +57,48 @@ internal sealed class Constraints
     /// <summary>Collective: holds one node of each piece, for a problem that leaves a constant open.</summary>
     public static Constraints Pin(Operators operators) => new(operators.Space, operators.Means.FirstNodes());
 
+    /// <summary>Collective: the same on a space of lower degree, whose nodes take after one on the same vertex, edge or face.</summary>
+    public Constraints On(Space coarse)
+    {
+        var isFixed = Fixed.ToHashSet();
+        var normals = sliding.ToLookup(held => held.Node, held => held.Normal);
+        int[] models = new int[coarse.Local];
+        foreach (var (block, element) in coarse.Elements.Index())
+        {
+            var supports = Array.ConvertAll(space.Elements[block].VertexWeights, weights => CornerSet.Of(weights));
+            int[] alike = Array.ConvertAll(element.VertexWeights, weights => Array.IndexOf(supports, CornerSet.Of(weights)));
+            for (int i = 0; i < coarse.CellNodes[block].Length; i++)
+                models[coarse.CellNodes[block][i]] = space.NodesOf(block, i / alike.Length)[alike[i % alike.Length]];
+        }
+
+        var owned = Enumerable.Range(0, coarse.Owned);
+        return new(
+            coarse,
+            [.. owned.Where(node => isFixed.Contains(models[node]))],
+            owned.Where(node => normals.Contains(models[node])).ToDictionary(node => node, node => normals[models[node]].ToArray()));
+    }
+
     /// <summary>Removes the held directions at the sliding nodes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Slide(Span<double> values)
     {
-        Span<double> before = stackalloc double[3];
-        foreach (int node in sliding)
+        int d = space.Mesh.Dimension;
+        foreach (ref var held in sliding.AsSpan())
         {
-            int d = Projectors!.Space.Mesh.Dimension;
-            values.Slice(node * d, d).CopyTo(before);
-            for (int c = 0; c < d; c++)
-                values[node * d + c] = Arrays.Dot(Projectors[node].Slice(c * d, d), before);
+            var vector = values.Slice(held.Node * d, d);
+            double across = held.Normal.X * vector[0] + held.Normal.Y * vector[1] + (d > 2 ? held.Normal.Z * vector[2] : 0);
+            vector[0] -= across * held.Normal.X;
+            vector[1] -= across * held.Normal.Y;
+            if (d > 2)
+                vector[2] -= across * held.Normal.Z;
         }
+    }
+
+    /// <summary>Removes all that is held.</summary>
+    public void Remove(Field field)
+    {
+        foreach (int node in Fixed)
+            field[node].Clear();
+        Slide(field.Owned);
     }
 }

@@ -6,6 +6,9 @@ namespace Micropolar.Algebra;
 /// <summary>B = −(div u, q), and what the boundary means for the pressure.</summary>
 internal sealed class Divergence
 {
+    private readonly Operators velocity;
+    private readonly CellProducts products = new();
+
     /// <summary>Collective. The nodes on open boundaries are this rank's own.</summary>
     public Divergence(Operators velocity, Operators pressure, int[] openNodes, Region[] boundary)
     {
@@ -14,16 +17,16 @@ internal sealed class Divergence
         Boundary = boundary;
         IsClosed = Array.ConvertAll(pressure.Means.Holds(openNodes), isOpen => !isOpen);
         PinnedNodes = [.. pressure.Means.FirstNodes().Where(node => IsClosed[pressure.Means.PieceOf[node]])];
-        // With the ghost rows too, Bᵀp is complete at owned velocity nodes.
-        Pattern = new(pressure.Space, velocity.Space, pressure.Space.Local);
-        Values = new Forms(Pattern).NegativeDivergence(velocity.Cells, Pattern.NewValues(velocity.Space.Mesh.Dimension));
+        this.velocity = velocity;
     }
 
     public Operators Pressure { get; }
 
-    public Pattern Pattern { get; }
+    /// <summary>With the ghost rows too, so that Bᵀp is complete at owned velocity nodes.</summary>
+    public Pattern Pattern => field ??= new(Pressure.Space, velocity.Space, Pressure.Space.Local);
 
-    public double[] Values { get; }
+    public double[] Values => field ??=
+        new Forms(Pattern).NegativeDivergence(velocity.ProductCells ?? velocity.Cells, Pattern.NewValues(velocity.Space.Mesh.Dimension));
 
     public int[] OpenNodes { get; }
 
@@ -37,9 +40,31 @@ internal sealed class Divergence
     /// <summary>This rank's share of one pressure node in each closed piece.</summary>
     public int[] PinnedNodes { get; }
 
-    /// <summary>momentum += Bᵀ p and continuity = B u</summary>
-    public void AddProducts(Field u, Field p, Field momentum, Field continuity) =>
-        Sparse.AddSaddleProducts(Pattern, Values, u, p, momentum, continuity);
+    /// <summary>Collective: momentum += Bᵀ p and continuity = B u</summary>
+    public void AddProducts(Field u, Field p, Field momentum, Field continuity)
+    {
+        if (!velocity.IsMatrixFree)
+        {
+            Sparse.AddSaddleProducts(Pattern, Values, u, p, momentum, continuity);
+            return;
+        }
+
+        momentum.ClearRim();
+        continuity.Clear();
+        foreach (var batch in velocity.ProductCells.OwnBatches)
+            products.Add(batch, Wide.Zero, Wide.Zero, u, momentum, p, continuity);
+        momentum.SumRim();
+        continuity.SumRim();
+    }
+
+    /// <summary>Collective, and without matrices only: momentum += Bᵀ p</summary>
+    public void AddGradient(Field p, Field momentum)
+    {
+        momentum.ClearRim();
+        foreach (var batch in velocity.ProductCells!.OwnBatches)
+            products.AddGradient(batch, p, momentum);
+        momentum.SumRim();
+    }
 
     /// <summary>Collective. In each closed piece, spreads the net flux in a continuity residual evenly.</summary>
     public void SpreadNetFlux(Field continuity)

@@ -76,6 +76,11 @@ internal sealed class Factors
         return new(lanes);
     }
 
+    /// <summary>Other factors, as a function of these.</summary>
+    public CellCoefficients ByBatch(Func<Factor, Factor> function) => new(
+        Array.ConvertAll(operators.Cells.Batches, batch => In(batch, factor => function(factor).Mass)),
+        Array.ConvertAll(operators.Cells.Batches, batch => In(batch, factor => function(factor).Stiffness)));
+
     /// <summary>Collective: over all cells.</summary>
     public double Largest(Func<Factor, double> function)
     {

@@ -38,6 +38,8 @@ internal sealed class Ranks : ICommunicator
     {
         public void Update(Span<double> values, int width) => halo.Update(values, width);
 
+        public void AddToOwners(Span<double> values, int width) => halo.AddToOwners(values, width);
+
         public void Dispose() => halo.Dispose();
     }
 }

@@ -30,13 +30,48 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
 
     /// <summary>
     /// On a curved slip wall the velocity leaks a little between nodes, so a constant pressure has some effect.
+    /// So it has where the few points of a product without a matrix miss some of a cell's curvature.
     /// </summary>
-    private bool Leaks => momentum.Constraints.Projectors is not null;
+    private bool Leaks { get; } = momentum.Constraints.Projectors is not null || momentum.Operators.IsMatrixFree;
 
     /// <summary>The pressure's diagonal is that of B diag(A)⁻¹ Bᵀ.</summary>
     public void Rescale()
     {
         Momentum.Rescale();
+        if (momentum.Operators.IsMatrixFree)
+            EstimatePressureDiagonal();
+        else
+            SumPressureDiagonal();
+        PressureScaling.Update();
+    }
+
+    /// <summary>force = A u + Bᵀp and continuity = B u</summary>
+    public void Multiply(Field u, Field p, Field forces, Field outflows)
+    {
+        if (momentum is CellMatrix cells)
+        {
+            cells.Multiply(u, forces, p, outflows);
+            return;
+        }
+
+        momentum.Multiply(u, forces);
+        divergence.AddProducts(u, p, forces, outflows);
+    }
+
+    /// <summary>Inertia and viscosity resist in series, as in <c>SchurInverse</c>.</summary>
+    private void EstimatePressureDiagonal()
+    {
+        var (pressure, factors) = (divergence.Pressure, momentum.Factors);
+        double floor = 1 / (pressure.Diameter * pressure.Diameter);
+        double Resistance(Factor factor) => factor.Mass + floor * factor.Stiffness;
+        var inertial = pressure.DiagonalOf(batch => (Wide.Zero, Wide.One / factors.In(batch, Resistance)));
+        var viscous = pressure.DiagonalOf(batch => (Wide.One / factors.In(batch, factor => factor.Stiffness), Wide.Zero));
+        for (int node = 0; node < PressureSize; node++)
+            PressureScaling.Diagonal[node] = 1 / (1 / inertial.Values[node] + 1 / viscous.Values[node]);
+    }
+
+    private void SumPressureDiagonal()
+    {
         var pattern = divergence.Pattern;
         int d = Momentum.Width;
         // A pressure node may touch no free velocity, so fixed ones count too.
@@ -49,8 +84,6 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
                 sum += divergence.Values[i] * divergence.Values[i] / diagonal.Values[pattern.Columns[i / d]];
             PressureScaling.Diagonal[row] = sum;
         }
-
-        PressureScaling.Update();
     }
 
     /// <summary>From the loads of the two equations to a scaled residual.</summary>
@@ -73,11 +106,10 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Expand(x);
+        Expand(x, Momentum.ReadsRimOnly);
         if (Leaks)
             divergence.RemoveMean(dp);
-        momentum.Multiply(du, force);
-        divergence.AddProducts(du, dp, force, continuity);
+        Multiply(du, dp, force, continuity);
         if (Leaks)
             divergence.SpreadNetFlux(continuity);
         Restrict(force, continuity, y);
@@ -86,9 +118,12 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
     /// <summary>y = Bᵀx</summary>
     public void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
     {
-        PressureScaling.Expand(x, dp);
+        PressureScaling.Expand(x, dp, rimOnly: momentum.Operators.IsMatrixFree);
         force.Clear();
-        divergence.AddProducts(du, dp, force, continuity);
+        if (momentum.Operators.IsMatrixFree)
+            divergence.AddGradient(dp, force);
+        else
+            divergence.AddProducts(du, dp, force, continuity);
         Momentum.Scaling.Restrict(force, y);
     }
 
@@ -100,9 +135,9 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
         PressureScaling.Restrict(continuity, y);
     }
 
-    private void Expand(ReadOnlySpan<double> scaled)
+    private void Expand(ReadOnlySpan<double> scaled, bool rimOnly = false)
     {
-        Momentum.Scaling.Expand(scaled[..VelocitySize], du);
-        PressureScaling.Expand(scaled[VelocitySize..], dp);
+        Momentum.Scaling.Expand(scaled[..VelocitySize], du, rimOnly);
+        PressureScaling.Expand(scaled[VelocitySize..], dp, rimOnly);
     }
 }

@@ -29,6 +29,9 @@ internal sealed class ScaledOperator(IOperator source)
     /// <summary>Whether some coupling can give its entries.</summary>
     public bool HasBlocks => source.Couplings.Any(coupling => coupling.CanAssemble);
 
+    /// <summary>Whether a product needs no other ghosts.</summary>
+    public bool ReadsRimOnly => source is CellMatrix { Couplings: [] };
+
     public Field NewField() => new(Space, Width);
 
     public void Rescale()
@@ -48,7 +51,7 @@ internal sealed class ScaledOperator(IOperator source)
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Scaling.Expand(x, change ??= NewField());
+        Scaling.Expand(x, change ??= NewField(), ReadsRimOnly);
         source.Multiply(change, product ??= NewField());
         Scaling.Restrict(product, y);
     }

@@ -37,10 +37,13 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
     }
 
     /// <summary>Collective: from scaled unknowns to a change of the field.</summary>
-    public void Expand(ReadOnlySpan<double> scaled, Field field)
+    public void Expand(ReadOnlySpan<double> scaled, Field field, bool rimOnly = false)
     {
         Scale(scaled, field.Owned);
-        field.UpdateGhosts();
+        if (rimOnly)
+            field.UpdateRim();
+        else
+            field.UpdateGhosts();
     }
 
     /// <summary>From a load vector to a scaled residual.</summary>

@@ -1,4 +1,5 @@
 using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
@@ -8,9 +9,9 @@ namespace Micropolar.Algebra;
 /// </summary>
 /// <remarks>Matrices that are set anew before each solve can share their <paramref name="values"/>.</remarks>
 internal sealed class TransportMatrix(Operators operators, int width, Constraints constraints, SharedValues? values = null)
-    : IOperator
+    : ISystemMatrix
 {
-    private readonly SharedValues storage = values?.On(operators.Pattern) ?? new(operators.Pattern);
+    private readonly SharedValues storage = values?.On(operators) ?? new(operators);
 
     public Operators Operators => operators;
 
@@ -19,7 +20,7 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
     public Constraints Constraints => constraints;
 
     /// <summary>
-    /// Throws before <see cref="Set"/>, and once another matrix has been set in the same shared values.
+    /// Throws before it is set, and once another matrix has been set in the same shared values.
     /// </summary>
     public double[] Values => storage.HeldBy(this);
 
@@ -27,17 +28,10 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
 
     public Factors Factors { get; private set; } = new(operators, default(Factor));
 
-    /// <summary>The mean over the volume.</summary>
-    public double MassFactor => Factors.Mean.Mass;
-
-    /// <summary>The mean over the volume.</summary>
-    public double StiffnessFactor => Factors.Mean.Stiffness;
-
-    IReadOnlyList<ICoupling> IOperator.Couplings => Couplings;
+    public void Set(double massFactor, double stiffnessFactor) => Set(massFactor, stiffnessFactor, null);
 
     /// <summary>Adds up to two convection matrices, each with its factor.</summary>
-    public void Set(
-        double massFactor, double stiffnessFactor, (double, double[])? convection = null, (double, double[])? more = null)
+    public void Set(double massFactor, double stiffnessFactor, (double, double[])? convection, (double, double[])? more = null)
     {
         Factors = new(operators, new Factor(massFactor, stiffnessFactor));
         (double, double[]) nothing = (0, operators.Mass);
@@ -49,10 +43,8 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
             more ?? nothing);
     }
 
-    /// <summary>
-    /// Collective: describes the forms with variable coefficients that were added to <see cref="Values"/>, until the
-    /// next <see cref="Set"/>. The coefficients are the totals, with the constants of <see cref="Set"/> in them.
-    /// </summary>
+    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux) => operators.Forms.Add(batch, value, flux, Values);
+
     public void Vary(CellCoefficients coefficients) => Factors = new(operators, coefficients);
 
     public void Multiply(Field x, Field y)

@@ -7,7 +7,10 @@ namespace Micropolar.Cases;
 
 internal enum Splitting { None, Projection }
 
-internal enum Scheme { Bdf1, Bdf2, Steady }
+internal enum Scheme { Bdf1, Bdf2, Bdf3, Steady }
+
+/// <summary>How the first step of a scheme of higher order is taken: as one of bdf1, or in parts that grow.</summary>
+internal enum FirstStep { Bdf1, Graded }
 
 internal enum StartMethod { Projection, L2, Interpolation }
 
@@ -82,7 +85,12 @@ internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitt
 {
     public double Step => End / Steps;
 
-    public int Order => Scheme switch { Scheme.Bdf2 => 2, _ => 1 };
+    public int Order => Scheme switch { Scheme.Bdf2 => 2, Scheme.Bdf3 => 3, _ => 1 };
+
+    public FirstStep Start { get; init; }
+
+    /// <summary>Whether each step is one projection. That is of second order at best, so bdf3 repeats it within the coupled solve.</summary>
+    public bool ProjectsOnce => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3;
 
     /// <summary>Of adaptive steps.</summary>
     public double MaxStep { get; init; } = double.PositiveInfinity;
@@ -163,6 +171,9 @@ internal sealed record Case
 
     public int Dimension => Mesh.Dimension;
 
+    /// <summary>From degree 3 on, a product cell by cell beats a stored matrix, where sums can be taken one axis at a time.</summary>
+    public bool IsMatrixFree => Degree >= 3 && Mesh.Cells.All(block => block.Shape.SimplexAxes == 1);
+
     /// <summary>1 in the fluid, and 0 in solids.</summary>
     public Formula IsFluid =>
         1 - Formula.Sum(Regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
@@ -188,7 +199,29 @@ internal sealed record Case
         || Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Pressure.IsZero: false })
         || Initial.GetValueOrDefault(Flow.Pressure) is { IsZero: false };
 
+    /// <summary>
+    /// Whether the flow must see the new spin. bdf3's extrapolation can magnify a wave seven times, and the spin gives back up to
+    /// 4 ν_r² / (√(rate c1) + √(ν0 (rate j + 4 ν_r)))² of it.
+    /// </summary>
+    public bool NeedsNewSpin
+    {
+        get
+        {
+            const double Magnification = 7, Margin = 1.5, RateOfZigzag = 20.0 / 3;
+            double rate = RateOfZigzag / (Time.Tolerance is null ? Time.Step : Math.Min(Time.MaxStep, Time.End));
+            var damping = Calculus.Sqrt(rate * Material.C1) + Calculus.Sqrt(Material.Nu0 * (rate * Material.J + 4 * Material.NuR));
+            var gain = (4 * Material.NuR * Material.NuR / (damping * damping)).Untagged();
+            return Time.Scheme == Scheme.Bdf3 && !Material.NuR.IsZero && !(gain.IsConstant && Margin * Magnification * gain.Value < 1);
+        }
+    }
+
+    /// <summary>The fields that nothing can move from zero, as the spin without ν_r or a torque.</summary>
+    public IEnumerable<Quantity> Idle => Equations.Skip(1)
+        .Where(equation => InitialFrom is null && !equation.Field.HasArbitraryZero && equation.KeepsZero)
+        .Select(equation => equation.Field)
+        .Where(quantity => Initial.GetValueOrDefault(quantity) is null or { IsZero: true });
+
     /// <summary>Whether a step must repeat its equations until they agree, because one reads the new values of a later one.</summary>
-    public bool IsImplicitlyCoupled => Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
+    public bool IsImplicitlyCoupled => NeedsNewSpin || Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
         variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived || Evolving.Skip(pair.Index + 1).Contains(part.Quantity))));
 }

@@ -9,6 +9,7 @@ internal sealed class CarriedEquation(Discretization fem, Transport transport, S
 {
     private readonly TransportSolver solver = new(transport.Equation.Name, transport.Matrix, context);
     private readonly Newton newton = new(transport);
+    private readonly bool isIdle = fem.Idle.Contains(transport.Quantity);
 
     public Transport Transport => transport;
 
@@ -20,6 +21,8 @@ internal sealed class CarriedEquation(Discretization fem, Transport transport, S
 
     public SolveReport Solve(in Step step)
     {
+        if (isIdle)
+            return default;
         var (current, field) = (step, step.Next[transport.Quantity]);
         var allowed = Allowed(step);
         Linearized system = new(

@@ -1,5 +1,7 @@
 using Micropolar.Algebra;
+using Micropolar.Cases;
 using Micropolar.Equations;
+using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 
@@ -8,15 +10,19 @@ namespace Micropolar.Discrete;
 /// <summary>The convection of one equation: b(a, φ, v) = (inertia (a·∇φ + ½ div a φ), v). Collective.</summary>
 internal sealed class Carrying
 {
+    /// <summary>With convection extrapolated, bdf3 is stable up to 0.63 radians in a step.</summary>
+    private const double ExplicitAngle = 0.6;
+
     private readonly Discretization fem;
     private readonly Equation equation;
     private readonly Operators operators;
     private readonly Convection shared;
 
-    /// <summary>An inertia that varies needs a matrix of its own.</summary>
-    private readonly (CellFormulas Factors, double[] Values)? weighted;
-    private readonly Field? halfDivergence;
-    private readonly Means? means;
+    /// <summary>The factors of an inertia that varies.</summary>
+    private readonly CellFormulas? weighted;
+
+    /// <summary>(½ inertia div U, v), which is what the convection makes of a constant.</summary>
+    private readonly (Load Source, Field Load, Means Means)? halfDivergence;
 
     public Carrying(Discretization fem, Equation equation)
     {
@@ -26,40 +32,61 @@ internal sealed class Carrying
         operators = domain.Operators;
         shared = fem.ConvectionOn(domain);
         var u = fem.Flow.Velocity.Values;
-        if (!equation.Inertia.IsConstant)
-            weighted = (new(equation.Inertia * (Formula[])[0.5 * Calculus.Div(u), .. u]), operators.Pattern.NewValues());
+        Formula[] factors = equation.Inertia * (Formula[])[0.5 * Calculus.Div(u), .. u];
+        weighted = equation.Inertia.IsConstant ? null : new(factors);
         if (!equation.KeepsConstants)
             return;
-        halfDivergence = new(operators.Space, 1);
-        means = domain == fem.Fluid ? operators.Means : MeansOverFluid();
+        var means = domain == fem.Fluid ? operators.Means : MeansOverFluid();
+        halfDivergence = (new(Term.Source(factors[..1]), fem.Fluid.Cells.Batches), new(operators.Space, 1), means);
     }
 
-    /// <summary>Starts a matrix anew with the convection, and with constants times mass and stiffness.</summary>
-    public void Set(TransportMatrix matrix, double mass, double stiffness, in Step step)
+    private bool IsFlow => equation.Field == fem.Flow.Velocity;
+
+    /// <summary>Starts a matrix anew with constants times mass and stiffness, and the convection if that is stored.</summary>
+    public void Set(ISystemMatrix matrix, double mass, double stiffness, in Step step)
     {
         matrix.Couplings.Clear();
-        if (equation.Field == fem.Flow.Velocity)
-        {
-            (double, double[])? earlier = step.Earlier is { } level ? (-step.Ratio, shared.Of(level.Velocity)) : null;
-            matrix.Set(mass, stiffness, (1 + step.Ratio, shared.Of(step.Last.Velocity)), earlier);
-            return;
-        }
-
-        double factor = weighted is null ? equation.Inertia.Value : 1;
-        double[] convection = weighted is var (factors, values) ? Assemble(factors, values, step) : shared.Of(step.Next.Velocity);
-        matrix.Set(mass, stiffness, (factor, convection));
-        if (halfDivergence is null)
-            return;
-        operators.RowSums(convection, halfDivergence).Combine(factor, halfDivergence, 0, halfDivergence);
-        matrix.Couplings.Add(new MeanCorrection(means!, halfDivergence));
+        if (matrix is not TransportMatrix stored || weighted is not null)
+            matrix.Set(mass, stiffness);
+        else if (IsFlow && step.Earlier is { } earlier && shared.Of(earlier.Velocity) is var older)
+            stored.Set(mass, stiffness, (1 + step.Ratio, shared.Of(step.Last.Velocity)), (-step.Ratio, older));
+        else
+            stored.Set(mass, stiffness, (equation.Inertia.Value, shared.Of(WindOf(step))));
     }
 
-    private double[] Assemble(CellFormulas factors, double[] values, in Step step)
+    /// <summary>Adds the rest, of which the explicit part goes to the load.</summary>
+    public void Complete(ISystemMatrix matrix, Field load, in Step step)
     {
-        Array.Clear(values);
-        foreach (var batch in fem.Fluid.Cells.Batches)
-            operators.Forms.Add(batch, factors.At(batch, step.State).All, [], values);
-        return values;
+        if (weighted is not null)
+        {
+            foreach (var batch in fem.Fluid.Cells.Batches)
+                matrix.Add(batch, weighted.At(batch, step.State).All, []);
+        }
+        else if (matrix is CellMatrix cells)
+        {
+            Convecting term = new(WindOf(step), equation.Inertia.Value) { ExplicitBelow = ExplicitBelow(step), Known = step.Star[equation.Field] };
+            cells.AddConvection(term, fem.Fluid.Cells, load);
+        }
+
+        if (halfDivergence is not var (source, sums, means))
+            return;
+        sums.Clear();
+        if (matrix is TransportMatrix && weighted is null)
+            operators.RowSums(shared.Of(WindOf(step)), sums).Combine(equation.Inertia.Value, sums, 0, sums);
+        else
+            source.AddTo(sums, step.State);
+        matrix.Couplings.Add(new MeanCorrection(means, sums));
+    }
+
+    private Field WindOf(in Step step) => (IsFlow ? step.Star : step.Next).Velocity;
+
+    /// <summary>Of the crossings of a cell. A scalar keeps its total only with implicit convection.</summary>
+    private double ExplicitBelow(in Step step)
+    {
+        // A fit to the spectral radius of convection on a row of cells.
+        int degree = fem.Case.Degree;
+        double fastestWave = degree * (0.27 * degree + 1.6);
+        return fem.Case.Time.Scheme == Scheme.Bdf3 && !equation.KeepsConstants ? ExplicitAngle / (fastestWave * step.Length) : 0;
     }
 
     private Means MeansOverFluid()

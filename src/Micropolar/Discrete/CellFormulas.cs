@@ -40,7 +40,10 @@ internal sealed class CellFormulas
     public void Integrate(Batch[] batches, in State state, Span<double> sums)
     {
         foreach (var batch in batches)
-            batch.Integrate(At(batch, state), sums);
+        {
+            if (batch.IsOwn)
+                batch.Integrate(At(batch, state), sums);
+        }
     }
 
     private Span<Wide> Prepared(Batch batch, in State state)

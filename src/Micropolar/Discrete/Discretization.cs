@@ -21,6 +21,7 @@ internal sealed class Discretization : Owner
         Ranks = ranks;
         Mesh = setup.Mesh.Build(ranks);
         Stored = [.. setup.Stored];
+        Idle = [.. setup.Idle];
         Fluid = Own(new Domain(Mesh.Fluid(), setup, ranks, hasPressure: true));
         Everywhere = Mesh.Blocks[^1].IsSolid ? Own(new Domain(Mesh, setup, ranks, hasPressure: false)) : Fluid;
         var openings = Fluid.FacetsOf(setup.Momentum.PatchesWhere(condition => condition is Condition.Open));
@@ -52,17 +53,20 @@ internal sealed class Discretization : Owner
     /// <summary>Collective when first used.</summary>
     public Head Head => field ??= new(Fluid.Operators);
 
-    public Interpolation ToLowerDegree => field ??= new(Fluid.Operators.Space, Pressure.Space);
+    public Transfer ToLowerDegree => field ??= new(Fluid.Operators.Space, Pressure.Space, Fluid.Cells);
 
     /// <summary>The fields of a <see cref="Level"/>.</summary>
     public Quantity[] Stored { get; }
+
+    /// <summary>Those of them that stay zero. All levels share one copy, and no step works on them.</summary>
+    public Quantity[] Idle { get; }
 
     /// <summary>Where the variables of cells get their values. One that is not here is zero.</summary>
     public Dictionary<Variable, Func<Batch, Wide>> CellValues { get; } = [];
 
     public long Unknowns => Case.Solved.Sum(quantity => OperatorsOf(quantity).Space.GlobalCount * quantity.Width);
 
-    private Interpolation ToFullDegree => field ??= new(Pressure.Space, Fluid.Operators.Space);
+    private Transfer ToFullDegree => field ??= new(Pressure.Space, Fluid.Operators.Space, Fluid.Cells);
 
     public Domain DomainOf(Quantity quantity) => quantity.ReachesSolids ? Everywhere : Fluid;
 

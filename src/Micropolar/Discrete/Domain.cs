@@ -14,7 +14,7 @@ internal sealed class Domain : Owner
     {
         Mesh = mesh;
         Cells = Region.Cells(mesh, ranks.Rank, shape => Quadrature.OnCell(shape, Quadrature.DegreeFor(shape, setup.Degree)));
-        BilinearCells = Region.Cells(mesh, ranks.Rank, shape => Quadrature.OnCell(shape, 2 * setup.Degree));
+        BilinearCells = Operators.CellsForProducts(mesh, ranks.Rank, setup.Degree);
         Dictionary<(Shape, int), Rule> rules = [];
         Rule RuleOn(Shape shape, int facet) =>
             rules.GetValueOrDefault((shape, facet))
@@ -22,9 +22,10 @@ internal sealed class Domain : Owner
         var facets = mesh.Facets.ToLookup(facet => facet.Patch);
         Patches = [.. Enumerable.Range(0, mesh.PatchCount).Select(patch => Region.Facets(mesh, ranks.Rank, facets[patch], RuleOn))];
 
-        Lower = hasPressure ? Own(new Operators(new(mesh, setup.Degree - 1, ranks), Cells)) : null;
+        var lowerCells = setup.IsMatrixFree && hasPressure ? Operators.CellsForProducts(mesh, ranks.Rank, setup.Degree - 1) : null;
+        Lower = hasPressure ? Own(new Operators(new(mesh, setup.Degree - 1, ranks), Cells, productCells: lowerCells)) : null;
         var linear = Lower is { Space.Degree: 1 } ? Lower.Space : null;
-        Operators = Own(new Operators(new(mesh, setup.Degree, ranks), Cells, linear, Lower?.Means.Pieces));
+        Operators = Own(new Operators(new(mesh, setup.Degree, ranks), Cells, linear, Lower?.Means.Pieces, setup.IsMatrixFree ? BilinearCells : null));
     }
 
     public Mesh Mesh { get; }
@@ -43,7 +44,7 @@ internal sealed class Domain : Owner
     public Operators? Lower { get; }
 
     /// <summary>Room for the matrix of whichever equation is being solved.</summary>
-    public SharedValues SystemValues => field ??= new(Operators.Pattern);
+    public SharedValues SystemValues => field ??= new(Operators);
 
     public IEnumerable<BoundaryFacet> FacetsOf(int[] patches) => Mesh.Facets.Where(facet => patches.Contains(facet.Patch));
 

@@ -69,8 +69,9 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         var gradient = Integrate(Term.Source(Grad(fem.Flow.Head)), fem.Flow.Velocity, level);
         fem.Head.SetSlopes(head, fem.Head.PossibleSlopes(Means.OfLoad(gradient)));
         Means.Subtract(head, [.. offsets.Select(offset => -offset)]);
-        for (int node = 0; node < level.Pressure.Space.Local; node++)
-            level.Pressure.Values[node] -= fem.ToLowerDegree.At(node, head);
+        var lowered = level.Pressure.Blank();
+        fem.ToLowerDegree.Apply(head, lowered);
+        level.Pressure.Combine(1, level.Pressure, -1, lowered);
         Wide size = new(fem.Fluid.Operators.Size(head));
         fem.CellValues[fem.Flow.HeadSize] = _ => size;
     }
@@ -91,7 +92,7 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
             return;
 
         var (a, b, c) = isElliptic ? EllipticFactors(equation) : (1, 0, 0);
-        var matrix = new TransportMatrix(equation.Operators, field.Width, equation.Boundary.Constraints, equation.Domain.SystemValues);
+        var matrix = equation.Operators.NewMatrix(field.Width, equation.Boundary.Constraints, equation.Domain.SystemValues);
         matrix.Set(a, b);
         var identity = Identity(fem.Dimension);
         if (c != 0)

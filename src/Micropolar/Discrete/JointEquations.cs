@@ -68,7 +68,7 @@ internal sealed class JointEquations
             member.Matrix.Multiply(field, work[m]);
             work[m].Combine(1, work[m], -1, member.Load);
             if (Thickening > 1)
-                Sparse.AddProduct(operators.Pattern, operators.Stiffness, AddedDiffusion(member), field, work[m]);
+                operators.AddProduct(new(0, AddedDiffusion(member)), field, work[m]);
         }
 
         fem.Divergence.AddProducts(level.Velocity, level.Pressure, work[0], work[^1]);

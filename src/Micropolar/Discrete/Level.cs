@@ -6,7 +6,7 @@ namespace Micropolar.Discrete;
 /// <summary>All fields at one time, with current ghosts.</summary>
 internal sealed class Level(Discretization fem)
 {
-    private readonly Dictionary<Quantity, Field> fields = fem.Stored.ToDictionary(quantity => quantity, fem.NewField);
+    private readonly Dictionary<Quantity, Field> fields = fem.Stored.Except(fem.Idle).ToDictionary(quantity => quantity, fem.NewField);
 
     public Discretization Fem => fem;
 
@@ -26,7 +26,8 @@ internal sealed class Level(Discretization fem)
     public Field this[Quantity quantity] => Find(quantity)!;
 
     /// <summary>Null for a field that this case leaves at zero.</summary>
-    public Field? Find(Quantity quantity) => quantity.Kind == Kind.Auxiliary ? fem.Auxiliary(quantity) : fields.GetValueOrDefault(quantity);
+    public Field? Find(Quantity quantity) =>
+        fields.GetValueOrDefault(quantity) ?? (quantity.Kind == Kind.Auxiliary || fem.Idle.Contains(quantity) ? fem.Auxiliary(quantity) : null);
 
     /// <summary>this = a·x + b·y</summary>
     public void Combine(double a, Level x, double b, Level y)

@@ -17,6 +17,7 @@ internal sealed class ProjectionFlow : Owner, IBalance
     private readonly Newton newton;
     private readonly List<NodalData> openPressures = [];
     private readonly Field scratch, force, divergence;
+    private Field? headChange, lowered;
     private CoupledFlow? starter;
 
     public ProjectionFlow(Discretization fem, Transport momentum, SolverContext context)
@@ -28,8 +29,8 @@ internal sealed class ProjectionFlow : Owner, IBalance
         var space = fem.Pressure.Space;
         Constraints held = new(space, [.. fem.Divergence.OpenNodes, .. fem.Divergence.PinnedNodes]);
         velocity = Own(new TransportSolver(momentum.Equation.Name, momentum.Matrix, context));
-        poisson = Own(new TransportSolver("pressure", new(fem.Pressure, 1, held), context));
-        mass = Own(new TransportSolver("divergence", new(fem.Pressure, 1, new(space, [])), context));
+        poisson = Own(new TransportSolver("pressure", fem.Pressure.NewMatrix(1, held), context));
+        mass = Own(new TransportSolver("divergence", fem.Pressure.NewMatrix(1, new(space, [])), context));
         poisson.Matrix.Set(0, 1);
         mass.Matrix.Set(1, 0);
         scratch = new(space, 1);
@@ -134,14 +135,16 @@ internal sealed class ProjectionFlow : Owner, IBalance
             pressure.Set(step.Last.Time, scratch);
         }
 
-        foreach (int node in fem.Divergence.OpenNodes)
+        if (step.Next.Head is { } head && openPressures.Count > 0)
         {
-            double change = phi.Values[node] - scratch.Values[node];
-            if (step.Next.Head is { } head)
-                change -= fem.ToLowerDegree.At(node, head) - fem.ToLowerDegree.At(node, step.Last.Head!);
-            phi.Values[node] = change / step.Rate;
+            headChange ??= head.Blank();
+            headChange.Combine(1, head, -1, step.Last.Head!);
+            fem.ToLowerDegree.Apply(headChange, lowered ??= scratch.Blank());
+            scratch.Combine(1, scratch, 1, lowered);
         }
 
+        foreach (int node in fem.Divergence.OpenNodes)
+            phi.Values[node] = (phi.Values[node] - scratch.Values[node]) / step.Rate;
         phi.UpdateGhosts();
     }
 }

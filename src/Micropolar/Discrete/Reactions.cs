@@ -128,7 +128,7 @@ internal sealed class Reactions : IStage
         foreach (var (m, member) in members.Index())
         {
             assemblies[m]();
-            member.Transport.Matrix.Values.CopyTo(jacobian[m, m], 0);
+            member.Transport.Matrix.Assemble().CopyTo(jacobian[m, m], 0);
             residuals[m] = member.Inspect(step);
         }
 

@@ -62,7 +62,7 @@ internal sealed class Stages : Owner
         Equation Adapted(Equation stated) => setup.Parts.OfType<IMeshPart>().Aggregate(stated, (equation, part) => part.Adapt(fem, equation));
         Equation[] equations = [.. setup.Equations.Select(Adapted)];
         var momentum = new Transport(fem, equations[0]);
-        Flow = Own<IBalance>(setup.Time.Splitting == Splitting.Projection ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
+        Flow = Own<IBalance>(setup.Time.ProjectsOnce ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
         CarriedEquation[] carried = [.. equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
         var reacting = Reactions.Among(fem, carried);
         IStage[] together = reacting.Length > 0 ? [Own(new Reactions(fem, reacting, context))] : [];

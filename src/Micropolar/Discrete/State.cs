@@ -17,6 +17,7 @@ internal readonly record struct State(double Time, Level? Latest = null, Level? 
     /// <summary>Null where it is zero.</summary>
     public Field? FieldOf(Quantity quantity, When when) => when switch
     {
+        _ when Latest?.Fem.Idle.Contains(quantity) is true => null,
         When.Star => Star!.Find(quantity),
         When.Past => Past!.Find(quantity),
         When.Direction => Direction,

@@ -1,3 +1,5 @@
+using Micropolar.Fem.Spaces;
+
 namespace Micropolar.Discrete;
 
 /// <summary>One provisional step, in which D φ = Rate·φ − Past and φ* = Star.</summary>
@@ -5,7 +7,7 @@ namespace Micropolar.Discrete;
 /// <param name="Rate">The weight of the new level in the time derivative.</param>
 /// <param name="Next">Holds a guess, which each equation in turn replaces with its solution.</param>
 /// <param name="Last">The level that the step starts from.</param>
-/// <param name="Earlier">The one before, if the scheme uses it.</param>
+/// <param name="Earlier">The one before, if Star is made of these two.</param>
 /// <param name="Ratio">Star = (1 + Ratio) Last − Ratio Earlier.</param>
 /// <param name="Past">What the old levels add to the time derivative.</param>
 /// <param name="Star">The old levels, extrapolated to the new time.</param>
@@ -17,6 +19,12 @@ internal readonly record struct Step(double Length, double Rate, Level Next, Lev
     public State State => new(Time, Next, Star, Past, Rate);
 
     public bool IsFirst { get; init; }
+
+    /// <summary>
+    /// The velocity that one more level than the scheme's would have foretold, and the time that those levels span. What the solution
+    /// misses it by, over that time, is the scheme's own error in the equation.
+    /// </summary>
+    public (Field Velocity, double Span)? Forecast { get; init; }
 
     /// <summary>Inside an outer iteration a linear solve need only cut its residual by this factor.</summary>
     public double Reduction { get; init; }

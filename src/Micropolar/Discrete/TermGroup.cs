@@ -47,7 +47,7 @@ internal sealed class TermGroup
         form = varying.Aggregate(ScalarForm.Zero, (sum, term) => sum + term.Shared);
         readsRate = Formula.VariablesOf(form.All).Contains(Symbols.Rate);
         bool isFormFixed = !form.All.Any(part => Changes(part.Substitute(variable => variable == Symbols.Rate ? 1 : (Formula?)null)));
-        keptMatrix = isFormFixed && patches is null && form.All.Length > 0 ? operators.Pattern.NewValues() : null;
+        keptMatrix = isFormFixed && patches is null && form.All.Length > 0 && !operators.IsMatrixFree ? operators.Pattern.NewValues() : null;
 
         // A form that is kept needs no pass in most steps, so the loads must not wait for one.
         var rights = terms.FindAll(term => !term.Explicit.IsZero);
@@ -73,6 +73,8 @@ internal sealed class TermGroup
             gradDiv = new(domain.BilinearCells, GradDivFactor = factor, coupling!.About(new(0)));
     }
 
+    private delegate void FormSink(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux);
+
     public double ConstantMass { get; }
 
     public double ConstantStiffness { get; }
@@ -87,21 +89,22 @@ internal sealed class TermGroup
     public bool IsChecked { get; }
 
     /// <summary>Adds all but the constants. Returns a coefficient's fault, if this rank finds one.</summary>
-    public string? AddTo(TransportMatrix matrix, Field load, in State state)
+    public string? AddTo(ISystemMatrix matrix, Field load, in State state)
     {
         foreach (var part in loads)
             part.AddTo(load, state);
         if (coupling is not null)
             matrix.Couplings.Add(gradDiv ?? coupling.About(state));
         if (keptMatrix is null)
-            return Pass(matrix.Values, load, state);
+            return Pass(matrix.Add, load, state);
 
         bool isStale = double.IsNaN(keptRate) || (readsRate && keptRate != state.Rate);
         if (isStale)
             Array.Clear(keptMatrix);
-        string? fault = isStale || IsChecked ? Pass(isStale ? keptMatrix : null, load, state) : null;
+        string? fault = isStale || IsChecked ? Pass(isStale ? AddToKept : null, load, state) : null;
         keptRate = state.Rate;
-        Arrays.Combine(matrix.Values, 1, matrix.Values, 1, keptMatrix);
+        double[] values = matrix.Assemble();
+        Arrays.Combine(values, 1, values, 1, keptMatrix);
         return fault;
     }
 
@@ -119,8 +122,10 @@ internal sealed class TermGroup
         term.Term is { Patches: null, Role: not Role.BodyForce } && term.Implicit.IsZero && ReadsState(term.Explicit.All)
         && term.Explicit.All.All(part => part.AsLinear() is { } linear && !linear.DependsOn(Dependence.Space | Dependence.Time));
 
+    private void AddToKept(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux) => operators.Forms.Add(batch, value, flux, keptMatrix!);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private string? Pass(double[]? values, Field load, in State state)
+    private string? Pass(FormSink? add, Field load, in State state)
     {
         if (pass is null)
             return null;
@@ -134,8 +139,7 @@ internal sealed class TermGroup
             var samples = pass.At(batch, state);
             Load.Integrate(integrator, batch, samples, right, load);
             fault ??= check.FaultIn(batch, samples.Slice(checks, forms - checks), state.Time);
-            if (values is not null)
-                operators.Forms.Add(batch, samples.Slice(forms, form.Value.Length).All, samples.Slice(fluxes, form.Flux.Length).All, values);
+            add?.Invoke(batch, samples.Slice(forms, form.Value.Length).All, samples.Slice(fluxes, form.Flux.Length).All);
             if (Coefficients is null)
                 continue;
             Coefficients.Mass[batch.Index] = Mean(samples, factors);

@@ -32,7 +32,7 @@ internal sealed class Transport
         Equation = equation;
         Domain = fem.DomainOf(Quantity);
         Boundary = new(fem, equation);
-        Matrix = new(Operators, Quantity.Width, Boundary.Constraints, Domain.SystemValues);
+        Matrix = Operators.NewMatrix(Quantity.Width, Boundary.Constraints, Domain.SystemValues);
         Load = fem.NewField(Quantity);
         Supply = fem.NewField(Quantity);
 
@@ -77,7 +77,7 @@ internal sealed class Transport
 
     public MeanAnchor? Anchor { get; }
 
-    public TransportMatrix Matrix { get; }
+    public ISystemMatrix Matrix { get; }
 
     public Field Load { get; }
 
@@ -160,6 +160,7 @@ internal sealed class Transport
         hydrostatics?.MoveIntoHead(Load, step);
         Add(supplies, state);
         Supply.CopyFrom(Load);
+        carrying.Complete(Matrix, Load, step);
         Add(others, state);
         AddMassProduct(constantInertia, step.Past[Quantity]);
         AddMassProduct(anchoring, iterate);
@@ -174,7 +175,7 @@ internal sealed class Transport
     private void AddMassProduct(double factor, Field? field)
     {
         if (factor != 0)
-            Sparse.AddProduct(Operators.Pattern, Operators.Mass, factor, field!, Load);
+            Operators.AddProduct(new(factor, 0), field!, Load);
     }
 
     /// <summary>Tells the matrix how mass and stiffness vary, and takes their typical values.</summary>

@@ -87,5 +87,9 @@ internal static class Calculus
     public static Formula Lagged(Formula formula, Func<FieldVariable, bool> lags) =>
         formula.Untagged().Substitute(variable => variable is FieldVariable { When: When.Latest } part && lags(part) ? part.At(When.Star) : null);
 
+    /// <summary>With zero in place of some fields.</summary>
+    public static Formula Without(Formula formula, IReadOnlyCollection<Quantity> fields) =>
+        formula.Substitute(variable => variable is FieldVariable part && fields.Contains(part.Quantity) ? 0 : (Formula?)null);
+
     private static Formula Along(Formula f, int axis) => f.Differentiate(Formula.Coordinates[axis]);
 }

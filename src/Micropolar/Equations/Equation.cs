@@ -69,6 +69,11 @@ internal sealed class Equation(string name, Quantity field)
     /// <summary>Every formula that it evaluates.</summary>
     public IEnumerable<Formula> Formulas => terms.SelectMany(term => term.All).Concat(RestOfFlux).Append(Inertia);
 
+    /// <summary>Whether a field of zero meets the equation and its conditions, whatever the other fields are.</summary>
+    public bool KeepsZero =>
+        Conditions.All(entry => entry.Condition.IsAtRest)
+        && terms.SelectMany(term => term.All).All(part => Without(part.Untagged(), [Field]).IsZero);
+
     private Formula[] Normal => Symbols.Normal(Field.Dimension);
 
     public void Add(params Term[] more) => terms.AddRange(more.Select(term => term.Map(part => part)).Where(term => !term.IsZero));

@@ -29,7 +29,7 @@ internal sealed class BoundaryIntegrals
         var couples = new PatchLoads(stages.Balances.First(balance => balance.Transport.Quantity == fem.Flow.Spin));
         var scalars = stages.Balances.Where(balance => balance.Transport.Equation.ReportsFlux)
             .Select(balance => (balance.Transport.Equation.Name, Loads: new PatchLoads(balance))).ToList();
-        loads = [forces, couples, .. scalars.Select(scalar => scalar.Loads)];
+        loads = [forces, .. fem.Idle.Contains(fem.Flow.Spin) ? [] : new[] { couples }, .. scalars.Select(scalar => scalar.Loads)];
         parts =
         [
             new("flux", 1, patch => new(fluxes[patch], 0, 0)),

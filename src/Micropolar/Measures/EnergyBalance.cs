@@ -34,7 +34,8 @@ internal sealed class EnergyBalance
         var dissipation = Formula.Sum(losses.Select(term => term.Linear.Term.Power(term.Quantity)));
         Formula[] energies = [.. equations.Select(balance => 0.5 * balance.Transport.Equation.Inertia * Square(balance.Transport.Quantity.Values))];
         var u = fem.Flow.Velocity.Values;
-        interior = new([.. energies, Unlagged(dissipation), Div(u) * Div(u), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
+        energies = Array.ConvertAll(energies, energy => Without(energy, fem.Idle));
+        interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Div(u) * Div(u), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
         bool isQuadratic = losses.SelectMany(term => term.Linear.Term.All).All(part => part.AsLinear() is not null);
         cells = (isQuadratic ? fem.Fluid.BilinearCells : fem.Fluid.Cells).Batches;
 
@@ -81,7 +82,7 @@ internal sealed class EnergyBalance
     private double Supplied(in Step step)
     {
         Span<double> power = [0];
-        foreach (var equation in equations)
+        foreach (var equation in equations.Where(equation => !fem.Idle.Contains(equation.Transport.Quantity)))
         {
             var field = step.Next[equation.Transport.Quantity].Owned;
             power[0] += Arrays.Dot(equation.Transport.Supply.Owned, field) + Arrays.Dot(equation.Reaction.Owned, field);

@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
+using Micropolar.Fem.Elements;
 using Micropolar.Formulas;
 using Micropolar.Models.Flow;
 using Micropolar.Models.Heat;
@@ -70,8 +71,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         var time = TimeReader.Read(top["time"], warnings);
 
         using var space = top["space"].Table();
-        var elements = new Elements(space["degree"].Whole(2, 3, 2), space["stabilize"].Flag(), mesh?.Layers ?? Layers.None);
-        using var draft = new CaseDraft(top, names, regionTables, mesh?.Outline, material.Density, time.Splitting);
+        var elements = new Elements(ReadDegree(space["degree"], mesh), space["stabilize"].Flag(), mesh?.Layers ?? Layers.None);
+        using var draft = new CaseDraft(top, names, regionTables, mesh?.Outline, material.Density, time.ProjectsOnce);
         var flow = new FlowModel(draft, elements, () => material.Read(mesh?.Dimension ?? 0));
         IModel[] models = [flow, .. catalogue.SelectMany(find => find(draft))];
         definitions.ForEach(name => names.LookUp(name));
@@ -111,6 +112,14 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             Solver = SolverReader.Read(top["solver"]),
             Warnings = [.. warnings, .. draft.Warnings],
         };
+    }
+
+    private static int ReadDegree(Entry entry, MeshSource? mesh)
+    {
+        int degree = entry.Whole(2, Lagrange.MostOnProducts, 2);
+        if (degree > Lagrange.MostOnSimplices && mesh?.Cells.Select(block => block.Shape).FirstOrDefault(shape => shape.SimplexAxes > 1) is { } other)
+            entry.Report($"a {other} has degrees up to {Lagrange.MostOnSimplices}; lower it, or use quadrilaterals or hexahedra alone");
+        return degree;
     }
 
     private static void RequireExactFields(CaseDraft draft)

@@ -1,7 +1,6 @@
 using System.Numerics;
 using Micropolar.Algebra;
 using Micropolar.Fem.Assembly;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Preconditioners;
@@ -17,7 +16,7 @@ internal sealed class PressureForms
     private readonly Factors factors;
     private readonly double speed;
     private readonly Sampler sampler = new();
-    private readonly Scratch trial = new(), matrices = new();
+    private readonly Scratch scratch = new();
 
     /// <summary>Collective. The speed is the wind's typical one.</summary>
     public PressureForms(Divergence divergence, Factors factors, double speed)
@@ -38,56 +37,23 @@ internal sealed class PressureForms
     /// <summary>The factor of mass, or the largest resistance.</summary>
     public double Rate { get; }
 
-    /// <summary>(weight p, q)</summary>
-    public double[] Mass()
+    /// <summary>The factors of M.</summary>
+    public CellCoefficients Mass(double scale) => factors.ByBatch(factor => new(scale * (AreWeighted ? MassWeight(factor) : 1), 0));
+
+    /// <summary>The factors of L + shift M.</summary>
+    public CellCoefficients Laplacian(double shift) => factors.ByBatch(factor => new(shift, AreWeighted ? LaplacianWeight(factor) : 1));
+
+    /// <summary>Sets a matrix to N: (div (weight p wind), q), with no pressure carried in through the boundary.</summary>
+    public void SetConvection(ISystemMatrix matrix, Field wind, Region cells)
     {
-        if (!AreWeighted)
-            return pressure.Mass;
-        double[] values = pressure.Pattern.NewValues();
-        foreach (var batch in pressure.Cells.Batches)
+        matrix.Set(0, 0);
+        foreach (var batch in cells.Batches)
         {
-            var weights = trial.Values(1, batch.Points);
-            weights.All.Fill(factors.In(batch, MassWeight));
-            batch.Weigh(weights);
-            pressure.Forms.AddMass(batch, weights.All, values);
+            if (AreWeighted)
+                AddConservative(matrix, batch, wind);
+            else
+                AddSkew(matrix, batch, wind);
         }
-
-        return values;
-    }
-
-    /// <summary>(weight ∇p, ∇q)</summary>
-    public double[] Laplacian()
-    {
-        if (!AreWeighted)
-            return pressure.Stiffness;
-        double[] values = pressure.Pattern.NewValues();
-        foreach (var batch in pressure.Cells.Batches)
-        {
-            var basis = BasisOn(batch);
-            var weight = factors.In(batch, LaplacianWeight);
-            var fluxes = trial.Gradients(basis.Functions, batch.Dimension, batch.Points);
-            int next = 0;
-            foreach (double[] slopes in basis.GradPhi)
-            {
-                foreach (double slope in slopes)
-                    fluxes.All[next++] = slope * weight;
-            }
-
-            batch.PushForward(fluxes);
-            AddFluxes(batch, fluxes, values);
-        }
-
-        return values;
-    }
-
-    /// <summary>(div (weight p wind), q), with no pressure carried in through the boundary.</summary>
-    public double[] Convection(Field wind)
-    {
-        double[] values = pressure.Pattern.NewValues();
-        if (AreWeighted)
-            AddConservativeConvection(wind, values);
-        else
-            pressure.Forms.Convection(pressure.Cells, wind, values);
 
         // Integration by parts leaves a term where the wind goes out. Without it, what comes in must be taken back.
         double direction = AreWeighted ? 1 : -1;
@@ -95,52 +61,39 @@ internal sealed class PressureForms
         {
             var weight = AreWeighted ? factors.In(batch, ConvectionWeight) : Wide.One;
             var a = sampler.Values(batch, wind);
-            var flow = trial.Values(1, batch.Points);
+            var flow = scratch.Zeros(batch.Dimension + 1, batch.Points);
             for (int q = 0; q < batch.Points; q++)
-                flow[0, q] = weight * Vector.Max(direction * a.Dot(batch.Normals, q), Wide.Zero) * batch.Weights[q];
-            pressure.Forms.AddMass(batch, flow.All, values);
+                flow[0, q] = weight * Vector.Max(direction * a.Dot(batch.Normals, q), Wide.Zero);
+            matrix.Add(batch, flow.All, []);
         }
+    }
 
-        return values;
+    private void AddSkew(ISystemMatrix matrix, Batch batch, Field wind)
+    {
+        var (a, gradA) = sampler.Both(batch, wind);
+        var form = scratch.Values(batch.Dimension + 1, batch.Points);
+        a.All.CopyTo(form.Slice(1, batch.Dimension).All);
+        for (int q = 0; q < batch.Points; q++)
+            form[0, q] = 0.5 * gradA.Divergence(q);
+        matrix.Add(batch, form.All, []);
     }
 
     /// <summary>
     /// −(weight p wind, ∇q). In this form it adds no net source to a pocket of free fluid,
     /// which L⁻¹ would magnify by the drag around it.
     /// </summary>
-    private void AddConservativeConvection(Field wind, double[] values)
+    private void AddConservative(ISystemMatrix matrix, Batch batch, Field wind)
     {
-        foreach (var batch in pressure.Cells.Batches)
+        var (a, weight) = (sampler.Values(batch, wind), factors.In(batch, ConvectionWeight));
+        var flux = scratch.Zeros(batch.Dimension * (batch.Dimension + 1), batch.Points);
+        for (int axis = 0; axis < batch.Dimension; axis++)
         {
-            var basis = BasisOn(batch);
-            var weight = factors.In(batch, ConvectionWeight);
-            var a = sampler.Values(batch, wind);
-            var fluxes = trial.Gradients(basis.Functions, batch.Dimension, batch.Points);
-            for (int b = 0; b < basis.Functions; b++)
-            {
-                for (int axis = 0; axis < batch.Dimension; axis++)
-                {
-                    for (int q = 0; q < batch.Points; q++)
-                        fluxes[b, axis, q] = -weight * basis.Phi[b][q] * a[axis, q];
-                }
-            }
-
-            AddFluxes(batch, fluxes, values);
+            for (int q = 0; q < batch.Points; q++)
+                flux[axis * (batch.Dimension + 1), q] = -weight * a[axis, q];
         }
-    }
 
-    /// <summary>Adds (flux, ∇q) for the flux of each trial function.</summary>
-    private void AddFluxes(Batch batch, Samples fluxes, double[] values)
-    {
-        var test = BasisOn(batch).TestGradients;
-        var entries = matrices.Take(fluxes.Width * test.Rows);
-        batch.PullBack(fluxes);
-        batch.Weigh(fluxes);
-        test.Apply(fluxes.Width, fluxes.All, entries);
-        pressure.Pattern.Add(batch, entries, values);
+        matrix.Add(batch, [], flux.All);
     }
-
-    private Tabulation BasisOn(Batch batch) => batch.Rule.Field(pressure.Space.Degree);
 
     /// <summary>
     /// What a cell opposes to a flow across the whole domain. Unlike the factor of mass, it is never zero.

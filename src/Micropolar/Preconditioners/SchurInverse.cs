@@ -11,25 +11,21 @@ namespace Micropolar.Preconditioners;
 /// </summary>
 internal sealed class SchurInverse : Owner
 {
-    /// <summary>
-    /// The discrete Schur complement holds the pressure on an open boundary by a penalty of about this size.
-    /// </summary>
-    private const double OpenPenalty = 4;
-
     /// <summary>Makes the Laplacian regular: its least eigenvalue, times the square of the diameter.</summary>
     private const double Shift = 0.1;
 
     /// <summary>Below it the convection of pressure saves no iterations.</summary>
-    private const double SmallCourantNumber = 0.25;
+    private const double SmallCourantNumber = 0.25, SmallWithoutMatrices = 1;
 
     private readonly SaddleMatrix matrix;
     private readonly Operators pressure;
     private readonly Func<Field?> wind;
-    private readonly AssembledSolver mass, laplacian;
-    private readonly Field residual, viscous, inertial;
+    private readonly ILevel mass, laplacian;
+    private readonly Field residual, work, viscous, inertial;
     private readonly double[] inverseWeights;
     private PressureForms forms;
-    private double[]? convection;
+    private ISystemMatrix? convection;
+    private bool isConvected;
 
     public SchurInverse(string prefix, SaddleMatrix matrix, Func<Field?> wind, bool factorizesLaplacian)
     {
@@ -37,13 +33,15 @@ internal sealed class SchurInverse : Owner
         this.wind = wind;
         pressure = matrix.Divergence.Pressure;
         residual = new(pressure.Space, 1);
+        work = residual.Blank();
         viscous = residual.Blank();
         inertial = residual.Blank();
         inverseWeights = new double[pressure.Space.Owned];
         forms = Follow();
         var recipe = factorizesLaplacian ? Recipes.Factorization(ranks: 1, pivoted: false) : Recipes.Algebraic(Dimension);
-        mass = Own(new AssembledSolver(prefix + "mass_", MassRows(), Recipes.Incomplete()));
-        laplacian = Own(new AssembledSolver(prefix + "laplacian_", LaplacianRows(), recipe));
+        mass = Own(PressureLevel.Create(prefix + "mass_", pressure, [], Recipes.Incomplete()));
+        laplacian = Own(PressureLevel.Create(prefix + "laplacian_", pressure, matrix.Divergence.OpenNodes, recipe));
+        SetLevels();
     }
 
     private int Dimension => pressure.Space.Mesh.Dimension;
@@ -54,25 +52,25 @@ internal sealed class SchurInverse : Owner
     {
         bool wereWeighted = forms.AreWeighted;
         forms = Follow();
-        if (!wereWeighted && !forms.AreWeighted)
-            return;
-        mass.Update(MassRows());
-        laplacian.Update(LaplacianRows());
+        if (wereWeighted || forms.AreWeighted)
+            SetLevels();
     }
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Arrays.Multiply(residual.Owned, x, inverseWeights);
-        mass.Apply(residual.Owned, viscous.Owned);
-        residual.Combine(forms.Rate, residual, 0, residual);
-        if (convection is not null)
+        Arrays.Multiply(work.Owned, x, inverseWeights);
+        residual.Combine(forms.Rate, work, 0, work);
+        mass.Solve(work, viscous);
+        if (isConvected)
         {
             viscous.UpdateGhosts();
-            Sparse.AddProduct(pressure.Pattern, convection, 1 / CellVolume, viscous, residual);
+            convection!.Multiply(viscous, work);
+            residual.Combine(1, residual, 1 / CellVolume, work);
         }
 
         matrix.Divergence.SpreadNetFlux(residual);
-        laplacian.Apply(residual.Owned, inertial.Owned);
+        laplacian.Solve(residual, inertial);
+
         // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
         double viscosity = (Dimension - 1) * forms.Viscosity;
         Arrays.Combine(y, -viscosity / CellVolume, viscous.Values, -1, inertial.Values);
@@ -90,22 +88,16 @@ internal sealed class SchurInverse : Owner
         double speed = velocity is null ? 0 : matrix.Momentum.Operators.Size(velocity);
         double cellSize = Math.Pow(CellVolume, 1.0 / Dimension);
         var present = new PressureForms(matrix.Divergence, factors, speed);
-        convection = speed > SmallCourantNumber * factors.LeastMass * cellSize ? present.Convection(velocity!) : null;
+        isConvected = speed > (pressure.IsMatrixFree ? SmallWithoutMatrices : SmallCourantNumber) * factors.LeastMass * cellSize;
+        if (isConvected)
+            present.SetConvection(convection ??= pressure.NewMatrix(1, new(pressure.Space, [])), velocity!, pressure.ProductCells ?? pressure.Cells);
         return present;
     }
 
-    /// <summary>
-    /// PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.
-    /// </summary>
-    private MatrixRows MassRows() =>
-        RowBuilder.Of(pressure.Pattern, Array.ConvertAll(forms.Mass(), value => value / CellVolume));
-
-    private MatrixRows LaplacianRows()
+    /// <summary>PETSc's test for a zero pivot is absolute, so the mass matrix must not carry the units of length.</summary>
+    private void SetLevels()
     {
-        double[] values = pressure.Pattern.NewValues();
-        Arrays.Combine(values, 1, forms.Laplacian(), Shift / (pressure.Diameter * pressure.Diameter), pressure.Mass);
-        foreach (int node in matrix.Divergence.OpenNodes)
-            values[pressure.Pattern.Diagonals[node]] *= OpenPenalty;
-        return RowBuilder.Of(pressure.Pattern, values);
+        mass.Set(forms.Mass(1 / CellVolume));
+        laplacian.Set(forms.Laplacian(Shift / (pressure.Diameter * pressure.Diameter)));
     }
 }

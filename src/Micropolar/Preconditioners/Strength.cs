@@ -1,10 +1,11 @@
 namespace Micropolar.Preconditioners;
 
 /// <summary>
-/// Preconditioners roughly from the cheapest to the surest. For the flow, the first five go inside PCFIELDSPLIT.
+/// Preconditioners roughly from the cheapest to the surest. For the flow, the first six go inside PCFIELDSPLIT.
 /// </summary>
 internal enum Strength
 {
+    Cellwise,
     Relaxation,
     Incomplete,
     RelaxedMultigrid,

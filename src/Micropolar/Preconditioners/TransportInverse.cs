@@ -26,6 +26,9 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     /// <summary>Follows the equation's prefix in the names of its options.</summary>
     public const string Part = "scalar_";
 
+    /// <summary>Up to here PETSc's own LU beats MUMPS in 3D too.</summary>
+    private const int FewUnknowns = 3_000;
+
     private readonly ScaledOperator matrix;
     private readonly AssembledSolver solver;
     private readonly bool isWhole, hasCoarseLevel;
@@ -34,7 +37,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     /// <summary>ILU takes so many iterations that products in single precision pay for their copy.</summary>
     private readonly RoundedOperator? rounded;
 
-    private TransportInverse(string prefix, ScaledOperator matrix, Strength strength, bool isWhole)
+    public TransportInverse(string prefix, ScaledOperator matrix, Strength strength, bool isWhole)
     {
         this.matrix = matrix;
         this.isWhole = isWhole;
@@ -56,6 +59,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     public static IApproximateInverse Create(string prefix, ScaledOperator matrix, Strength strength, bool isWhole = false) =>
         strength switch
         {
+            Strength.Cellwise => new CellInverse(prefix + Part, matrix),
             Strength.Relaxation => new GaussSeidel(new(matrix)),
             Strength.RelaxedMultigrid => new RelaxedMultigrid(prefix + Part, new(matrix)),
             _ => new TransportInverse(prefix + Part, matrix, strength, isWhole && strength.IsDirect()),
@@ -78,7 +82,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
             Strength.Multigrid when hasCoarseLevel =>
                 Recipes.Multigrid(dimension, needsFill: matrix.Operators.StretchedShapes.Any(shape => shape.IsSimplex)),
             Strength.Multigrid => Recipes.Algebraic(dimension),
-            _ => Recipes.Factorization(matrix.Space, unknowns, pivoted: strength == Strength.Pivoted || dimension == 3),
+            _ => Recipes.Factorization(matrix.Space, unknowns, pivoted: strength == Strength.Pivoted || (dimension == 3 && unknowns > FewUnknowns)),
         };
     }
 }

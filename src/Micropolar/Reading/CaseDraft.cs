@@ -25,7 +25,7 @@ internal sealed class CaseDraft : IDisposable
     private readonly bool isDimensionKnown;
 
     /// <summary>The mesh is null if a mistake hides it.</summary>
-    public CaseDraft(Section top, Names names, RegionReader regions, Mesh? mesh, double density, Splitting splitting)
+    public CaseDraft(Section top, Names names, RegionReader regions, Mesh? mesh, double density, bool projects)
     {
         Top = top;
         this.names = names;
@@ -41,7 +41,7 @@ internal sealed class CaseDraft : IDisposable
             Declare(new("pressure", 1, Dimension) { HasLowerDegree = true, Unit = density }, isNamed: false),
             Declare(new("spin", Dimension == 3 ? 3 : 1, Dimension) { RestsInSolids = true }),
             Declare(new("head", 1, Dimension) { Kind = Kind.Hidden }),
-            Declare(new("correction", 1, Dimension) { HasLowerDegree = true, Kind = splitting == Splitting.Projection ? Kind.Hidden : Kind.Auxiliary }),
+            Declare(new("correction", 1, Dimension) { HasLowerDegree = true, Kind = projects ? Kind.Hidden : Kind.Auxiliary }),
             Declare(new("expansion", 1, Dimension) { HasLowerDegree = true, Kind = Kind.Auxiliary }));
     }
 

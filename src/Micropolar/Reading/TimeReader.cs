@@ -10,7 +10,8 @@ internal static class TimeReader
         using var time = table.Table();
         var (scheme, splitting) = (time["scheme"].Choice<Scheme>(), time["splitting"].Choice<Splitting>(Splitting.None));
         double? tolerance = time["tolerance"].Share(), steadyTolerance = time["steady_tolerance"].Exists ? time["steady_tolerance"].Positive() : null;
-        double? unused = time["scheme"].Is("bdf1") || time["scheme"].Is("bdf2") ? null : 1;
+        double? unused = time["scheme"].Exists && scheme != Scheme.Steady && time["scheme"].Is(scheme.Key()) ? null : 1;
+        var start = time["start"].Choice<FirstStep>(scheme == Scheme.Bdf3 ? FirstStep.Graded : FirstStep.Bdf1);
         double step = time["step"].Positive(unused), end = time["end"].Positive(unused);
         double maxStep = time["max_step"].Positive(double.PositiveInfinity);
         if (scheme == Scheme.Steady)
@@ -27,6 +28,6 @@ internal static class TimeReader
             warnings.Add($"{time["step"].Origin}: time.end is no whole number of steps, so the step becomes {end / steps:G6}");
         if (time["max_step"].Exists && tolerance is null && maxStep < step)
             time["max_step"].Report("this limits adaptive steps, and time.step is longer; add time.tolerance, or shorten time.step");
-        return new(scheme, (int)steps, end, splitting, tolerance, steadyTolerance) { MaxStep = maxStep };
+        return new(scheme, (int)steps, end, splitting, tolerance, steadyTolerance) { MaxStep = maxStep, Start = start };
     }
 }

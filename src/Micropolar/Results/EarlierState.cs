@@ -37,7 +37,7 @@ internal static class EarlierState
             throw new CaseException($"{folder} is of a run in {setup.Dimension}D. Name one of the same domain");
         using var source = new Discretization(setup, fem.Ranks);
         var level = new Checkpoints(source, folder).Load(warnings.Add)!.Levels[0];
-        var pairs = from own in fem.Case.Evolving.Except(fem.Case.Initial.Keys)
+        var pairs = from own in fem.Case.Evolving.Except(fem.Case.Initial.Keys).Except(fem.Idle)
                     join other in setup.Evolving on own.Name equals other.Name
                     select (own, other);
         return pairs.GroupBy(pair => fem.DomainOf(pair.own)).SelectMany(alike => Carry(fem, level, [.. alike])).ToDictionary();

@@ -21,7 +21,8 @@ internal static class SliceFile
         Formula[] components = [.. maps.SelectMany(map => map.Components)];
         var formulas = new CellFormulas(components, keep: false);
         Raster[] rasters = fem.Dimension == 2 ? [new(fem.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, 30_000))];
-        double[][][] images = Array.ConvertAll(rasters, raster => raster.Sample(fem.Mesh, fem.Ranks, components.Length, batch => formulas.At(batch, State.Of(level))));
+        double[][][] images = Array.ConvertAll(rasters, raster =>
+            raster.Sample(fem.Mesh, fem.Ranks, fem.Case.Degree, components.Length, batch => formulas.At(batch, State.Of(level))));
         fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>
         {
             using var json = new Utf8JsonWriter(file, new() { Indented = true });

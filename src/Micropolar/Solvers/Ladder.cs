@@ -49,6 +49,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// <summary>Bytes for each unit of fill under nested dissection.</summary>
     private const double FillBytes2D = 260, FillBytes3D = 500;
 
+    /// <summary>Of a scalar matrix, with its parts, its copy in PETSc, and ILU.</summary>
+    private const double BytesPerEntry = 80;
+
     private const int RelaxationCost = 8, IterativeCost = 25, FactorizationCost = 60;
 
     /// <summary>The iterations in one round beyond which the next rung is likely to be faster.</summary>
@@ -138,9 +141,10 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// </summary>
     public bool EndsTrial(int iterations)
     {
-        if (rung > 0 || rungs is not [Strength.RelaxedMultigrid, Strength.Factorization, ..])
+        if (rung > 0 || rungs is not [Strength.RelaxedMultigrid or Strength.Cellwise, Strength.Factorization, ..])
             return false;
-        trialCost = Math.Max(0, trialCost + iterations - FactoredSolve);
+        int factoredSolve = Current == Strength.Cellwise ? FactoredSolve * leading.Space.Degree : FactoredSolve;
+        trialCost = Math.Max(0, trialCost + iterations - factoredSolve);
         return trialCost > Factorizing;
     }
 
@@ -155,12 +159,23 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         bool diffusive = diffusion > DiffusionLimit;
         bool mayFactorize = wish == Wish.None && context.Settings.Method == SolverMethod.Auto && Fits(unknowns);
         if (!mayFactorize || unknowns > FactorizationPays(Dimension, leading.Space.Ranks.Size, context.IsSteady, diffusive))
-            return Iterative(diffusive, mayFactorize);
+            return leading.Source is CellMatrix ? WithoutMatrixFirst(diffusive, mayFactorize) : Iterative(diffusive, mayFactorize);
+        if (leading.Source is CellMatrix)
+            return context.IsSteady ? Direct : [Strength.Cellwise, .. Direct];
 
         bool hasShortSteps = !context.IsSteady && diffusive && diffusion < ShortStep;
         bool isPlain = !HasCouplings && !context.Options.HasAnyUnder(prefix);
         bool isWorthATrial = hasShortSteps && isPlain && unknowns > CheapFactorization && SuitsRelaxedMultigrid();
         return isWorthATrial ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
+    }
+
+    /// <summary>The others need the entries, whose number grows with the degree.</summary>
+    private Strength[] WithoutMatrixFirst(bool diffusive, bool mayFactorize)
+    {
+        double entries = leading.Space.GlobalCount * Math.Pow(leading.Space.Degree + 2, Dimension);
+        if (entries * leading.BlockSize * BytesPerEntry > context.FreeBytes || entries * leading.BlockSize > int.MaxValue / 4.0 * leading.Space.Ranks.Size)
+            return [Strength.Cellwise];
+        return IsConvected ? Iterative(diffusive, mayFactorize) : [Strength.Cellwise, .. Iterative(diffusive, mayFactorize)];
     }
 
     private Strength[] Iterative(bool diffusive, bool mayFactorize)

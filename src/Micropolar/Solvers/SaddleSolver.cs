@@ -52,8 +52,7 @@ internal sealed class SaddleSolver : LinearSolver
 
     protected override double FillResidual(Span<double> scaled)
     {
-        matrix.Momentum.Source.Multiply(problem.U, Reaction);
-        matrix.Divergence.AddProducts(problem.U, problem.P, Reaction, continuity);
+        matrix.Multiply(problem.U, problem.P, Reaction, continuity);
         Reaction.Combine(1, Reaction, -1, problem.Load);
         if (problem.Outflow is { } outflow)
             continuity.Combine(1, continuity, -1, outflow);

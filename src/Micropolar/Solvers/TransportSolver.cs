@@ -2,9 +2,9 @@ using Micropolar.Algebra;
 
 namespace Micropolar.Solvers;
 
-/// <summary>A solver together with the stored matrix that it solves.</summary>
-internal sealed class TransportSolver(string name, TransportMatrix matrix, SolverContext context)
+/// <summary>A solver together with the matrix that it solves.</summary>
+internal sealed class TransportSolver(string name, ISystemMatrix matrix, SolverContext context)
     : OperatorSolver(name, matrix, context)
 {
-    public TransportMatrix Matrix { get; } = matrix;
+    public ISystemMatrix Matrix { get; } = matrix;
 }

@@ -1,4 +1,3 @@
-using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 
@@ -7,9 +6,6 @@ namespace Micropolar.Stepping;
 /// <summary>Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.</summary>
 internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Timeline timeline, double tolerance) : IStepControl
 {
-    /// <summary>Variable-step bdf2 is stable while steps grow by less than 1 + √2.</summary>
-    private const double MostGrowth = 2;
-
     /// <summary>A smaller change is not worth disturbing the preconditioners and the guesses.</summary>
     private const double LeastGrowth = 1.25, LeastShrinking = 0.92;
 
@@ -25,8 +21,11 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
 
     private readonly Quantity[] judged = [.. fem.Case.Evolving];
     private readonly VaryingData data = new(fem);
-    private readonly Level miss = new(fem);
-    private readonly int order = fem.Case.Time.Scheme == Scheme.Bdf2 ? 2 : 1;
+    private readonly Level forecast = new(fem);
+    private readonly int order = fem.Case.Time.Order;
+
+    /// <summary>Steps of bdf2 are stable while they grow by less than 1 + √2, and those of bdf3 by less than 1.6.</summary>
+    private double MostGrowth => order < 3 ? 2 : 1.5;
 
     /// <summary>The first steps have no estimate, so they are short.</summary>
     public double Proposal { get; set; } = fem.Case.Time.Step * Math.Sqrt(tolerance);
@@ -87,9 +86,6 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
     /// <summary>Milne's estimate: the solution and the polynomial through the old levels miss by known multiples of the same derivative.</summary>
     private double Error(in Step step)
     {
-        // Spin below this share of the velocity over the domain's size may be noise from the flow.
-        const double SpinNoise = 1e-2;
-        FindMiss(step);
         double share = 1 / (1 + step.Rate * (step.Time - timeline.Levels[order].Time));
         double worst = 0, speed = 0;
         foreach (var (f, quantity) in judged.Index())
@@ -97,9 +93,10 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
             double size = Math.Max(fem.SizeOf(quantity, step.Next[quantity]), Math.Abs(Shifts[f]));
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
-            double noise = quantity == fem.Flow.Velocity ? NoiseSpeed(step) : quantity == fem.Flow.Spin ? SpinNoise * speed / fem.Pressure.Diameter : 0;
+            double noise = NoiseFloor.Of(quantity, momentum, step, speed);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
-            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Size(miss[quantity]) / scale : 0;
+            var foretold = timeline.Foretell(quantity, step.Time, forecast[quantity]);
+            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Distance(1, step.Next[quantity], 1, foretold) / scale : 0;
             worst = Math.Max(worst, error);
             if (quantity == fem.Flow.Velocity)
                 speed = scale;
@@ -108,27 +105,5 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
         }
 
         return worst;
-    }
-
-    private void FindMiss(in Step step)
-    {
-        var levels = timeline.Levels;
-        miss.CopyFrom(step.Next);
-        for (int i = 0; i <= order; i++)
-        {
-            double weight = 1;
-            for (int j = 0; j <= order; j++)
-                weight *= i == j ? 1 : (step.Time - levels[j].Time) / (levels[i].Time - levels[j].Time);
-            miss.Combine(1, miss, -weight, levels[i]);
-        }
-    }
-
-    /// <summary>What a small share of the pressure's force would do in one nominal step, against the viscosity of eddies.</summary>
-    private double NoiseSpeed(in Step step)
-    {
-        const double Share = 1e-3, EddiesAcross = 10;
-        double length = fem.Pressure.Diameter;
-        double resistance = 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / length, 2);
-        return Share * fem.Pressure.Spread(step.Next.Pressure) / length / resistance;
     }
 }

@@ -13,20 +13,31 @@ namespace Micropolar.Stepping;
 /// <param name="FreeBytes">What is left for factorizations that are not counted in.</param>
 internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeBytes)
 {
-    private const double BytesPerProcess = 130e6;
+    private const double BytesPerProcess = 130e6, BytesPerUnknown = 450, SteadyBytesPerUnknown = 800;
+
+    /// <summary>Of nodes in one cell, where matrices are stored.</summary>
+    private const double BytesPerPair = 39, BytesPerPairAndEquation = 25;
 
     /// <summary>Collective. Refuses a case that cannot fit.</summary>
     public static ProblemSize Check(Case setup, ICommunicator ranks, int ranksOnThisMachine)
     {
         int d = setup.Dimension, equations = setup.Equations.Count + 2 * setup.Parts.OfType<IStagePart>().Count();
-        double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree)), pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
+        bool isSteady = setup.Time.Scheme == Scheme.Steady;
+        double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree));
+        double pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
         double unknowns = setup.Solved.Sum(quantity => quantity.Width * (quantity.HasLowerDegree ? pressures : nodes));
-        double pairs = Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2)), entries = 0.7 * pairs;
         double flow = d * nodes + pressures, block = setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip) ? d : 1;
-        double bytes = ranks.Size * BytesPerProcess + 4 * pairs + entries * (50 + 36 * (equations + block - 1)) + unknowns * (setup.Time.Scheme == Scheme.Steady ? 800 : 450);
-        double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranksOnThisMachine), factors = Ladder.FactorizationBytes(flow, d);
+
+        double pairs = setup.IsMatrixFree ? 0 : Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2));
+        double matrices = pairs * (BytesPerPair + BytesPerPairAndEquation * (equations + block - 1));
+        double vectors = unknowns * (isSteady ? SteadyBytesPerUnknown : BytesPerUnknown);
+        double bytes = ranks.Size * BytesPerProcess + matrices + vectors;
+
+        double available = ranks.Sum((double)GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ranksOnThisMachine);
+        double factors = Ladder.FactorizationBytes(flow, d);
         bool direct = setup.Solver.Method == SolverMethod.Direct;
-        double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && flow <= Ladder.FactorizationPays(d, ranks.Size, setup.Time.Scheme == Scheme.Steady) && bytes + factors < available) ? factors : 0);
+        bool pays = flow <= Ladder.FactorizationPays(d, ranks.Size, isSteady) && (isSteady || !setup.IsMatrixFree);
+        double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && pays && bytes + factors < available) ? factors : 0);
 
         string size = $"{setup.Mesh.Origin}: the problem has about {unknowns:G3} unknowns";
         if (flow > 0.9 * int.MaxValue)

@@ -13,6 +13,7 @@ internal sealed class Stepper : Owner
     private readonly TimeSettings time;
     private readonly Extrapolator[] extrapolators;
     private readonly List<IWatch> watches;
+    private readonly GradedStart? gradedStart;
     private bool hasGuesses, isRetry;
 
     public Stepper(Case setup, Ranks ranks)
@@ -24,14 +25,16 @@ internal sealed class Stepper : Owner
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Stages = Own(new Stages(Fem, Context));
-            (Timeline, Sweeper) = (new(Fem), new(Fem, Stages, Context.Clock));
-            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting]).Select(quantity => new Extrapolator(quantity, ranks))];
+            Timeline = new(Fem);
+            Sweeper = new(Fem, Stages, Context.Clock);
+            gradedStart = GradedStart.IfWanted(Timeline, Sweeper, time);
+            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]).Select(quantity => new Extrapolator(quantity, ranks))];
             var flow = Stages.Flow.Transport;
             watches =
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem, flow),
                 .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
-                .. OverturnWatch.For(Fem, Stages),
+                .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
@@ -87,6 +90,8 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
+        if (Timeline.Steps == 0 && gradedStart is not null)
+            return StartInParts(gradedStart);
         var step = Timeline.Begin(Control.NextTime());
         Guess(step.Next);
         isRetry = !TrySolve(step);
@@ -97,6 +102,32 @@ internal sealed class Stepper : Owner
         Learn(step.Next);
         Watch(step);
         return step;
+    }
+
+    private Step? StartInParts(GradedStart start)
+    {
+        var whole = Timeline.Begin(Control.NextTime());
+        double end = whole.Time;
+        try
+        {
+            start.Approach(end);
+            var last = Timeline.Begin(end);
+            last.Next.CopyFrom(last.Star);
+            Sweeper.Solve(last);
+            Timeline.Accept();
+            whole = start.Finish(last);
+        }
+        catch (SolveException fault)
+        {
+            start.Rewind();
+            if (!Stages.IsNonlinear)
+                throw;
+            Control.Shorten(whole, fault);
+            return null;
+        }
+
+        Watch(whole);
+        return whole;
     }
 
     private void Guess(Level next)

@@ -16,6 +16,7 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
     /// <summary>What a solve must gain while the others still move.</summary>
     private const double Reduction = 1e-3;
 
+    private readonly bool needsNewSpin = fem.Case.NeedsNewSpin;
     private Anderson? anderson;
 
     /// <summary>For each stage, in the latest step and its rejected tries.</summary>
@@ -64,6 +65,8 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
         for (int idle = 0; idle < Patience; idle++)
         {
             anderson.Remember(step.Next);
+            if (needsNewSpin)
+                step.Star[fem.Flow.Spin].CopyFrom(step.Next[fem.Flow.Spin]);
             if (Sweep(step with { Reduction = Reduction }) <= Agreement)
                 return;
             double change = anderson.Compare(step.Next);

@@ -1,5 +1,8 @@
 using Micropolar.Cases;
 using Micropolar.Discrete;
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Stepping;
 
@@ -10,11 +13,14 @@ internal sealed class Timeline
     private readonly Level past, star;
     private readonly int order;
     private Level? next;
+    private Field? forecast;
 
     public Timeline(Discretization fem)
     {
-        (this.fem, order) = (fem, fem.Case.Time.Scheme == Scheme.Bdf2 ? 2 : 1);
-        (past, star) = (new(fem), new(fem));
+        this.fem = fem;
+        order = fem.Case.Time.Order;
+        past = new(fem);
+        star = new(fem);
         Levels = [new(fem)];
     }
 
@@ -26,19 +32,37 @@ internal sealed class Timeline
     public int Steps { get; set; }
 
     /// <summary>
-    /// bdf1: D φ = (φ − φ_last)/τ and φ* = φ_last. bdf2, with ω the ratio of this step to the last:
-    /// D φ = ((1 + 2ω)/(1 + ω) φ − (1 + ω) φ_last + ω²/(1 + ω) φ_earlier)/τ and φ* = (1 + ω) φ_last − ω φ_earlier. Its first step is bdf1.
+    /// D φ is the slope, at the new time, of the polynomial through the new level and as many old ones as the order, and φ* the value of
+    /// that through the old ones. The first steps have fewer.
     /// </summary>
     public Step Begin(double time)
     {
         next ??= new(fem);
         next.Time = time;
         next.HasWholePressure = false;
-        var earlier = order == 2 && Levels.Count > 1 ? Levels[1] : null;
-        double tau = time - Current.Time, omega = earlier is null ? 0 : tau / (Current.Time - earlier.Time);
-        past.Combine((1 + omega) / tau, Current, -omega * omega / (1 + omega) / tau, earlier ?? Current);
-        star.Combine(1 + omega, Current, -omega, earlier ?? Current);
-        return new(tau, (1 + 2 * omega) / (1 + omega) / tau, next, Current, earlier, omega, past, star, fem.Case.Solver.Tolerance) { IsFirst = Steps == 0 };
+        double[] weights = Extrapolation(time, Math.Min(order, Levels.Count));
+        double[] rates = [.. weights.Select((_, i) => 1 / (time - Levels[i].Time))];
+        foreach (var quantity in fem.Stored.Except(fem.Idle))
+        {
+            Combine(star[quantity], quantity, weights);
+            Combine(past[quantity], quantity, [.. weights.Zip(rates, (weight, rate) => weight * rate)]);
+        }
+
+        var earlier = fem.Case.Time.Scheme == Scheme.Bdf2 && weights.Length == 2 ? Levels[1] : null;
+        return new(time - Current.Time, rates.Sum(), next, Current, earlier, weights[0] - 1, past, star, fem.Case.Solver.Tolerance)
+        {
+            IsFirst = Levels.Count == 1,
+            Forecast = fem.Case.Time is { Splitting: Splitting.Projection, ProjectsOnce: false } && Levels.Count > order
+                ? (Foretell(fem.Flow.Velocity, time, forecast ??= Current.Velocity.Blank()), time - Levels[order].Time)
+                : null,
+        };
+    }
+
+    /// <summary>By the polynomial through one more level than the scheme uses.</summary>
+    public Field Foretell(Quantity quantity, double time, Field result)
+    {
+        Combine(result, quantity, Extrapolation(time, order + 1));
+        return result;
     }
 
     /// <summary>One round of a steady iteration, in place. A rate above 0 slows it like a step in time, and does not change its limit.</summary>
@@ -49,13 +73,35 @@ internal sealed class Timeline
         return new(1, rate, Current, star, null, 0, past, star, tolerance);
     }
 
-    public void Accept()
+    /// <summary>A part of the first step does not count as one.</summary>
+    public void Accept(bool counts = true)
     {
         Levels.Insert(0, next!);
-        (next, Steps) = (null, Steps + 1);
+        next = null;
+        Steps += counts ? 1 : 0;
         if (Levels.Count <= order + 1)
             return;
         next = Levels[^1];
         Levels.RemoveAt(Levels.Count - 1);
+    }
+
+    /// <summary>Lagrange's weights of the newest levels.</summary>
+    private double[] Extrapolation(double time, int count)
+    {
+        double[] weights = new double[count];
+        for (int i = 0; i < count; i++)
+        {
+            weights[i] = 1;
+            for (int j = 0; j < count; j++)
+                weights[i] *= i == j ? 1 : (time - Levels[j].Time) / (Levels[i].Time - Levels[j].Time);
+        }
+
+        return weights;
+    }
+
+    private void Combine(Field result, Quantity quantity, double[] weights)
+    {
+        (double, double[]) Term(int i) => i < weights.Length ? (weights[i], Levels[i][quantity].Values) : (0, Current[quantity].Values);
+        Arrays.Combine(result.Values, Term(0), Term(1), Term(2), Term(3));
     }
 }

@@ -86,6 +86,12 @@ public class RankTests : CommandTest
     [InlineData("hexahedron", 3, 1)]
     [InlineData("prism", 2, 1)]
     [InlineData("prism", 3, 1)]
+    [InlineData("triangle", 5, 1)]
+    [InlineData("quadrilateral", 8, 2)]
+    [InlineData("tetrahedron", 4, 1)]
+    [InlineData("tetrahedron", 5, 1)]
+    [InlineData("hexahedron", 5, 2)]
+    [InlineData("prism", 5, 1)]
     public void VtkFindsTheFieldsInsideTheCells(string shape, int degree, int ranks)
     {
         Folder.Write("case.toml", Texts.Manufactured(shape, 2));

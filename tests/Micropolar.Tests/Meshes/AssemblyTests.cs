@@ -42,10 +42,17 @@ public class AssemblyTests
             wind.Load([.. wind.Owned.ToArray().Select(_ => random.NextDouble() - 0.5)]);
             v.Load([.. v.Owned.ToArray().Select(_ => random.NextDouble())]);
             double[] convection = operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues());
-            Assert.True(Math.Abs(operators.LocalSquare(convection, v, v.Blank())) > 1e-4);
+            double Square()
+            {
+                var product = v.Blank();
+                Sparse.AddProduct(operators.Pattern, convection, 1, v, product);
+                return Arrays.Dot(product.Owned, v.Owned);
+            }
+
+            Assert.True(Math.Abs(Square()) > 1e-4);
             foreach (int node in operators.Space.OwnedNodesOn(mesh.Facets))
                 v.Values[node] = 0;
-            Assert.Equal(0, operators.LocalSquare(convection, v, v.Blank()), 1e-13);
+            Assert.Equal(0, Square(), 1e-13);
         }
     }
 
@@ -57,21 +64,34 @@ public class AssemblyTests
     [InlineData(3, 2, 6)]
     [InlineData(3, 3, 4)]
     [InlineData(3, 3, 9)]
+    [InlineData(2, 8, 24)]
+    [InlineData(2, 7, 14)]
+    [InlineData(3, 4, 12)]
+    [InlineData(3, 5, 10)]
     public void TablesGiveTheSameOneAxisAtATime(int dimension, int degree, int exactness)
     {
-        var (random, rule) = (new Random(exactness), Quadrature.OnCell(dimension == 2 ? Shape.Quadrilateral : Shape.Hexahedron, exactness));
-        Tabulation factored = rule.Field(degree), dense = new Rule(rule.Shape, rule.Points).Field(degree);
-        foreach (var pick in new Func<Tabulation, Table>[] { basis => basis.Values, basis => basis.Gradients, basis => basis.TestValues, basis => basis.TestGradients })
+        var (random, shape) = (new Random(exactness), dimension == 2 ? Shape.Quadrilateral : Shape.Hexahedron);
+        foreach (var rule in shape.Facets.Select((_, facet) => Quadrature.OnFacet(shape, facet, exactness)).Append(Quadrature.OnCell(shape, exactness)))
         {
-            Wide[] input = [.. Enumerable.Range(0, 4 * pick(dense).Columns).Select(_ => new Wide(random.NextDouble() - 0.5))];
-            double[] Apply(Table table)
+            var basis = rule.Field(degree);
+            Assert.True(rule.Facet is not null || basis.Values is ProductTable);
+            (Table Factored, double[][] Entries)[] tables =
+            [
+                (basis.Values, DenseMatrix.Transpose(basis.Phi)), (basis.Gradients, DenseMatrix.Transpose(basis.GradPhi)),
+                (basis.TestValues, basis.Phi), (basis.TestGradients, basis.GradPhi),
+            ];
+            foreach (var (factored, entries) in tables)
             {
-                var output = new Wide[4 * table.Rows];
-                table.Apply(4, input, output);
-                return [.. output.Select(value => value[0])];
-            }
+                Wide[] input = [.. Enumerable.Range(0, 4 * factored.Columns).Select(_ => new Wide(random.NextDouble() - 0.5))];
+                double[] Apply(Table table)
+                {
+                    var output = new Wide[4 * table.Rows];
+                    table.Apply(4, input, output);
+                    return [.. output.Select(value => value[0])];
+                }
 
-            Values.AssertClose(Apply(Assert.IsType<DenseTable>(pick(dense))), Apply(Assert.IsType<ProductTable>(pick(factored))), 1e-12);
+                Values.AssertClose(Apply(new DenseTable(entries)), Apply(factored), 1e-12);
+            }
         }
     }
 

@@ -37,8 +37,10 @@ public class CourseTests : InProcess
     [InlineData("[{on=[\"ymin\",\"ymax\"],velocity=[0,0],spin=0},{on=\"xmin\",velocity=[1,0],spin=0},{on=\"xmax\",velocity=\"open\",spin=0}]", null)]
     public void WarnsWhenWallsTakeTheRimOfAnInlet(string boundary, string? words)
     {
-        var warnings = Solve(Texts.Cavity(cells: 4), $"boundary={boundary}")["warnings"]!.AsArray();
-        Assert.Equal(words is null ? [] : [true], warnings.Select(warning => ((string)warning!).Contains(words!)));
+        var warnings = Solve(Texts.Cavity(cells: 4), $"boundary={boundary}")["warnings"]!.AsArray().Select(warning => (string)warning!);
+
+        // Four cells are also too few for the corners of a plug.
+        Assert.Equal(words is null ? [] : [true], warnings.Where(warning => !warning.Contains("too coarse")).Select(warning => warning.Contains(words!)));
     }
 
     [Theory]

@@ -88,7 +88,7 @@ public class OperatorTests : InProcess
     public void AMatrixThatAnotherHasOverwrittenThrows()
     {
         using var box = new BoxSystem(Shape.Triangle, 2);
-        var shared = new SharedValues(box.Velocity.Pattern);
+        var shared = new SharedValues(box.Velocity);
         var first = box.NewMatrix(1, values: shared);
         var second = box.NewMatrix(1, values: shared);
         var x = new Field(box.Velocity.Space, 1);

@@ -62,8 +62,8 @@ public class VaryingCoefficientTests : InProcess
         using var box = new BoxSystem(Shape.Triangle, 4);
         var matrix = box.NewMatrix(1);
         BoxSystem.Set(matrix, IsInMiddle, new(8, 5), new(0, 1));
-        Assert.Equal(2, matrix.MassFactor, 1e-12);
-        Assert.Equal(2, matrix.StiffnessFactor, 1e-12);
+        Assert.Equal(2, matrix.Factors.Mean.Mass, 1e-12);
+        Assert.Equal(2, matrix.Factors.Mean.Stiffness, 1e-12);
         matrix.Set(3, 4);
         Assert.False(matrix.Factors.Vary);
         Assert.Equal(new(3, 4), matrix.Factors.Mean);

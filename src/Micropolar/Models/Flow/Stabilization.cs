@@ -37,7 +37,7 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
         public Projection(Discretization fem, Quantity projected, SolverContext context)
         {
             var (operators, wind) = (fem.Fluid.Operators, fem.Flow.Velocity.At(When.Star));
-            solver = new("convection", new(operators, projected.Width, new(operators.Space, [])), context);
+            solver = new("convection", operators.NewMatrix(projected.Width, new(operators.Space, [])), context);
             solver.Matrix.Set(1, 0);
             convection = new(Term.Source(Apply(Grad(wind, fem.Dimension), wind)), fem.Fluid.Cells.Batches);
             result = fem.Auxiliary(projected);

@@ -34,8 +34,8 @@ internal sealed class MagneticField : Owner, IStage
         fields = constants.Fields;
         tolerance = Closer * context.Settings.Tolerance;
         var (operators, space, m) = (Operators, Operators.Space, fields.Magnetization);
-        potential = Own(new TransportSolver("field", new(operators, 1, Constraints.Pin(operators)), context));
-        projection = Own(new TransportSolver("field_projection", new(operators, fem.Dimension, new(space, [])), context));
+        potential = Own(new TransportSolver("field", operators.NewMatrix(1, Constraints.Pin(operators)), context));
+        projection = Own(new TransportSolver("field_projection", operators.NewMatrix(fem.Dimension, new(space, [])), context));
         potential.Matrix.Set(0, 1);
         projection.Matrix.Set(1, 0);
         applied = NodalData.Everywhere(space, constants.Applied);

@@ -42,7 +42,7 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
         double height = depth * sums[1] / operators.Volume;
 
         // Drag resists a roll as a viscosity of drag · (height / 2π)² does.
-        double viscosity = momentum.Diffusion + (momentum.Matrix.MassFactor - step.Rate) * Math.Pow(height / Math.Tau, 2);
+        double viscosity = momentum.Diffusion + (momentum.Matrix.Factors.Mean.Mass - step.Rate) * Math.Pow(height / Math.Tau, 2);
         double rayleigh = sums[0] / sums[1] * Math.Pow(height, 4) / viscosity;
         bool isAtRest = operators.Size(step.Next.Velocity) * height < Still * causes.Min(cause => cause.Scalar.Diffusion);
         return !isAtRest || !(rayleigh > NotableRayleigh) ? null

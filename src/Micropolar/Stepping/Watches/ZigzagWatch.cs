@@ -36,7 +36,7 @@ internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
         bool turnsBack = product < Backwards * Math.Sqrt(square * lastSquare) && square > NotableChange * NotableChange * size;
         turns = turnsBack && square > Fading * lastSquare ? turns + 1 : 0;
         lastSquare = square;
-        string remedy = fem.Case.Time.Splitting == Splitting.Projection
+        string remedy = fem.Case.Time.ProjectsOnce
             ? "Leave splitting out, or use a shorter step"
             : "Use a shorter step or time.tolerance";
         return turns < NotableTurns || flow.IsAtRest(step.Next) ? null

@@ -1,0 +1,38 @@
+using Micropolar.Algebra;
+using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
+
+namespace Micropolar.Preconditioners;
+
+/// <summary>A <see cref="CellMultigrid"/> for the mass and stiffness of a scaled operator. It leaves out convection and couplings.</summary>
+internal sealed class CellInverse : Owner, IApproximateInverse
+{
+    private readonly ScaledOperator matrix;
+    private readonly CellMultigrid multigrid;
+    private readonly Field load, change;
+    private readonly double[] inverseWeights;
+
+    public CellInverse(string prefix, ScaledOperator matrix)
+    {
+        this.matrix = matrix;
+        multigrid = Own(new CellMultigrid(prefix, matrix.Operators, matrix.Width, matrix.Source.Constraints));
+        load = matrix.NewField();
+        change = matrix.NewField();
+        inverseWeights = new double[matrix.Size];
+        Update();
+    }
+
+    public void Update()
+    {
+        multigrid.Set(matrix.Source.Factors.ByBatch(factor => factor));
+        foreach (var (i, weight) in matrix.Scaling.ByUnknown.Index())
+            inverseWeights[i] = weight == 0 ? 0 : 1 / weight;
+    }
+
+    public void Apply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Arrays.Multiply(load.Owned, x, inverseWeights);
+        multigrid.Solve(load, change);
+        Arrays.Multiply(y, change.Owned, inverseWeights);
+    }
+}

@@ -1,0 +1,62 @@
+using Micropolar.Cases;
+using Micropolar.Discrete;
+using Micropolar.Equations;
+
+namespace Micropolar.Stepping;
+
+/// <summary>
+/// bdf3 amplifies waves that turn by about a radian in a step, and extrapolated terms can do the same. Such waves show in what each
+/// level misses its extrapolation by: that is large, and changes much from step to step. A run in which they last is ended.
+/// </summary>
+internal sealed class StabilityWatch(Discretization fem, Transport momentum) : IWatch
+{
+    /// <summary>The miss as a share of the field's size, and its change in a step as a share of the miss.</summary>
+    private const double NotableMiss = 0.005, NotableChange = 0.6;
+
+    /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they still grow at the end.</summary>
+    private const int LongRun = 25, ShortRun = 8;
+
+    private const double NotableGrowth = 3, ScalarNoise = 1e-6;
+
+    private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
+    private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
+    private Level misses = new(fem), lastMisses = new(fem);
+
+    public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
+        fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, momentum)] : [];
+
+    public string? See(in Step step, bool isLast)
+    {
+        (misses, lastMisses) = (lastMisses, misses);
+        foreach (var quantity in judged)
+        {
+            var (operators, field) = (fem.OperatorsOf(quantity), step.Next[quantity]);
+            misses[quantity].Combine(1, field, -1, step.Star[quantity]);
+            var (size, firstMiss, run) = courses.GetValueOrDefault(quantity);
+            size = Math.Max(size, fem.SizeOf(quantity, field));
+            double miss = operators.Size(misses[quantity]);
+            bool isRough = miss > NotableMiss * size
+                && operators.Distance(1, misses[quantity], 1, lastMisses[quantity]) > NotableChange * miss
+                && !IsNoise(quantity, miss, step);
+            courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
+            if (isRough && (run >= LongRun || (isLast && run >= ShortRun && miss > NotableGrowth * firstMiss)))
+            {
+                throw new SolveException($"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it")
+                {
+                    Remedy = "Use a shorter time.step, time.tolerance, or scheme = \"bdf2\"",
+                };
+            }
+        }
+
+        return null;
+    }
+
+    private bool IsNoise(Quantity quantity, double miss, in Step step)
+    {
+        if (quantity.HasArbitraryZero)
+            return miss < ScalarNoise * fem.OperatorsOf(quantity).Size(step.Next[quantity]);
+        bool isMotion = quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
+        double speed = Math.Max(courses.GetValueOrDefault(fem.Flow.Velocity).Size, NoiseFloor.Of(fem.Flow.Velocity, momentum, step, 0));
+        return miss < NoiseFloor.Of(quantity, momentum, step, speed) || (isMotion && momentum.IsAtRest(step.Next));
+    }
+}
