@@ -12,9 +12,9 @@ internal static class PressureLevel
     /// <summary>Of the diagonal at the open nodes.</summary>
     private const double OpenPenalty = 4;
 
-    /// <summary>The recipe serves where there is a matrix.</summary>
-    public static ILevel Create(string prefix, Operators pressure, int[] openNodes, Recipe recipe) =>
-        pressure.IsMatrixFree ? new Unassembled(prefix, pressure, openNodes) : new Assembled(prefix, pressure, openNodes, recipe);
+    /// <summary>Without a recipe it needs no matrix.</summary>
+    public static ILevel Create(string prefix, Operators pressure, int[] openNodes, Recipe? recipe) =>
+        recipe is null ? new Unassembled(prefix, pressure, openNodes) : new Assembled(prefix, pressure, openNodes, recipe);
 
     private sealed class Assembled(string prefix, Operators pressure, int[] openNodes, Recipe recipe) : ILevel
     {

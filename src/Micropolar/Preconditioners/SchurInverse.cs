@@ -15,7 +15,7 @@ internal sealed class SchurInverse : Owner
     private const double Shift = 0.1;
 
     /// <summary>Below it the convection of pressure saves no iterations.</summary>
-    private const double SmallCourantNumber = 0.25, SmallWithoutMatrices = 1;
+    private static readonly double SmallCourantNumber = 0.25, SmallWithoutMatrices = Knob.Of("CN", 1);
 
     private readonly SaddleMatrix matrix;
     private readonly Operators pressure;
@@ -38,8 +38,8 @@ internal sealed class SchurInverse : Owner
         inertial = residual.Blank();
         inverseWeights = new double[pressure.Space.Owned];
         forms = Follow();
-        var recipe = factorizesLaplacian ? Recipes.Factorization(ranks: 1, pivoted: false) : Recipes.Algebraic(Dimension);
-        mass = Own(PressureLevel.Create(prefix + "mass_", pressure, [], Recipes.Incomplete()));
+        var recipe = factorizesLaplacian && Knob.Of("LU", 1) > 0 ? Recipes.Factorization(ranks: 1, pivoted: false) : pressure.IsMatrixFree ? null : Recipes.Algebraic(Dimension);
+        mass = Own(PressureLevel.Create(prefix + "mass_", pressure, [], pressure.IsMatrixFree ? null : Recipes.Incomplete()));
         laplacian = Own(PressureLevel.Create(prefix + "laplacian_", pressure, matrix.Divergence.OpenNodes, recipe));
         SetLevels();
     }
