@@ -17,6 +17,8 @@ internal sealed class Batch
     private readonly CellBlock geometry;
     private readonly AlignedArray<Wide> inverses;
 
+    private readonly List<(Space Space, int[] Nodes)> nodeLists = [];
+
     /// <summary>Between the inverse Jacobians of two points: 0 when all cells are affine.</summary>
     private readonly int stride;
 
@@ -107,6 +109,20 @@ internal sealed class Batch
         for (int r = 0; r < Dimension; r++)
             slope += facet.Normal[r] * Inverse(point)[r * Dimension + axis];
         return slope;
+    }
+
+    /// <summary>The cells' nodes in a space, as [node, lane].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int[] NodesIn(Space space)
+    {
+        foreach (var (known, nodes) in CollectionsMarshal.AsSpan(nodeLists))
+        {
+            if (known == space)
+                return nodes;
+        }
+
+        nodeLists.Add((space, space.Interleaved(Block, Cells)));
+        return nodeLists[^1].Nodes;
     }
 
     /// <summary>The same cells with other points, for sampling.</summary>

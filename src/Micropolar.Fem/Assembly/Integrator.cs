@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
@@ -37,26 +39,50 @@ internal sealed class Integrator
 
     /// <summary>Adds each cell's values at its nodes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static unsafe void Scatter(Batch batch, Samples nodal, Field load)
+    public static void Scatter(Batch batch, Samples nodal, Field load)
     {
-        nint count = nodal.Points, width = load.Width, next = count * Wide.Count;
+        switch (load.Width)
+        {
+            case 1: Scatter<One>(batch, nodal, load); break;
+            case 2: Scatter<Two>(batch, nodal, load); break;
+            case 3: Scatter<Three>(batch, nodal, load); break;
+            default: throw new ArgumentException("A load has at most three components.", nameof(load));
+        }
+    }
+
+    /// <summary>Node by node, so that each register is read while it is in the cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static unsafe void Scatter<TWidth>(Batch batch, Samples nodal, Field load) where TWidth : struct, ICount
+    {
+        nint next = nodal.Points * Wide.Count;
         fixed (double* target = load.Values)
-        fixed (int* cellNodes = load.Space.CellNodes[batch.Block])
+        fixed (int* first = batch.NodesIn(load.Space))
         fixed (Wide* source = nodal.All)
         {
-            for (int lane = 0; lane < batch.Lanes; lane++)
+            int* nodes = first;
+            bool isFull = batch.Lanes == Wide.Count;
+            for (double* from = (double*)source, end = from + next; from < end; from += Wide.Count, nodes += Wide.Count)
             {
-                int* nodes = cellNodes + batch.Cells[lane] * count;
-                for (double* from = (double*)source + lane, end = from + next; from < end; from += Wide.Count)
+                for (int lane = 0; lane < batch.Lanes && !isFull; lane++)
+                    AddNode<TWidth>(target, nodes, from, next, lane);
+                for (int lane = 0; lane < Wide.Count && isFull; lane += 2)
                 {
-                    double* to = target + *nodes++ * width;
-                    to[0] += from[0];
-                    if (width > 1)
-                        to[1] += from[next];
-                    for (nint c = 2; c < width; c++)
-                        to[c] += from[c * next];
+                    AddNode<TWidth>(target, nodes, from, next, lane);
+                    AddNode<TWidth>(target, nodes, from, next, lane + 1);
                 }
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void AddNode<TWidth>(double* target, int* nodes, double* from, nint next, nint lane) where TWidth : struct, ICount
+    {
+        double* to = target + (nint)(uint)nodes[lane] * TWidth.Value;
+        if (TWidth.Value == 1)
+            to[0] += from[lane];
+        else
+            (Vector128.Load(to) + Vector128.Create(from[lane], from[next + lane])).Store(to);
+        if (TWidth.Value == 3)
+            to[2] += from[2 * next + lane];
     }
 }

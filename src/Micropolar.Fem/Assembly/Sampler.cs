@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
@@ -47,40 +48,49 @@ internal sealed class Sampler
 
     /// <summary>The values at the nodes, in place of the points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public unsafe Samples Gather(Batch batch, Field field)
+    public Samples Gather(Batch batch, Field field)
     {
-        nint count = field.Space.Elements[batch.Block].Count, width = field.Width, next = count * Wide.Count;
-        var gathered = nodal.Values(field.Width, (int)count);
-        fixed (double* source = field.Values)
-        fixed (int* cellNodes = field.Space.CellNodes[batch.Block])
-        fixed (Wide* target = gathered.All)
+        var gathered = nodal.Values(field.Width, field.Space.Elements[batch.Block].Count);
+        switch (field.Width)
         {
-            int** nodes = stackalloc int*[Wide.Count];
-            for (int lane = 0; lane < Wide.Count; lane++)
-                nodes[lane] = cellNodes + batch.Cells[lane] * count;
-            for (nint a = 0; a < count; a++)
-            {
-                for (int lane = 0; lane < Wide.Count; lane += Pack)
-                    GatherFour(source, width, nodes + lane, a, (double*)(target + a) + lane, next);
-            }
+            case 1: Gather<One>(batch, field, gathered); break;
+            case 2: Gather<Two>(batch, field, gathered); break;
+            case 3: Gather<Three>(batch, field, gathered); break;
+            default: throw new ArgumentException("A sampled field has at most three components.", nameof(field));
         }
 
         return gathered;
     }
 
-    /// <summary>One node of four cells, or of two where a register holds no more. Single stores would cost three times as much.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void GatherFour(double* source, nint width, int** nodes, nint node, double* to, nint next)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static unsafe void Gather<TWidth>(Batch batch, Field field, Samples gathered) where TWidth : struct, ICount
     {
-        double* first = source + nodes[0][node] * width, second = source + nodes[1][node] * width;
-        double* third = source + nodes[Pack - 2][node] * width, fourth = source + nodes[Pack - 1][node] * width;
-        for (nint c = 0; c < width; c++, to += next)
+        nint next = gathered.Points * Wide.Count;
+        fixed (double* source = field.Values)
+        fixed (int* first = batch.NodesIn(field.Space))
+        fixed (Wide* target = gathered.All)
         {
-            var low = Vector128.Create(first[c], second[c]);
-            if (Pack == 2)
-                low.Store(to);
-            else
-                Vector256.Create(low, Vector128.Create(third[c], fourth[c])).Store(to);
+            int* nodes = first;
+            for (double* to = (double*)target, end = to + next; to < end; to += Pack, nodes += Pack)
+            {
+                double* a = source + (nint)(uint)nodes[0] * TWidth.Value, b = source + (nint)(uint)nodes[1] * TWidth.Value;
+                double* c = source + (nint)(uint)nodes[Pack - 2] * TWidth.Value, d = source + (nint)(uint)nodes[Pack - 1] * TWidth.Value;
+                Store(*a, *b, *c, *d, to);
+                if (TWidth.Value > 1)
+                    Store(a[1], b[1], c[1], d[1], to + next);
+                if (TWidth.Value > 2)
+                    Store(a[2], b[2], c[2], d[2], to + 2 * next);
+            }
         }
+    }
+
+    /// <summary>Of four cells, or of two where a register holds no more. Single stores would cost three times as much.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Store(double a, double b, double c, double d, double* to)
+    {
+        if (Pack == 2)
+            Vector128.Create(a, b).Store(to);
+        else
+            Vector256.Create(a, b, c, d).Store(to);
     }
 }

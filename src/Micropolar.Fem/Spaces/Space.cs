@@ -62,6 +62,20 @@ internal sealed class Space : IDisposable
 
     public ReadOnlySpan<int> NodesOf(int block, int cell) => CellNodes[block].AsSpan(cell * Elements[block].Count, Elements[block].Count);
 
+    /// <summary>The nodes of some cells, as [node, cell].</summary>
+    public int[] Interleaved(int block, int[] cells)
+    {
+        int[] nodes = new int[Elements[block].Count * cells.Length];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            var own = NodesOf(block, cells[i]);
+            for (int a = 0; a < own.Length; a++)
+                nodes[a * cells.Length + i] = own[a];
+        }
+
+        return nodes;
+    }
+
     /// <summary>The owned nodes on some facets, each once.</summary>
     public int[] OwnedNodesOn(IEnumerable<BoundaryFacet> facets) =>
         [.. facets.SelectMany(side => Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a])).Where(node => node < Owned).Distinct().Order()];

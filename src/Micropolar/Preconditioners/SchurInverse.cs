@@ -72,7 +72,7 @@ internal sealed class SchurInverse : Owner
         laplacian.Solve(residual, inertial);
 
         // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
-        double viscosity = (Dimension - 1) * forms.Viscosity;
+        double viscosity = (pressure.IsMatrixFree ? 2 : 1) * (Dimension - 1) * forms.Viscosity;
         Arrays.Combine(y, -viscosity / CellVolume, viscous.Values, -1, inertial.Values);
         Arrays.Multiply(y, y, inverseWeights);
     }
