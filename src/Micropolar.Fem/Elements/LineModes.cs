@@ -7,7 +7,7 @@ namespace Micropolar.Fem.Elements;
 internal sealed class LineModes
 {
     /// <summary>What the neighbours add to K at each end, times the degree.</summary>
-    private static readonly double Neighbours = Environment.GetEnvironmentVariable("NB") is {} s ? double.Parse(s) : 1;
+    private const double Neighbours = 1;
 
     public LineModes(Lagrange element)
     {

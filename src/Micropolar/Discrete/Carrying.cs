@@ -11,7 +11,7 @@ namespace Micropolar.Discrete;
 internal sealed class Carrying
 {
     /// <summary>With convection extrapolated, bdf3 is stable up to 0.63 radians in a step.</summary>
-    private static readonly double ExplicitAngle = Knob.Of("EA", 0.6);
+    private const double ExplicitAngle = 0.6;
 
     private readonly Discretization fem;
     private readonly Equation equation;

@@ -10,7 +10,7 @@ internal sealed class CoupledFlow(Discretization fem, Transport momentum, Solver
     private const double LeastShare = 1e-3;
 
     /// <summary>What the projections of bdf3 may leave: a share of the scheme's own error, and at most one of the forces.</summary>
-    private static readonly double SplittingShare = Knob.Of("SS", 0.3), MostSplitting = 1e-2;
+    private const double SplittingShare = 0.75, MostSplitting = 1e-2;
 
     private readonly SaddleSolver solver = new(momentum.Equation.Name, new(momentum.Matrix, fem.Divergence), context);
     private readonly Newton newton = new(momentum);

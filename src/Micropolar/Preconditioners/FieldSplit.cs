@@ -32,7 +32,7 @@ internal sealed class FieldSplit : Preconditioned
         if (options?.Velocity is null)
             velocity = Own(TransportInverse.Create(prefix, matrix.Momentum, strength));
         if (options?.KeepsSchurInverse ?? true)
-            schur = Own(new SchurInverse(prefix, matrix, wind, factorizesLaplacian));
+            schur = Own(new SchurInverse(prefix, matrix, wind, isCellwise: strength == Strength.Cellwise, factorizesLaplacian));
         UpdateProducts();
 
         var shell = Own(Mat.Shell(matrix.Size, matrix.Size, Multiply));

@@ -15,7 +15,7 @@ internal sealed class SchurInverse : Owner
     private const double Shift = 0.1;
 
     /// <summary>Below it the convection of pressure saves no iterations.</summary>
-    private static readonly double SmallCourantNumber = 0.25, SmallWithoutMatrices = Knob.Of("CN", 1);
+    private const double SmallCourantNumber = 0.25, SmallWithoutMatrices = 1;
 
     private readonly SaddleMatrix matrix;
     private readonly Operators pressure;
@@ -27,7 +27,7 @@ internal sealed class SchurInverse : Owner
     private ISystemMatrix? convection;
     private bool isConvected;
 
-    public SchurInverse(string prefix, SaddleMatrix matrix, Func<Field?> wind, bool factorizesLaplacian)
+    public SchurInverse(string prefix, SaddleMatrix matrix, Func<Field?> wind, bool isCellwise, bool factorizesLaplacian)
     {
         this.matrix = matrix;
         this.wind = wind;
@@ -38,9 +38,9 @@ internal sealed class SchurInverse : Owner
         inertial = residual.Blank();
         inverseWeights = new double[pressure.Space.Owned];
         forms = Follow();
-        var recipe = factorizesLaplacian && Knob.Of("LU", 1) > 0 ? Recipes.Factorization(ranks: 1, pivoted: false) : pressure.IsMatrixFree ? null : Recipes.Algebraic(Dimension);
-        mass = Own(PressureLevel.Create(prefix + "mass_", pressure, [], pressure.IsMatrixFree ? null : Recipes.Incomplete()));
-        laplacian = Own(PressureLevel.Create(prefix + "laplacian_", pressure, matrix.Divergence.OpenNodes, recipe));
+        var recipe = factorizesLaplacian ? Recipes.Factorization(ranks: 1, pivoted: false) : Recipes.Algebraic(Dimension);
+        mass = Own(PressureLevel.Create(prefix + "mass_", pressure, [], isCellwise ? null : Recipes.Incomplete()));
+        laplacian = Own(PressureLevel.Create(prefix + "laplacian_", pressure, matrix.Divergence.OpenNodes, isCellwise ? null : recipe));
         SetLevels();
     }
 
@@ -71,7 +71,7 @@ internal sealed class SchurInverse : Owner
         matrix.Divergence.SpreadNetFlux(residual);
         laplacian.Solve(residual, inertial);
 
-        // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D mostly far below.
+        // The eigenvalues of B K⁻¹ Bᵀ against M lie below one, and in 3D or at high degree mostly far below.
         double viscosity = (pressure.IsMatrixFree ? 2 : 1) * (Dimension - 1) * forms.Viscosity;
         Arrays.Combine(y, -viscosity / CellVolume, viscous.Values, -1, inertial.Values);
         Arrays.Multiply(y, y, inverseWeights);

@@ -18,7 +18,7 @@ internal interface ILevel : IDisposable
 internal sealed class CellMultigrid(string prefix, Operators operators, int width, Constraints constraints) : Owner, ILevel
 {
     /// <summary>Of stiffness / (mass · cell size²), below which the smoother needs no help.</summary>
-    private static readonly double Reach = Knob.Of("RE", 0.03);
+    private const double Reach = 0.03;
 
     private readonly CellSmoother smoother = new(operators);
     private readonly CellProducts products = new();

@@ -10,13 +10,16 @@ namespace Micropolar.Stepping;
 /// </summary>
 internal sealed class StabilityWatch(Discretization fem, Transport momentum) : IWatch
 {
-    /// <summary>The miss as a share of the field's size, and its change in a step as a share of the miss.</summary>
-    private const double NotableMiss = 0.005, NotableChange = 0.6;
+    /// <summary>The miss as a share of the field's size: one that counts if it grows, and one that counts anyway.</summary>
+    private const double NotableMiss = 1e-4, LargeMiss = 5e-3, NotableGrowth = 10;
 
-    /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they still grow at the end.</summary>
+    /// <summary>The change of the miss in a step, as a share of it.</summary>
+    private const double NotableChange = 0.6;
+
+    /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they are large and growing at the end.</summary>
     private const int LongRun = 25, ShortRun = 8;
 
-    private const double NotableGrowth = 3, ScalarNoise = 1e-6;
+    private const double ScalarNoise = 1e-6;
 
     private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
     private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
@@ -39,7 +42,8 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
                 && operators.Distance(1, misses[quantity], 1, lastMisses[quantity]) > NotableChange * miss
                 && !IsNoise(quantity, miss, step);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
-            if (isRough && (run >= LongRun || (isLast && run >= ShortRun && miss > NotableGrowth * firstMiss)))
+            bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
+            if (isRough && (run >= LongRun ? isLarge || hasGrown : isLast && run >= ShortRun && isLarge && hasGrown))
             {
                 throw new SolveException($"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it")
                 {
