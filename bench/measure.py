@@ -26,9 +26,10 @@ def product(case: Path, ranks: int) -> list[str]:
     return [str(BENCH.parent / "scripts/micropolar"), "run", str(case), "--ranks", str(ranks)]
 
 
-def measure(command: list[str], cores: int, petsc: tuple[str, ...] = ()) -> Measurement:
+def measure(command: list[str], cores: int, petsc: tuple[str, ...] = (), out: Path | None = None) -> Measurement:
     chosen = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as log:
+        folder = out or scratch
         words = ["taskset", "-c", chosen, *command, "--out", f"{folder}/out", *(("--", *petsc) if petsc else ())]
         start = time.perf_counter()
         child = subprocess.Popen(words, stdout=log, stderr=log, env=os.environ | MPI_AS_ROOT)

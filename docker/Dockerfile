@@ -20,7 +20,7 @@ RUN bash -c 'root=/source && source scripts/setup.sh && install_dependencies'
 
 FROM toolchain AS build
 COPY . .
-RUN bash -c 'root=/source && source scripts/setup.sh && build_portable'
+RUN bash -c 'root=/source && source scripts/setup.sh && build_portable && build_for_others /source/artifacts/app'
 
 FROM base AS runtime
 COPY --from=dotnet /usr/share/dotnet/host /usr/share/dotnet/host

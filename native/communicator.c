@@ -95,7 +95,8 @@ static PetscErrorCode node_type(mp_halo *halo, int32_t width, MPI_Datatype *node
     PetscCheck(width >= 1, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Bad width %d", width);
     if (width > halo->widest)
         TRY(widen(halo, width));
-    *node = halo->node_types[width - 1];
+    /* PETSc cannot add in a contiguous type of one number. */
+    *node = width == 1 ? MPI_DOUBLE : halo->node_types[width - 1];
     return (PetscErrorCode)0;
 }
 

@@ -67,11 +67,32 @@ processor_features() {
     grep -m 1 -E '^(flags|Features)' /proc/cpuinfo 2>/dev/null
 }
 
-# Compiled ahead of time for this processor, a run is about a second shorter. The portable program serves where that fails.
+# compile_for PROCESSOR NAME: compiles the command ahead of time into artifacts/NAME, which makes a run a second or two shorter.
+compile_for() {
+    rm -rf "${root:?}/artifacts/$2"
+    publish "$2" -p:PublishAot=true -p:Processor="$1" -p:RunAnalyzers=false >"$root/artifacts/aot.log" 2>&1 </dev/null && return
+    echo "Micropolar works, but will start more slowly: it could not be compiled ahead of time. See $root/artifacts/aot.log" >&2
+    return 1
+}
+
+# The portable program hands the service's jobs over to its own link to the native one.
 build_native() {
-    rm -rf "$root/artifacts/aot"
-    if publish aot -p:PublishAot=true -p:RunAnalyzers=false >"$root/artifacts/aot.log" 2>&1 </dev/null && processor_features >"$root/artifacts/aot/processor"; then return; fi
-    echo "Micropolar works, but will start more slowly: it could not be compiled for this processor. See $root/artifacts/aot.log" >&2
+    rm -f "$root"/artifacts/app/native-*
+    compile_for native aot && processor_features >"$root/artifacts/aot/processor" || return 0
+    ln "$native_program" "$root/artifacts/app/native-here"
+    cp "$root/artifacts/aot/processor" "$root/artifacts/app/native-here.processor"
+}
+
+# build_for_others DIR: native programs for the usual processors of this platform, each with the features that it needs.
+build_for_others() {
+    local avx2='avx avx2 fma bmi1 bmi2 abm movbe' kind kinds=('any=')
+    if [[ $(uname -m) == x86_64 ]]; then kinds=("x86-64-v3=$avx2" "x86-64-v4=$avx2 avx512f avx512bw avx512cd avx512dq avx512vl"); fi
+    mkdir -p "$1"
+    for kind in "${kinds[@]}"; do
+        compile_for "${kind%%=*}" "native-${kind%%=*}" || continue
+        cp "$root/artifacts/native-${kind%%=*}/Micropolar.Cli" "$1/native-${kind%%=*}"
+        echo "${kind#*=}" >"$1/native-${kind%%=*}.processor"
+    done
 }
 
 # The nodes of a cluster may share a checkout and differ in their processors.

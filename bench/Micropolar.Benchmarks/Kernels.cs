@@ -14,12 +14,7 @@ namespace Micropolar.Benchmarks;
 /// <summary>The kernels on 16³ hexahedra of degree 2 (2.15 million matrix entries), and two loops that show what this core can do at best.</summary>
 public class Kernels
 {
-    private static readonly Discretization Fem = new(CaseReader.Read(new CaseDocument("cube", """
-        mesh = { shape = "hexahedron", lower = [0, 0, 0], upper = [1, 1, 1], cells = [16, 16, 16] }
-        material = { nu = 1, nu_r = 1, j = 1, c_0 = 1, c_a = 1, c_d = 1 }
-        time = { scheme = "steady" }
-        boundary = [{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = "free" }]
-        """, [])), new Alone());
+    private static readonly Discretization Fem = Cube(cells: 16, degree: 2);
 
     private readonly Field u = Fem.NewField(Fem.Flow.Velocity), force = Fem.NewField(Fem.Flow.Velocity), p = Fem.NewField(Fem.Flow.Pressure), divergence = Fem.NewField(Fem.Flow.Pressure);
     private readonly double[] matrix = Fem.Fluid.Operators.Pattern.NewValues(), large = [.. Enumerable.Repeat(1.0, 50_000_000)];
@@ -35,6 +30,14 @@ public class Kernels
         rounded.Set(Fem.Fluid.Operators.Mass, weights, Fem.Fluid.Operators.MassDiagonal);
         packed.Pack(large);
     }
+
+    internal static Discretization Cube(int cells, int degree) => new(CaseReader.Read(new CaseDocument("cube", $$"""
+        mesh = { shape = "hexahedron", lower = [0, 0, 0], upper = [1, 1, 1], cells = [{{cells}}, {{cells}}, {{cells}}] }
+        space.degree = {{degree}}
+        material = { nu = 1, nu_r = 1, j = 1, c_0 = 1, c_a = 1, c_d = 1 }
+        time = { scheme = "steady" }
+        boundary = [{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = "free" }]
+        """, [])), new Alone());
 
     [Benchmark(Description = "Convection matrix")]
     public void Convection() => Fem.Fluid.Operators.Forms.Convection(Fem.Fluid.Cells, u, matrix);

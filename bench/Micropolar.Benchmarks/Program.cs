@@ -6,4 +6,4 @@ using Micropolar.Benchmarks;
 using Perfolizer.Horology;
 
 var job = Job.ShortRun.WithIterationTime(TimeInterval.FromMilliseconds(150)).WithToolchain(InProcessEmitToolchain.Instance);
-BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(job), args);
+BenchmarkRunner.Run([typeof(Kernels), typeof(CellKernels)], DefaultConfig.Instance.AddJob(job), args);

@@ -5,6 +5,8 @@ using Micropolar.Cli.Commands;
 using Micropolar.Petsc;
 using Micropolar.Runs;
 
+NativeProgram.HandOver(args);
+
 // What follows a lone "--" is for PETSc.
 string[] own = [.. args.TakeWhile(word => word != "--")], petsc = [.. args.Skip(own.Length + 1)];
 RootCommand root = new("Solves the micropolar Navier-Stokes equations. Start with: micropolar new NAME")

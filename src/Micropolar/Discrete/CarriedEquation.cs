@@ -41,6 +41,6 @@ internal sealed class CarriedEquation(Discretization fem, Transport transport, S
     private Func<double> Allowed(Step step)
     {
         double speed = fem.Fluid.Operators.Size(step.Next.Velocity);
-        return () => step.Tolerance * transport.TypicalTerm(step, speed);
+        return () => transport.AllowedError(step, transport.TypicalTerm(step, speed));
     }
 }

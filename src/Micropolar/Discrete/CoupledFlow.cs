@@ -9,9 +9,6 @@ internal sealed class CoupledFlow(Discretization fem, Transport momentum, Solver
     /// <summary>The smaller of two forces counts for at least this share of the larger.</summary>
     private const double LeastShare = 1e-3;
 
-    /// <summary>What the projections of bdf3 may leave: a share of the scheme's own error, and at most one of the forces.</summary>
-    private const double SplittingShare = 0.75, MostSplitting = 1e-2;
-
     private readonly SaddleSolver solver = new(momentum.Equation.Name, new(momentum.Matrix, fem.Divergence), context);
     private readonly Newton newton = new(momentum);
 
@@ -29,11 +26,7 @@ internal sealed class CoupledFlow(Discretization fem, Transport momentum, Solver
     {
         double motion = momentum.TypicalTerm(step);
         double pressure = fem.Pressure.Spread(step.Next.Pressure) / fem.Pressure.Diameter;
-        double typical = Math.Max(Math.Min(motion, pressure), LeastShare * Math.Max(motion, pressure));
-        if (step.Forecast is not var (forecast, span))
-            return step.Tolerance * typical;
-        double truncation = momentum.Operators.Distance(1, step.Next.Velocity, 1, forecast) / span;
-        return Math.Max(step.Tolerance * typical, Math.Min(SplittingShare * truncation, MostSplitting * typical));
+        return momentum.AllowedError(step, Math.Max(Math.Min(motion, pressure), LeastShare * Math.Max(motion, pressure)));
     }
 
     public SolveReport Solve(in Step step)

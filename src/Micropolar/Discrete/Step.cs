@@ -1,5 +1,3 @@
-using Micropolar.Fem.Spaces;
-
 namespace Micropolar.Discrete;
 
 /// <summary>One provisional step, in which D φ = Rate·φ − Past and φ* = Star.</summary>
@@ -21,10 +19,10 @@ internal readonly record struct Step(double Length, double Rate, Level Next, Lev
     public bool IsFirst { get; init; }
 
     /// <summary>
-    /// The velocity that one more level than the scheme's would have foretold, and the time that those levels span. What the solution
+    /// The motion that one more level than the scheme's would have foretold, and the time that those levels span. What the solution
     /// misses it by, over that time, is the scheme's own error in the equation.
     /// </summary>
-    public (Field Velocity, double Span)? Forecast { get; init; }
+    public (Level Motion, double Span)? Forecast { get; init; }
 
     /// <summary>Inside an outer iteration a linear solve need only cut its residual by this factor.</summary>
     public double Reduction { get; init; }

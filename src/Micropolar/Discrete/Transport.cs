@@ -118,6 +118,17 @@ internal sealed class Transport
         return Inertia * fem.RateOf(Quantity, step) + rate * size;
     }
 
+    /// <summary>In the source, for terms of a typical size. With a forecast, motion may also keep a share of the scheme's own error.</summary>
+    public double AllowedError(in Step step, double typical)
+    {
+        // A larger share would feed on the noise that it leaves.
+        const double ShareOfTruncation = 0.75, MostOfTypical = 1e-2;
+        if (step.Forecast is not var (forecast, span) || Equation.EnergyName is null)
+            return step.Tolerance * typical;
+        double truncation = Inertia * Operators.Distance(1, step.Next[Quantity], 1, forecast[Quantity]) / span;
+        return Math.Max(step.Tolerance * typical, Math.Min(ShareOfTruncation * truncation, MostOfTypical * typical));
+    }
+
     /// <summary>Of the momentum: whether its stresses are so far below the head that what moves is noise.</summary>
     public bool IsAtRest(Level level)
     {

@@ -10,10 +10,7 @@ namespace Micropolar.Preconditioners;
 /// </summary>
 internal sealed class FieldSplit : Preconditioned
 {
-    private static readonly Recipe Defaults = Recipes.Krylov
-        + Recipes.ApplyOnce.Under(SplitOptions.VelocityPart)
-        + Recipes.ApplyOnce.Under(SplitOptions.PressurePart);
-
+    private readonly Recipe defaults;
     private readonly SaddleMatrix matrix;
     private readonly SplitOptions? options;
     private readonly Mat blocks;
@@ -29,6 +26,9 @@ internal sealed class FieldSplit : Preconditioned
     {
         this.matrix = matrix;
         this.options = options;
+        defaults = (options is null ? Recipes.KrylovFor(matrix.Momentum, strength) : Recipes.Krylov)
+            + Recipes.ApplyOnce.Under(SplitOptions.VelocityPart)
+            + Recipes.ApplyOnce.Under(SplitOptions.PressurePart);
         if (options?.Velocity is null)
             velocity = Own(TransportInverse.Create(prefix, matrix.Momentum, strength));
         if (options?.KeepsSchurInverse ?? true)
@@ -61,7 +61,7 @@ internal sealed class FieldSplit : Preconditioned
 
     public override void Refresh() => velocity?.Refresh();
 
-    private void SetUp() => Ksp.SetUp(Defaults + (options?.Defaults(matrix.Momentum.Space.Mesh.Dimension) ?? Recipes.None));
+    private void SetUp() => Ksp.SetUp(defaults + (options?.Defaults(matrix.Momentum.Space.Mesh.Dimension) ?? Recipes.None));
 
     private void UpdateProducts()
     {

@@ -55,7 +55,7 @@ internal sealed class FromInverse : Preconditioned
         }));
         Ksp = Own(new Ksp(prefix, shell));
         Ksp.UseShell("scalar transport on each component", matrix.Size, inverse.Apply);
-        Ksp.SetUp(Recipes.Krylov);
+        Ksp.SetUp(Recipes.KrylovFor(matrix, strength));
     }
 
     public override Ksp Ksp { get; }

@@ -1,4 +1,5 @@
 using System.Collections;
+using Micropolar.Algebra;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
@@ -35,7 +36,18 @@ internal static class Recipes
 
     public static Recipe Krylov { get; } = new("ksp_type fgmres", "ksp_gmres_restart 50", "ksp_rtol 1e-30");
 
+    /// <summary>For a preconditioner that is linear: a quarter of the vectors, for one more application of it in each solve.</summary>
+    private static Recipe LeanKrylov { get; } = new Recipe("ksp_type gmres", "ksp_pc_side right", "ksp_gmres_restart 15") + Krylov;
+
     public static Recipe ApplyOnce { get; } = new("ksp_type preonly");
+
+    /// <summary>Without matrices, the Krylov vectors would be most of a large run's memory.</summary>
+    public static Recipe KrylovFor(ScaledOperator matrix, Strength strength)
+    {
+        const long ManyUnknowns = 200_000;
+        bool isLarge = matrix.Space.GlobalCount * matrix.Width > ManyUnknowns;
+        return strength == Strength.Cellwise && isLarge && matrix.Source.Factors.LeastMass > 0 ? LeanKrylov : Krylov;
+    }
 
     public static Recipe Incomplete() => new("pc_type bjacobi", "sub_pc_type ilu", "sub_pc_factor_shift_type nonzero");
 

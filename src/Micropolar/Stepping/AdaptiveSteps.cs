@@ -21,7 +21,6 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
 
     private readonly Quantity[] judged = [.. fem.Case.Evolving];
     private readonly VaryingData data = new(fem);
-    private readonly Level forecast = new(fem);
     private readonly int order = fem.Case.Time.Order;
 
     /// <summary>Steps of bdf2 are stable while they grow by less than 1 + √2, and those of bdf3 by less than 1.6.</summary>
@@ -87,6 +86,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
     private double Error(in Step step)
     {
         double share = 1 / (1 + step.Rate * (step.Time - timeline.Levels[order].Time));
+        var forecast = timeline.Foretell(judged, step.Time);
         double worst = 0, speed = 0;
         foreach (var (f, quantity) in judged.Index())
         {
@@ -95,8 +95,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
             double noise = NoiseFloor.Of(quantity, momentum, step, speed);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
-            var foretold = timeline.Foretell(quantity, step.Time, forecast[quantity]);
-            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Distance(1, step.Next[quantity], 1, foretold) / scale : 0;
+            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Distance(1, step.Next[quantity], 1, forecast[quantity]) / scale : 0;
             worst = Math.Max(worst, error);
             if (quantity == fem.Flow.Velocity)
                 speed = scale;

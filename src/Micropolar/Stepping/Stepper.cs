@@ -11,7 +11,7 @@ namespace Micropolar.Stepping;
 internal sealed class Stepper : Owner
 {
     private readonly TimeSettings time;
-    private readonly Extrapolator[] extrapolators;
+    private readonly List<Extrapolator> extrapolators;
     private readonly List<IWatch> watches;
     private readonly GradedStart? gradedStart;
     private bool hasGuesses, isRetry;
@@ -101,7 +101,20 @@ internal sealed class Stepper : Owner
         Timeline.Accept();
         Learn(step.Next);
         Watch(step);
+        if (IsFinished)
+            MakeRoomForResults();
         return step;
+    }
+
+    /// <summary>The last field file would otherwise set a large run's peak of memory.</summary>
+    private void MakeRoomForResults()
+    {
+        const long ManyUnknowns = 500_000;
+        extrapolators.Clear();
+        watches.Clear();
+        Timeline.DropForecast();
+        if (Fem.Unknowns > ManyUnknowns)
+            GC.Collect();
     }
 
     private Step? StartInParts(GradedStart start)

@@ -13,7 +13,7 @@ internal sealed class Timeline
     private readonly Level past, star;
     private readonly int order;
     private Level? next;
-    private Field? forecast;
+    private Level? forecast;
 
     public Timeline(Discretization fem)
     {
@@ -53,17 +53,21 @@ internal sealed class Timeline
         {
             IsFirst = Levels.Count == 1,
             Forecast = fem.Case.Time is { Splitting: Splitting.Projection, ProjectsOnce: false } && Levels.Count > order
-                ? (Foretell(fem.Flow.Velocity, time, forecast ??= Current.Velocity.Blank()), time - Levels[order].Time)
+                ? (Foretell([fem.Flow.Velocity, fem.Flow.Spin], time), time - Levels[order].Time)
                 : null,
         };
     }
 
-    /// <summary>By the polynomial through one more level than the scheme uses.</summary>
-    public Field Foretell(Quantity quantity, double time, Field result)
+    /// <summary>Some fields by the polynomial through one more level than the scheme uses, until the next call.</summary>
+    public Level Foretell(IEnumerable<Quantity> quantities, double time)
     {
-        Combine(result, quantity, Extrapolation(time, order + 1));
-        return result;
+        forecast ??= new(fem);
+        foreach (var quantity in quantities.Except(fem.Idle))
+            Combine(forecast[quantity], quantity, Extrapolation(time, order + 1));
+        return forecast;
     }
+
+    public void DropForecast() => forecast = null;
 
     /// <summary>One round of a steady iteration, in place. A rate above 0 slows it like a step in time, and does not change its limit.</summary>
     public Step BeginRound(double rate, double tolerance)

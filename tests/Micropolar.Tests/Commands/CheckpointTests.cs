@@ -8,6 +8,7 @@ public class CheckpointTests : CommandTest
     [InlineData("time.splitting=none")]
     [InlineData("time.splitting=projection")]
     [InlineData("time.tolerance=1e-3")]
+    [InlineData("time.scheme=bdf3")]
     [InlineData("mixture")]
     public void GoesOnToALaterEndOnOtherRanks(string setting)
     {

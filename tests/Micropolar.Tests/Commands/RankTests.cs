@@ -6,7 +6,10 @@ public class RankTests : CommandTest
 {
     [Theory]
     [InlineData("everything", "mesh.shape=triangle")]
+    [InlineData("everything", "space.degree=4")]
     [InlineData("solid", "space.degree=3")]
+    [InlineData("periodic", "space.degree=6")]
+    [InlineData("two cells", "space.degree=5")]
     [InlineData("disk", "mesh.refine=1")]
     [InlineData("periodic", "time.splitting=projection")]
     [InlineData("two cells", "solver.method=direct")]

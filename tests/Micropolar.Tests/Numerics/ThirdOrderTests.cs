@@ -1,0 +1,54 @@
+namespace Micropolar.Tests.Numerics;
+
+/// <summary>bdf3, and the start that keeps a scheme's order. No time derivative of these solutions vanishes at t = 0.</summary>
+public class ThirdOrderTests : InProcess
+{
+    [Theory]
+    [InlineData("triangle", "space.degree=2", "none")]
+    [InlineData("hexahedron", "space.degree=2", "none")]
+    [InlineData("quadrilateral", "space.degree=4", "none")]
+    [InlineData("quadrilateral", "space.degree=4", "projection")]
+    [InlineData("hexahedron", "space.degree=3", "projection")]
+    [InlineData("quadrilateral", "material.nu_r=500", "none")]
+    public void Bdf3IsOfThirdOrder(string shape, string setting, string splitting)
+    {
+        JsonNode At(double step) => Swinging(shape, "time.scheme=bdf3", $"time.splitting={splitting}", $"time.step={step}", setting);
+        // Both steps are short enough for convection to be explicit wherever it can be.
+        AssertOrders(At(0.004), At(0.002), _ => 3, slack: 0.25);
+    }
+
+    [Fact]
+    public void AGradedStartKeepsTheOrderOfBdf2WhereViscosityIsFasterThanAStep()
+    {
+        JsonNode At(double step, string start) => Swinging("triangle", "material.nu=3", $"time.start={start}", $"time.step={step}");
+        AssertOrders(At(0.05, "graded"), At(0.025, "graded"), _ => 2);
+        Assert.True(At(0.025, "graded").One("errors.velocity_linf_l2") < 0.5 * At(0.025, "bdf1").One("errors.velocity_linf_l2"));
+    }
+
+    [Fact]
+    public void AdaptiveStepsOfBdf3GrowInNumberAsTheFourthRootOfTheTolerance()
+    {
+        JsonNode At(double tolerance) => Swinging("triangle", "time.scheme=bdf3", "time.step=0.5", "time.end=6", $"time.tolerance={tolerance}");
+        JsonNode loose = At(1e-5), tight = At(1e-5 / 256);
+        Assert.InRange(tight.One("steps") / loose.One("steps"), 2.5, 5);
+        Assert.True(tight.One("errors.spin_linf_l2") < loose.One("errors.spin_linf_l2") / 25);
+    }
+
+    [Fact]
+    public void AnUnstableRunIsNotCompleted()
+    {
+        // bdf3 amplifies a wave that is carried about a radian in a step, even with implicit convection.
+        string[] wave =
+        [
+            "mesh.periodic=[\"x\",\"y\"]", "boundary=[]", "material.nu=1e-4", "material.nu_r=0", "space.degree=5", "time.scheme=bdf3",
+            "initial.velocity=[1, \"0.01 * sin(2*pi*x)\"]", "time.end=12",
+        ];
+        var outcome = Attempt(Texts.Cavity(cells: 2), [.. wave, "time.step=0.15"]);
+        Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
+        Assert.Contains("shorter time.step", outcome.Failure);
+        Solve(Texts.Cavity(cells: 2), [.. wave, "time.step=0.01", "time.end=2"]);
+    }
+
+    private JsonNode Swinging(string shape, params string[] settings) => Solve(
+        Texts.Manufactured(shape, 2), [.. Texts.Quadratic(shape, "sin(2*t + 0.6)"), "time.end=1", "solver.tolerance=1e-12", .. settings]);
+}
