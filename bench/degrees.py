@@ -14,14 +14,15 @@ ENERGY = 0.0672148
 END = 7
 
 # The cells along each axis.
-MESHES = {2: [8, 12, 18], 3: [6, 9, 13], 4: [5, 7, 10], 5: [4, 6, 8], 6: [3, 5, 7], 7: [3, 4, 6], 8: [2, 4, 5]}
+MESHES = {2: [12, 16], 3: [7, 9, 12], 4: [5, 7, 9], 5: [4, 6, 7], 6: [3, 5, 6], 7: [3, 4, 5], 8: [3, 4, 5]}
 
-# The steps for each node along an axis.
+# The steps for each node along an axis, and the fewest with which a mesh that is too coarse stays stable.
 STEPS_PER_NODE = 3.5
+FEWEST_STEPS = 140
 
 
 def run(degree: int, cells: int) -> tuple[float, float]:
-    steps = round(STEPS_PER_NODE * degree * cells)
+    steps = max(FEWEST_STEPS, round(STEPS_PER_NODE * degree * cells))
     settings = [f"space.degree={degree}", f"mesh.cells={[cells] * 3}", f"time.step={END}/{steps}"]
     with tempfile.TemporaryDirectory() as folder:
         command = [*product(BENCH / "accuracy/vortex.toml", 1), *(word for setting in settings for word in ("--set", setting))]
