@@ -73,6 +73,7 @@ internal static class Derivative
             Max => Apply(If, Apply(Less, a, b), db, da),
             Mod => da - Apply(Floor, a / b) * db,
             Erf => 2 / Math.Sqrt(Math.PI) * Apply(Exp, -(a * a)) * da,
+            Operation.Curve => Along(f.Curve!.Slope, a) * da,
             _ => 0,
         };
     }

@@ -18,10 +18,12 @@ internal sealed class Formula
 
     public Operation Operation { get; }
 
-    /// <summary>The value of a constant.</summary>
+    /// <summary>The value of a constant, or the number of a curve.</summary>
     public double Value { get; }
 
     public ExternalFunction? Function { get; private init; }
+
+    public Curve? Curve { get; private init; }
 
     public Variable? Variable { get; private init; }
 
@@ -51,6 +53,9 @@ internal sealed class Formula
     public static Formula operator -(Formula a) => Apply(Operation.Negate, a);
 
     public static Formula Calling(ExternalFunction function) => new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
+
+    public static Formula Along(Curve curve, Formula argument) =>
+        argument.IsConstant ? curve.At(argument.Value) : new Formula(Operation.Curve, curve.Number, argument.Dependence, [argument]) { Curve = curve };
 
     public static Formula Of(Variable variable, Dependence dependence) => new(Operation.Variable, 0, dependence, []) { Variable = variable };
 
@@ -126,7 +131,10 @@ internal sealed class Formula
 
     /// <summary>The same operation on other arguments.</summary>
     public Formula With(Formula[] arguments) =>
-        arguments.SequenceEqual(Arguments) ? this : Tag is not null ? arguments[0].Tagged(Tag) : Apply(Operation, arguments);
+        arguments.SequenceEqual(Arguments) ? this
+        : Tag is not null ? arguments[0].Tagged(Tag)
+        : Curve is not null ? Along(Curve, arguments[0])
+        : Apply(Operation, arguments);
 
     public Formula Substitute(Formula variable, Formula replacement) =>
         Fold<Formula>((part, arguments) => part == variable ? replacement : part.With(arguments));

@@ -51,6 +51,9 @@ internal sealed class FormulaParser
         return parser.Peek() is null ? formula : throw parser.Unexpected("an operator such as *");
     }
 
+    /// <summary>The name under which a table's function is looked up, as a formula in x.</summary>
+    public static string CallOf(string name) => name + "(…)";
+
     public static bool IsFunction(string name) => Functions.ContainsKey(name);
 
     private Formula Comparison()
@@ -151,9 +154,8 @@ internal sealed class FormulaParser
             return lookUp(name);
         if (name.Equals("diff", StringComparison.OrdinalIgnoreCase))
             return Slope();
-        if (!Functions.TryGetValue(name, out var function))
-            throw new FormulaException($"'{name}' is not a function; write {name} * (…) for a product, or use one of {string.Join(' ', Functions.Keys)} diff");
-
+        var table = IsFunction(name) ? null : TableCalled(name);
+        var function = Functions.GetValueOrDefault(name, (Operation: Operation.Curve, Arity: 1));
         List<Formula> arguments = [Comparison()];
         bool maybeDecimalComma = false;
         while (Take(","))
@@ -170,7 +172,20 @@ internal sealed class FormulaParser
                 + (maybeDecimalComma ? "; if one has a decimal comma, write a point" : ""));
         }
 
-        return Formula.Apply(function.Operation, [.. arguments]);
+        return table?.Substitute(Formula.X, arguments[0]) ?? Formula.Apply(function.Operation, [.. arguments]);
+    }
+
+    private Formula TableCalled(string name)
+    {
+        try
+        {
+            return lookUp(CallOf(name));
+        }
+        catch (FormulaException)
+        {
+            throw new FormulaException($"'{name}' is not a function; write {name} * (…) for a product, "
+                + $"add a [[table]] of that name, or use one of {string.Join(' ', Functions.Keys)} diff");
+        }
     }
 
     private Formula Slope()

@@ -175,7 +175,7 @@ internal sealed unsafe class FormulaProgram
     {
         foreach (ref readonly var step in stage.AsSpan())
         {
-            if (step.Function is null)
+            if (step.Function is null && step.Curve is null)
             {
                 Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
                 continue;
@@ -183,7 +183,7 @@ internal sealed unsafe class FormulaProgram
 
             double* x = (double*)places[step.A], y = (double*)places[step.B], z = (double*)places[step.C];
             for (int i = 0; i < count * Wide.Count; i++)
-                ((double*)places[step.Result])[i] = step.Function.Evaluate(x[i], y[i], z[i], time);
+                ((double*)places[step.Result])[i] = step.Curve?.At(x[i]) ?? step.Function!.Evaluate(x[i], y[i], z[i], time);
         }
     }
 
@@ -198,13 +198,14 @@ internal sealed unsafe class FormulaProgram
         if (t == time)
             return;
         time = t;
-        foreach (var (operation, a, b, c, value, result) in uniform)
+        foreach (var step in uniform)
         {
-            scalars[result] = operation switch
+            scalars[step.Result] = step.Operation switch
             {
-                Operation.Constant => value,
+                Operation.Constant => step.Value,
                 Operation.T => t,
-                _ => Arithmetic.Apply(operation, scalars[a], scalars[b], scalars[c]),
+                Operation.Curve => step.Curve!.At(scalars[step.A]),
+                _ => Arithmetic.Apply(step.Operation, scalars[step.A], scalars[step.B], scalars[step.C]),
             };
         }
 
@@ -215,6 +216,8 @@ internal sealed unsafe class FormulaProgram
     private readonly record struct Instruction(Operation Operation, int A, int B, int C, double Value, int Result = 0)
     {
         public ExternalFunction? Function { get; init; }
+
+        public Curve? Curve { get; init; }
 
         public Variable? Variable { get; init; }
 
@@ -229,7 +232,7 @@ internal sealed unsafe class FormulaProgram
             int a = slots[part.Arguments[0]], b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]], c = slots[part.Arguments[^1]];
             return part.Operation is Operation.Add or Operation.Multiply
                 ? new(part.Operation, Math.Min(a, b), Math.Max(a, b), Math.Max(a, b), 0)
-                : new(part.Operation, a, b, c, 0);
+                : new(part.Operation, a, b, c, 0) { Curve = part.Curve };
         }
     }
 }

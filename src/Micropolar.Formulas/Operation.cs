@@ -10,7 +10,7 @@ internal enum Operation
     /// <summary>a·b + c and c − a·b. Only compiled programs have them.</summary>
     AddProduct, SubtractProduct,
     Less, LessOrEqual, Equal, NotEqual, If,
-    Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Exp, Log, Sqrt, Abs, Min, Max, Sign, Floor, Mod, Erf,
+    Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Exp, Log, Sqrt, Abs, Min, Max, Sign, Floor, Mod, Erf, Curve,
 }
 
 [Flags]

@@ -52,6 +52,8 @@ internal sealed class Batch
 
         if (rule.Facet is int facet)
             Normals = MeasureFacet(rule.Shape.Facets[facet].Normal);
+        if (mesh.Revolution is { } revolution && !rule.IsForSampling)
+            Radii = Revolve(revolution.Radial);
     }
 
     /// <summary>The place in its region, for keeping data per batch.</summary>
@@ -62,6 +64,8 @@ internal sealed class Batch
     public int[] Cells { get; }
 
     public int Region => geometry.Region;
+
+    public bool IsSolid => geometry.IsSolid;
 
     public int Lanes { get; }
 
@@ -81,6 +85,12 @@ internal sealed class Batch
 
     /// <summary>The volume, or on facets the area, that each point stands for.</summary>
     public Wide[] Weights { get; }
+
+    /// <summary>About an axis: the coordinate across it, at each point.</summary>
+    public Wide[]? Radii { get; }
+
+    /// <summary>The volume of each cell, or about an axis its area in the plane.</summary>
+    public Wide Sizes => Weights.Select((weight, q) => Radii is null ? weight : weight / Circumference(Radii[q])).Aggregate(Vector.Add);
 
     /// <summary>Outward unit normals, on facets only.</summary>
     public Samples Normals { get; }
@@ -110,6 +120,11 @@ internal sealed class Batch
             slope += facet.Normal[r] * Inverse(point)[r * Dimension + axis];
         return slope;
     }
+
+    /// <summary>Of a vector at a point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Wide Divergence(Samples values, Samples gradients, int point) =>
+        Radii is null ? gradients.Divergence(point) : gradients.Divergence(point) + values[mesh.Revolution!.Radial, point] / Radii[point];
 
     /// <summary>The cells' nodes in a space, as [node, lane].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -270,6 +285,16 @@ internal sealed class Batch
         }
 
         return nodes;
+    }
+
+    private static Wide Circumference(Wide radius) => Math.Tau * Vector.Abs(radius);
+
+    private Wide[] Revolve(int radial)
+    {
+        var radii = Positions(new()).Slice(radial, 1).All.ToArray();
+        for (int q = 0; q < Points; q++)
+            Weights[q] *= Circumference(radii[q]);
+        return radii;
     }
 
     private Samples MeasureFacet(Point referenceNormal)

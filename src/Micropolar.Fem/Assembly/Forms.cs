@@ -73,9 +73,9 @@ internal sealed class Forms(Pattern pattern)
         Test(batch, TestBasis(batch).TestGradients, fluxes, values);
     }
 
-    /// <summary>−(∂u/∂x_d, v) for each axis d, as the components of each entry.</summary>
+    /// <summary>−(div u, v), with a component in each entry for each of u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] NegativeDivergence(Region region, double[] values)
+    public double[] NegativeDivergence(Region region, double[] values, int width)
     {
         foreach (var batch in region.Batches)
         {
@@ -89,7 +89,9 @@ internal sealed class Forms(Pattern pattern)
                         slope[b, q] = -gradients[b, d, q];
                 }
 
-                Test(batch, TestBasis(batch).TestValues, slope, values, batch.Dimension, d);
+                if (d == pattern.RowSpace.Mesh.Revolution?.Radial)
+                    SubtractOverRadius(batch, slope);
+                Test(batch, TestBasis(batch).TestValues, slope, values, width, d);
             }
         }
 
@@ -102,7 +104,7 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
-            if (batch.IsAffine && TrialBasis(batch).Functions <= FewFunctions && wind.Space.Degree == pattern.RowSpace.Degree)
+            if (batch is { IsAffine: true, Radii: null } && TrialBasis(batch).Functions <= FewFunctions && wind.Space.Degree == pattern.RowSpace.Degree)
             {
                 AddAffineConvection(batch, wind, values);
                 continue;
@@ -110,9 +112,9 @@ internal sealed class Forms(Pattern pattern)
 
             var (a, gradA) = sampler.Both(batch, wind);
             var factors = coefficients.Values(1 + batch.Dimension, batch.Points);
-            a.All.CopyTo(factors.Slice(1, batch.Dimension).All);
+            a.Slice(0, batch.Dimension).All.CopyTo(factors.Slice(1, batch.Dimension).All);
             for (int q = 0; q < batch.Points; q++)
-                factors[0, q] = 0.5 * gradA.Divergence(q);
+                factors[0, q] = 0.5 * batch.Divergence(a, gradA, q);
             Add(batch, factors.All, [], values);
         }
 
@@ -122,6 +124,15 @@ internal sealed class Forms(Pattern pattern)
     private Tabulation TrialBasis(Batch batch) => batch.Rule.Field(pattern.ColumnSpace.Degree);
 
     private Tabulation TestBasis(Batch batch) => batch.Rule.Field(pattern.RowSpace.Degree);
+
+    private void SubtractOverRadius(Batch batch, Samples weighted)
+    {
+        for (int b = 0; b < weighted.Width; b++)
+        {
+            for (int q = 0; q < batch.Points; q++)
+                weighted[b, q] -= TrialBasis(batch).Phi[b][q] * batch.Weights[q] / batch.Radii![q];
+        }
+    }
 
     /// <summary>On affine cells the matrix is linear in the wind's nodal values along the reference axes, with the same factors for every cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

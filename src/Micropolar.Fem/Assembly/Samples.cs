@@ -61,6 +61,10 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Lane(int component, int point, int lane) => this[component, point][lane];
+
+    /// <summary>The components in one cell.</summary>
+    public Point PointAt(int point, int lane) =>
+        new(Lane(0, point, lane), width > 1 ? Lane(1, point, lane) : 0, width > 2 ? Lane(2, point, lane) : 0);
 }
 
 /// <summary>Work space that grows to the largest batch and is then never allocated again.</summary>

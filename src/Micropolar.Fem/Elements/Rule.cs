@@ -13,6 +13,9 @@ internal sealed class Rule(Shape shape, WeightedPoint[] points, int? facet = nul
 
     public int? Facet => facet;
 
+    /// <summary>Whether its points are for looking at, so that their weights need be those of no integral.</summary>
+    public bool IsForSampling { get; private init; }
+
     /// <summary>Whether it has Gauss's points along every axis.</summary>
     public bool IsGaussProduct { get; init; }
 
@@ -27,7 +30,7 @@ internal sealed class Rule(Shape shape, WeightedPoint[] points, int? facet = nul
 
     /// <summary>For sampling at given places rather than integrating.</summary>
     public static Rule At(Shape shape, IEnumerable<Point> places, int? facet = null) =>
-        new(shape, [.. places.Select(place => new WeightedPoint(place, 1))], facet);
+        new(shape, [.. places.Select(place => new WeightedPoint(place, 1))], facet) { IsForSampling = true };
 
     public Tabulation Field(int degree) => fields[degree] ??= new(this, Lagrange.ForFields(shape, degree));
 

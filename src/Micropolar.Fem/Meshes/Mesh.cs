@@ -48,6 +48,12 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
     /// <summary>The patches between fluid and solid, seen from the fluid. The last has the facets that are in no group.</summary>
     public int[] InterfacePatches { get; init; } = [];
 
+    /// <summary>With one, the mesh stands for the body that it sweeps.</summary>
+    public Revolution? Revolution { get; init; }
+
+    /// <summary>What the radius adds to the degree of every integrand.</summary>
+    public int DegreeOfMeasure => Revolution is null ? 0 : 1;
+
     /// <summary>What is probably not as its author meant, each with the remedy.</summary>
     public string[] Warnings { get; init; } = [];
 

@@ -6,12 +6,17 @@ namespace Micropolar.Service.Http;
 /// <summary>What a submitted case may not do: name a file that was not sent with it, or give PETSc an option that is not known to be harmless.</summary>
 internal static partial class CasePolicy
 {
+    private static readonly string[] FileTables = ["mesh", "table"];
+
     public static void Enforce(CaseDocument document, IReadOnlyCollection<string> uploads)
     {
-        foreach (var file in Under(document.Root, "mesh").SelectMany(mesh => Under(mesh.Value, "file")))
+        foreach (string table in FileTables)
         {
-            if (file.Value is string name && !uploads.Contains(name))
-                document.Report(file.Line, "mesh.file", "no file of this name was sent; give the bare name of the mesh, and send it with the case as multipart/form-data");
+            foreach (var file in TablesOf(document, table).SelectMany(item => Under(item.Value, "file")))
+            {
+                if (file.Value is string name && !uploads.Contains(name))
+                    document.Report(file.Line, $"{table}.file", $"no file of this name was sent; give the bare name of the {table}, and send it with the case as multipart/form-data");
+            }
         }
 
         foreach (var from in Under(document.Root, "initial").SelectMany(initial => Under(initial.Value, "from")))
@@ -30,8 +35,11 @@ internal static partial class CasePolicy
         document.ThrowIfMistaken();
     }
 
-    private static IEnumerable<string> SpeciesOf(CaseDocument document) => Under(document.Root, "species")
-        .SelectMany(list => list.Value as IEnumerable<Setting> ?? [])
+    /// <summary>One table, or each of a list.</summary>
+    private static IEnumerable<Setting> TablesOf(CaseDocument document, string key) =>
+        Under(document.Root, key).SelectMany(setting => setting.Value as IEnumerable<Setting> ?? [setting]);
+
+    private static IEnumerable<string> SpeciesOf(CaseDocument document) => TablesOf(document, "species")
         .SelectMany(table => Under(table.Value, "name"))
         .Select(name => name.Value)
         .OfType<string>();
@@ -42,7 +50,7 @@ internal static partial class CasePolicy
 
     [GeneratedRegex("""
         \A((flow|spin|heat|magnetization|field|pressure|reactions|initial|scalar|mass|laplacian|sub|mg_levels|mg_coarse
-          | convection|newton|whole|redundant|fieldsplit_velocity|fieldsplit_pressure)_){0,4}(
+          | convection|inlet|motion|voltage|newton|whole|redundant|fieldsplit_velocity|fieldsplit_pressure)_){0,4}(
             ksp_type=(fgmres|gmres|gcr|bcgs|fbcgs|cg|minres|richardson|chebyshev|preonly)
           | pc_type=(none|jacobi|sor|ilu|icc|lu|cholesky|bjacobi|asm|gamg|hypre)
           | pc_factor_mat_solver_type=(petsc|mumps|umfpack|superlu_dist)

@@ -11,6 +11,7 @@ namespace Micropolar.Algebra;
 internal sealed class Constraints
 {
     private readonly Space space;
+    private readonly int width;
 
     /// <summary>A node comes once for each direction in which it is held.</summary>
     private readonly (int Node, Point Normal)[] sliding;
@@ -18,15 +19,16 @@ internal sealed class Constraints
     /// <summary>
     /// Collective. Both lists hold owned nodes; each sliding one has orthonormal directions in which it is held.
     /// </summary>
-    public Constraints(Space space, int[] fixedNodes, IReadOnlyDictionary<int, Point[]>? normals = null)
+    public Constraints(Space space, int[] fixedNodes, IReadOnlyDictionary<int, Point[]>? normals = null, int? width = null)
     {
         this.space = space;
+        this.width = width ?? space.Mesh.Dimension;
         Fixed = fixedNodes;
         sliding = [.. (normals?.OrderBy(pair => pair.Key).ToList() ?? []).SelectMany(pair => pair.Value.Select(normal => (pair.Key, normal)))];
         AnyFixed = space.Ranks.Any(fixedNodes.Length > 0);
         if (!space.Ranks.Any(sliding.Length > 0))
             return;
-        int d = space.Mesh.Dimension;
+        int d = this.width;
         Projectors = new(space, d * d);
         for (int node = 0; node < space.Owned; node++)
         {
@@ -75,14 +77,15 @@ internal sealed class Constraints
         return new(
             coarse,
             [.. owned.Where(node => isFixed.Contains(models[node]))],
-            owned.Where(node => normals.Contains(models[node])).ToDictionary(node => node, node => normals[models[node]].ToArray()));
+            owned.Where(node => normals.Contains(models[node])).ToDictionary(node => node, node => normals[models[node]].ToArray()),
+            width);
     }
 
     /// <summary>Removes the held directions at the sliding nodes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Slide(Span<double> values)
     {
-        int d = space.Mesh.Dimension;
+        int d = width;
         foreach (ref var held in sliding.AsSpan())
         {
             var vector = values.Slice(held.Node * d, d);

@@ -10,8 +10,9 @@ internal sealed class Divergence
     private readonly CellProducts products = new();
 
     /// <summary>Collective. The nodes on open boundaries are this rank's own.</summary>
-    public Divergence(Operators velocity, Operators pressure, int[] openNodes, Region[] boundary)
+    public Divergence(Operators velocity, int width, Operators pressure, int[] openNodes, Region[] boundary)
     {
+        Width = width;
         Pressure = pressure;
         OpenNodes = openNodes;
         Boundary = boundary;
@@ -20,13 +21,16 @@ internal sealed class Divergence
         this.velocity = velocity;
     }
 
+    /// <summary>Of the velocity.</summary>
+    public int Width { get; }
+
     public Operators Pressure { get; }
 
     /// <summary>With the ghost rows too, so that Bᵀp is complete at owned velocity nodes.</summary>
     public Pattern Pattern => field ??= new(Pressure.Space, velocity.Space, Pressure.Space.Local);
 
     public double[] Values => field ??=
-        new Forms(Pattern).NegativeDivergence(velocity.ProductCells ?? velocity.Cells, Pattern.NewValues(velocity.Space.Mesh.Dimension));
+        new Forms(Pattern).NegativeDivergence(velocity.ProductCells ?? velocity.Cells, Pattern.NewValues(Width), Width);
 
     public int[] OpenNodes { get; }
 

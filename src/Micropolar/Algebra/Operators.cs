@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
@@ -20,6 +21,7 @@ internal sealed class Operators : Owner
     private readonly Dictionary<(int Width, int Power), double[]> sharesByUnknown = [];
     private readonly Lazy<Interpolation> prolongation;
     private readonly CellProducts products = new();
+    private double? spacing;
 
     /// <summary>
     /// Collective. A space of degree 1 that exists already can serve as the coarse level of multigrid.
@@ -88,6 +90,10 @@ internal sealed class Operators : Owner
 
     public double Diameter => Bounds.Extent.Length;
 
+    /// <summary>The typical distance between nodes. Collective when first used.</summary>
+    public double Spacing => spacing ??=
+        Math.Pow(Ranks.Sum(Cells.OwnBatches.Sum(batch => Vector.Sum(batch.Sizes))) / Space.GlobalCount, 1.0 / Space.Mesh.Dimension);
+
     /// <summary>A typical ratio of the two diagonals, which goes as 1/h².</summary>
     public double StiffnessPerMass { get; }
 
@@ -103,7 +109,7 @@ internal sealed class Operators : Owner
 
     /// <summary>With the points for a product of two functions of a degree.</summary>
     public static Region CellsForProducts(Mesh mesh, int rank, int degree) =>
-        Region.Cells(mesh, rank, shape => Quadrature.OnCell(shape, 2 * degree));
+        Region.Cells(mesh, rank, shape => Quadrature.OnCell(shape, 2 * degree + mesh.DegreeOfMeasure));
 
     /// <summary>A matrix of the kind that suits the space. Stored ones can take turns in shared values.</summary>
     public ISystemMatrix NewMatrix(int width, Constraints constraints, SharedValues? values = null) =>

@@ -13,6 +13,9 @@ internal sealed class RowBuilder
 
     private RowBuilder(int rows) => next = new int[rows + 2];
 
+    /// <summary>Where the rows that are being added count from.</summary>
+    public int FirstRow { get; set; }
+
     /// <summary>Calls <paramref name="emit"/> twice: to count, and to fill.</summary>
     public static MatrixRows Build(int rows, Action<RowBuilder> emit)
     {
@@ -39,6 +42,7 @@ internal sealed class RowBuilder
 
     public void Add(int row, int globalColumn, double value)
     {
+        row += FirstRow;
         if (columns is null)
         {
             next[row + 2]++;

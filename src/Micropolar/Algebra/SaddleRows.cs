@@ -1,4 +1,5 @@
 using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 
@@ -28,28 +29,40 @@ internal sealed class SaddleRows
     /// <summary>The first column of each node, ghosts included.</summary>
     private readonly int[] velocityColumns, pressureColumns;
 
-    private SaddleRows(SaddleMatrix matrix)
+    private readonly int first;
+
+    private SaddleRows(SaddleMatrix matrix, int size)
     {
         this.matrix = matrix;
         pressure = matrix.Divergence.Pressure;
-        int first = pressure.Ranks.Share([matrix.Size]).Take(pressure.Ranks.Rank).Sum(size => size[0]);
+        first = pressure.Ranks.Share([size]).Take(pressure.Ranks.Rank).Sum(other => other[0]);
         velocityColumns = Number(matrix.Momentum.Space, first, matrix.Momentum.Width);
         pressureColumns = Number(pressure.Space, first + matrix.VelocitySize, 1);
     }
 
-    /// <summary>Collective.</summary>
-    public static MatrixRows Of(SaddleMatrix matrix, PressureBlock corner)
+    /// <summary>Collective. The unknowns of a tied scalar follow the pressures.</summary>
+    public static MatrixRows Of(SaddleMatrix matrix, PressureBlock corner, TiedMatrix? tied = null)
     {
-        var rows = new SaddleRows(matrix);
+        int size = matrix.Size + (tied?.Scalar.Size ?? 0);
+        var rows = new SaddleRows(matrix, size);
         var momentum = new OperatorRows(matrix.Momentum, isWhole: true);
-        return RowBuilder.Build(matrix.Size, builder =>
+        var scalar = tied is null ? null : new OperatorRows(tied.Scalar, isWhole: true);
+        int[] scalarColumns = tied is null ? [] : Number(tied.Scalar.Space, rows.first + matrix.Size, 1);
+        return RowBuilder.Build(size, builder =>
         {
             momentum.Emit(builder, rows.velocityColumns);
-            rows.EmitDivergence(builder);
+            var divergence = matrix.Divergence;
+            rows.EmitWithTranspose(builder, divergence.Pattern, divergence.Values, new(matrix.PressureScaling, matrix.VelocitySize, rows.pressureColumns));
             if (corner == PressureBlock.Mass)
                 rows.EmitMass(builder);
             else
                 rows.EmitNearlyZero(builder);
+            if (tied is null)
+                return;
+            rows.EmitWithTranspose(builder, tied.Pattern, tied.Values, new(tied.Scalar.Scaling, matrix.Size, scalarColumns));
+            builder.FirstRow = matrix.Size;
+            scalar!.Emit(builder, scalarColumns);
+            builder.FirstRow = 0;
         });
     }
 
@@ -61,29 +74,29 @@ internal sealed class SaddleRows
         return Array.ConvertAll(numbers.Values, number => (int)number);
     }
 
-    private void EmitDivergence(RowBuilder builder)
+    /// <summary>How the velocity enters the equation of a scalar, and back.</summary>
+    private void EmitWithTranspose(RowBuilder builder, Pattern pattern, double[] values, ScalarPart scalar)
     {
-        var pattern = matrix.Divergence.Pattern;
         var projectors = matrix.Momentum.Source.Constraints.Projectors;
         int d = matrix.Momentum.Width;
         double[] velocityWeights = matrix.Momentum.Scaling.Weights.Values;
-        double[] pressureWeights = matrix.PressureScaling.Weights.Values;
+        double[] scalarWeights = scalar.Scaling.Weights.Values;
         for (int row = 0; row < pattern.Rows; row++)
         {
             for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
             {
                 int node = pattern.Columns[i];
-                if (velocityWeights[node] == 0)
+                if (velocityWeights[node] == 0 || scalarWeights[row] == 0)
                     continue;
-                var entry = matrix.Divergence.Values.AsSpan(i * d, d);
+                var entry = values.AsSpan(i * d, d);
                 for (int c = 0; c < d; c++)
                 {
                     double free = projectors is null ? entry[c] : Arrays.Dot(entry, projectors[node][(c * d)..]);
-                    double value = pressureWeights[row] * velocityWeights[node] * free;
-                    if (row < matrix.PressureSize)
-                        builder.Add(matrix.VelocitySize + row, velocityColumns[node] + c, value);
+                    double value = scalarWeights[row] * velocityWeights[node] * free;
+                    if (row < scalar.Scaling.Size)
+                        builder.Add(scalar.FirstRow + row, velocityColumns[node] + c, value);
                     if (node < pattern.ColumnSpace.Owned)
-                        builder.Add(node * d + c, pressureColumns[row], value);
+                        builder.Add(node * d + c, scalar.Columns[row], value);
                 }
             }
         }
@@ -112,4 +125,6 @@ internal sealed class SaddleRows
             }
         }
     }
+
+    private sealed record ScalarPart(Scaling Scaling, int FirstRow, int[] Columns);
 }

@@ -42,10 +42,10 @@ internal sealed record Material(Formula Nu, Formula NuR, Formula J, Formula C0, 
 internal sealed record FlowFields(Quantity Velocity, Quantity Pressure, Quantity Spin, Quantity Head, Quantity Correction, Quantity Expansion)
 {
     /// <summary>On walls with a thin layer of spin: what the gradients miss of the traction.</summary>
-    public Quantity MissedTraction { get; } = new("missed traction", Velocity.Width, Velocity.Dimension) { Kind = Kind.Auxiliary };
+    public Quantity MissedTraction { get; } = new("missed traction", Velocity.Width, Velocity.Geometry) { Kind = Kind.Auxiliary };
 
     /// <summary>The potential of the forces that a model knows to be gradients. It becomes part of the head.</summary>
-    public Quantity ForcePotential { get; } = new("force potential", 1, Velocity.Dimension) { Kind = Kind.Auxiliary };
+    public Quantity ForcePotential { get; } = new("force potential", 1, Velocity.Geometry) { Kind = Kind.Auxiliary };
 
     /// <summary>The root mean square of the head.</summary>
     public CellVariable HeadSize { get; } = new("head size");
@@ -70,6 +70,9 @@ internal sealed record Measure(string Name, Reduction Reduction, Formula Formula
 /// <summary>Formulas that results show under a name.</summary>
 internal sealed record NamedFormulas(string Name, Formula[] Components)
 {
+    /// <summary>Otherwise they have a meaning in the fluid alone.</summary>
+    public bool ReachesSolids { get; init; }
+
     /// <summary>Whether the report draws it too.</summary>
     public bool IsMapped { get; init; }
 }
@@ -89,8 +92,11 @@ internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitt
 
     public FirstStep Start { get; init; }
 
+    /// <summary>Whether a term ties the flow to its pressure or to another field too tightly for one projection.</summary>
+    public bool IsFlowTied { get; init; }
+
     /// <summary>Whether each step is one projection. That is of second order at best, so bdf3 repeats it within the coupled solve.</summary>
-    public bool ProjectsOnce => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3;
+    public bool ProjectsOnce => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3 && !IsFlowTied;
 
     /// <summary>Of adaptive steps.</summary>
     public double MaxStep { get; init; } = double.PositiveInfinity;
@@ -169,10 +175,15 @@ internal sealed record Case
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
+    /// <summary>For each key that names a table's file, what tells its content from any other.</summary>
+    public required IReadOnlyDictionary<string, string> Digests { get; init; }
+
     public int Dimension => Mesh.Dimension;
 
+    public Geometry Geometry => Mesh.Geometry;
+
     /// <summary>From degree 3 on, a product cell by cell beats a stored matrix, where sums can be taken one axis at a time.</summary>
-    public bool IsMatrixFree => Degree >= 3 && Mesh.Cells.All(block => block.Shape.SimplexAxes == 1);
+    public bool IsMatrixFree => Degree >= 3 && Geometry.Revolution is null && Mesh.Cells.All(block => block.Shape.SimplexAxes == 1);
 
     /// <summary>1 in the fluid, and 0 in solids.</summary>
     public Formula IsFluid =>
@@ -183,7 +194,7 @@ internal sealed record Case
     public IEnumerable<Quantity> Solved => Fields.Where(quantity => quantity.Kind == Kind.Solved);
 
     /// <summary>The fields that have a time derivative.</summary>
-    public IEnumerable<Quantity> Evolving => Equations.Select(equation => equation.Field);
+    public IEnumerable<Quantity> Evolving => Equations.Where(equation => !equation.IsInstant).Select(equation => equation.Field);
 
     public IEnumerable<Quantity> Shown => Fields.Where(quantity => quantity.Kind <= Kind.Derived);
 
@@ -191,7 +202,7 @@ internal sealed record Case
     public IEnumerable<Quantity> Stored => Fields.Where(quantity => quantity.Kind <= Kind.Hidden && (quantity != Flow.Head || HasHead));
 
     /// <summary>A field in the user's units, and the pressure with its head.</summary>
-    public Formula[] AsShown(Quantity quantity) => quantity.Unit * (quantity.Values + (quantity == Flow.Pressure ? Flow.Head.Values : []));
+    public Formula[] AsShown(Quantity quantity) => quantity.Unit * (quantity.Everywhere + (quantity == Flow.Pressure ? Flow.Head.Values : []));
 
     /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
     public bool HasHead =>
@@ -223,5 +234,5 @@ internal sealed record Case
 
     /// <summary>Whether a step must repeat its equations until they agree, because one reads the new values of a later one.</summary>
     public bool IsImplicitlyCoupled => NeedsNewSpin || Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
-        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived || Evolving.Skip(pair.Index + 1).Contains(part.Quantity))));
+        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived || Equations.Skip(pair.Index + 1).Any(later => !later.IsInstant && later.Field == part.Quantity))));
 }

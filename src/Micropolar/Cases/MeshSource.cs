@@ -1,3 +1,4 @@
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
@@ -18,7 +19,9 @@ internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Ce
 
     public required int Refinements { get; init; }
 
-    public required Point Extent { get; init; }
+    public Bounds Bounds => Outline.Bounds;
+
+    public Geometry Geometry { get; init; } = new(Outline.Dimension);
 
     public Layers Layers { get; init; }
 

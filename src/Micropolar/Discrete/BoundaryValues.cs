@@ -1,5 +1,6 @@
 using Micropolar.Algebra;
 using Micropolar.Equations;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
@@ -18,7 +19,9 @@ internal sealed class BoundaryValues
         quantity = equation.Field;
         var domain = fem.DomainOf(quantity);
         var space = domain.Operators.Space;
-        SortedSet<int> fixedNodes = [];
+        int[] NodesWhere(Func<Condition, bool> holds) => space.OwnedNodesOn(domain.FacetsOf(equation.PatchesWhere(holds)));
+        SortedSet<int> fixedNodes = [.. space.OwnedNodesOn(equation.ZeroFacets), .. NodesWhere(condition => condition is Condition.FlowRate)];
+        setters.Add(Clear([.. fixedNodes]));
         foreach (var (condition, patches, _) in equation.Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following))
         {
             int[] nodes = space.OwnedNodesOn(domain.FacetsOf(patches));
@@ -32,9 +35,23 @@ internal sealed class BoundaryValues
         if (equation.Slips.Length > 0)
             setters.Add(Add(space, domain, equation.Slips));
 
-        var normals = SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(condition => condition is Condition.Slip)));
-        Constraints = new(space, [.. fixedNodes], normals.Where(pair => !fixedNodes.Contains(pair.Key)).ToDictionary());
+        foreach (var inlet in equation.Conditions.Where(entry => entry.Condition is Condition.FlowRate).Select(fem.InletOf))
+            setters.Add(state => inlet.Impose(state.Time, state.Latest![quantity]));
+
+        var held = HeldDirections(domain, equation);
+        if (quantity.Width == 1)
+        {
+            setters.Add(Clear([.. held.Keys]));
+            fixedNodes.UnionWith(held.Keys);
+        }
+
+        IsPinned = Array.ConvertAll(equation.IsInstant ? HeldPieces(domain, equation, fixedNodes) : [], isHeld => !isHeld);
+        fixedNodes.UnionWith(Pins(domain));
+        Constraints = new(space, [.. fixedNodes], held.Where(pair => !fixedNodes.Contains(pair.Key)).ToDictionary(), quantity.Width);
     }
+
+    /// <summary>Of a field without a time derivative: the pieces in which nothing sets its level, so that one node is held.</summary>
+    public bool[] IsPinned { get; }
 
     public Constraints Constraints { get; }
 
@@ -49,6 +66,52 @@ internal sealed class BoundaryValues
             setter(state);
         Constraints.Slide(level[quantity].Owned);
         level[quantity].UpdateGhosts();
+    }
+
+    /// <summary>On an axis a vector points along it.</summary>
+    public static Dictionary<int, Point[]> HeldOnAxis(Space space, int width)
+    {
+        if (space.Mesh.Revolution is not { } revolution)
+            return [];
+        Point[] across = width == 3 ? [Point.Unit(revolution.Radial), Point.Unit(2)] : [Point.Unit(revolution.Radial)];
+        return Enumerable.Range(0, space.Owned).Where(node => revolution.IsOnAxis(space.Positions[node])).ToDictionary(node => node, _ => across);
+    }
+
+    private static bool[] HeldPieces(Domain domain, Equation equation, IEnumerable<int> fixedNodes)
+    {
+        var leaks = equation.Terms.Where(term => term.Patches is not null && !new Linearization(term, equation.Field).Implicit.IsZero);
+        var leaking = leaks.SelectMany(term => domain.Operators.Space.OwnedNodesOn(domain.FacetsOf(term.Patches!)));
+        return domain.Operators.Means.Holds(fixedNodes.Concat(leaking));
+    }
+
+    private Dictionary<int, Point[]> HeldDirections(Domain domain, Equation equation)
+    {
+        var space = domain.Operators.Space;
+        Dictionary<int, Point[]> NormalsWhere(Func<Condition, bool> holds) => SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(holds)));
+
+        var held = quantity.IsVector ? HeldOnAxis(space, quantity.Width) : [];
+        var mirrored = NormalsWhere(condition => condition is Condition.Mirror).Select(pair => (pair.Key, SlipNormals.Across(pair.Value)));
+        foreach (var (node, directions) in NormalsWhere(condition => condition is Condition.Slip).Select(pair => (pair.Key, pair.Value)).Concat(mirrored))
+            held[node] = held.TryGetValue(node, out var others) ? SlipNormals.Join(others, directions) : directions;
+        return held;
+    }
+
+    /// <summary>A corner, which coarser levels have too; and in the fluid if it can be, since a solid may barely conduct.</summary>
+    private IEnumerable<int> Pins(Domain domain)
+    {
+        if (!IsPinned.Contains(true))
+            return [];
+        var (space, pieces) = (domain.Operators.Space, domain.Operators.Means.PieceOf);
+        var corners = (from block in space.Mesh.Blocks.Index()
+                       from cell in Enumerable.Range(0, block.Item.Count)
+                       let node = space.CellNodes[block.Index][cell * space.Elements[block.Index].Count]
+                       where node < space.Owned && IsPinned[pieces[node]]
+                       select (Node: node, Order: space.GlobalNumbers[node] + (block.Item.IsSolid ? (double)space.GlobalCount : 0))).ToList();
+        double[] first = Array.ConvertAll(IsPinned, _ => double.MaxValue);
+        foreach (var (node, order) in corners)
+            first[pieces[node]] = Math.Min(first[pieces[node]], order);
+        space.Ranks.Min(first);
+        return corners.Where(corner => corner.Order == first[pieces[corner.Node]]).Select(corner => corner.Node);
     }
 
     private Action<State> Clear(int[] nodes) => state => Array.ForEach(nodes, node => state.Latest![quantity][node].Clear());

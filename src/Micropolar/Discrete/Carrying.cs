@@ -32,7 +32,7 @@ internal sealed class Carrying
         operators = domain.Operators;
         shared = fem.ConvectionOn(domain);
         var u = fem.Flow.Velocity.Values;
-        Formula[] factors = equation.Inertia * (Formula[])[0.5 * Calculus.Div(u), .. u];
+        Formula[] factors = equation.Inertia * (Formula[])[0.5 * fem.Geometry.Div(u), .. u[..fem.Dimension]];
         weighted = equation.Inertia.IsConstant ? null : new(factors);
         if (!equation.KeepsConstants)
             return;
@@ -45,7 +45,6 @@ internal sealed class Carrying
     /// <summary>Starts a matrix anew with constants times mass and stiffness, and the convection if that is stored.</summary>
     public void Set(ISystemMatrix matrix, double mass, double stiffness, in Step step)
     {
-        matrix.Couplings.Clear();
         if (matrix is not TransportMatrix stored || weighted is not null)
             matrix.Set(mass, stiffness);
         else if (IsFlow && step.Earlier is { } earlier && shared.Of(earlier.Velocity) is var older)

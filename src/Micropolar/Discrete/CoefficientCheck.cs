@@ -51,11 +51,7 @@ internal sealed class CoefficientCheck(IEnumerable<Formula> formulas, Func<Formu
             : $"{coefficient.Origin}: {coefficient.Subject} is {value:G4} {where}, and must be {(coefficient.Bound == Bound.Positive ? "above 0" : "0 or more")}";
     }
 
-    private static string PlaceOf(Batch batch, int point, int lane)
-    {
-        var x = batch.Positions(new());
-        return new Point(x.Lane(0, point, lane), x.Lane(1, point, lane), x.Lane(2, point, lane)).Describe(batch.Dimension);
-    }
+    private static string PlaceOf(Batch batch, int point, int lane) => batch.Positions(new()).PointAt(point, lane).Describe(batch.Dimension);
 
     /// <summary>A region's formula need hold only in that region, and the top level's only outside the regions that replace it.</summary>
     private static Formula[] Guarded(IEnumerable<Formula> formulas, List<Formula> coefficients)

@@ -4,12 +4,12 @@ using Micropolar.Solvers;
 namespace Micropolar.Discrete;
 
 /// <summary>(D U, v) + b(U*, U, v) + terms − (P, div v) = 0 and (q, div U) = 0, solved together.</summary>
-internal sealed class CoupledFlow(Discretization fem, Transport momentum, SolverContext context) : IBalance
+internal sealed class CoupledFlow(Discretization fem, Transport momentum, SolverContext context, TiedEquation? tie = null) : IBalance
 {
     /// <summary>The smaller of two forces counts for at least this share of the larger.</summary>
     private const double LeastShare = 1e-3;
 
-    private readonly SaddleSolver solver = new(momentum.Equation.Name, new(momentum.Matrix, fem.Divergence), context);
+    private readonly SaddleSolver solver = new(momentum.Equation.Name, new(momentum.Matrix, fem.Divergence), context, tie?.Matrix);
     private readonly Newton newton = new(momentum);
 
     public Transport Transport => momentum;
@@ -33,11 +33,21 @@ internal sealed class CoupledFlow(Discretization fem, Transport momentum, Solver
     {
         var current = step;
         SaddleProblem problem = new(step.Next.Velocity, step.Next.Pressure, momentum.Load, step.Star.Velocity);
+        var assemble = momentum.Begin(step);
+        if (tie is not null)
+        {
+            problem = problem with { Tied = (step.Next[tie.Transport.Quantity], tie.Transport.Load, tie.Reaction) };
+            assemble += tie.Transport.Begin(step) + (() => tie.AssembleTie(current.State));
+        }
+
         Linearized system = new(
-            momentum.Begin(step),
+            assemble,
             reduction => solver.Solve(problem, () => AllowedError(fem, momentum, current), reduction),
             () => solver.ResidualNorm(problem));
-        return newton.Solve(system, step, problem.U, problem.P);
+        var report = newton.Solve(system, step, tie is null ? [problem.U, problem.P] : [problem.U, problem.P, problem.Tied.V]);
+        momentum.Finish(step.Next);
+        tie?.Transport.Finish(step.Next);
+        return report;
     }
 
     public void Dispose() => solver.Dispose();

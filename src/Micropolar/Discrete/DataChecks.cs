@@ -11,6 +11,9 @@ internal sealed class DataChecks(Discretization fem)
 {
     private const double NotableDivergence = 1e-6;
 
+    /// <summary>In radians.</summary>
+    private const double NotableTilt = 2e-3;
+
     /// <summary>A share of the run's time that no period is likely to divide.</summary>
     private const double OddShare = 0.618;
 
@@ -31,16 +34,28 @@ internal sealed class DataChecks(Discretization fem)
                 Check(condition, equation.Field);
         }
 
-        foreach (var part in setup.Parts.OfType<IStagePart>())
+        foreach (var part in setup.Parts.OfType<ICheckedPart>())
             part.Check(this);
-        if (setup.Exact.TryGetValue(fem.Flow.Velocity, out var exact) && ShareOfGradient(exact, [Div(exact.Components)]) > NotableDivergence)
+        if (setup.Exact.TryGetValue(fem.Flow.Velocity, out var exact) && ShareOfGradient(exact, [fem.Geometry.Div(exact.Components)]) > NotableDivergence)
             Warn($"{exact.Origin}: this field has divergence, so it solves no incompressible flow and the errors will not fall");
+        CheckSymmetries();
         if (mistakes.Count == 0)
             new FluxCheck(fem).Run(mistakes, warnings);
         return mistakes.Count == 0 ? warnings : throw new CaseException(string.Join('\n', mistakes.Distinct()));
     }
 
     public void Warn(string warning) => warnings.Add(warning);
+
+    public void Refuse(string mistake) => mistakes.Add(mistake);
+
+    public Discretization Fem => fem;
+
+    /// <summary>Of a field whose forces are symmetric only if it is normal to each mirror, or lies in it.</summary>
+    public void RefuseOblique(Data vector, double? period = null)
+    {
+        if (fem.Mirrors.ParitiesOf(vector.Components, period).Contains(Parity.Oblique))
+            Refuse($"{vector.Origin}: this field neither lies in a mirror plane nor is normal to it, so the flow is not symmetric. Mesh both sides");
+    }
 
     /// <summary>At t = 0.</summary>
     public void CheckAtNodes(Data data, Quantity quantity) => CheckFinite(data, fem.OperatorsOf(quantity).Space.Positions, 0);
@@ -60,6 +75,17 @@ internal sealed class DataChecks(Discretization fem)
         });
     }
 
+    private void CheckSymmetries()
+    {
+        if (fem.Geometry.Revolution is { Radial: var radial } && fem.Head.Periods.Any(period => Math.Abs(period[radial]) > NotableTilt))
+            Refuse($"{setup.Mesh.Origin}: a mesh that is turned about an axis can be periodic only along it");
+        foreach (var entry in setup.Momentum.Conditions.Where(entry => entry.Condition is Condition.Slip { IsMirror: true }))
+        {
+            if (fem.Ranks.Max(SlipNormals.Bend(fem.Fluid.Operators.Space, fem.Fluid.FacetsOf(entry.Patches))) > NotableTilt)
+                Refuse($"{entry.Origin}: this boundary is curved, and a mirror is a plane. Give it velocity = \"slip\" and a spin");
+        }
+    }
+
     /// <summary>Those that read fields are checked as the run goes.</summary>
     private void CheckCoefficients(Equation equation)
     {
@@ -76,14 +102,14 @@ internal sealed class DataChecks(Discretization fem)
     private void Check(BoundaryCondition entry, Quantity field)
     {
         var (domain, space) = (fem.DomainOf(field), fem.OperatorsOf(field).Space);
-        if (entry.Condition is Condition.Prescribed prescribed)
-            CheckFinite(prescribed.Values, [.. space.OwnedNodesOn(domain.FacetsOf(entry.Patches)).Select(node => space.Positions[node])], FirstTime);
+        if (entry.Condition.Given is { } given)
+            CheckFinite(given, [.. space.OwnedNodesOn(domain.FacetsOf(entry.Patches)).Select(node => space.Positions[node])], FirstTime);
         if (domain == fem.Everywhere)
             return;
         bool meetsFluid = fem.Ranks.Any(domain.FacetsOf(entry.Patches).Any());
         if (meetsFluid && entry.Condition is Condition.Missing missing)
             mistakes.Add($"{entry.Origin}: {missing.Mistake}");
-        if (!meetsFluid && !entry.Condition.IsAtRest)
+        if (!meetsFluid && !entry.Condition.IsAtRest && entry.Condition is not (Condition.Mirror or Condition.Slip { IsMirror: true }))
             mistakes.Add($"{entry.Origin}: this boundary touches no fluid, and a solid has no {field.Name}; remove the condition");
     }
 

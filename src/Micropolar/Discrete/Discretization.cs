@@ -14,6 +14,7 @@ internal sealed class Discretization : Owner
 {
     private readonly Dictionary<Quantity, Field> auxiliary = [];
     private readonly Dictionary<Domain, Convection> convections = [];
+    private readonly Dictionary<BoundaryCondition, Inlet> inlets = [];
 
     public Discretization(Case setup, ICommunicator ranks)
     {
@@ -25,7 +26,7 @@ internal sealed class Discretization : Owner
         Fluid = Own(new Domain(Mesh.Fluid(), setup, ranks, hasPressure: true));
         Everywhere = Mesh.Blocks[^1].IsSolid ? Own(new Domain(Mesh, setup, ranks, hasPressure: false)) : Fluid;
         var openings = Fluid.FacetsOf(setup.Momentum.PatchesWhere(condition => condition is Condition.Open));
-        Divergence = new(Fluid.Operators, Pressure, Pressure.Space.OwnedNodesOn(openings), Fluid.Patches);
+        Divergence = new(Fluid.Operators, Geometry.Width, Pressure, Pressure.Space.OwnedNodesOn(openings), Fluid.Patches);
     }
 
     public Case Case { get; }
@@ -39,6 +40,8 @@ internal sealed class Discretization : Owner
 
     public int Dimension => Mesh.Dimension;
 
+    public Geometry Geometry => Case.Geometry;
+
     public Domain Fluid { get; }
 
     /// <summary>The same as <see cref="Fluid"/> if there are no solids.</summary>
@@ -51,7 +54,10 @@ internal sealed class Discretization : Owner
     public Divergence Divergence { get; }
 
     /// <summary>Collective when first used.</summary>
-    public Head Head => field ??= new(Fluid.Operators);
+    public Head Head => field ??= new(Fluid.Operators, Geometry.Width);
+
+    /// <summary>Collective when first used.</summary>
+    public Mirrors Mirrors => field ??= new(this);
 
     public Transfer ToLowerDegree => field ??= new(Fluid.Operators.Space, Pressure.Space, Fluid.Cells);
 
@@ -75,6 +81,9 @@ internal sealed class Discretization : Owner
     public Field NewField(Quantity quantity) => new(OperatorsOf(quantity).Space, quantity.Width);
 
     public Field Auxiliary(Quantity quantity) => auxiliary.GetValueOrDefault(quantity) ?? (auxiliary[quantity] = NewField(quantity));
+
+    /// <summary>Collective when first used for a condition.</summary>
+    public Inlet InletOf(BoundaryCondition entry) => inlets.GetValueOrDefault(entry) ?? (inlets[entry] = new(this, entry));
 
     /// <summary>It keeps as many matrices as the flow has winds, and one more for each try at the new level.</summary>
     public Convection ConvectionOn(Domain domain)

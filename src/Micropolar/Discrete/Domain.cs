@@ -12,13 +12,14 @@ internal sealed class Domain : Owner
 {
     public Domain(Mesh mesh, Case setup, ICommunicator ranks, bool hasPressure)
     {
+        int DegreeFor(Shape shape) => Quadrature.DegreeFor(shape, setup.Degree) + mesh.DegreeOfMeasure;
         Mesh = mesh;
-        Cells = Region.Cells(mesh, ranks.Rank, shape => Quadrature.OnCell(shape, Quadrature.DegreeFor(shape, setup.Degree)));
+        Cells = Region.Cells(mesh, ranks.Rank, shape => Quadrature.OnCell(shape, DegreeFor(shape)));
         BilinearCells = Operators.CellsForProducts(mesh, ranks.Rank, setup.Degree);
         Dictionary<(Shape, int), Rule> rules = [];
         Rule RuleOn(Shape shape, int facet) =>
             rules.GetValueOrDefault((shape, facet))
-            ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, Quadrature.DegreeFor(shape, setup.Degree)));
+            ?? (rules[(shape, facet)] = Quadrature.OnFacet(shape, facet, DegreeFor(shape)));
         var facets = mesh.Facets.ToLookup(facet => facet.Patch);
         Patches = [.. Enumerable.Range(0, mesh.PatchCount).Select(patch => Region.Facets(mesh, ranks.Rank, facets[patch], RuleOn))];
 

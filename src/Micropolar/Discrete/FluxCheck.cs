@@ -33,9 +33,9 @@ internal sealed class FluxCheck(Discretization fem)
     public void Run(List<string> mistakes, List<string> warnings)
     {
         Wall[] walls = [.. from entry in fem.Case.Momentum.Conditions
-                           where entry.Condition is Condition.Prescribed
-                           let data = ((Condition.Prescribed)entry.Condition).Values
-                           select new Wall(data, fem.Fluid.BatchesOf(entry.Patches), new(data.Components))];
+                           let data = entry.Condition.Given
+                           where data is not null
+                           select new Wall(data, fem.Fluid.BatchesOf(entry.Patches), entry.Condition is Condition.FlowRate ? null : new(data.Components))];
         if (walls.All(wall => wall.Data.IsZero))
             return;
         var (boundary, level) = (new BoundaryValues(fem, fem.Case.Momentum), new Level(fem));
@@ -47,7 +47,7 @@ internal sealed class FluxCheck(Discretization fem)
             foreach (var wall in walls)
             {
                 var imposed = Integrate(wall.Facets, batch => sampler.Values(batch, level.Velocity));
-                var written = Integrate(wall.Facets, batch => wall.Formulas.At(batch, time));
+                var written = wall.Formulas is null ? imposed : Integrate(wall.Facets, batch => wall.Formulas.At(batch, time));
                 samples.AddRange(imposed.Select((flux, piece) => new Sample(wall.Data, piece, time, flux, written[piece])));
             }
         }
@@ -114,7 +114,7 @@ internal sealed class FluxCheck(Discretization fem)
             Wide net = default, through = default, speed = default;
             for (int q = 0; q < batch.Points; q++)
             {
-                var outflow = batch.Weights[q] * u.Dot(batch.Normals, q);
+                var outflow = batch.Weights[q] * batch.Normals.Dot(u, q);
                 net += outflow;
                 through += Vector.Abs(outflow);
                 speed += batch.Weights[q] * Vector.SquareRoot(u.Dot(u, q));
@@ -129,7 +129,7 @@ internal sealed class FluxCheck(Discretization fem)
         return [.. Enumerable.Range(0, count).Select(piece => new Flux(sums[piece], sums[count + piece], sums[2 * count + piece]))];
     }
 
-    private sealed record Wall(Data Data, Batch[] Facets, CellFormulas Formulas);
+    private sealed record Wall(Data Data, Batch[] Facets, CellFormulas? Formulas);
 
     private sealed record Sample(Data Data, int Piece, double Time, Flux Imposed, Flux Written);
 

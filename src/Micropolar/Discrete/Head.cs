@@ -17,23 +17,26 @@ internal sealed class Head
     private const double Rounding = 2e-15;
 
     private readonly Operators operators;
-    private readonly int dimension;
+    private readonly int width;
 
     /// <summary>Of each node, from the centre of its piece.</summary>
     private readonly Field places;
-    private readonly Point[] periods;
+    
 
-    public Head(Operators operators)
+    public Head(Operators operators, int width)
     {
         this.operators = operators;
         var space = operators.Space;
-        dimension = space.Mesh.Dimension;
-        periods = PeriodicDirections(space);
-        places = new(space, dimension);
+        this.width = width;
+        Periods = PeriodicDirections(space);
+        places = new(space, width);
         for (int node = 0; node < space.Local; node++)
-            (space.Positions[node] - operators.Bounds.Lower).ToArray(dimension).CopyTo(places[node]);
+            (space.Positions[node] - operators.Bounds.Lower).ToArray(width).CopyTo(places[node]);
         operators.Means.Subtract(places, operators.Means.Of(places));
     }
+
+    /// <summary>The directions in which the fluid repeats, orthonormal.</summary>
+    public Point[] Periods { get; }
 
     /// <summary>pressure − head, or zero if that is rounding.</summary>
     public static Formula Excess(Formula pressure, FlowFields flow)
@@ -42,15 +45,15 @@ internal sealed class Head
         return Calculus.IfLess(Formula.Apply(Operation.Abs, excess), Rounding * flow.HeadSize.Formula, 0, excess);
     }
 
-    /// <summary>A pressure cannot rise along a periodic direction, so that part of each vector goes.</summary>
+    /// <summary>A pressure cannot rise along a periodic direction or round an axis, so that part of each vector goes.</summary>
     public double[] PossibleSlopes(double[] vectors)
     {
-        for (int first = 0; first < vectors.Length; first += dimension)
+        for (int first = 0; first < vectors.Length; first += width)
         {
-            var slope = Point.From(vectors.AsSpan(first, dimension));
-            foreach (var period in periods)
+            var slope = Point.From(vectors.AsSpan(first, operators.Space.Mesh.Dimension));
+            foreach (var period in Periods)
                 slope -= slope.Dot(period) * period;
-            slope.ToArray(dimension).CopyTo(vectors, first);
+            slope.ToArray(width).CopyTo(vectors, first);
         }
 
         return vectors;
@@ -69,8 +72,8 @@ internal sealed class Head
         for (int node = 0, i = 0; node < pieces.Length; node++)
         {
             double sum = 0;
-            for (int d = 0; d < dimension; d++)
-                sum += slopes[pieces[node] * dimension + d] * places.Values[i++];
+            for (int d = 0; d < width; d++)
+                sum += slopes[pieces[node] * width + d] * places.Values[i++];
             head.Values[node] = sum;
         }
     }

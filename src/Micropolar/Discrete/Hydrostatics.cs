@@ -23,7 +23,7 @@ internal sealed class Hydrostatics(Discretization fem)
             where entry.Condition is Condition.Open
             select (fem.Fluid.BatchesOf(entry.Patches), new CellFormulas(((Condition.Open)entry.Condition).Pressure.Components))];
 
-    private readonly bool hasPotential = fem.Case.Momentum.Terms.Any(term => term is { Role: Role.Head, Value: not [] });
+    private readonly bool hasPotential = fem.Case.Momentum.Terms.Any(term => term is { Role: Role.Head, Value: not [], IsHoop: false });
     private readonly Sampler sampler = new();
 
     private Operators Operators => fem.Fluid.Operators;

@@ -66,7 +66,7 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         Interpolate(pressure, head);
         double[] offsets = Means.Of(head);
         Means.Subtract(head, offsets);
-        var gradient = Integrate(Term.Source(Grad(fem.Flow.Head)), fem.Flow.Velocity, level);
+        var gradient = Integrate(Term.Source(fem.Geometry.GradOf(fem.Flow.Head.Value)), fem.Flow.Velocity, level);
         fem.Head.SetSlopes(head, fem.Head.PossibleSlopes(Means.OfLoad(gradient)));
         Means.Subtract(head, [.. offsets.Select(offset => -offset)]);
         var lowered = level.Pressure.Blank();
@@ -94,7 +94,7 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         var (a, b, c) = isElliptic ? EllipticFactors(equation) : (1, 0, 0);
         var matrix = equation.Operators.NewMatrix(field.Width, equation.Boundary.Constraints, equation.Domain.SystemValues);
         matrix.Set(a, b);
-        var identity = Identity(fem.Dimension);
+        var (geometry, identity) = (fem.Geometry, fem.Geometry.Identity);
         if (c != 0)
         {
             var gradDiv = new Linearization(Term.Diffusion(c * Div(quantity.Values) * identity), quantity);
@@ -102,8 +102,9 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         }
 
         var isotropic = (c == 0 ? 0 : c * Div(data)) - (pressure.IsZero ? 0 : Head.Excess(pressure, fem.Flow));
-        var flux = b * Grad(data, fem.Dimension) + (isotropic.IsZero ? [] : isotropic * identity);
-        var load = Integrate(new(Role.Other) { Value = -a * data, Flux = -flux }, quantity, level);
+        var normalStress = geometry.InPlane(Term.Diffusion(isotropic.IsZero ? [] : -isotropic * identity), quantity.Width);
+        var left = new Term(Role.Other) { Value = -a * data, Flux = -b * Grad(data, fem.Dimension) };
+        var load = Integrate(normalStress.Aggregate(left, (sum, term) => sum + term), quantity, level);
         double Allowed() => Tolerance * (a + b / Math.Pow(equation.Operators.Diameter, 2)) * fem.SizeOf(quantity, field);
         if (!isFlow)
         {
@@ -113,7 +114,7 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         }
 
         using var saddle = new SaddleSolver("initial", new(matrix, fem.Divergence), context);
-        var outflow = isElliptic ? Integrate(Term.Source([-Div(data)]), fem.Flow.Pressure, level) : null;
+        var outflow = isElliptic ? Integrate(Term.Source([-geometry.Div(data)]), fem.Flow.Pressure, level) : null;
         saddle.Solve(new(field, hasPressure ? level.Pressure : level.Pressure.Blank(), load, Outflow: outflow), Allowed);
     }
 

@@ -76,6 +76,7 @@ internal sealed class Inputs
 
     private static Wide ValueInCell(Variable variable, Batch batch, in State state) =>
         variable == Symbols.Region ? new(batch.Region)
+        : variable == Symbols.Solid ? new(batch.IsSolid ? 1 : 0)
         : variable == Symbols.Rate ? new(state.Rate)
         : state.Latest!.Fem.CellValues.GetValueOrDefault(variable)?.Invoke(batch) ?? Wide.Zero;
 

@@ -13,17 +13,19 @@ namespace Micropolar.Discrete;
 internal sealed class JointEquations
 {
     private readonly Discretization fem;
+    private readonly TiedEquation? tie;
     private readonly Field[] work;
 
-    private JointEquations(Discretization fem, Transport[] members)
+    private JointEquations(Discretization fem, Transport[] members, TiedEquation? tie)
     {
         this.fem = fem;
+        this.tie = tie;
         Members = members;
         Fields = [.. members.Select(member => member.Quantity), fem.Flow.Pressure];
         work = Array.ConvertAll(Fields, fem.NewField);
     }
 
-    /// <summary>The momentum comes first.</summary>
+    /// <summary>The momentum comes first, and then what is tied to it.</summary>
     public Transport[] Members { get; }
 
     /// <summary>Those of the members, and then the pressure.</summary>
@@ -38,7 +40,7 @@ internal sealed class JointEquations
         if (stages.Flow is not CoupledFlow || fem.Case.Parts.OfType<IStagePart>().Any())
             return null;
         var all = Array.ConvertAll(stages.Balances, balance => balance.Transport);
-        List<Transport> members = [stages.Flow.Transport];
+        List<Transport> members = stages.Tie is null ? [stages.Flow.Transport] : [stages.Flow.Transport, stages.Tie.Transport];
         for (int i = 0; i < members.Count; i++)
             members.AddRange([.. all.Except(members).Where(other => Reads(members[i], other.Quantity))]);
         if (members.Exists(member => member.Anchor is not null || stages.Reacting.Contains(member.Quantity)))
@@ -48,7 +50,7 @@ internal sealed class JointEquations
         long[] counts = [.. members.Select(member => member.Operators.Space.GlobalCount * member.Quantity.Width)];
         string flowPrefix = stages.Flow.Solver.Name + "_";
         bool fits = JointSolver.Suits(counts.Sum() + pressures, counts[0] + pressures, fem.Dimension, flowPrefix, context);
-        return fits ? new(fem, [.. members]) : null;
+        return fits ? new(fem, [.. members], stages.Tie) : null;
     }
 
     /// <summary>At the step's new level, in which it first sets the boundary values. It overwrites the step's lagged level.</summary>
@@ -71,6 +73,8 @@ internal sealed class JointEquations
                 operators.AddProduct(new(0, AddedDiffusion(member)), field, work[m]);
         }
 
+        tie?.AssembleTie(step.State);
+        tie?.Matrix.AddTies(level.Velocity, level[tie.Transport.Quantity], work[0], work[1]);
         fem.Divergence.AddProducts(level.Velocity, level.Pressure, work[0], work[^1]);
         fem.Divergence.SpreadNetFlux(work[^1]);
         foreach (var part in work)
@@ -80,7 +84,7 @@ internal sealed class JointEquations
         }
     }
 
-    public double AddedDiffusion(Transport member) => (Thickening - 1) * member.Diffusion;
+    public double AddedDiffusion(Transport member) => member.Equation.IsInstant ? 0 : (Thickening - 1) * member.Diffusion;
 
     /// <summary>A vector as fields, valid until the next call of any method.</summary>
     public Field[] Split(ReadOnlySpan<double> vector)

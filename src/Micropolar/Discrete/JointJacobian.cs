@@ -26,7 +26,7 @@ internal sealed class JointJacobian
         fields = equations.Fields;
         var parts = equations.Members.Select(one => new JointPart(one.Operators, one.Quantity.Width, one.Boundary.Constraints));
         Matrix = new([.. parts, new(fem.Pressure, 1, null)], fem.Divergence.PinnedNodes);
-        Term[] continuity = [new(Role.Other) { Value = [-Div(fem.Flow.Velocity.Values)] }];
+        Term[] continuity = [new(Role.Other) { Value = [-fem.Geometry.Div(fem.Flow.Velocity.Values)] }];
         foreach (var (row, terms) in equations.Members.Select(TermsOf).Append(continuity).Index())
         {
             foreach (var alike in terms.GroupBy(term => term.Patches))
@@ -78,12 +78,12 @@ internal sealed class JointJacobian
             carried = [.. carried.Select(component => component - mean.Formula)];
         }
 
-        var convection = Apply(Grad(field), wind) + 0.5 * Div(wind) * carried;
+        var convection = fem.Geometry.Along(wind, field.Values) + 0.5 * fem.Geometry.Div(wind) * carried;
         Formula[] storage = equation.Inertia.IsConstant ? Symbols.Rate.Formula * field.Values : [];
         return
         [
             .. member.Terms.Select(term => term.Term),
-            .. equation.Terms.Where(term => term.Role == Role.Pressure),
+            .. equation.Terms.Where(term => term.Role == Role.Pressure || term.IsTied),
             new(Role.Other) { Value = equation.Inertia * (convection + storage) },
         ];
     }

@@ -26,7 +26,7 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
     /// <summary>A piece is held where a boundary prescribes the field, or where a source or a flux reads it.</summary>
     public static MeanAnchor? IfNeeded(Discretization fem, Transport equation)
     {
-        if (fem.Case.Time.Scheme != Scheme.Steady || !equation.Quantity.HasArbitraryZero)
+        if (fem.Case.Time.Scheme != Scheme.Steady || !equation.Quantity.HasArbitraryZero || equation.Equation.IsInstant)
             return null;
         var space = equation.Operators.Space;
         IEnumerable<int> NodesOn(int[]? patches) =>

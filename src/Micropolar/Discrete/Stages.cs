@@ -20,15 +20,23 @@ internal interface IStage : IDisposable
 
     /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>
     void BlameFormulas(in Step step) { }
+
+    /// <summary>A warning, if an accepted level lies beyond what the stage's model holds for.</summary>
+    string? Doubt(Level level) => null;
 }
 
-/// <summary>A stage that solves one of the case's equations.</summary>
-internal interface IBalance : IStage
+/// <summary>One of the case's equations, as it was last solved.</summary>
+internal interface IBalanced
 {
     Transport Transport { get; }
 
     /// <summary>The residual of the last solve: at constrained nodes, what the boundary exerts.</summary>
     Field Reaction { get; }
+}
+
+/// <summary>A stage that solves one of the case's equations.</summary>
+internal interface IBalance : IStage, IBalanced
+{
 
     void IStage.BlameFormulas(in Step step) => Transport.BlameFormulas(step);
 }
@@ -38,9 +46,12 @@ internal interface IStagePart : IModelPart
 {
     /// <summary>Collective.</summary>
     IStage CreateStage(Discretization fem, SolverContext context);
+}
 
-    /// <summary>Collective: looks at its data before any solving.</summary>
-    void Check(DataChecks checks) { }
+/// <summary>What a model looks at before any solving. Collective.</summary>
+internal interface ICheckedPart : IModelPart
+{
+    void Check(DataChecks checks);
 }
 
 /// <summary>What a model changes in its equations once it sees the cells. Collective.</summary>
@@ -50,7 +61,7 @@ internal interface IMeshPart : IModelPart
     Equation Adapt(Discretization fem, Equation equation);
 
     /// <summary>A line for the check command, if it has something to say.</summary>
-    (string Label, string Text)? Describe(Discretization fem);
+    (string Label, string Text)? Describe(Discretization fem) => null;
 }
 
 /// <summary>The stages of a case, in the order in which a step solves them. Collective.</summary>
@@ -62,13 +73,15 @@ internal sealed class Stages : Owner
         Equation Adapted(Equation stated) => setup.Parts.OfType<IMeshPart>().Aggregate(stated, (equation, part) => part.Adapt(fem, equation));
         Equation[] equations = [.. setup.Equations.Select(Adapted)];
         var momentum = new Transport(fem, equations[0]);
-        Flow = Own<IBalance>(setup.Time.ProjectsOnce ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context));
-        CarriedEquation[] carried = [.. equations.Skip(1).Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
+        Tie = Array.Find(equations, equation => equation.IsInstant) is { } instant ? new(fem, new(fem, instant)) : null;
+        Flow = Own<IBalance>(setup.Time.ProjectsOnce ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context, Tie));
+        var evolving = equations.Skip(1).Where(equation => !equation.IsInstant);
+        CarriedEquation[] carried = [.. evolving.Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
         var reacting = Reactions.Among(fem, carried);
         IStage[] together = reacting.Length > 0 ? [Own(new Reactions(fem, reacting, context))] : [];
         var parts = setup.Parts.OfType<IStagePart>().Select(part => Own(part.CreateStage(fem, context)));
-        Balances = [Flow, .. carried];
-        All = [.. parts, .. Balances.Except(reacting), .. together];
+        Balances = [Flow, .. carried, .. new[] { Tie }.OfType<IBalanced>()];
+        All = [.. parts, Flow, .. carried.Except(reacting), .. together];
         Reacting = [.. reacting.Select(equation => equation.Transport.Quantity)];
         IsImplicitlyCoupled = setup.IsImplicitlyCoupled;
     }
@@ -76,7 +89,10 @@ internal sealed class Stages : Owner
     public IStage[] All { get; }
 
     /// <summary>One for each of the case's equations.</summary>
-    public IBalance[] Balances { get; }
+    public IBalanced[] Balances { get; }
+
+    /// <summary>The equation that is solved with the flow, if there is one.</summary>
+    public TiedEquation? Tie { get; }
 
     public IBalance Flow { get; }
 

@@ -56,7 +56,7 @@ internal sealed class TermGroup
         foreach (var alike in rights.Except(passing).GroupBy(term => (ReadsState(term.Explicit.All), IsBilinear(term))))
             loads.Add(new(Sum(alike.Select(term => term.Explicit)), alike.Key.Item2 ? domain.BilinearCells.Batches : batches));
 
-        var real = varying.FindAll(term => !term.Term.IsArtificial && patches is null);
+        var real = varying.FindAll(term => term.Term is { IsArtificial: false, IsHoop: false, Patches: null });
         Formula[] factors = [Calculus.Max(Formula.Sum(real.Select(term => term.Mass)), 0), Formula.Sum(real.Select(term => term.Stiffness))];
         Coefficients = factors.AreZero() ? null : new(new Wide[batches.Length], new Wide[batches.Length]);
 

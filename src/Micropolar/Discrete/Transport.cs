@@ -21,7 +21,8 @@ internal sealed class Transport
     private readonly Discretization fem;
     private readonly TermGroup[] bodyForces, supplies, others, groups;
     private readonly Hydrostatics? hydrostatics;
-    private readonly Carrying carrying;
+    private readonly Carrying? carrying;
+    private readonly Outlet[] outlets;
     private readonly CellCoefficients? coefficients;
     private readonly Field? iterate;
     private readonly double constantInertia;
@@ -32,7 +33,7 @@ internal sealed class Transport
         Equation = equation;
         Domain = fem.DomainOf(Quantity);
         Boundary = new(fem, equation);
-        Matrix = Operators.NewMatrix(Quantity.Width, Boundary.Constraints, Domain.SystemValues);
+        Matrix = Operators.NewMatrix(Quantity.Width, Boundary.Constraints, equation.IsInstant ? null : Domain.SystemValues);
         Load = fem.NewField(Quantity);
         Supply = fem.NewField(Quantity);
 
@@ -47,7 +48,8 @@ internal sealed class Transport
         groups = [.. bodyForces, .. supplies, .. others];
 
         hydrostatics = equation.Field == fem.Flow.Velocity && fem.Case.HasHead ? new(fem) : null;
-        carrying = new(fem, equation);
+        carrying = equation.IsInstant ? null : new(fem, equation);
+        outlets = Outlet.Of(fem, equation);
         int cells = Domain.Cells.Batches.Length;
         coefficients = groups.Any(group => group.Coefficients is not null) ? new(new Wide[cells], new Wide[cells]) : null;
         constantInertia = equation.Inertia.IsConstant ? equation.Inertia.Value : 0;
@@ -109,6 +111,17 @@ internal sealed class Transport
         return () => Assemble(step, state);
     }
 
+    /// <summary>After a solve: completes what follows from the field.</summary>
+    public void Finish(Level level)
+    {
+        foreach (var outlet in outlets)
+            outlet.Follow(level);
+        if (!Boundary.IsPinned.Contains(true))
+            return;
+        double[] means = Operators.Means.Of(level[Quantity]);
+        Operators.Means.Subtract(level[Quantity], [.. means.Select((mean, piece) => Boundary.IsPinned[piece] ? mean : 0)]);
+    }
+
     /// <summary>The size of the terms that move the field, by which residuals are judged. It does not grow as the step shrinks.</summary>
     public double TypicalTerm(in Step step, double? speed = null)
     {
@@ -154,11 +167,14 @@ internal sealed class Transport
 
     private void Assemble(in Step step, in State state)
     {
-        if (Inertia == 0)
+        if (Inertia == 0 && carrying is not null)
             TakeFirstMeans(step);
         double anchoring = Anchor?.RateFor(step) ?? 0;
         double mass = constantInertia * step.Rate + ConstantDecay + anchoring;
-        carrying.Set(Matrix, mass, ConstantDiffusion, step);
+        Matrix.Couplings.Clear();
+        if (carrying is null)
+            Matrix.Set(mass, ConstantDiffusion);
+        carrying?.Set(Matrix, mass, ConstantDiffusion, step);
         string? fault = null;
         void Add(TermGroup[] part, in State about)
         {
@@ -171,7 +187,9 @@ internal sealed class Transport
         hydrostatics?.MoveIntoHead(Load, step);
         Add(supplies, state);
         Supply.CopyFrom(Load);
-        carrying.Complete(Matrix, Load, step);
+        carrying?.Complete(Matrix, Load, step);
+        foreach (var outlet in outlets)
+            outlet.AddTo(Matrix, Load, step);
         Add(others, state);
         AddMassProduct(constantInertia, step.Past[Quantity]);
         AddMassProduct(anchoring, iterate);

@@ -4,19 +4,19 @@ namespace Micropolar.Equations;
 
 /// <summary>
 /// Vector calculus on formulas, in 2D or 3D. A scalar is a vector of one component, and a tensor lists [component, axis].
-/// In sums, an empty list stands for zero.
+/// In sums, an empty list stands for zero. Derivatives are those of each component along the mesh's axes: see <see cref="Geometry"/>.
 /// </summary>
 internal static class Calculus
 {
     extension(Formula[])
     {
         public static Formula[] operator +(Formula[] a, Formula[] b) =>
-            a.Length == 0 ? b : b.Length == 0 ? a : [.. a.Zip(b, (first, second) => first + second)];
+            a.Length == 0 ? b : b.Length == 0 ? a : [.. Pairs(a, b).Select(pair => pair.First + pair.Second)];
 
         public static Formula[] operator -(Formula[] a) => [.. a.Select(component => -component)];
 
         public static Formula[] operator -(Formula[] a, Formula[] b) =>
-            a.Length == 0 ? -b : b.Length == 0 ? a : [.. a.Zip(b, (first, second) => first - second)];
+            a.Length == 0 ? -b : b.Length == 0 ? a : [.. Pairs(a, b).Select(pair => pair.First - pair.Second)];
 
         public static Formula[] operator *(Formula factor, Formula[] a) => [.. a.Select(component => factor * component)];
     }
@@ -31,9 +31,6 @@ internal static class Calculus
         [.. f.SelectMany(component => Enumerable.Range(0, dimension).Select(axis => Along(component, axis)))];
 
     public static Formula Div(Formula[] u) => Formula.Sum(u.Select(Along));
-
-    /// <summary>Of each row of a tensor.</summary>
-    public static Formula[] Div(Formula[] tensor, int dimension) => [.. tensor.Chunk(dimension).Select(row => Div(row))];
 
     /// <summary>In 2D the curl of a vector is a scalar, and that of a scalar a vector.</summary>
     public static Formula[] Curl(Formula[] f) => f.Length switch
@@ -84,12 +81,18 @@ internal static class Calculus
         Formula.Apply(Operation.If, Formula.Apply(Operation.Less, a, b), then, otherwise);
 
     /// <summary>With φ* in place of the latest values that are chosen.</summary>
-    public static Formula Lagged(Formula formula, Func<FieldVariable, bool> lags) =>
-        formula.Untagged().Substitute(variable => variable is FieldVariable { When: When.Latest } part && lags(part) ? part.At(When.Star) : null);
+    public static Formula Lagged(Formula formula, Func<FieldVariable, bool> lags, bool keepsTags = false) =>
+        (keepsTags ? formula : formula.Untagged())
+            .Substitute(variable => variable is FieldVariable { When: When.Latest } part && lags(part) ? part.At(When.Star) : null);
 
     /// <summary>With zero in place of some fields.</summary>
     public static Formula Without(Formula formula, IReadOnlyCollection<Quantity> fields) =>
         formula.Substitute(variable => variable is FieldVariable part && fields.Contains(part.Quantity) ? 0 : (Formula?)null);
+
+    public static Formula InFluid(Formula formula) => formula.Substitute(Symbols.Solid.Formula, 0);
+
+    private static IEnumerable<(Formula First, Formula Second)> Pairs(Formula[] a, Formula[] b) =>
+        a.Length == b.Length ? a.Zip(b) : throw new ArgumentException($"A sum of {a.Length} components and {b.Length}.", nameof(b));
 
     private static Formula Along(Formula f, int axis) => f.Differentiate(Formula.Coordinates[axis]);
 }

@@ -8,7 +8,10 @@ internal sealed record BoundaryCondition(Condition Condition, int[] Patches, str
 internal abstract record Condition
 {
     /// <summary>Whether the boundary holds the field, or some of it, so that the equation's residual gives the flux.</summary>
-    public bool Holds => this is Prescribed or Following or Slip;
+    public bool Holds => this is Prescribed or Following or Slip or Mirror or FlowRate;
+
+    /// <summary>What it prescribes as formulas in position and time, if anything.</summary>
+    public Data? Given => (this as Prescribed)?.Values ?? (this as FlowRate)?.Inflow;
 
     /// <summary>Whether a wall at rest that lets nothing through meets it.</summary>
     public bool IsAtRest => this is Prescribed { Values.IsZero: true } or Missing || (this is Flux flux && flux.Outward.AreZero());
@@ -19,10 +22,16 @@ internal abstract record Condition
     internal sealed record Following(double Share, Formula[] Whole) : Condition;
 
     /// <summary>ν0 ∂u/∂n − p n = −P n</summary>
-    internal sealed record Open(Data Pressure, bool Backflow) : Condition;
+    internal sealed record Open(Data Pressure, bool Backflow, Windkessel? Windkessel = null) : Condition;
 
-    /// <summary>u·n = 0 and no tangential traction.</summary>
-    internal sealed record Slip : Condition;
+    /// <summary>So much flows in, with the profile of developed flow.</summary>
+    internal sealed record FlowRate(Data Inflow) : Condition;
+
+    /// <summary>u·n = 0, and a tangential traction of −friction · u.</summary>
+    internal sealed record Slip(Formula Friction, bool IsMirror = false) : Condition;
+
+    /// <summary>Of a spin on a mirror plane: it points along the normal.</summary>
+    internal sealed record Mirror : Condition;
 
     /// <summary>The natural flux is given.</summary>
     internal sealed record Flux(Formula[] Outward) : Condition;
@@ -32,4 +41,15 @@ internal abstract record Condition
 
     /// <summary>None is given. That is a mistake unless the patches lie on solids, which only the mesh can tell.</summary>
     internal sealed record Missing(string Mistake) : Condition;
+}
+
+/// <summary>What lies beyond an outlet, per unit density: the pressure there is P_c + R Q, with C dP_c/dt = Q − (P_c − P)/D.</summary>
+/// <param name="Resistance">R</param>
+/// <param name="Compliance">C</param>
+/// <param name="DistalResistance">D</param>
+/// <param name="Stored">If there is a compliance: how far P_c has risen, as a uniform field.</param>
+internal sealed record Windkessel(double Resistance, double Compliance, double DistalResistance, Quantity? Stored)
+{
+    /// <summary>The outlet's pressure less P.</summary>
+    public CellVariable Excess { get; } = new("outlet pressure");
 }

@@ -1,3 +1,4 @@
+using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using static Micropolar.Equations.Calculus;
 
@@ -31,7 +32,20 @@ internal sealed class Equation(string name, Quantity field)
     /// The true flux less that of the terms. It acts in the cells and on slip walls, while the other natural conditions keep the
     /// meaning that the terms give them.
     /// </summary>
-    public Formula[] RestOfFlux { get; init; } = [];
+    public Formula[] RestOfFlux
+    {
+        get => Rest[0].Flux;
+        init => Rest = Field.Geometry.InPlane(Term.Diffusion(value), Field.Width);
+    }
+
+    /// <summary>The same as terms.</summary>
+    public Term[] Rest { get; private init; } = [new(Role.Dissipation)];
+
+    /// <summary>Whether it has no time derivative, so that its field follows the others at once.</summary>
+    public bool IsInstant => Inertia.IsZero;
+
+    /// <summary>Facets of this rank on which the field is zero, unless a condition prescribes it.</summary>
+    public BoundaryFacet[] ZeroFacets { get; set; } = [];
 
     /// <summary>Tagged formulas that no term has, but that must keep to their bounds too.</summary>
     public Formula[] Demands { get; init; } = [];
@@ -45,8 +59,13 @@ internal sealed class Equation(string name, Quantity field)
     /// <summary>If ½ Inertia |φ|² is part of the stored energy, its column in the history.</summary>
     public string? EnergyName { get; init; }
 
-    /// <summary>Whether results give its flux through each boundary, as NAME_flux.</summary>
+    /// <summary>Whether results give its flux through each boundary.</summary>
     public bool ReportsFlux { get; init; }
+
+    public string FluxName { get; init; } = $"{name}_flux";
+
+    /// <summary>What a flux is multiplied by for the user.</summary>
+    public double FluxUnit { get; init; } = 1;
 
     /// <summary>Whether initial data enters by an L² projection also where the others' is elliptic.</summary>
     public bool StartsInL2 { get; init; }
@@ -76,7 +95,10 @@ internal sealed class Equation(string name, Quantity field)
 
     private Formula[] Normal => Symbols.Normal(Field.Dimension);
 
-    public void Add(params Term[] more) => terms.AddRange(more.Select(term => term.Map(part => part)).Where(term => !term.IsZero));
+    public void Add(params Term[] more) => terms.AddRange(more
+        .SelectMany(term => Field.Geometry.InPlane(term, Field.Width))
+        .Select(term => term.Map(Field.ReachesSolids ? part => part : InFluid))
+        .Where(term => !term.IsZero));
 
     /// <summary>One that can be changed, while this stays as the case states it.</summary>
     public Equation Copy()
@@ -94,7 +116,7 @@ internal sealed class Equation(string name, Quantity field)
     {
         var change = Symbols.Rate.Formula * Field.Values - Field.At(When.Past);
         Term[] storage = Inertia.IsConstant ? [] : [new(Role.Other) { Value = Inertia * change }];
-        var all = terms.Where(term => term.Role is not (Role.Pressure or Role.Head)).Concat(storage).Concat(TermsOfRest());
+        var all = terms.Where(term => term is { Role: not (Role.Pressure or Role.Head), IsTied: false }).Concat(storage).Concat(TermsOfRest());
         return [.. all.Where(term => !term.IsZero && term.Patches is not [])];
     }
 
@@ -107,13 +129,13 @@ internal sealed class Equation(string name, Quantity field)
         if (RestOfFlux.AreZero())
             return [];
         var traction = Apply(RestOfFlux, Normal);
-        if (RestOfFlux.All(entry => entry.AsLinear() is not null))
+        if (Rest.Length == 1 && RestOfFlux.All(entry => entry.AsLinear() is not null))
         {
-            Formula[] divergence = [.. Div(RestOfFlux, Field.Dimension).Select(entry => entry.AsLinear()!)];
+            Formula[] divergence = [.. Field.Geometry.DivOfRows(RestOfFlux).Select(entry => entry.AsLinear()!)];
             return [Term.Decay(-divergence), new(Role.Supply) { Value = traction, Patches = PatchesWhere(condition => condition is Condition.Slip) }];
         }
 
-        return [Term.Diffusion(RestOfFlux), Term.Source(traction) with { Patches = PatchesWhere(condition => condition is not Condition.Slip) }];
+        return [.. Rest, Term.Source(traction) with { Patches = PatchesWhere(condition => condition is not Condition.Slip) }];
     }
 
     private Formula[] Through(Func<Term, bool> counts) => terms

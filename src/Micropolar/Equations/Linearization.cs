@@ -67,7 +67,7 @@ internal sealed class Linearization
         }
 
         // The matrix gets what is alike in all directions, and a product without a matrix the rest.
-        Mass = Max(Mass, 0);
+        Mass = term.IsHoop ? 0 : Max(Mass, 0);
         Shared = ScalarForm.Isotropic(Mass, Stiffness, field.Dimension);
         Formula[] direction = field.At(When.Direction);
         var shared = new Term(term.Role) { Value = Mass * direction, Flux = Stiffness * Grad(direction, field.Dimension) };
@@ -106,7 +106,7 @@ internal sealed class Linearization
     {
         get
         {
-            if (Term.Patches is not null || Coupling is not { Value: [], Flux: [var first, ..] } || @field.Width == 1)
+            if (Term.Patches is not null || Coupling is not { Value: [], Flux: [var first, ..] } || @field.Width != @field.Dimension)
                 return null;
             var factor = first.Partial(@field.Variable(When.Direction, 0, 0));
             var rest = Coupling.Flux - factor * Div(@field.At(When.Direction)) * Identity(@field.Dimension);

@@ -16,8 +16,8 @@ internal sealed class Manufacture(IReadOnlyDictionary<Quantity, Data> exact, Qua
         Formula[] rate = isSteady ? [] : [.. values.Select(component => component.Differentiate(Formula.T))];
         Formula[] wind = [.. velocity.Values.Select(InSolidsToo)];
         var terms = equation.Terms.Where(term => term is { Patches: null, IsArtificial: false });
-        var sum = terms.Aggregate(Term.Diffusion(equation.RestOfFlux), (a, b) => a + b).Map(InSolidsToo);
-        return InSolidsToo(equation.Inertia) * (rate + Apply(Grad(values, field.Dimension), wind)) + sum.Value - Div(sum.Flux, field.Dimension);
+        var sum = equation.Rest.Concat(terms).Aggregate((a, b) => a + b).Map(InSolidsToo);
+        return InSolidsToo(equation.Inertia) * (rate + field.Geometry.Along(wind, values)) + sum.Value - field.Geometry.DivOfRows(sum.Flux);
     }
 
     private Formula Exact(Formula formula, Formula isFluid) => formula.Untagged().Substitute(variable =>

@@ -37,7 +37,7 @@ internal enum When
 }
 
 /// <summary>A field, described so that probes, files, checkpoints, errors and guesses need not know which it is.</summary>
-internal sealed class Quantity(string name, int width, int dimension)
+internal sealed class Quantity(string name, int width, Geometry geometry)
 {
     private readonly Dictionary<(When, int, int, int), FieldVariable> variables = [];
 
@@ -45,7 +45,12 @@ internal sealed class Quantity(string name, int width, int dimension)
 
     public int Width => width;
 
-    public int Dimension => dimension;
+    public Geometry Geometry => geometry;
+
+    public int Dimension => geometry.Dimension;
+
+    /// <summary>Whether it has a direction. In 2D a spin has one component, and still points out of the plane.</summary>
+    public bool IsVector { get; init; } = width > 1;
 
     public Kind Kind { get; init; } = Kind.Solved;
 
@@ -70,7 +75,17 @@ internal sealed class Quantity(string name, int width, int dimension)
     /// <summary>For a field that is not solved for: what it is in terms of the others, if it does not vanish with the mesh size.</summary>
     public Formula[]? Meaning { get; set; }
 
+    /// <summary>For a field that is stored in the fluid alone: what it is in the solids, if it has a meaning there.</summary>
+    public Func<Formula[]>? MeaningInSolids { get; set; }
+
     public Formula[] Values => At(When.Latest);
+
+    /// <summary>The values, or in a solid <see cref="MeaningInSolids"/>.</summary>
+    public Formula[] Everywhere => MeaningInSolids is null
+        ? Values
+        : [.. MeaningInSolids().Zip(Values, (solid, fluid) => Formula.Apply(Operation.If, Symbols.Solid.Formula, solid, fluid))];
+
+    public bool IsShownInSolids => ReachesSolids || MeaningInSolids is not null;
 
     /// <summary>Of a scalar.</summary>
     public Formula Value => Values[0];

@@ -29,13 +29,13 @@ internal static class Streamlines
         Formula Old(Formula formula) => Lagged(formula, part => part.Quantity.Kind == Kind.Solved && part.Quantity != velocity);
 
         var drift = terms.Where(term => term.Role == Role.Other).Aggregate(Zeros(field.Dimension), (total, term) => total - Slopes(term.Flux, first));
-        Formula[] wind = [.. (equation.Inertia * velocity.Values + drift).Select(Old)];
+        Formula[] wind = [.. (equation.Inertia * velocity.Values[..field.Dimension] + drift).Select(Old)];
         var diffusion = sum.Flux[0].Partial(field.Variable(When.Latest, 0, axis: 0), holdsTagged: true);
-        var decay = sum.Value.FirstOrDefault(0).Partial(first);
+        var decay = Formula.Sum(terms.Where(term => !term.IsHoop).Select(term => term.Value.FirstOrDefault(0))).Partial(first);
         var time = Time(wind, Old(diffusion), Old(decay), degree);
 
-        var change = Symbols.Rate.Formula * field.Values - field.At(When.Past) + Apply(Grad(field), velocity.Values);
-        var residual = equation.Inertia * change + sum.Value - Divergence(sum.Flux, field.Dimension);
+        var change = Symbols.Rate.Formula * field.Values - field.At(When.Past) + field.Geometry.Along(velocity.Values, field.Values);
+        var residual = equation.Inertia * change + sum.Value - Divergence(sum.Flux, field.Geometry);
 
         // Matrices have no second derivatives. τ is small enough for the old levels to stand in.
         Formula[] linear = [.. residual.Select(part => Lagged(part, read => read.Order == 2))];
@@ -45,8 +45,8 @@ internal static class Streamlines
     private static Formula[] Slopes(Formula[] formulas, Variable variable) => [.. formulas.Select(formula => formula.Partial(variable))];
 
     /// <summary>A coefficient that reads second derivatives has no gradient, and the flux then drops out.</summary>
-    private static Formula[] Divergence(Formula[] flux, int dimension) =>
+    private static Formula[] Divergence(Formula[] flux, Geometry geometry) =>
         Formula.VariablesOf(flux).Any(variable => variable is FieldVariable { Order: 2 })
             ? []
-            : Div([.. flux.Select(part => part.Untagged())], dimension);
+            : geometry.DivOfRows([.. flux.Select(part => part.Untagged())]);
 }

@@ -63,6 +63,9 @@ internal static class Symbols
     /// <summary>The cell's [[region]], counted from 1, or 0. Data that is given at nodes sees the top level.</summary>
     public static Variable Region { get; } = new RegionVariable();
 
+    /// <summary>1 in a solid. The equations of the fluid drop the branches that it chooses.</summary>
+    public static Variable Solid { get; } = new RegionVariable();
+
     /// <summary>The weight of the new level in the time derivative.</summary>
     public static Variable Rate { get; } = new CellVariable("rate");
 

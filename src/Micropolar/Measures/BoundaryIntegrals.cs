@@ -28,14 +28,17 @@ internal sealed class BoundaryIntegrals
         var forces = new PatchLoads(stages.Flow, hasMoments: true);
         var couples = new PatchLoads(stages.Balances.First(balance => balance.Transport.Quantity == fem.Flow.Spin));
         var scalars = stages.Balances.Where(balance => balance.Transport.Equation.ReportsFlux)
-            .Select(balance => (balance.Transport.Equation.Name, Loads: new PatchLoads(balance))).ToList();
+            .Select(balance => (balance.Transport.Equation, Loads: new PatchLoads(balance))).ToList();
         loads = [forces, .. fem.Idle.Contains(fem.Flow.Spin) ? [] : new[] { couples }, .. scalars.Select(scalar => scalar.Loads)];
+
+        Point OnBody(Point sum) => -fem.Case.Density * fem.Geometry.Resultant(sum);
+        bool hasTorque = fem.Geometry is { Revolution: null } or { HasSwirl: true };
         parts =
         [
             new("flux", 1, patch => new(fluxes[patch], 0, 0)),
-            new("force", fem.Dimension, patch => -fem.Case.Density * forces.Totals[patch]),
-            new("torque", fem.Flow.Spin.Width, patch => -fem.Case.Density * (couples.Totals[patch] + forces.Moments[patch])),
-            .. scalars.Select(scalar => new Part($"{scalar.Name}_flux", 1, patch => -1 * scalar.Loads.Totals[patch])),
+            new("force", fem.Geometry.Width, patch => OnBody(forces.Totals[patch])),
+            new("torque", fem.Flow.Spin.Width, patch => hasTorque ? OnBody(couples.Totals[patch] + forces.Moments[patch]) : default),
+            .. scalars.Select(scalar => new Part(scalar.Equation.FluxName, 1, patch => -scalar.Equation.FluxUnit * scalar.Loads.Totals[patch])),
         ];
         Names = [.. from named in boundaries from part in parts from name in Columns.Of(part.Name, part.Width) select $"{named.Boundary.Name}.{name}"];
     }

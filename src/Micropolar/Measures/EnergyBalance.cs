@@ -15,7 +15,7 @@ namespace Micropolar.Measures;
 internal sealed class EnergyBalance
 {
     private readonly Discretization fem;
-    private readonly IBalance[] equations;
+    private readonly IBalanced[] equations;
 
     /// <summary>Each equation's energy, the dissipation, (div U)², and the other energies of the case.</summary>
     private readonly CellFormulas interior;
@@ -31,11 +31,12 @@ internal sealed class EnergyBalance
         equations = [.. stages.Balances.Where(balance => balance.Transport.Equation.EnergyName is not null)];
         var terms = equations.SelectMany(balance => balance.Transport.Terms.Select(term => (Linear: term, balance.Transport.Quantity))).ToList();
         var losses = terms.FindAll(term => term.Linear.Term.Role == Role.Dissipation);
-        var dissipation = Formula.Sum(losses.Select(term => term.Linear.Term.Power(term.Quantity)));
+        var ties = fem.Case.Momentum.Terms.Where(term => term.IsTied).ToLookup(term => term.Role, term => term.Power(fem.Flow.Velocity));
+        var dissipation = Formula.Sum(losses.Select(term => term.Linear.Term.Power(term.Quantity)).Concat(ties[Role.Dissipation]));
         Formula[] energies = [.. equations.Select(balance => 0.5 * balance.Transport.Equation.Inertia * Square(balance.Transport.Quantity.Values))];
         var u = fem.Flow.Velocity.Values;
         energies = Array.ConvertAll(energies, energy => Without(energy, fem.Idle));
-        interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Div(u) * Div(u), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
+        interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Square([fem.Geometry.Div(u)]), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
         bool isQuadratic = losses.SelectMany(term => term.Linear.Term.All).All(part => part.AsLinear() is not null);
         cells = (isQuadratic ? fem.Fluid.BilinearCells : fem.Fluid.Cells).Batches;
 
@@ -43,6 +44,9 @@ internal sealed class EnergyBalance
         supplies.Add((new([-Dot(u, Symbols.Normal(fem.Dimension)) * Formula.Sum(energies)]), fem.Fluid.BatchesOf(boundary)));
         foreach (var (term, quantity) in terms.Where(term => term.Linear is { Term.Role: Role.Supply or Role.BodyForce, Implicit.IsZero: false }))
             supplies.Add((new([-term.Implicit.Power(quantity)]), fem.Fluid.BatchesOf(term.Term.Patches)));
+        supplies.AddRange(ties[Role.Supply].Select(power => (new CellFormulas([-power]), fem.Fluid.Cells.Batches)));
+        foreach (var outlet in fem.Case.Momentum.Terms.Where(term => term is { Role: Role.Pressure, Patches: not null }))
+            supplies.Add((new([-outlet.Power(fem.Flow.Velocity)]), fem.Fluid.BatchesOf(outlet.Patches)));
         Names =
         [
             .. equations.Select(balance => balance.Transport.Equation.EnergyName!),

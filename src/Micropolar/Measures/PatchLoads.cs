@@ -15,13 +15,13 @@ namespace Micropolar.Measures;
 /// </summary>
 internal sealed class PatchLoads
 {
-    private readonly IBalance equation;
+    private readonly IBalanced equation;
     private readonly List<Patch> patches = [];
     private readonly Field difference;
     private readonly int momentWidth;
     private readonly Integrator integrator = new();
 
-    public PatchLoads(IBalance equation, bool hasMoments = false)
+    public PatchLoads(IBalanced equation, bool hasMoments = false)
     {
         this.equation = equation;
         difference = equation.Reaction.Blank();
@@ -33,8 +33,11 @@ internal sealed class PatchLoads
         var shares = touches.CountBy(touch => touch).ToLookup(pair => pair.Key.Patch, pair => (pair.Key.Node, (double)pair.Value / totals[pair.Key.Node]));
         foreach (var entry in stated.Conditions)
         {
-            var formulas = new CellFormulas(Integrands(stated, entry));
-            patches.AddRange(entry.Patches.Select(patch => new Patch(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds)));
+            foreach (var alike in entry.Patches.GroupBy(patch => string.Join(' ', TermsOn(stated, patch).Select(term => term.Index))))
+            {
+                var formulas = new CellFormulas(Integrands(stated, entry.Condition, alike.First()));
+                patches.AddRange(alike.Select(patch => new Patch(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds)));
+            }
         }
 
         Totals = new Point[domain.Patches.Length];
@@ -68,18 +71,16 @@ internal sealed class PatchLoads
         }
     }
 
-    /// <summary>The whole flux, its moment, and where the field is held the part of the flux that the residual has.</summary>
-    private Formula[] Integrands(Equation stated, BoundaryCondition entry)
-    {
-        var whole = stated.WholeFlux;
-        if (!entry.Condition.Holds && entry.Condition is not Condition.Continuous)
-        {
-            var given = stated.Terms.Where(term => term.Patches == entry.Patches).Aggregate(Zeros(stated.Field.Width), (sum, term) => sum - term.Value);
-            whole = stated.UnnaturalFlux + given;
-        }
+    private static IEnumerable<(int Index, Term Item)> TermsOn(Equation stated, int patch) =>
+        stated.Terms.Index().Where(term => term.Item.Patches?.Contains(patch) is true);
 
+    /// <summary>The whole flux, its moment, and where the field is held the part of the flux that the residual has.</summary>
+    private Formula[] Integrands(Equation stated, Condition condition, int patch)
+    {
+        var given = TermsOn(stated, patch).Aggregate(Zeros(stated.Field.Width), (sum, term) => sum - term.Item.Value);
+        var whole = condition.Holds || condition is Condition.Continuous ? stated.WholeFlux : stated.UnnaturalFlux + given;
         var moment = momentWidth == 0 ? [] : Cross([.. Formula.Coordinates.Take(whole.Length)], whole);
-        var inResidual = !entry.Condition.Holds ? [] : entry.Condition is Condition.Slip ? stated.FluxOnSlipWalls : stated.NaturalFlux;
+        var inResidual = !condition.Holds ? [] : condition is Condition.Slip ? stated.FluxOnSlipWalls - given : stated.NaturalFlux;
         return [.. whole, .. moment, .. inResidual];
     }
 

@@ -1,11 +1,13 @@
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
+using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Measures;
 
-/// <summary>Reads fields at given points, in the user's units. Collective.</summary>
+/// <summary>Reads fields and formulas at given points, in the user's units. Collective.</summary>
 internal sealed class PointValues
 {
     private readonly Discretization fem;
@@ -23,9 +25,20 @@ internal sealed class PointValues
 
     public IEnumerable<Point> Outside => Points.Where((_, i) => !anywhere[i].Found);
 
+    /// <summary>Each cell with the numbers of its points. One on the wall of a solid counts to the fluid.</summary>
+    private (Batch Cell, int[] Points)[] Cells => field ??= [..
+        from i in Enumerable.Range(0, Points.Length)
+        let place = IsInFluid(i) ? inFluid[i].Here : anywhere[i].Here
+        where place is not null
+        group (Number: i, place.Value.Reference) by (place.Value.Block, place.Value.Cell) into alike
+        let rule = Rule.At(fem.Mesh.Blocks[alike.Key.Block].Shape, alike.Select(point => point.Reference))
+        select (new Batch(0, fem.Mesh, alike.Key.Block, [alike.Key.Cell], rule, fem.Ranks.Rank), alike.Select(point => point.Number).ToArray())];
+
     /// <summary>[point, component], with NaN where the field has no meaning.</summary>
     public double[] Read(Level level, Quantity quantity)
     {
+        if (quantity.MeaningInSolids is not null)
+            return Read(level, new(fem.Case.AsShown(quantity), keep: false), quantity.Width);
         var field = fem.Whole(level, quantity);
         var places = quantity.ReachesSolids || quantity.RestsInSolids ? anywhere : inFluid;
         double[] values = new double[Points.Length * field.Width];
@@ -40,4 +53,21 @@ internal sealed class PointValues
             values[i] *= places[i / field.Width].Found ? quantity.Unit : double.NaN;
         return values;
     }
+
+    /// <summary>[point, formula], with NaN outside the mesh.</summary>
+    public double[] Read(Level level, CellFormulas formulas, int width)
+    {
+        double[] values = new double[Points.Length * width];
+        foreach (var (cell, points) in Cells)
+        {
+            var samples = formulas.At(cell, State.Of(level));
+            for (int k = 0; k < points.Length * width; k++)
+                values[points[k / width] * width + k % width] = samples.Lane(k % width, k / width, 0);
+        }
+
+        fem.Ranks.Sum(values);
+        return [.. values.Select((value, i) => anywhere[i / width].Found ? value : double.NaN)];
+    }
+
+    private bool IsInFluid(int point) => inFluid[point].Found;
 }

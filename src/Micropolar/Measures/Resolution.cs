@@ -27,7 +27,7 @@ internal sealed class Resolution
     private readonly List<(Quantity Field, string Warning)> doubts = [];
     private readonly double viscosity, speed, head;
 
-    /// <summary>[block][cell]: the largest share of any field but the pressure.</summary>
+    /// <summary>[block][cell]: the largest share of any field that has a time derivative.</summary>
     private readonly double[][] map;
 
     public Resolution(Discretization fem, Level level)
@@ -81,17 +81,18 @@ internal sealed class Resolution
         double volume = fem.OperatorsOf(quantity).Volume;
         double[][] squares = new CellErrors(level, quantity, atCorners).Squares;
         var (space, junctions) = (level[quantity].Space, Junctions(quantity));
+        bool isJudged = fem.Case.Evolving.Contains(quantity);
         Span<double> sums = [0, 0, 0];
         (double Part, int Block, int Cell) worst = default;
         foreach (var batch in fem.DomainOf(quantity).BilinearCells.Batches)
         {
-            var volumes = batch.Weights.Aggregate((a, b) => a + b);
+            Wide volumes = batch.Weights.Aggregate((a, b) => a + b), sizes = batch.Sizes;
             foreach (var (lane, cell) in batch.Cells.Take(batch.Lanes).Index())
             {
                 double square = squares[batch.Block][cell] / (scale * scale), part = volumes[lane] / volume * square;
                 sums[0] += part;
-                sums[2] += part * Math.Pow(volumes[lane], 2.0 / fem.Dimension);
-                if (quantity.HasLowerDegree)
+                sums[2] += part * Math.Pow(sizes[lane], 2.0 / fem.Dimension);
+                if (!isJudged)
                     continue;
                 map[batch.Block][cell] = Math.Max(map[batch.Block][cell], Math.Sqrt(square));
                 if (Touches(space.NodesOf(batch.Block, cell), junctions))

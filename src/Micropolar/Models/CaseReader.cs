@@ -5,6 +5,7 @@ using Micropolar.Formulas;
 using Micropolar.Models.Flow;
 using Micropolar.Models.Heat;
 using Micropolar.Models.Magnetics;
+using Micropolar.Models.Mhd;
 using Micropolar.Models.Species;
 using Micropolar.Reading;
 using Micropolar.Toml;
@@ -18,7 +19,7 @@ internal delegate IEnumerable<IModel> ModelFinder(CaseDraft draft);
 internal sealed class CaseReader(CaseDocument document, Names names, Section top)
 {
     /// <summary>Every model beside the flow. A step solves their equations in this order.</summary>
-    public static ModelFinder[] Catalogue { get; } = [HeatModel.Find, SpeciesModel.Find, MagneticModel.Find];
+    public static ModelFinder[] Catalogue { get; } = [MhdModel.Find, HeatModel.Find, SpeciesModel.Find, MagneticModel.Find];
 
     public static Case Read(string path, params IEnumerable<string> overrides) => Read(CaseDocument.Read(path, overrides));
 
@@ -35,7 +36,7 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             names.Offer(name, () => Formula.Calling(new(function, scales)));
         var read = new CaseReader(document, names, top).ReadTables(catalogue ?? Catalogue);
         document.ThrowIfMistaken();
-        double[] sizes = [.. read.Mesh.Extent.ToArray(3), read.Time.End];
+        double[] sizes = [.. read.Mesh.Bounds.Extent.ToArray(3), read.Time.End];
         sizes.CopyTo(scales, 0);
         if (top["exact"].Table()["manufacture"] is { Value: true } manufacture)
             AddManufacturedSources(read, manufacture);
@@ -61,22 +62,24 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         using var regionTables = new RegionReader(top["region"]);
         using var materialTable = regionTables.Table(top["material"], "material");
         var material = new MaterialReader(materialTable, names);
+        var tables = new TableReader(top["table"], document, names);
         var definitions = OfferDefinitions(material);
         material.Offer();
 
         var mesh = MeshReader.Read(top["mesh"], document, BoundaryReader.NamesIn(top["boundary"]), regionTables);
         var regions = regionTables.Read(mesh?.Outline);
-        mesh = mesh is null ? null : new RegionLayout(regions).Apply(mesh);
+        mesh = MeshReader.Turn(mesh is null ? null : new RegionLayout(regions).Apply(mesh), top["mesh"]);
         List<string> warnings = [.. mesh?.Warnings ?? []];
-        var time = TimeReader.Read(top["time"], warnings);
+        var time = TimeReader.Read(top["time"], warnings) with { IsFlowTied = top["mhd"].Exists || FlowConditions.HaveWindkessel(top["boundary"]) };
 
         using var space = top["space"].Table();
         var elements = new Elements(ReadDegree(space["degree"], mesh), space["stabilize"].Flag(), mesh?.Layers ?? Layers.None);
-        using var draft = new CaseDraft(top, names, regionTables, mesh?.Outline, material.Density, time.ProjectsOnce);
-        var flow = new FlowModel(draft, elements, () => material.Read(mesh?.Dimension ?? 0));
+        using var draft = new CaseDraft(top, names, regionTables, mesh, material.Density, time);
+        var flow = new FlowModel(draft, elements, () => material.Read(mesh?.Geometry.SpinWidth == 3));
         IModel[] models = [flow, .. catalogue.SelectMany(find => find(draft))];
         definitions.ForEach(name => names.LookUp(name));
         Array.ForEach(models, model => model.AddEquations());
+        AddTurning(draft);
         RequireExactFields(draft);
 
         using Section initial = top["initial"].Table(), output = top["output"].Table();
@@ -110,7 +113,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             OutputEvery = output["every"].Exists ? output["every"].Whole(1, int.MaxValue) : null,
             CheckpointEvery = output["checkpoint_every"].Exists ? output["checkpoint_every"].Whole(1, int.MaxValue) : null,
             Solver = SolverReader.Read(top["solver"]),
-            Warnings = [.. warnings, .. draft.Warnings],
+            Digests = tables.Digests,
+            Warnings = [.. warnings, .. draft.Warnings, .. tables.Warnings(draft)],
         };
     }
 
@@ -120,6 +124,17 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         if (degree > Lagrange.MostOnSimplices && mesh?.Cells.Select(block => block.Shape).FirstOrDefault(shape => shape.SimplexAxes > 1) is { } other)
             entry.Report($"a {other} has degrees up to {Lagrange.MostOnSimplices}; lower it, or use quadrilaterals or hexahedra alone");
         return degree;
+    }
+
+    /// <summary>Swirl carries a vector round the axis, and so turns it: the centrifugal and Coriolis forces.</summary>
+    private static void AddTurning(CaseDraft draft)
+    {
+        var u = draft.Flow.Velocity;
+        foreach (var equation in draft.Equations.Where(equation => equation.Field.IsVector))
+        {
+            var turned = draft.Geometry.Turned(u.At(equation.Field == u ? When.Star : When.Latest), equation.Field.Values);
+            equation.Add(new Term(Role.Other) { Value = [.. turned.Select(part => equation.Inertia * part)], IsHoop = true });
+        }
     }
 
     private static void RequireExactFields(CaseDraft draft)
@@ -137,7 +152,7 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         {
             if (names.Has(name) || FormulaParser.IsFunction(name))
                 entry.Report($"'{name}' already has a meaning in formulas; choose another name");
-            else if (name.Length == 0 || char.IsDigit(name[0]) || !name.All(c => char.IsLetterOrDigit(c) || c == '_'))
+            else if (!Names.IsWellFormed(name))
                 entry.Report("a name has only letters, digits and '_', and starts with no digit");
             else if (material.Given.Any(pair => pair.Key == name && !pair.Entry.Is(name)))
                 entry.Report($"'{name}' is a key of [material] too; choose another name");

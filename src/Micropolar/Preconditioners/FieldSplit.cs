@@ -22,11 +22,12 @@ internal sealed class FieldSplit : Preconditioned
 
     public FieldSplit(
         string prefix, SaddleMatrix matrix, Strength strength,
-        SplitOptions? options, Func<Field?> wind, bool factorizesLaplacian)
+        SplitOptions? options, Func<Field?> wind, bool factorizesLaplacian,
+        bool isInner = false)
     {
         this.matrix = matrix;
         this.options = options;
-        defaults = (options is null ? Recipes.KrylovFor(matrix.Momentum, strength) : Recipes.Krylov)
+        defaults = (isInner ? Recipes.ApplyOnce : options is null ? Recipes.KrylovFor(matrix.Momentum, strength) : Recipes.Krylov)
             + Recipes.ApplyOnce.Under(SplitOptions.VelocityPart)
             + Recipes.ApplyOnce.Under(SplitOptions.PressurePart);
         if (options?.Velocity is null)

@@ -63,7 +63,7 @@ internal sealed class PressureForms
             var a = sampler.Values(batch, wind);
             var flow = scratch.Zeros(batch.Dimension + 1, batch.Points);
             for (int q = 0; q < batch.Points; q++)
-                flow[0, q] = weight * Vector.Max(direction * a.Dot(batch.Normals, q), Wide.Zero);
+                flow[0, q] = weight * Vector.Max(direction * batch.Normals.Dot(a, q), Wide.Zero);
             matrix.Add(batch, flow.All, []);
         }
     }
@@ -72,9 +72,9 @@ internal sealed class PressureForms
     {
         var (a, gradA) = sampler.Both(batch, wind);
         var form = scratch.Values(batch.Dimension + 1, batch.Points);
-        a.All.CopyTo(form.Slice(1, batch.Dimension).All);
+        a.Slice(0, batch.Dimension).All.CopyTo(form.Slice(1, batch.Dimension).All);
         for (int q = 0; q < batch.Points; q++)
-            form[0, q] = 0.5 * gradA.Divergence(q);
+            form[0, q] = 0.5 * batch.Divergence(a, gradA, q);
         matrix.Add(batch, form.All, []);
     }
 

@@ -86,7 +86,7 @@ internal sealed class SchurInverse : Owner
         var factors = matrix.Momentum.Source.Factors;
         var velocity = wind();
         double speed = velocity is null ? 0 : matrix.Momentum.Operators.Size(velocity);
-        double cellSize = Math.Pow(CellVolume, 1.0 / Dimension);
+        double cellSize = pressure.Spacing;
         var present = new PressureForms(matrix.Divergence, factors, speed);
         isConvected = speed > (pressure.IsMatrixFree ? SmallWithoutMatrices : SmallCourantNumber) * factors.LeastMass * cellSize;
         if (isConvected)

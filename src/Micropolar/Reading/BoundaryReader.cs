@@ -5,30 +5,44 @@ using Micropolar.Toml;
 
 namespace Micropolar.Reading;
 
+/// <summary>What holds for a field where no table gives its condition.</summary>
+/// <param name="AtSolids">Between fluid and solid.</param>
+/// <param name="AtMirrors">With symmetry = true.</param>
+/// <param name="Elsewhere">Null if a table must give one.</param>
+internal sealed record Defaults(Condition AtSolids, Condition AtMirrors, Condition? Elsewhere = null);
+
 /// <summary>Reads the [[boundary]] tables and settles which condition holds on each patch: the last one that names it.</summary>
 internal sealed class BoundaryReader : IDisposable
 {
     private readonly Entry tables;
     private readonly Mesh? mesh;
+    private readonly int[] axisPatches;
     private readonly List<(Section Table, int[] Patches)> boundaries = [];
     private readonly List<(Quantity Field, int Patch)> gaps = [];
     private bool allNamesFound = true;
     private bool hasWarned;
 
     /// <summary>The mesh is null if a mistake hides it.</summary>
-    public BoundaryReader(Entry tables, Mesh? mesh)
+    public BoundaryReader(Entry tables, Mesh? mesh, Revolution? revolution)
     {
         this.tables = tables;
         this.mesh = mesh;
+        axisPatches = mesh is null ? [] : revolution?.PatchesOnAxis(mesh) ?? [];
         foreach (var table in tables.Items().Select(item => item.Table()))
         {
             if (table["on"].Items().Length == 0)
                 allNamesFound = table["on"].Expected("a list of boundary names or Gmsh tags", false);
             boundaries.Add((table, [.. table["on"].Items().SelectMany(PatchesOf).Distinct()]));
+            table.Expect("symmetry");
         }
     }
 
     public int[] AllPatches => [.. Enumerable.Range(0, mesh?.PatchCount ?? 0)];
+
+    public bool TouchesAxis => axisPatches.Length > 0;
+
+    /// <summary>What the conditions that were read ask for in vain.</summary>
+    public List<string> Warnings { get; } = [];
 
     private int[] Interfaces => mesh?.InterfacePatches ?? [];
 
@@ -41,19 +55,28 @@ internal sealed class BoundaryReader : IDisposable
         ?? mesh.Boundaries.FirstOrDefault(boundary => item.Is(boundary.Name) || boundary.Tag?.ToString(CultureInfo.InvariantCulture) == RegionReader.NameIn(item));
 
     /// <summary>In the order of the file. The walls of solids come last, so that they hold the nodes that they share.</summary>
-    public BoundaryCondition[] Read(Quantity field, Func<Entry, Condition> read, Condition atSolids)
+    public BoundaryCondition[] Read(Quantity field, Func<Entry, Condition> read, Defaults defaults)
     {
         List<BoundaryCondition> conditions = [];
-        HashSet<int> settled = [];
-        foreach (var (table, patches) in Enumerable.Reverse(boundaries).Where(boundary => boundary.Table[field.Name].Exists))
+        HashSet<int> settled = [.. axisPatches];
+        foreach (var (table, patches) in Enumerable.Reverse(boundaries))
         {
-            var entry = table[field.Name];
-            conditions.Insert(0, new(read(entry), [.. patches.Where(settled.Add)], entry.Origin));
-            if (conditions[0].Condition is Condition.Open)
+            var (entry, symmetry) = (table[field.Name], table["symmetry"]);
+            if (entry.Exists && symmetry.Flag())
+                entry.Report("symmetry = true sets every field on this boundary; remove one of the two");
+            if (!entry.Exists && !symmetry.Flag())
+                continue;
+            var condition = entry.Exists ? read(entry) : defaults.AtMirrors;
+            conditions.Insert(0, new(condition, [.. patches.Where(settled.Add)], (entry.Exists ? entry : symmetry).Origin));
+            if (condition is Condition.Open or Condition.FlowRate)
                 RefuseOnThinWall(entry, conditions[0].Patches);
+            if (patches.Length > 0 && patches.All(axisPatches.Contains) && Constrains(condition, field) && !entry.Is("exact"))
+                Warnings.Add($"{entry.Origin}: this boundary lies on the axis, which is inside the body and takes no condition; remove it");
         }
 
-        conditions.Add(new(atSolids, [.. Interfaces.Where(settled.Add)], tables.Origin));
+        conditions.Add(new(defaults.AtSolids, [.. Interfaces.Where(settled.Add)], tables.Origin));
+        if (defaults.Elsewhere is { } elsewhere)
+            conditions.Add(new(elsewhere, [.. AllPatches.Where(settled.Add)], tables.Origin));
         foreach (int patch in AllPatches.Where(settled.Add))
         {
             if (field.ReachesSolids || Interfaces.Length == 0)
@@ -63,6 +86,12 @@ internal sealed class BoundaryReader : IDisposable
         }
 
         return [.. conditions.Where(condition => condition.Patches.Length > 0)];
+    }
+
+    public void Refuse(string key, string mistake)
+    {
+        foreach (var entry in boundaries.Select(boundary => boundary.Table[key]).Where(entry => entry.Exists))
+            entry.Report(mistake);
     }
 
     public void Dispose()
@@ -75,6 +104,14 @@ internal sealed class BoundaryReader : IDisposable
                 entry.Report(WithMeshWarnings(mistake));
         }
     }
+
+    /// <summary>Whether it asks for more than holds on an axis by itself.</summary>
+    private static bool Constrains(Condition condition, Quantity field) => condition switch
+    {
+        Condition.Prescribed prescribed => !(prescribed.Values.IsZero && field is { IsVector: true, Width: 1 }),
+        Condition.Flux flux => !flux.Outward.AreZero(),
+        _ => condition is Condition.Open or Condition.FlowRate,
+    };
 
     private BoundaryCondition Missing(Quantity field, int patch)
     {

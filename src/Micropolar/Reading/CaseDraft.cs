@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
+using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Toml;
@@ -25,31 +26,40 @@ internal sealed class CaseDraft : IDisposable
     private readonly bool isDimensionKnown;
 
     /// <summary>The mesh is null if a mistake hides it.</summary>
-    public CaseDraft(Section top, Names names, RegionReader regions, Mesh? mesh, double density, bool projects)
+    public CaseDraft(Section top, Names names, RegionReader regions, MeshSource? mesh, double density, TimeSettings time)
     {
         Top = top;
         this.names = names;
         this.regions = regions;
         isDimensionKnown = mesh is not null;
-        Dimension = mesh?.Dimension ?? 2;
+        Geometry = mesh?.Geometry ?? new(2);
+        Bounds = mesh?.Bounds ?? default;
+        Time = time;
         sources = Table("source");
-        boundaries = new(top["boundary"], mesh);
+        boundaries = new(top["boundary"], mesh?.Outline, Geometry.Revolution);
         ExactTable = top["exact"].Table();
         Density = density;
         Flow = new(
-            Declare(new("velocity", Dimension, Dimension) { RestsInSolids = true }),
-            Declare(new("pressure", 1, Dimension) { HasLowerDegree = true, Unit = density }, isNamed: false),
-            Declare(new("spin", Dimension == 3 ? 3 : 1, Dimension) { RestsInSolids = true }),
-            Declare(new("head", 1, Dimension) { Kind = Kind.Hidden }),
-            Declare(new("correction", 1, Dimension) { HasLowerDegree = true, Kind = projects ? Kind.Hidden : Kind.Auxiliary }),
-            Declare(new("expansion", 1, Dimension) { HasLowerDegree = true, Kind = Kind.Auxiliary }));
+            Declare(new("velocity", Width, Geometry) { RestsInSolids = true }),
+            Declare(new("pressure", 1, Geometry) { HasLowerDegree = true, Unit = density }, isNamed: false),
+            Declare(new("spin", Geometry.SpinWidth, Geometry) { RestsInSolids = true, IsVector = true }),
+            Declare(new("head", 1, Geometry) { Kind = Kind.Hidden }),
+            Declare(new("correction", 1, Geometry) { HasLowerDegree = true, Kind = time.ProjectsOnce ? Kind.Hidden : Kind.Auxiliary }),
+            Declare(new("expansion", 1, Geometry) { HasLowerDegree = true, Kind = Kind.Auxiliary }));
     }
 
     public Section Top { get; }
 
     public Section ExactTable { get; }
 
-    public int Dimension { get; }
+    public Geometry Geometry { get; }
+
+    public Bounds Bounds { get; }
+
+    /// <summary>Of a vector.</summary>
+    public int Width => Geometry.Width;
+
+    public TimeSettings Time { get; }
 
     public double Density { get; }
 
@@ -71,7 +81,7 @@ internal sealed class CaseDraft : IDisposable
 
     public List<Noise> Noises { get; } = [];
 
-    public List<string> Warnings { get; } = [];
+    public List<string> Warnings => boundaries.Warnings;
 
     public bool IsManufactured => ExactTable["manufacture"].Flag();
 
@@ -83,7 +93,7 @@ internal sealed class CaseDraft : IDisposable
     {
         Fields.Add(field);
         if (isNamed && field.Kind <= Kind.Derived)
-            Offer(field.Name, field.Width, () => field.Values);
+            Offer(field.Name, field.Width, () => [.. field.Everywhere.Select(component => field.Unit * component)]);
         return field;
     }
 
@@ -106,10 +116,26 @@ internal sealed class CaseDraft : IDisposable
     /// <summary>The regions' tables for a list of tables, such as [[species]].</summary>
     public RegionalTable TableOfRegions(string key) => regions.Table(Top.Absent(), key);
 
+    /// <summary>With swirl, a vector or a spin may still be given as it is without.</summary>
     public Formula[] Vector(Entry entry, int width, Func<Entry, Formula> read)
     {
-        var given = entry.Vector(isDimensionKnown ? width : 0, read, 0);
-        return isDimensionKnown ? given : Calculus.Zeros(width);
+        bool isPlane = Geometry.HasSwirl && width == 3 && entry.Items().Length == (entry.Key.EndsWith("spin", StringComparison.Ordinal) ? 1 : 2);
+        var given = entry.Vector(!isDimensionKnown ? 0 : isPlane ? entry.Items().Length : width, read, 0);
+        return isDimensionKnown ? Geometry.Fit(given, width) : Calculus.Zeros(width);
+    }
+
+    /// <summary>The same for a force or a field in the cells, which users may take to be uniform in space.</summary>
+    public Formula[] Acting(Entry entry, int width, Func<Entry, Formula> read)
+    {
+        var given = Vector(entry, width, read);
+        if (width > 1 && boundaries.TouchesAxis && Geometry.Revolution is { Radial: var radial }
+            && given[radial] is { IsZero: false } part && !part.DependsOn(Dependence.Space | Dependence.State))
+        {
+            Warnings.Add($"{entry.Origin}: about an axis, the {"xy"[radial]} component points away from it or towards it on all sides. "
+                + "A uniform vector across the axis needs a 3D mesh");
+        }
+
+        return given;
     }
 
     /// <summary>Formulas in position and time alone.</summary>
@@ -140,14 +166,14 @@ internal sealed class CaseDraft : IDisposable
     /// <summary>Reads the equation's conditions under its field's name, and adds the terms of given fluxes.</summary>
     /// <param name="equation">Gets them.</param>
     /// <param name="special">Reads what is neither a value nor "exact", and gives null for a value.</param>
-    /// <param name="atSolids">Holds between fluid and solid, unless a table says otherwise.</param>
-    public void AddConditions(Equation equation, Func<Entry, Condition?> special, Condition atSolids)
+    /// <param name="defaults">Where no table gives one.</param>
+    public void AddConditions(Equation equation, Func<Entry, Condition?> special, Defaults defaults)
     {
         var field = equation.Field;
         Condition Read(Entry entry) => !entry.Is("exact") ? special(entry) ?? new Condition.Prescribed(Data(entry, field.Width))
             : Exact.TryGetValue(field, out var data) ? new Condition.Prescribed(data)
             : Refuse(entry, $"\"exact\" needs a formula; add {field.Name} to [exact]");
-        equation.Conditions = boundaries.Read(field, Read, atSolids);
+        equation.Conditions = boundaries.Read(field, Read, defaults);
         foreach (var (condition, patches, _) in equation.Conditions)
         {
             if (condition is Condition.Flux flux)
@@ -156,8 +182,14 @@ internal sealed class CaseDraft : IDisposable
     }
 
     /// <summary>The conditions of a scalar: a value, "exact", or { flux = q }.</summary>
-    public void AddScalarConditions(Equation equation) =>
-        AddConditions(equation, ReadFlux, equation.Field.ReachesSolids ? new Condition.Continuous() : new Condition.Flux([]));
+    public void AddScalarConditions(Equation equation, bool isInsulatedByDefault = false)
+    {
+        Condition insulated = new Condition.Flux([]), atSolids = equation.Field.ReachesSolids ? new Condition.Continuous() : insulated;
+        AddConditions(equation, entry => ReadFlux(entry, equation.FluxUnit), new(atSolids, insulated, isInsulatedByDefault ? insulated : null));
+    }
+
+    /// <summary>Reports a key that no [[boundary]] of this case may have.</summary>
+    public void RefuseCondition(string key, string mistake) => boundaries.Refuse(key, mistake);
 
     public int[] AllPatches => boundaries.AllPatches;
 
@@ -174,11 +206,11 @@ internal sealed class CaseDraft : IDisposable
         return new([]);
     }
 
-    private static Condition.Flux? ReadFlux(Entry entry)
+    private static Condition.Flux? ReadFlux(Entry entry, double unit)
     {
         if (entry.Value is not SettingTable)
             return null;
         using var table = entry.Table();
-        return new([RegionalTable.Checked(table["flux"], Bound.Finite, reach: Reach.Boundary)]);
+        return new([RegionalTable.Checked(table["flux"], Bound.Finite, reach: Reach.Boundary) / unit]);
     }
 }

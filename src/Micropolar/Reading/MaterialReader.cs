@@ -36,14 +36,14 @@ internal sealed class MaterialReader(RegionalTable material, Names names)
         names.Offer("c_d", () => (Kinematic("gamma") + Kinematic("beta")) / 2);
     }
 
-    public Material Read(int dimension)
+    public Material Read(bool hasThreeSpins)
     {
         var j = Read("j", Bound.Positive);
         if (j.DependsOn(Dependence.State))
             material["j"].Report("j may depend on the position and the time, but reads no fields");
         foreach (var entry in (IsEringen ? PaperKeys : EringenKeys).SelectMany(material.Given))
             entry.Report("the two sets of constants cannot be mixed; give either nu, nu_r, c_0, c_a, c_d or Eringen's mu, kappa, alpha, beta, gamma");
-        double? neededIn3D = dimension == 3 ? null : 0;
+        double? neededIn3D = hasThreeSpins ? null : 0;
         return IsEringen ? ReadEringen(j, neededIn3D) : ReadPaper(j, neededIn3D);
     }
 

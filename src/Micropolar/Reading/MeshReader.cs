@@ -22,8 +22,36 @@ internal static class MeshReader
     public static MeshSource? Read(Entry table, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
     {
         using var mesh = table.Table();
+        mesh.Expect("axis", "swirl");
         var layers = mesh["layers"].Choice<Layers>(Layers.Auto);
         return ReadCells(table, mesh, document, namesWithConditions, regions) is { } source ? source with { Layers = layers } : null;
+    }
+
+    /// <summary>The last thing to happen to a mesh, since the facets on the axis go.</summary>
+    public static MeshSource? Turn(MeshSource? source, Entry table)
+    {
+        var mesh = table.Table();
+        bool hasSwirl = mesh["swirl"].Flag();
+        if (hasSwirl && !mesh["axis"].Exists)
+            mesh["swirl"].Report("swirl is motion round an axis; add axis = \"x\" or \"y\"");
+        if (source is null || !mesh["axis"].Exists)
+            return source;
+        if (source.Dimension == 3)
+        {
+            mesh["axis"].Report("only a 2D mesh can be turned about an axis; remove this key, or mesh half a section");
+            return source;
+        }
+
+        if (mesh["axis"].Choice(new Dictionary<string, int?> { ["x"] = 0, ["y"] = 1 }) is not int axis)
+            return null;
+        var revolution = Revolution.Of(source.Bounds, axis);
+        if (revolution.Crosses(source.Bounds))
+        {
+            mesh["axis"].Report($"the mesh crosses its axis: {"xy"[revolution.Radial]} runs from {source.Bounds.Lower[revolution.Radial]:G6} "
+                + $"to {source.Bounds.Upper[revolution.Radial]:G6}. Mesh only the half on one side of the axis, or name the other axis");
+        }
+
+        return source with { Geometry = new(2, revolution, hasSwirl), Build = ranks => revolution.Turn(source.Build(ranks)) };
     }
 
     private static MeshSource? ReadCells(Entry table, Section mesh, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
@@ -58,7 +86,6 @@ internal static class MeshReader
                 file.Origin)
             {
                 Refinements = refine,
-                Extent = whole.Bounds.Extent,
                 Changed = File.GetLastWriteTimeUtc(path),
                 Pieces = survey.Pieces,
             };
@@ -106,12 +133,11 @@ internal static class MeshReader
                 mesh[mesh["grading"].Exists ? "grading" : "cells"].Report($"some cells have no width along {"xyz"[axis]}; a grading must rise steadily from s = 0 to s = 1, and cells must not be lost in rounding");
         }
 
-        var outline = new BoxMesh(shape, [.. planes.Select(_ => new double[] { 0, 1 })], periodic).Generate();
+        var outline = new BoxMesh(shape, [.. planes.Select(axis => new[] { axis[0], axis[^1] })], periodic).Generate();
         double count = cells.Aggregate((double)outline.CellCount, (product, factor) => product * factor);
         return new(outline, [(shape, count)], ranks => new BoxMesh(shape, planes, periodic).Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin)
         {
             Refinements = refine,
-            Extent = Fem.Point.From([.. planes.Select(axis => axis[^1] - axis[0])]),
         };
     }
 

@@ -13,6 +13,15 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     /// <summary>The top level's and the regions', as far as they exist.</summary>
     public IEnumerable<Entry> Given(string key) => regions.Select(region => region.Table[key]).Prepend(top[key]).Where(entry => entry.Exists);
 
+    /// <summary>What the solids give, or else the regions of the fluid.</summary>
+    public IEnumerable<Entry> GivenBy(bool solids, string key) =>
+        regions.Where(region => region.IsSolid == solids).Select(region => region.Table[key]).Where(entry => entry.Exists);
+
+    public bool HasSolids => regions.Any(region => region.IsSolid);
+
+    /// <summary>1 in the fluid, and 0 in solids.</summary>
+    public Formula IsFluid => 1 - Formula.Sum(regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
+
     /// <summary>For one of several tables of a kind, which a region gives under its name.</summary>
     public RegionalTable Named(string name, Section table) =>
         new(table, [.. regions.Select(region => region with { Table = region.Table[name].Table() })]);
@@ -29,9 +38,25 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
         return ByRegion(key, inSolids, entry => [Read(entry)])[0];
     }
 
+    /// <summary>A property that a solid has only if it gives it.</summary>
+    public Formula OwnInSolids(string key, Formula ofTop, Bound bound)
+    {
+        foreach (var (index, region) in regions.Index().Where(region => region.Item.IsSolid || region.Item.Table[key].Exists))
+            ofTop = Formula.Apply(Operation.If, Symbols.IsInRegion(index + 1), region.Table[key].Exists ? Checked(region.Table[key], bound) : 0, ofTop);
+        return ofTop;
+    }
+
+    /// <summary>What the solids give, or else the regions of the fluid, laid over some formulas.</summary>
+    public Formula[] Overlaid(Formula[] formulas, bool solids, string key, Func<Entry, Formula[]> read)
+    {
+        foreach (var (index, region) in regions.Index().Where(region => region.Item.IsSolid == solids && region.Item.Table[key].Exists))
+            formulas = [.. read(region.Table[key]).Zip(formulas, (own, other) => Formula.Apply(Operation.If, Symbols.IsInRegion(index + 1), own, other))];
+        return formulas;
+    }
+
     /// <summary>Zero where it is not given.</summary>
     public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>
-        ByRegion(key, inSolids, entry => entry.Exists ? draft.Vector(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
+        ByRegion(key, inSolids, entry => entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
 
     public void Dispose()
     {

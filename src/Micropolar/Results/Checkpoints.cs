@@ -97,6 +97,10 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         _ => [(key, setting.ToToml())],
     };
 
+    /// <summary>It may move, so its content stands for it.</summary>
+    private static bool IsFileOfTable(string key) =>
+        key.StartsWith("table.", StringComparison.Ordinal) && key.EndsWith(".file", StringComparison.OrdinalIgnoreCase);
+
     private string FolderOf(int number) => Path.Combine(root, number.ToString("D6", CultureInfo.InvariantCulture));
 
     private IEnumerable<int> Numbers() =>
@@ -112,12 +116,23 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         }
     }
 
-    private Dictionary<string, string> ModelSettings() => fem.Case.Document.Root
-        .ExceptBy(FreeKeys, pair => pair.Key, StringComparer.OrdinalIgnoreCase)
-        .SelectMany(pair => Flatten(pair.Key.ToLowerInvariant(), pair.Value))
-        .Concat([("time.scheme", fem.Case.Time.Scheme.Key()), ("time.splitting", fem.Case.Time.Splitting.Key())])
-        .Where(pair => !pair.Item1.Equals("initial.from", StringComparison.OrdinalIgnoreCase))
-        .DistinctBy(pair => pair.Item1).ToDictionary();
+    private Dictionary<string, string> ModelSettings()
+    {
+        var setup = fem.Case;
+        var settings = setup.Document.Root
+            .ExceptBy(FreeKeys, pair => pair.Key, StringComparer.OrdinalIgnoreCase)
+            .SelectMany(pair => Flatten(pair.Key.ToLowerInvariant(), pair.Value))
+            .Where(pair => !pair.Key.Equals("initial.from", StringComparison.OrdinalIgnoreCase) && !IsFileOfTable(pair.Key))
+            .DistinctBy(pair => pair.Key)
+            .ToDictionary();
+        settings["time.scheme"] = setup.Time.Scheme.Key();
+        settings["time.splitting"] = setup.Time.Splitting.Key();
+        if (setup.Geometry.Revolution is { } revolution)
+            settings["mesh.axis"] = "xy"[revolution.Axis] + (setup.Geometry.HasSwirl ? " with swirl" : "");
+        foreach (var (key, digest) in setup.Digests)
+            settings[key] = digest;
+        return settings;
+    }
 
     private Checkpoint? TryLoad(string folder)
     {

@@ -35,6 +35,8 @@ internal static class EarlierState
         var setup = CaseReader.Read(record);
         if (setup.Dimension != fem.Dimension)
             throw new CaseException($"{folder} is of a run in {setup.Dimension}D. Name one of the same domain");
+        if (setup.Geometry.Revolution?.Axis != fem.Geometry.Revolution?.Axis || setup.Geometry.HasSwirl != fem.Geometry.HasSwirl)
+            throw new CaseException($"{folder} is of a run with another mesh.axis or mesh.swirl. Name one of the same domain");
         using var source = new Discretization(setup, fem.Ranks);
         var level = new Checkpoints(source, folder).Load(warnings.Add)!.Levels[0];
         var pairs = from own in fem.Case.Evolving.Except(fem.Case.Initial.Keys).Except(fem.Idle)

@@ -46,8 +46,8 @@ internal static class SliceFile
         [
             .. from quantity in setup.Shown
                let map = new NamedFormulas(quantity.Name, setup.AsShown(quantity))
-               select quantity.ReachesSolids ? map : InFluid(map),
-            .. setup.Pictured.Where(shown => shown.IsMapped).Select(InFluid),
+               select quantity.IsShownInSolids ? map : InFluid(map),
+            .. setup.Pictured.Where(shown => shown.IsMapped).Select(shown => shown.ReachesSolids ? shown : InFluid(shown)),
             .. setup.Regions.Count == 0 ? [] : new NamedFormulas[] { new("region", [Symbols.Region.Formula]) },
         ];
     }

@@ -21,9 +21,9 @@ internal sealed class VtkPicture
         var everywhere = fem.Fluid == fem.Everywhere ? fluid : grid.CellRegion(fem.Mesh);
         var walls = grid.FacetRegion(fem.Fluid.Mesh.Facets);
         foreach (var quantity in fem.Case.Shown)
-            Add(new(quantity.Name, fem.Case.AsShown(quantity)), quantity.ReachesSolids ? everywhere : fluid);
+            Add(new(quantity.Name, fem.Case.AsShown(quantity)), quantity.IsShownInSolids ? everywhere : fluid);
         foreach (var shown in fem.Case.Pictured)
-            Add(shown, Formula.VariablesOf(shown.Components).OfType<NormalVariable>().Any() ? walls : fluid);
+            Add(shown, Formula.VariablesOf(shown.Components).OfType<NormalVariable>().Any() ? walls : shown.ReachesSolids ? everywhere : fluid);
     }
 
     public (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level) => (grid, arrays.ConvertAll(array =>

@@ -37,6 +37,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
     {
         this.leading = leading;
         Name = name;
+        Unknowns = unknowns;
         Context = context;
         ladder = new(Prefix, leading, unknowns, wish, context);
         kept = new(leading, Build, context.Clock);
@@ -52,6 +53,9 @@ internal abstract class LinearSolver : ISolver, IDisposable
     public Strength? Preconditioner => kept.Strength;
 
     protected SolverContext Context { get; }
+
+    /// <summary>Over all ranks.</summary>
+    protected long Unknowns { get; }
 
     protected string Prefix => PrefixOf(Name);
 

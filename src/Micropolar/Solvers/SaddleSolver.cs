@@ -8,19 +8,31 @@ namespace Micropolar.Solvers;
 /// <summary>
 /// A u + Bᵀp = Load and B u = Outflow, which is zero if null. U and P hold the guess; the wind is the one in A, if any.
 /// </summary>
-internal readonly record struct SaddleProblem(Field U, Field P, Field Load, Field? Wind = null, Field? Outflow = null);
+internal readonly record struct SaddleProblem(Field U, Field P, Field Load, Field? Wind = null, Field? Outflow = null)
+{
+    /// <summary>Of a tied scalar: its guess, its load, and where its residual goes.</summary>
+    public (Field V, Field Load, Field Reaction) Tied { get; init; }
+}
 
-/// <summary>Solves for velocity and pressure together. Collective.</summary>
+/// <summary>Solves for velocity and pressure together, and for a scalar that is tied to them. Collective.</summary>
 internal sealed class SaddleSolver : LinearSolver
 {
     private readonly SaddleMatrix matrix;
     private readonly Field continuity;
+    private readonly TiedSaddle? whole;
     private SaddleProblem problem;
 
-    public SaddleSolver(string name, SaddleMatrix matrix, SolverContext context)
-        : base(name, matrix.Momentum, matrix.Size, matrix.Unknowns, WishOf(PrefixOf(name), context.Options), context)
+    public SaddleSolver(string name, SaddleMatrix matrix, SolverContext context, TiedMatrix? tied = null)
+        : base(
+            name,
+            matrix.Momentum,
+            matrix.Size + (tied?.Scalar.Size ?? 0),
+            matrix.Unknowns + (tied?.Scalar.Space.GlobalCount ?? 0),
+            WishOf(PrefixOf(name), context.Options),
+            context)
     {
         this.matrix = matrix;
+        whole = tied is null ? null : new(matrix, tied);
         continuity = new(matrix.Divergence.Pressure.Space, 1);
         Reaction = matrix.Momentum.NewField();
     }
@@ -30,7 +42,7 @@ internal sealed class SaddleSolver : LinearSolver
 
     protected override bool FactorizesCouplings => true;
 
-    protected override Scaling[] Scalings => [matrix.Momentum.Scaling, matrix.PressureScaling];
+    protected override Scaling[] Scalings => whole?.Scalings ?? [matrix.Momentum.Scaling, matrix.PressureScaling];
 
     public SolveReport Solve(SaddleProblem given, Func<double> allowed, double reduction = 0)
     {
@@ -48,7 +60,11 @@ internal sealed class SaddleSolver : LinearSolver
         return ResidualNorm();
     }
 
-    protected override void Rescale() => matrix.Rescale();
+    protected override void Rescale()
+    {
+        matrix.Rescale();
+        whole?.Tied.Scalar.Rescale();
+    }
 
     protected override double FillResidual(Span<double> scaled)
     {
@@ -57,11 +73,16 @@ internal sealed class SaddleSolver : LinearSolver
         if (problem.Outflow is { } outflow)
             continuity.Combine(1, continuity, -1, outflow);
         matrix.Divergence.SpreadNetFlux(continuity);
-        matrix.Restrict(Reaction, continuity, scaled);
-        return matrix.Momentum.Scaling.SquareOf(problem.U) + matrix.PressureScaling.SquareOf(problem.P);
+        double square = whole is null ? 0 : AddTiedResidual(whole.Tied, scaled[matrix.Size..]);
+        matrix.Restrict(Reaction, continuity, scaled[..matrix.Size]);
+        return square + matrix.Momentum.Scaling.SquareOf(problem.U) + matrix.PressureScaling.SquareOf(problem.P);
     }
 
-    protected override void SubtractCorrection(ReadOnlySpan<double> scaled) => matrix.Subtract(scaled, problem.U, problem.P);
+    protected override void SubtractCorrection(ReadOnlySpan<double> scaled)
+    {
+        matrix.Subtract(scaled[..matrix.Size], problem.U, problem.P);
+        whole?.SubtractFromScalar(scaled, problem.Tied.V);
+    }
 
     protected override Preconditioned Build(Strength strength)
     {
@@ -69,13 +90,14 @@ internal sealed class SaddleSolver : LinearSolver
         int dimension = pressure.Mesh.Dimension;
         if (strength.IsDirect() || Context.Options.NamesWholePreconditioner(Prefix))
         {
-            var recipe = Recipes.Factorization(pressure, matrix.Unknowns, pivoted: strength == Strength.Pivoted || dimension == 3);
-            return new FromWholeMatrix(Prefix, matrix.Size, matrix.Multiply, WholeRows, recipe);
+            var recipe = Recipes.Factorization(pressure, Unknowns, pivoted: strength == Strength.Pivoted || dimension == 3);
+            return new FromWholeMatrix(Prefix, whole?.Size ?? matrix.Size, whole is null ? matrix.Multiply : whole.Multiply, WholeRows, recipe);
         }
 
         bool factorizesLaplacian = pressure.GlobalCount <= Ladder.FactorizationPays(dimension, pressure.Ranks.Size);
         var options = Context.Options.ForSplit(Prefix);
-        return new FieldSplit(Prefix, matrix, strength, options, () => problem.Wind, factorizesLaplacian);
+        FieldSplit Split(string prefix, bool isInner) => new(prefix, matrix, strength, options, () => problem.Wind, factorizesLaplacian, isInner);
+        return whole is null ? Split(Prefix, isInner: false) : new TiedSplit(Prefix, whole, strength, prefix => Split(prefix, isInner: true));
     }
 
     private static Wish WishOf(string prefix, UserOptions options) => options.ForSplit(prefix) switch
@@ -86,5 +108,15 @@ internal sealed class SaddleSolver : LinearSolver
         _ => Wish.Custom,
     };
 
-    private MatrixRows WholeRows() => SaddleRows.Of(matrix, PressureBlock.NearlyZero);
+    private MatrixRows WholeRows() => SaddleRows.Of(matrix, PressureBlock.NearlyZero, whole?.Tied);
+
+    /// <summary>Returns this rank's part of the square of the scaled scalar.</summary>
+    private double AddTiedResidual(TiedMatrix tied, Span<double> scaled)
+    {
+        var (v, load, reaction) = problem.Tied;
+        tied.Multiply(problem.U, v, Reaction, reaction);
+        reaction.Combine(1, reaction, -1, load);
+        tied.Scalar.Scaling.Restrict(reaction, scaled);
+        return tied.Scalar.Scaling.SquareOf(v);
+    }
 }

@@ -30,7 +30,7 @@ internal sealed class FlowBrake(Discretization fem, IBalance flow, SolverContext
         if (fem.Dimension < 3 || flow.Solver.Preconditioner is not { } strength)
             return;
         var fluid = fem.Fluid.Operators;
-        double speed = fluid.Size(state.Velocity), spacing = Math.Cbrt(fluid.Volume / fluid.Space.GlobalCount);
+        double speed = fluid.Size(state.Velocity), spacing = fluid.Spacing;
         bool holds = Rate > 0;
         if (holds)
             steps *= iterations < FewIterations ? Easing : iterations > ManyIterations ? Tightening : 1;

@@ -26,7 +26,8 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
         double nodes = Total(setup, shape => NodesPerCell(shape, setup.Degree));
         double pressures = Total(setup, shape => NodesPerCell(shape, setup.Degree - 1));
         double unknowns = setup.Solved.Sum(quantity => quantity.Width * (quantity.HasLowerDegree ? pressures : nodes));
-        double flow = d * nodes + pressures, block = setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip) ? d : 1;
+        bool slides = setup.Geometry.Revolution is not null || setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip);
+        double flow = setup.Geometry.Width * nodes + pressures, block = slides ? setup.Geometry.Width : 1;
 
         double pairs = setup.IsMatrixFree ? 0 : Total(setup, shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2));
         double matrices = pairs * (BytesPerPair + BytesPerPairAndEquation * (equations + block - 1));

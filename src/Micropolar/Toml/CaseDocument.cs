@@ -58,7 +58,7 @@ internal sealed partial class CaseDocument
     }
 
     /// <summary>The keys that name a file or a folder.</summary>
-    private static (string Table, string Key)[] PathKeys => [("mesh", "file"), ("initial", "from")];
+    private static (string Table, string Key)[] PathKeys => [("mesh", "file"), ("initial", "from"), ("table", "file")];
 
     public string Resolve(string relativePath) => System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", relativePath.Replace('\\', '/'));
 
@@ -66,7 +66,9 @@ internal sealed partial class CaseDocument
     public string AsSeenFrom(string folder)
     {
         var paths = (from place in PathKeys
-                     let table = Root.Find(place.Table)?.Value as SettingTable
+                     let setting = Root.Find(place.Table)
+                     from item in setting?.Value as List<Setting> ?? [setting!]
+                     let table = item?.Value as SettingTable
                      where table?.Find(place.Key)?.Value is string
                      select (Table: table!, Key: table!.Spelling(place.Key), Given: table.Find(place.Key)!)).ToList();
         foreach (var (table, key, given) in paths)

@@ -71,6 +71,11 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
         }
     }
 
+    public Formula FormulaInTime() => Formula() is var formula && formula.DependsOn(Dependence.Space) && formula != Broken
+        && !Formulas.Formula.Parts([formula]).Any(part => part.Function is not null || part == Broken)
+        ? Expected<Formula>("a number, or a formula in t alone", 0)
+        : formula;
+
     /// <summary>A formula in the one variable given, which stands as x in the result.</summary>
     public Formula FunctionOf(string variable) => Formula(Reach.Data, name => name == variable ? Formulas.Formula.X : names.LookUp(name) is { IsConstant: true } constant
         ? constant

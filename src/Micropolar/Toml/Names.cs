@@ -11,6 +11,8 @@ internal sealed class Names
     private readonly Dictionary<string, Func<Formula>> pending = [];
     private readonly List<string> chain = [];
 
+    public static bool IsWellFormed(string name) => name.Length > 0 && !char.IsDigit(name[0]) && name.All(c => char.IsLetterOrDigit(c) || c == '_');
+
     public bool Has(string name) => known.ContainsKey(name) || pending.ContainsKey(name);
 
     /// <summary>A name that exists already keeps its meaning.</summary>
@@ -26,8 +28,7 @@ internal sealed class Names
             return formula;
         if (!pending.TryGetValue(name, out var meaning))
         {
-            return name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? Math.PI : throw new FormulaException(FormulaParser.IsFunction(name)
-                ? $"{name} is a function; write {name}(…)"
+            return name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? Math.PI : throw new FormulaException(FormulaParser.IsFunction(name) || Has(FormulaParser.CallOf(name)) ? $"{name} is a function; write {name}(…)"
                 : $"'{name}' is not defined; add it under [define], or {Spelling.Suggest(Spelled(name), known.Keys.Concat(pending.Keys))}");
         }
 

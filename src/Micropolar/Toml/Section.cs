@@ -17,6 +17,9 @@ internal sealed class Section(CaseDocument document, Names names, string path, S
         }
     }
 
+    /// <summary>Keys that another reader of the same table takes.</summary>
+    public void Expect(params string[] keys) => Array.ForEach(keys, key => _ = this[key]);
+
     /// <summary>A key that no file has.</summary>
     public Entry Absent() => new(document, names, path, null, line);
 

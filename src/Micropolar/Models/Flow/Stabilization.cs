@@ -17,12 +17,13 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
     public static void AddTo(CaseDraft draft, Material material, int degree)
     {
         var (u, wind) = (draft.Flow.Velocity, draft.Flow.Velocity.At(When.Star));
-        var projected = draft.Declare(new("projected convection", u.Width, u.Dimension) { Kind = Kind.Auxiliary });
+        var projected = draft.Declare(new("projected convection", u.Width, u.Geometry) { Kind = Kind.Auxiliary });
+        var (geometry, inPlane) = (u.Geometry, wind[..u.Dimension]);
         var viscosity = Lagged(material.Nu0, _ => true);
-        var time = Streamlines.Time(wind, viscosity, decay: 0, degree);
+        var time = Streamlines.Time(inPlane, viscosity, decay: 0, degree);
         draft.Momentum.Add(
-            new(Role.Other) { Flux = Outer(Apply(Grad(u), wind) - projected.Values, time * wind), IsArtificial = true, Gate = time },
-            new(Role.Other) { Flux = time * Square(wind) * Div(u.Values) * Identity(u.Dimension), IsArtificial = true, Gate = time });
+            new(Role.Other) { Flux = Outer(geometry.Along(wind, u.Values) - projected.Values, time * inPlane), IsArtificial = true, Gate = time },
+            new(Role.Other) { Flux = time * Square(inPlane) * geometry.Div(u.Values) * geometry.Identity, IsArtificial = true, Gate = time });
         draft.Parts.Add(new Stabilization(projected));
     }
 
@@ -39,7 +40,7 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
             var (operators, wind) = (fem.Fluid.Operators, fem.Flow.Velocity.At(When.Star));
             solver = new("convection", operators.NewMatrix(projected.Width, new(operators.Space, [])), context);
             solver.Matrix.Set(1, 0);
-            convection = new(Term.Source(Apply(Grad(wind, fem.Dimension), wind)), fem.Fluid.Cells.Batches);
+            convection = new(Term.Source(fem.Geometry.Along(wind, wind)), fem.Fluid.Cells.Batches);
             result = fem.Auxiliary(projected);
             load = result.Blank();
         }

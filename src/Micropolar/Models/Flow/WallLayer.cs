@@ -50,38 +50,10 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
     }
 
     private static List<BoundaryCondition> Walls(Discretization fem) =>
-        [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions.Where(entry => entry.Condition.Holds)];
+        [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following)];
 
-    /// <summary>Coefficients that read fields see the initial data.</summary>
-    private static Level FirstLevel(Discretization fem)
-    {
-        var level = new Level(fem);
-        foreach (var equation in fem.Case.Equations)
-        {
-            var constant = new Data([.. Enumerable.Repeat<Formula>(equation.DefaultValue, equation.Field.Width)], "");
-            var field = level[equation.Field];
-            NodalData.Everywhere(field.Space, fem.Case.Initial.GetValueOrDefault(equation.Field, constant)).Set(0, field);
-        }
-
-        return level;
-    }
-
-    private static double Largest(Discretization fem, BoundaryCondition wall, Formula formula)
-    {
-        var state = formula.DependsOn(Dependence.State) ? State.Of(FirstLevel(fem)) : new(0);
-        var values = new CellFormulas([Formula.Apply(Operation.Finite, formula)], keep: false);
-        double largest = 0;
-        foreach (var batch in fem.Fluid.BatchesOf(wall.Patches))
-        {
-            foreach (var points in values.At(batch, state).All)
-            {
-                for (int lane = 0; lane < batch.Lanes; lane++)
-                    largest = Math.Max(largest, points[lane]);
-            }
-        }
-
-        return fem.Ranks.Max(largest);
-    }
+    private static double Largest(Discretization fem, BoundaryCondition wall, Formula formula) =>
+        FirstState.Largest(fem, fem.Fluid.BatchesOf(wall.Patches), formula);
 
     private static void AddSprings(Discretization fem, LayerLaw law, Equation spin, List<BoundaryCondition> walls)
     {
@@ -98,10 +70,17 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         int[] sticky = momentum.PatchesWhere(condition => condition is Condition.Prescribed);
         Formula[] Slip(Condition condition)
         {
-            var slip = law.SlipLength * Cross(law.Jump(condition, fem.Flow.Spin.Values), Symbols.Normal(fem.Dimension));
+            var slip = law.SlipLength * Cross(law.Jump(condition, fem.Flow.Spin.Values), fem.Geometry.Normal);
             return Array.ConvertAll(slip, part => Lagged(part, _ => true));
         }
 
         momentum.Slips = [.. walls.Select(wall => (wall.Patches.Intersect(sticky).ToArray(), Slip(wall.Condition)))];
+
+        // Friction acts on what the fluid slips beyond that.
+        foreach (var (entry, wall) in momentum.Conditions.SelectMany(entry => walls.Select(wall => (entry, wall))))
+        {
+            if (entry.Condition is Condition.Slip { Friction: var friction } && wall.Patches.Intersect(entry.Patches).ToArray() is { Length: > 0 } both)
+                momentum.Add(Term.Source(friction * Slip(wall.Condition)) with { Patches = both });
+        }
     }
 }

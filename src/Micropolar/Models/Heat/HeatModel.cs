@@ -7,7 +7,7 @@ namespace Micropolar.Models.Heat;
 /// <summary>capacity (θ_t + u·∇θ) − div(κ ∇θ) = s in fluid and solids, and f += buoyancy (θ* − reference)</summary>
 internal sealed class HeatModel(CaseDraft draft) : IModel
 {
-    private readonly Quantity theta = draft.Declare(new("temperature", 1, draft.Dimension) { ReachesSolids = true, HasArbitraryZero = true });
+    private readonly Quantity theta = draft.Declare(new("temperature", 1, draft.Geometry) { ReachesSolids = true, HasArbitraryZero = true });
 
     public static IEnumerable<IModel> Find(CaseDraft draft)
     {
@@ -35,7 +35,7 @@ internal sealed class HeatModel(CaseDraft draft) : IModel
         draft.AddScalarConditions(heat);
         draft.Equations.Add(heat);
 
-        var buoyancy = table.Vector("buoyancy", draft, draft.Dimension);
+        var buoyancy = table.Vector("buoyancy", draft, draft.Width);
         draft.Momentum.Add(Term.Source((theta.At(When.Star)[0] - reference) * buoyancy, Role.BodyForce));
     }
 }

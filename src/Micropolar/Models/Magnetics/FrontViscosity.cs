@@ -19,10 +19,12 @@ internal sealed class FrontViscosity(Discretization fem, Magnetism constants, No
 
     private const double Tiny = 1e-200;
 
-    private readonly Field smooth = new(fem.Pressure.Space, fem.Dimension), oldLag = fem.NewField(constants.Fields.Lag);
+    private readonly Field smooth = new(fem.Pressure.Space, fem.Geometry.Width), oldLag = fem.NewField(constants.Fields.Lag);
     private readonly Wide[] viscosity = new Wide[fem.Fluid.Cells.Batches.Length], oldCrossings = new Wide[fem.Fluid.Cells.Batches.Length];
     private readonly Sampler first = new(), second = new();
     private double measuredAt = double.NaN;
+
+    private double Diffusion => constants.Medium.Diffusion is { IsConstant: true } alpha ? alpha.Value : 0;
 
     private Quantity Magnetization => constants.Fields.Magnetization;
 
@@ -72,7 +74,7 @@ internal sealed class FrontViscosity(Discretization fem, Magnetism constants, No
             var share = Vector.Min(roughness / (new Wide(scale) + slope), Wide.One);
             var upwind = share * share / crossings / (2.0 * fem.Case.Degree);
             oldCrossings[batch.Index] = crossings;
-            viscosity[batch.Index] = Vector.Max(upwind - new Wide(constants.Diffusion) / speed, Wide.Zero);
+            viscosity[batch.Index] = Vector.Max(upwind - new Wide(Diffusion) / speed, Wide.Zero);
         }
     }
 

@@ -41,11 +41,11 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
             var equation = new Equation(c.Name, c) { KeepsConstants = true, IsUpwinded = true, ReportsFlux = true };
             equation.Add(
                 Term.Diffusion(table.Scalar("diffusivity", Bound.Positive) * Grad(c)),
-                new(Role.Other) { Flux = -c.Value * table.Vector("drift", draft, draft.Dimension) });
+                new(Role.Other) { Flux = -c.Value * table.Vector("drift", draft, draft.Width)[..c.Dimension] });
             draft.AddSource(equation, c.Name);
             draft.AddScalarConditions(equation);
             draft.Equations.Add(equation);
-            draft.Momentum.Add(Term.Source(c.At(When.Star)[0] * table.Vector("buoyancy", draft, draft.Dimension), Role.BodyForce));
+            draft.Momentum.Add(Term.Source(c.At(When.Star)[0] * table.Vector("buoyancy", draft, draft.Width), Role.BodyForce));
         }
     }
 
@@ -60,6 +60,6 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
         else if (isTaken)
             table["name"].Report($"'{name}' already has a meaning in formulas or as a key; choose another name");
         else if (isWord)
-            species.Add((draft.Declare(new(name, 1, draft.Dimension) { HasArbitraryZero = true, IsConcentration = true }), table));
+            species.Add((draft.Declare(new(name, 1, draft.Geometry) { HasArbitraryZero = true, IsConcentration = true }), table));
     }
 }

@@ -36,7 +36,7 @@ internal sealed unsafe class RoundedDivergence
     {
         var pattern = divergence.Pattern;
         double[] b = divergence.Values;
-        int d = divergence.Pressure.Space.Mesh.Dimension;
+        int d = divergence.Width;
         for (int row = 0, k = 0; row < pattern.Rows; row++)
         {
             for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)

@@ -65,7 +65,7 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
                 var u = sampler.Values(batch, velocity);
                 for (int q = 0; q < batch.Points; q++)
                 {
-                    var power = -0.5 * batch.Weights[q] * u.Dot(batch.Normals, q) * u.Dot(u, q);
+                    var power = -0.5 * batch.Weights[q] * batch.Normals.Dot(u, q) * u.Dot(u, q);
                     sums[2 * patch] += Vector.Dot(Vector.Max(power, Wide.Zero), batch.Owned);
                     sums[2 * patch + 1] += Vector.Dot(Vector.Min(power, Wide.Zero), batch.Owned);
                 }

@@ -17,7 +17,7 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
 
     public static IEnumerable<IWatch> For(Discretization fem, Stages stages)
     {
-        var force = fem.Case.Momentum.Terms.Where(term => term.Role == Role.BodyForce).Aggregate(Zeros(fem.Dimension), (sum, term) => sum - term.Value);
+        var force = fem.Case.Momentum.Terms.Where(term => term.Role == Role.BodyForce).Aggregate(Zeros(fem.Flow.Velocity.Width), (sum, term) => sum - term.Value);
         var causes = stages.Balances.Select(balance => balance.Transport)
             .Where(equation => equation.Quantity.HasArbitraryZero)
             .Select(scalar => (Scalar: scalar, Buoyancy: Array.ConvertAll(force, part => part.Untagged().Partial(scalar.Quantity.Variable(When.Star, 0)))))
@@ -34,7 +34,7 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
         // Where the buoyancy falls with height: that fall over each cause's diffusivity, and the volume. Then the way up.
         var fall = Formula.Sum(causes.Select(cause => -Dot(cause.Buoyancy, Grad(cause.Scalar.Quantity)) / cause.Scalar.LocalDiffusion));
         double[] sums = new double[2 + fem.Dimension];
-        var formulas = new CellFormulas([Max(fall, 0), IfLess(0, fall, 1, 0), .. causes[0].Buoyancy], keep: false);
+        var formulas = new CellFormulas([Max(fall, 0), IfLess(0, fall, 1, 0), .. causes[0].Buoyancy[..fem.Dimension]], keep: false);
         formulas.Integrate(fem.Fluid.Cells.Batches, step.State, sums);
         fem.Ranks.Sum(sums);
         var (operators, up) = (fem.Fluid.Operators, Point.From(sums.AsSpan(2)).Normalized());

@@ -29,10 +29,10 @@ internal sealed class WiggleWatch(Discretization fem) : IWatch
     }
 
     private static Formula IsCoarse(Case setup) =>
-        IfLess(0, Streamlines.Time(setup.Flow.Velocity.Values, setup.Material.Nu0, decay: 0, setup.Degree), 1, 0);
+        IfLess(0, Streamlines.Time(setup.Flow.Velocity.Values[..setup.Dimension], setup.Material.Nu0, decay: 0, setup.Degree), 1, 0);
 
     private static Formula[] Squares(Case setup, Formula counts) =>
-        [counts * Square([Div(setup.Flow.Velocity.Values)]), Square(Grad(setup.Flow.Velocity))];
+        [counts * Square([setup.Geometry.Div(setup.Flow.Velocity.Values)]), Square(Grad(setup.Flow.Velocity))];
 
     private bool IsNotable(CellFormulas squares, in Step step)
     {
