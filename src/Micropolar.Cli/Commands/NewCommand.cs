@@ -30,10 +30,12 @@ internal sealed partial class NewCommand : Command
             throw new CaseException($"--from {example}: there is no such example; {Spelling.Suggest(example, Examples)}");
         string path = name.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? name : name + ".toml", folder = Path.GetDirectoryName(path) ?? "";
         byte[] text = Content(example + ".toml");
-        string mesh = MeshName().Match(System.Text.Encoding.UTF8.GetString(text)).Groups[1].Value;
-        var meshFiles = Files.Where(file => file == mesh + ".msh" || file == mesh + ".geo").Select(file => (Path: Path.Combine(folder, file), Bytes: Content(file)))
+        var stems = NamedFile().Matches(System.Text.Encoding.UTF8.GetString(text)).Select(match => match.Groups[1].Value).ToList();
+        var named = Files
+            .Where(file => Path.GetExtension(file) != ".toml" && stems.Contains(Path.GetFileNameWithoutExtension(file)))
+            .Select(file => (Path: Path.Combine(folder, file), Bytes: Content(file)))
             .Where(file => !File.Exists(file.Path) || !File.ReadAllBytes(file.Path).SequenceEqual(file.Bytes));
-        (string Path, byte[] Bytes)[] files = [(path, text), .. meshFiles];
+        (string Path, byte[] Bytes)[] files = [(path, text), .. named];
         if (files.FirstOrDefault(file => Path.Exists(file.Path)).Path is { } taken)
             throw new CaseException($"{taken}: this file exists already. Choose another name or folder");
         try
@@ -57,6 +59,6 @@ internal sealed partial class NewCommand : Command
         return bytes;
     }
 
-    [GeneratedRegex(@"(?m)^file = ""(.*)\.msh""")]
-    private static partial Regex MeshName();
+    [GeneratedRegex(@"(?m)^file = ""(.*)\.\w+""")]
+    private static partial Regex NamedFile();
 }

@@ -7,7 +7,7 @@ namespace Micropolar.Tests.Models;
 /// <summary>The time that the fluid has spent in the domain: a_t + u·∇a − div(D ∇a) = 1</summary>
 internal sealed class AgeModel(CaseDraft draft) : IModel
 {
-    private readonly Quantity age = draft.Declare(new("age", width: 1, draft.Dimension));
+    private readonly Quantity age = draft.Declare(new("age", width: 1, draft.Geometry));
 
     public static IEnumerable<IModel> Find(CaseDraft draft) => draft.Top["ageing"].Exists ? [new AgeModel(draft)] : [];
 

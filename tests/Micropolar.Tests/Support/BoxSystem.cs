@@ -28,7 +28,7 @@ internal sealed class BoxSystem : Owner
         Pressure = Own(new Operators(new(mesh, 1, ranks), region));
         Velocity = Own(new Operators(new(mesh, 2, ranks), region, Pressure.Space));
         var boundary = Region.Facets(mesh, 0, mesh.Facets, (cell, facet) => Quadrature.OnFacet(cell, facet, 4));
-        Divergence = new(Velocity, Pressure, Pressure.Space.OwnedNodesOn(mesh.Facets.Where(IsOpen)), [boundary]);
+        Divergence = new(Velocity, mesh.Dimension, Pressure, Pressure.Space.OwnedNodesOn(mesh.Facets.Where(IsOpen)), [boundary]);
     }
 
     public Operators Velocity { get; }

@@ -86,6 +86,7 @@ internal static class Texts
         mu_0 = 0.1
         susceptibility = 1.5
         relaxation_time = 0.1
+        field = "interior"
         applied = ["cos(3*t)", "sin(3*t)"]
 
         """;
