@@ -9,7 +9,7 @@ Physical Curve("wall") = {Boundary{ Surface{1}; }};
 Physical Curve("far") = {Abs(CombinedBoundary{ Surface{1, 2}; })};
 
 Field[1] = MathEval;
-Field[1].F = "0.15 * Max(1, x * x + y * y)^0.7";
+Field[1].F = "0.04 + 0.35 * Abs(Sqrt(x * x + y * y) - 1)";
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.ElementOrder = 2;

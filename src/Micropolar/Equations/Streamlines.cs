@@ -14,10 +14,13 @@ internal static class Streamlines
     public static Formula Time(Formula[] wind, Formula diffusion, Formula decay, int degree)
     {
         var metric = Symbols.Metric(wind.Length);
-        var carrying = 2 * degree * Sqrt(Dot(wind, Apply(metric, wind)));
+        var carrying = Carrying(wind, degree);
         var damping = 4 * degree * degree * diffusion * Norm(metric) + Max(decay, 0);
         return Max(carrying - damping, 0) / (carrying * carrying + Tiny);
     }
+
+    /// <summary>2 degree |a| / h</summary>
+    public static Formula Carrying(Formula[] wind, int degree) => 2 * degree * Sqrt(Dot(wind, Apply(Symbols.Metric(wind.Length), wind)));
 
     /// <summary>Brooks and Hughes's (τ residual, a·∇v), from all of an equation's terms. An exact solution does not feel it.</summary>
     public static Term Upwinding(Equation equation, Quantity velocity, int degree)

@@ -25,6 +25,9 @@ internal sealed class EnergyBalance
     private readonly List<(CellFormulas Power, Batch[] Batches)> supplies = [];
     private double stored;
 
+    /// <summary>Since the start: the energy that was dissipated, and that which came from nowhere; and the most that was stored.</summary>
+    private double dissipated, fed, mostStored;
+
     public EnergyBalance(Discretization fem, Stages stages)
     {
         this.fem = fem;
@@ -57,6 +60,9 @@ internal sealed class EnergyBalance
 
     public string[] Names { get; }
 
+    /// <summary>What the scheme itself has fed the flow, as a share of all its energy. Only an unstable one feeds it much.</summary>
+    public double FedShare => fed / (dissipated + mostStored);
+
     /// <summary>Takes note of the level that the next step starts from.</summary>
     public void Start(Level level) => stored = Interior(level)[..equations.Length].Sum();
 
@@ -70,6 +76,9 @@ internal sealed class EnergyBalance
         ReadOnlySpan<double> values = [.. energies, now, dissipation, supplied, supplied - dissipation - gain, divergence, .. integrals[(equations.Length + 2)..]];
         values.CopyTo(row);
         stored = now;
+        mostStored = Math.Max(mostStored, now);
+        dissipated += step.Length * Math.Abs(dissipation);
+        fed = Math.Max(0, fed - step.Length * (supplied - dissipation - gain));
     }
 
     private static Formula Unlagged(Formula formula) => formula.Substitute(variable => (variable as FieldVariable)?.At(When.Latest));

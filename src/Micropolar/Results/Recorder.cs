@@ -24,6 +24,7 @@ internal sealed class Recorder
     private readonly HashSet<int> undefined = [];
     private readonly string[] equations;
     private readonly double[] row, iterations;
+    private bool hasWarnedOfFeeding;
 
     public Recorder(Stepper stepper, ProbeFiles probes, ResultsFolder folder)
     {
@@ -76,6 +77,7 @@ internal sealed class Recorder
         }
 
         WarnOfUndefinedMeasures(step.Time);
+        WarnOfFeeding(step);
         using var timing = stepper.Context.Clock.Measure(Phase.Output);
         History.Add(row);
         if (stepper.IsFinished || stepper.GridIndex % Fem.Case.OutputEvery == 0)
@@ -145,6 +147,17 @@ internal sealed class Recorder
         // A case with an exact solution reports its true errors, and a convergence study starts coarse on purpose.
         if (errors.Squares.Length == 0)
             stepper.Warnings.AddRange(resolution.Warnings);
+    }
+
+    private void WarnOfFeeding(in Step step)
+    {
+        const double NotableShare = 0.5;
+        const int FirstSteps = 10;
+        if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(energy.FedShare > NotableShare) || stepper.Stages.Flow.Transport.IsAtRest(step.Next))
+            return;
+        hasWarnedOfFeeding = true;
+        stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, which is unstable here. "
+            + "Use a shorter step, or time.tolerance");
     }
 
     private void WarnOfUndefinedMeasures(double time)

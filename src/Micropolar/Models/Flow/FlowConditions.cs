@@ -30,7 +30,23 @@ internal sealed class FlowConditions(CaseDraft draft, Material material)
             momentum.Add([.. TermsOf(condition).Select(term => term with { Patches = patches })]);
     }
 
-    public void AddToSpin(Equation spin) => draft.AddConditions(spin, ReadSpin, new(AtRest(w), new Condition.Mirror()));
+    /// <summary>
+    /// Where fluid enters with a free spin and outruns its diffusion, nothing would hold the spin. There the boundary's nodes lose
+    /// their convection, of which ∂w/∂n = 0 leaves none anyway, and so hold the rest as a prescribed value would.
+    /// </summary>
+    public void AddToSpin(Equation spin, Equation momentum, int degree)
+    {
+        draft.AddConditions(spin, ReadSpin, new(AtRest(w), new Condition.Mirror()));
+        int[] passages = momentum.PatchesWhere(condition => condition is not Condition.Slip && !condition.IsAtRest);
+        var normal = Symbols.Normal(w.Dimension);
+        var carrying = -material.J * Dot(u.Values, normal) * Symbols.Height.Formula / (degree * (degree + 1));
+        spin.Add(new Term(Role.Other)
+        {
+            Value = Max(carrying - Lagged(material.C1, part => part.Quantity == w), 0) * Apply(Grad(w), normal),
+            Patches = [.. spin.PatchesWhere(condition => condition is Condition.Flux).Intersect(passages)],
+            IsArtificial = true,
+        });
+    }
 
     private Term[] TermsOf(Condition condition) => condition switch
     {

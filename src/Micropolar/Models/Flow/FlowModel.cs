@@ -52,7 +52,8 @@ internal sealed class FlowModel : IModel
 
     public void AddEquations()
     {
-        draft.Equations.AddRange([Momentum(), AngularMomentum()]);
+        draft.Equations.Add(Momentum());
+        draft.Equations.Add(AngularMomentum());
         draft.Pictured.Add(new("vorticity", Vorticity));
         draft.Pictured.Add(new("wall_shear_stress", WallShear()));
         NamedFormulas[] viscosities = [new("nu", [Material.Nu]), new("nu_r", [Material.NuR])];
@@ -103,7 +104,7 @@ internal sealed class FlowModel : IModel
             Term.Decay(4 * Material.NuR * w.Values),
             Term.Decay(-2 * Material.NuR * geometry.Curl(u.Values)));
         draft.AddSource(spin, "torque");
-        new FlowConditions(draft, Material).AddToSpin(spin);
+        new FlowConditions(draft, Material).AddToSpin(spin, draft.Momentum, elements.Degree);
         return spin;
     }
 

@@ -2,6 +2,7 @@ using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
 using Micropolar.Reading;
 using Micropolar.Solvers;
 using static Micropolar.Equations.Calculus;
@@ -12,7 +13,7 @@ namespace Micropolar.Models.Flow;
 /// (τ (U*·∇U − Π U*·∇U*), U*·∇v) + (τ |U*|² div U, div v), with Π the projection into the velocity's space. What the space can hold
 /// of the convection is left alone, so a smooth flow keeps its order, and the pressure need not enter as it does in a residual.
 /// </summary>
-internal sealed class Stabilization(Quantity projected) : IStagePart
+internal sealed class Stabilization(Quantity projected, Formula damping) : IStagePart
 {
     public static void AddTo(CaseDraft draft, Material material, int degree)
     {
@@ -24,10 +25,10 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
         draft.Momentum.Add(
             new(Role.Other) { Flux = Outer(geometry.Along(wind, u.Values) - projected.Values, time * inPlane), IsArtificial = true, Gate = time },
             new(Role.Other) { Flux = time * Square(inPlane) * geometry.Div(u.Values) * geometry.Identity, IsArtificial = true, Gate = time });
-        draft.Parts.Add(new Stabilization(projected));
+        draft.Parts.Add(new Stabilization(projected, time * Streamlines.Carrying(inPlane, degree) * Streamlines.Carrying(inPlane, degree)));
     }
 
-    public IStage CreateStage(Discretization fem, SolverContext context) => new Projection(fem, projected, context);
+    public IStage CreateStage(Discretization fem, SolverContext context) => new Projection(fem, projected, damping, context);
 
     private sealed class Projection : IStage
     {
@@ -35,12 +36,17 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
         private readonly Load convection;
         private readonly Field result, load;
 
-        public Projection(Discretization fem, Quantity projected, SolverContext context)
+        public Projection(Discretization fem, Quantity projected, Formula damping, SolverContext context)
         {
             var (operators, wind) = (fem.Fluid.Operators, fem.Flow.Velocity.At(When.Star));
             solver = new("convection", operators.NewMatrix(projected.Width, new(operators.Space, [])), context);
             solver.Matrix.Set(1, 0);
-            convection = new(Term.Source(fem.Geometry.Along(wind, wind)), fem.Fluid.Cells.Batches);
+
+            // Where the term damps within a step, an extrapolated Π would feed the flow. There it takes the last level, which cannot.
+            var rate = Symbols.Rate.Formula;
+            var share = fem.Case.Time.Order > 1 ? rate * rate / (rate * rate + damping * damping) : 1;
+            var carried = share * fem.Geometry.Along(wind, wind) + (1 - share) * fem.Geometry.Along(wind, fem.Flow.Velocity.Values);
+            convection = new(Term.Source(carried), fem.Fluid.Cells.Batches);
             result = fem.Auxiliary(projected);
             load = result.Blank();
         }
@@ -50,7 +56,7 @@ internal sealed class Stabilization(Quantity projected) : IStagePart
         public SolveReport Solve(in Step step)
         {
             load.Clear();
-            convection.AddTo(load, step.State);
+            convection.AddTo(load, step.State with { Latest = step.Last });
             return new(solver.Solve(result, load, step.Tolerance).Iterations, 0);
         }
 
