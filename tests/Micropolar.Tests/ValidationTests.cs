@@ -19,8 +19,15 @@ public sealed class ValidationTests : IDisposable
     /// <summary>
     /// The peak and the root mean square over the history are those of a run with degree 3 and half the step,
     /// at the example's own times. Those of the manufactured solution, which is meant to start coarse, are exact.
+    /// The first six are the independent values of docs/validation.md.
     /// </summary>
     [Theory]
+    [InlineData("beaker", "top_speed", 9.3e-4, 9.3e-4)]
+    [InlineData("bifurcation", "outlet_pressure", 17947, 13163)]
+    [InlineData("drug-targeting", "captured", 0.4882, 0.4882)]
+    [InlineData("mhd-cavity", "xmax.heat_flux", 3.150, 3.150)]
+    [InlineData("sphere", "sphere.force_x", 65.25, 65.25)]
+    [InlineData("thermomagnetic", "xmax.heat_flux", 1.7197, 1.7197)]
     [InlineData("channel", "xmax.flux", 0.6718, 0.5487)]
     [InlineData("conjugate-wall", "Nusselt", 3.187, 3.187)]
     [InlineData("dipole-pump", "xmax.flux", 0.1101, 0.09306)]

@@ -181,7 +181,7 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     private Strength[] Iterative(bool diffusive, bool mayFactorize)
     {
         long blockUnknowns = leading.Space.GlobalCount * leading.BlockSize;
-        bool prefersWhole = mayFactorize && (Dimension == 2 || unknowns == blockUnknowns);
+        bool prefersWhole = mayFactorize && (Dimension == 2 || unknowns == blockUnknowns || context.IsTied);
         (bool IsUseful, Strength Strength)[] all =
         [
             (!diffusive && !context.IsSteady && SinglePrecision.Suits(leading), Strength.Relaxation),

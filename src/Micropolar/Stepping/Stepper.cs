@@ -21,7 +21,11 @@ internal sealed class Stepper : Owner
         try
         {
             time = setup.Time;
-            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes) { IsSteady = time.Scheme == Scheme.Steady });
+            Context = Own(new SolverContext(setup.Solver, ProblemSize.Check(setup, ranks, ranks.OnThisMachine).FreeBytes)
+            {
+                IsSteady = time.Scheme == Scheme.Steady,
+                IsTied = setup.Equations.Any(equation => equation.IsInstant),
+            });
             Fem = Own(new Discretization(setup, ranks));
             Warnings = [.. setup.Warnings, .. new DataChecks(Fem).Run()];
             Stages = Own(new Stages(Fem, Context));

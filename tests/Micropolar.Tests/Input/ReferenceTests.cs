@@ -17,7 +17,7 @@ public partial class ReferenceTests
         {
             string[] tables = ["boundary.0.velocity={pressure=1}", "boundary.0.spin={vorticity=0.5}", "boundary.0.temperature={flux=0}", "magnetic.dipole=[{position=[2,2],moment=[1,0]}]"];
             string[] more = ["species=[{name=\"salt\",diffusivity=1}]", "boundary.0.salt=0", "region=[{where=\"x < 0.5\"}]", "measure=[{name=\"one\",mean=1}]"];
-            string[] conducting = ["mhd={conductivity=1,field=[0,0,1]}", "boundary.0.voltage={flux=0}", "table=[{name=\"inflow\",file=\"inflow.csv\"}]"];
+            string[] conducting = ["mhd={conductivity=1,field=[0,0,1]}", "boundary.0.voltage={flux=0}", more[2], "table=[{name=\"inflow\",file=\"inflow.csv\"}]"];
             var keys = CaseReader.Read(new CaseDocument("case.toml", Texts.Everything(), [.. tables, .. more])).Document.KnownKeys
                 .Union(CaseReader.Read(new CaseDocument(Folder.InProject("tests/cases/applications/case.toml"), Texts.Cavity("hexahedron"), conducting)).Document.KnownKeys);
 
