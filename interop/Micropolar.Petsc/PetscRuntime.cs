@@ -9,7 +9,6 @@ namespace Micropolar.Petsc;
 /// <summary>Starts PETSc once for the process. It cannot start again after <see cref="Stop"/>, and only one thread may use it at a time.</summary>
 internal static unsafe partial class PetscRuntime
 {
-    private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"];
     private static readonly string[] OptionVariables = ["PETSC_OPTIONS", "PETSC_OPTIONS_YAML"];
 
     /// <summary>Set before the start, it keeps PETSc from reading any petscrc or option variable.</summary>
@@ -18,7 +17,7 @@ internal static unsafe partial class PetscRuntime
     public static bool IsRunning { get; private set; }
 
     /// <summary>Whether mpiexec or srun started this process.</summary>
-    public static bool IsLaunched => LauncherVariables.Any(name => Environment.GetEnvironmentVariable(name) is not null);
+    public static bool IsLaunched => LauncherVariables.AreSet;
 
     /// <summary>Open MPI settings that spare a run on one machine the search for networks.</summary>
     public static IReadOnlyDictionary<string, string> OneMachineSettings { get; } = new Dictionary<string, string>

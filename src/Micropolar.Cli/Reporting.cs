@@ -22,7 +22,7 @@ internal static class Reporting
     private static void Sync(string folder)
     {
         string plots = Path.Combine(folder, ResultsFolder.Plots);
-        string[] pictures = Directory.Exists(plots) ? Directory.GetFiles(plots, "*.png") : [];
+        string[] pictures = Directory.Exists(plots) ? Directory.GetFiles(plots) : [];
         Disk.SyncFiles([.. pictures, Path.Combine(folder, ResultsFolder.Report)]);
     }
 }

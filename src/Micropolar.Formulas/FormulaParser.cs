@@ -148,7 +148,8 @@ internal sealed class FormulaParser
     private Formula NameOrCall()
     {
         int start = position;
-        Skip(c => char.IsLetterOrDigit(c) || c == '_');
+        // A column of the history has a point in its name.
+        Skip(c => char.IsLetterOrDigit(c) || c == '_' || (c == '.' && char.IsLetter(At(position + 1))));
         string name = text[start..position];
         if (!Take("("))
             return lookUp(name);

@@ -19,6 +19,9 @@ internal abstract class Variable
 
     public Formula Formula { get; }
 
+    /// <summary>Whether it is worked out after a step, so that no equation can read it.</summary>
+    public virtual bool IsForResults => false;
+
     /// <summary>What stands for it beyond its reach, if anything does.</summary>
     public virtual Formula? StandIn => null;
 

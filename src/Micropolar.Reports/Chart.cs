@@ -10,6 +10,9 @@ internal sealed class Chart
 {
     private const int MostInLegend = 12;
 
+    private static readonly LinePattern[] Dashes = [LinePattern.Solid, new([7, 3], 0, "dashed"), new([2, 2], 0, "dotted"), new([8, 3, 2, 3], 0, "mixed")];
+    private static readonly MarkerShape[] Markers = [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond];
+
     private readonly bool logX, logY;
 
     static Chart()
@@ -25,17 +28,20 @@ internal sealed class Chart
     {
         (this.logX, this.logY, Plot) = (logX, logY, new());
         Plot.Title(title, 15);
-        Plot.XLabel(xLabel, 13);
-        Plot.YLabel(yLabel, 13);
+        Plot.XLabel(xLabel, 15);
+        Plot.YLabel(yLabel, 15);
         Plot.Axes.Title.Label.Bold = Plot.Axes.Bottom.Label.Bold = Plot.Axes.Left.Label.Bold = false;
         Plot.Axes.Bottom.TickGenerator = Ticks(logX);
         Plot.Axes.Left.TickGenerator = Ticks(logY);
         Plot.Axes.Right.MinimumSize = 25;
+        Plot.Axes.Bottom.TickLabelStyle.FontSize = Plot.Axes.Left.TickLabelStyle.FontSize = 13;
     }
 
     public Plot Plot { get; }
 
     public (int Width, int Height) Size { get; set; } = (640, 420);
+
+    public bool IsEmpty => !Plot.GetPlottables().Any();
 
     /// <summary>The limits, if they are not to follow the data.</summary>
     public AxisLimits? Fixed { get; set; }
@@ -56,12 +62,16 @@ internal sealed class Chart
         int index = Plot.GetPlottables().Count();
         var line = Plot.Add.Scatter(xs, ys);
         (line.LineWidth, line.MarkerSize, line.LegendText) = (isReference ? 1 : 2, xs.Length <= 30 && !isReference ? 6 : 0, index < MostInLegend ? name : "");
+
+        // In print without colour, curves differ by their dashes.
+        line.LinePattern = Dashes[index % Dashes.Length];
+        line.MarkerShape = Markers[index % Markers.Length];
         if (isReference)
             (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
     }
 
-    /// <summary>Draws now, since ScottPlot shares its fonts between plots, and compresses to PNG on another thread.</summary>
-    public Task<byte[]> Render()
+    /// <summary>Once, at the canvas's origin.</summary>
+    public void Draw(SKCanvas canvas)
     {
         using var plot = Plot;
         if (Plot.Legend.GetItems().Length > 0)
@@ -78,18 +88,8 @@ internal sealed class Chart
         if (logY)
             Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
 
-        var surface = SKSurface.Create(new SKImageInfo(Size.Width, Size.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
-        Plot.Render(surface.Canvas, Size.Width, Size.Height);
-        return Task.Run(() => Compress(surface));
-    }
-
-    private static byte[] Compress(SKSurface drawn)
-    {
-        using var surface = drawn;
-        using var pixels = surface.PeekPixels();
-        // The default compression would take longer than the drawing.
-        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 2))!;
-        return png.ToArray();
+        Plot.RenderManager.ClearCanvasBeforeEachRender = false;
+        Plot.Render(canvas, Size.Width, Size.Height);
     }
 
     private static NumericManual Decades(double from, double to)

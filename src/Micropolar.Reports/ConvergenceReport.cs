@@ -5,10 +5,18 @@ namespace Micropolar.Reports;
 /// <summary>The report of a convergence study, from convergence.json.</summary>
 internal static class ConvergenceReport
 {
-    public static void Write(string folder)
+    public static void Write(string folder, string[][]? measures)
     {
         var study = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "convergence.json")))!;
         var page = new Page(folder, $"Convergence: {study["title"]}");
+        if (measures is not null)
+        {
+            page.Heading("Measures");
+            page.Paragraph("An order and an extrapolated value need three levels, whose changes shrink without turning.");
+            page.Table(measures[0], measures.Skip(1));
+            page.Heading("Fields");
+        }
+
         page.Paragraph((string)study["reference"]! == "exact"
             ? "Errors are against the exact solution, over all steps."
             : "Errors are against the finest level, at the end time. Orders come from the differences between successive levels.");

@@ -5,12 +5,12 @@ using System.Text.Json.Nodes;
 
 namespace Micropolar.Reports;
 
-/// <summary>report.html, which needs no other file. All text is escaped here, and each plot is saved under plots/ as well.</summary>
+/// <summary>report.html, which needs no other file. All text is escaped here, and each plot is saved under plots/ as PNG and SVG.</summary>
 internal sealed class Page(string folder, string title)
 {
     private readonly StringBuilder body = new();
     private readonly HashSet<string> plotNames = [];
-    private Action? placeLastFigure;
+    private readonly List<(int Place, string Name, Task<Drawing> Drawing)> figures = [];
 
     public static string Text(JsonNode? value) => value switch
     {
@@ -20,6 +20,12 @@ internal sealed class Page(string folder, string title)
         JsonValue plain when plain.TryGetValue(out double number) => number.ToString("G5", CultureInfo.InvariantCulture),
         _ => value.ToString(),
     };
+
+    public static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
 
     public static string Words(string key) => key.Replace('_', ' ');
 
@@ -48,27 +54,34 @@ internal sealed class Page(string folder, string title)
     /// <summary>A table of one row.</summary>
     public void Facts(IEnumerable<KeyValuePair<string, JsonNode?>> facts) => Table(facts.Select(fact => Words(fact.Key)), [facts.Select(fact => Text(fact.Value))]);
 
-    public void Figure(string name, Chart chart)
+    /// <summary>One with nothing in it is left out.</summary>
+    public void Figure(string name, Chart chart) => Figure(name, [chart], perRow: 1);
+
+    public void Figure(string name, IReadOnlyList<Chart> charts, int perRow)
     {
-        string stem = string.Concat(name.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-')), unique = stem;
+        const int LongestName = 80;
+        if (charts.All(chart => chart.IsEmpty))
+            return;
+        string stem = string.Concat(name.Take(LongestName).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-')), unique = stem;
         for (int copy = 2; !plotNames.Add(unique); copy++)
             unique = $"{stem}-{copy}";
-        // Each figure is compressed while the next is drawn.
-        var png = chart.Render();
-        placeLastFigure?.Invoke();
-        int place = body.Length;
-        placeLastFigure = () =>
-        {
-            File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, unique + ".png"), png.Result);
-            body.Insert(place, $"<img alt=\"{WebUtility.HtmlEncode(name)}\" src=\"data:image/png;base64,{Convert.ToBase64String(png.Result)}\">\n");
-        };
+        figures.Add((body.Length, unique, Drawing.Of(charts, perRow)));
     }
+
+    /// <summary>Markup of our own, which is not escaped.</summary>
+    public void Embed(string html) => body.Append(html);
 
     public void Save()
     {
-        placeLastFigure?.Invoke();
-        placeLastFigure = null;
-        using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
+        foreach (var (place, name, drawing) in Enumerable.Reverse(figures))
+        {
+            string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, name);
+            var (png, svg) = drawing.Result;
+            File.WriteAllBytes(stem + ".png", png);
+            File.WriteAllBytes(stem + ".svg", svg);
+            body.Insert(place, $"<img alt=\"{name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(svg)}\">\n");
+        }
+
         string path = Path.Combine(folder, "report.html"), heading = WebUtility.HtmlEncode(title);
         using (var file = new StreamWriter(path + ".partial"))
         {
@@ -78,7 +91,7 @@ internal sealed class Page(string folder, string title)
                 <meta charset="utf-8">
                 <meta name="viewport" content="width=device-width, initial-scale=1">
                 <title>{heading}</title>
-                <style>{style.ReadToEnd()}</style>
+                <style>{Resource("report.css")}</style>
                 <h1>{heading}</h1>
 
                 """);

@@ -6,12 +6,13 @@ internal sealed class Profile
     public Profile(string path)
     {
         (Name, Table) = (Path.GetFileNameWithoutExtension(path), new(path));
-        var axes = Table.Names.TakeWhile(name => name.Length == 1).Select(name => (Name: name, Values: Table[name])).ToList();
-        Columns = Table.Names[axes.Count..];
+        var axes = Table.Names.TakeWhile(name => name is "x" or "y" or "z").Select(name => (Name: name, Values: Table[name])).ToList();
+        Columns = [.. Table.Names[axes.Count..].Where(name => name != "arc_length")];
         var steps = Enumerable.Range(1, Table.Rows.Count - 1).Select(i => axes.Select(axis => axis.Values[i] - axis.Values[i - 1]).ToArray()).ToList();
         int widest = axes.Index().MaxBy(axis => Math.Abs(axis.Item.Values[^1] - axis.Item.Values[0])).Index;
         bool isMonotone = steps.Count > 0 && (steps.All(step => step[widest] > 0) || steps.All(step => step[widest] < 0));
-        (Axis, Places) = isMonotone ? axes[widest] : ("point", [.. Enumerable.Range(1, Table.Rows.Count).Select(i => (double)i)]);
+        (Axis, Places) = Table.Names.Contains("arc_length") ? ("arc length", Table["arc_length"])
+            : isMonotone ? axes[widest] : ("point", [.. Enumerable.Range(1, Table.Rows.Count).Select(i => (double)i)]);
     }
 
     public string Name { get; }
@@ -24,6 +25,7 @@ internal sealed class Profile
 
     public double[] Places { get; }
 
-    public static List<Profile> In(string runFolder) =>
-        Directory.Exists(Path.Combine(runFolder, "probes")) ? [.. Directory.GetFiles(Path.Combine(runFolder, "probes"), "*.csv").Order().Select(path => new Profile(path))] : [];
+    public static List<Profile> In(string runFolder, string subfolder = "") => Path.Combine(runFolder, "probes", subfolder) is var folder && Directory.Exists(folder)
+        ? [.. Directory.GetFiles(folder, "*.csv").Order().Select(path => new Profile(path))]
+        : [];
 }

@@ -5,7 +5,10 @@ namespace Micropolar.Reports;
 /// <summary>The report of one run, from its result files alone.</summary>
 internal static class RunReport
 {
-    private const int MostProbes = 12;
+    private const int MostProbes = 12, MostTabledPoints = 4;
+
+    /// <summary>A plane that meets less of the fluid than this, as one across a thin shell does, shows nothing.</summary>
+    private const double LeastCoverage = 0.02;
 
     public static void Write(string folder)
     {
@@ -16,21 +19,54 @@ internal static class RunReport
         foreach (var notice in summary["warnings"]!.AsArray().Prepend(summary["message"]).OfType<JsonNode>())
             page.Notice((string)notice!);
 
-        if (File.Exists(FileOf("slices.json")))
-        {
-            page.Heading("Fields");
-            foreach (var (name, chart) in JsonNode.Parse(File.ReadAllBytes(FileOf("slices.json")))!["slices"]!.AsArray().SelectMany(slice => new Slice(slice!).Charts()))
-                page.Figure(name, chart);
-        }
-
+        AddMeasures(page, summary);
+        WallView.Add(page, folder);
+        AddMaps(page, Slice.In(folder), summary);
+        AddWalls(page, Profile.In(folder, "walls"));
         AddProbes(page, Profile.In(folder));
         AddTables(page, summary);
-        if (File.Exists(FileOf("history.csv")) && new CsvTable(FileOf("history.csv")) is { Rows.Count: > 1 } history)
-            AddHistory(page, history, summary);
+        HistoryPlots.Add(page, folder, summary);
         AddSolver(page, summary);
         page.Heading("Case");
         page.Listing(File.Exists(FileOf("case-as-run.toml")) ? File.ReadAllText(FileOf("case-as-run.toml")) : "");
         page.Save();
+    }
+
+    private static void AddMeasures(Page page, JsonObject summary)
+    {
+        if (summary["measures"] is JsonObject measures)
+        {
+            page.Heading("Measures");
+            var rows = new[] { (Name: "at the end", Values: measures), (Name: "mean in time", Values: summary["averages"] as JsonObject) };
+            page.Table(
+                measures.Select(measure => Page.Words(measure.Key)).Prepend(""),
+                rows.Where(row => row.Values is not null).Select(row => row.Values!.Select(pair => Page.Text(pair.Value)).Prepend(row.Name)));
+        }
+
+        AddTable(page, "The last cycle", summary["cycles"]);
+    }
+
+    private static void AddMaps(Page page, List<Slice> slices, JsonObject summary)
+    {
+        var maps = (from slice in slices from field in slice.Fields select (Slice: slice, Map: slice.MapOf(field)))
+            .Where(pair => pair.Map.Coverage > LeastCoverage && pair.Map.Range != (0, 0))
+            .ToList();
+        if (maps.Count > 0)
+            page.Heading("Fields");
+        foreach (var (slice, map) in maps)
+        {
+            var extremes = slice.Plane == "" ? summary["extremes"]?[map.Field] : null;
+            string range = extremes?["min"] is null ? "" : $", from {(double?)extremes["min"]:G4} to {(double?)extremes["max"]:G4}";
+            page.Figure(slice.FileNameOf(map), slice.Draw(map, map.Name + slice.Plane + range, map.Range));
+        }
+    }
+
+    private static void AddWalls(Page page, List<Profile> walls)
+    {
+        if (walls.Count > 0)
+            page.Heading("Along the walls");
+        foreach (string column in walls.SelectMany(wall => wall.Columns).Distinct())
+            page.Plot($"walls-{column}", Page.Words(column), "arc length", walls.Select(wall => new Curve(wall.Name, wall.Places, wall.Table[column])));
     }
 
     private static void AddProbes(Page page, List<Profile> probes)
@@ -38,18 +74,17 @@ internal static class RunReport
         foreach (var probe in probes.Take(MostProbes))
         {
             page.Heading($"Probe {probe.Name}");
-            if (probe.Places.Length <= 4)
+            var table = probe.Table;
+            if (probe.Places.Length <= MostTabledPoints)
             {
-                page.Table(probe.Table.Names.Select(Page.Words), probe.Places.Select((_, row) => probe.Table.Names.Select(name => $"{probe.Table[name][row]:G6}")));
+                page.Table(table.Names.Select(Page.Words), probe.Places.Select((_, row) => table.Names.Select(name => $"{table[name][row]:G6}")));
                 continue;
             }
 
             foreach (var field in probe.Columns.GroupBy(CsvTable.FieldOf))
             {
-                var chart = new Chart(Page.Words(field.Key), probe.Axis);
-                foreach (string column in field)
-                    chart.Line(field.Count() > 1 ? column[^1..] : "", probe.Places, probe.Table[column]);
-                page.Figure($"probe-{probe.Name}-{field.Key}", chart);
+                var curves = field.Select(column => new Curve(field.Count() > 1 ? column[^1..] : "", probe.Places, table[column]));
+                page.Plot($"probe-{probe.Name}-{field.Key}", Page.Words(field.Key), probe.Axis, curves, sharesAxis: true);
             }
         }
 
@@ -65,57 +100,25 @@ internal static class RunReport
             page.Facts(errors);
         }
 
-        if (summary["resolution"] is JsonObject resolution)
-        {
-            page.Heading("Resolution");
-            page.Paragraph("The estimated error of each field's gradient in the last state, as a share of that gradient.");
-            page.Facts(resolution);
-        }
-
-        if (summary["measures"] is JsonObject measures)
-        {
-            page.Heading("Measures");
-            page.Facts(measures);
-        }
-
-        if (summary["boundaries"] is not JsonObject { Count: > 0 } boundaries)
+        AddTable(page, "Boundaries", summary["boundaries"]);
+        AddTable(page, "Extremes at the nodes", summary["extremes"]);
+        if (summary["resolution"] is not JsonObject resolution)
             return;
-        page.Heading("Boundaries");
-        page.Table(
-            boundaries.First().Value!.AsObject().Select(pair => Page.Words(pair.Key)).Prepend("name"),
-            boundaries.Select(boundary => boundary.Value!.AsObject().Select(pair => Page.Text(pair.Value)).Prepend(boundary.Key)));
+        page.Heading("Resolution");
+        page.Paragraph("The estimated error of each field's gradient in the last state, as a share of that gradient.");
+        page.Facts(resolution);
     }
 
-    private static void AddHistory(Page page, CsvTable history, JsonObject summary)
+    /// <summary>A row for each of some objects that have the same keys.</summary>
+    private static void AddTable(Page page, string heading, JsonNode? node)
     {
-        bool isAdaptive = summary.ContainsKey("rejected_steps");
-        var scalarFluxes = history.Names.Where(name => name.Contains('.') && name.EndsWith("_flux", StringComparison.Ordinal)).Select(name => name[name.LastIndexOf('.')..]);
-        var measures = (summary["measures"]?.AsObject() ?? []).Select(measure => history.Names.Contains($"measures.{measure.Key}") ? $"measures.{measure.Key}" : measure.Key);
-        page.Heading("History");
-        (string Title, Func<string, bool> Shows)[] plots =
-        [
-            ("energy", name => name is "kinetic_energy" or "spin_energy" or "magnetic_energy"),
-            ("energy balance", name => name is "dissipation" or "supplied_power" or "energy_remainder"),
-            ("force", name => CsvTable.FieldOf(name).EndsWith(".force", StringComparison.Ordinal)),
-            ("outward flux", name => name.EndsWith(".flux", StringComparison.Ordinal)),
-            .. scalarFluxes.Distinct().Select(ending => Plot($"outward {Page.Words(ending[1..])}", name => name.EndsWith(ending, StringComparison.Ordinal))),
-            .. measures.Select(column => Plot($"measure {Page.Words(column)}", name => name == column)),
-            ("iterations", name => name.EndsWith("_iterations", StringComparison.Ordinal)),
-            ("step length", name => name == "step_length" && isAdaptive),
-        ];
-        foreach (var (title, shows) in plots)
-        {
-            var lines = history.Names.Where(shows).Select(name => (Name: name, Values: history[name])).Where(line => line.Values.Any(value => value != 0)).ToList();
-            if (lines.Count == 0)
-                continue;
-            var chart = new Chart(title, "time", logY: title == "step length");
-            foreach (var (name, values) in lines)
-                chart.Line(Page.Words(name), history["time"], values);
-            page.Figure("history-" + title, chart);
-        }
+        if (node is not JsonObject { Count: > 0 } rows)
+            return;
+        page.Heading(heading);
+        page.Table(
+            rows.First().Value!.AsObject().Select(pair => Page.Words(pair.Key)).Prepend("name"),
+            rows.Select(row => row.Value!.AsObject().Select(pair => Page.Text(pair.Value)).Prepend(row.Key)));
     }
-
-    private static (string Title, Func<string, bool> Shows) Plot(string title, Func<string, bool> shows) => (title, shows);
 
     private static void AddSolver(Page page, JsonObject summary)
     {

@@ -5,28 +5,64 @@ using ScottPlot;
 
 namespace Micropolar.Reports;
 
-/// <summary>One plane of slices.json, drawn as a colour map for each field.</summary>
+/// <summary>One plane of slices.json: colour maps, with labelled contours for scalars and streamlines for vectors.</summary>
 internal sealed class Slice(JsonNode json)
 {
+    private static readonly Coordinates Gap = new(double.NaN, double.NaN);
+
     private readonly int across = (int)json["across"]!, up = (int)json["up"]!, columns = (int)json["columns"]!, rows = (int)json["rows"]!;
     private readonly double[] extent = [.. json["extent"]!.AsArray().Select(value => (double)value!)];
+    private readonly bool isUnrolled = (bool?)json["unrolled"] ?? false;
+
+    /// <summary>In words, or nothing in 2D.</summary>
+    public string Plane => json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : "";
+
+    /// <summary>Whether its maps take a page's whole width.</summary>
+    public bool IsWide => Aspect > 2.5;
+
+    public IEnumerable<string> Fields => json["fields"]!.AsObject().Select(pair => pair.Key);
+
+    private double Aspect => (double)columns / rows;
 
     private double Width => extent[1] - extent[0];
 
     private double Height => extent[3] - extent[2];
 
-    public IEnumerable<(string Name, Chart Chart)> Charts()
+    public static List<Slice> In(string runFolder) => Path.Combine(runFolder, "slices.json") is var path && File.Exists(path)
+        ? [.. JsonNode.Parse(File.ReadAllBytes(path))!["slices"]!.AsArray().Select(slice => new Slice(slice!))]
+        : [];
+
+    public Map MapOf(string field)
     {
-        string plane = json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : "";
-        foreach (var (field, encoded) in json["fields"]!.AsObject())
-        {
-            float[][] components = [.. encoded!.AsArray().Select(text => MemoryMarshal.Cast<byte, float>(text!.GetValue<JsonElement>().GetBytesFromBase64()).ToArray())];
-            string name = field == "velocity" ? "speed" : components.Length > 1 ? $"|{Page.Words(field)}|" : Page.Words(field);
-            var chart = Draw(name + plane, components, isSigned: field == "spin" && components.Length == 1);
-            if (components.Length > 1 && field != "spin")
-                AddStreamlines(chart.Plot, components);
-            yield return ((field == "velocity" ? "speed" : field) + (plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}"), chart);
-        }
+        var images = json["fields"]![field]!.AsArray().Select(text => text!.GetValue<JsonElement>().GetBytesFromBase64());
+        return new(field, [.. images.Select(bytes => MemoryMarshal.Cast<byte, float>(bytes).ToArray())], columns, rows);
+    }
+
+    public string FileNameOf(Map map) => (map.Field == "velocity" ? "speed" : map.Field) + (Plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}");
+
+    /// <param name="map">What to draw.</param>
+    /// <param name="title">Above it.</param>
+    /// <param name="range">Of the colours.</param>
+    /// <param name="scale">Below 1 for one of several panels.</param>
+    public Chart Draw(Map map, string title, (double Least, double Most) range, double scale = 1)
+    {
+        const int WideWidth = 1070, Side = 430, Left = 80, Right = 120, Bottom = 55, Top = 45, LeastWidth = 380;
+        var (xLabel, yLabel) = isUnrolled ? ("angle from x, in degrees", "share of the gap") : ($"{"xyz"[across]}", $"{"xyz"[up]}");
+        var chart = new Chart(title, xLabel, yLabel) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
+        var colours = new ColourMap(range, map.IsSigned);
+        chart.Plot.Add.ImageRect(colours.Draw(map), new(extent[0], extent[1], extent[2], extent[3]));
+        chart.Plot.Add.ColorBar(colours).Axis.TickGenerator = Chart.Ticks();
+        chart.Plot.HideGrid();
+
+        int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect)), height = (int)(width / Aspect);
+        int spare = Math.Max(0, LeastWidth - width - Left - Right) / 2;
+        chart.Plot.Layout.Fixed(new PixelPadding(Left + spare, Right + spare, Bottom, Top));
+        chart.Size = (width + Left + Right + 2 * spare, height + Bottom + Top);
+        if (map.HasContours && map.Varies)
+            AddContours(chart.Plot, map, (double)width / columns);
+        else if (map.Components.Length > 1 && !map.Field.EndsWith("spin", StringComparison.Ordinal) && !isUnrolled)
+            AddStreamlines(chart.Plot, map.Components);
+        return chart;
     }
 
     private static float Largest(float[] values)
@@ -37,18 +73,47 @@ internal sealed class Slice(JsonNode json)
         return largest;
     }
 
-    private Chart Draw(string title, float[][] components, bool isSigned)
+    private Coordinates Place(double x, double y) => new(extent[0] + (x + 0.5) / columns * Width, extent[2] + (y + 0.5) / rows * Height);
+
+    /// <summary>The zoom is the size of a pixel of the map in the figure.</summary>
+    private void AddContours(Plot plot, Map map, double zoom)
     {
-        var chart = new Chart(title, "xyz"[across].ToString(), "xyz"[up].ToString()) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
-        var map = new ColourMap(components, columns, rows, isSigned);
-        chart.Plot.Add.ImageRect(map.Draw(), new(extent[0], extent[1], extent[2], extent[3]));
-        chart.Plot.Add.ColorBar(map).Axis.TickGenerator = Chart.Ticks();
-        chart.Plot.HideGrid();
-        double aspect = (double)columns / rows;
-        int width = (int)(aspect > 2.5 ? 1070 : 430 * Math.Min(1, aspect));
-        chart.Plot.Layout.Fixed(new PixelPadding(80, 130, 55, 45));
-        chart.Size = (width + 210, (int)(width / aspect) + 100);
-        return chart;
+        const int MostLines = 400;
+        const double ShortestLabelled = 50;
+        double[] levels = [.. Contours.Levels(map.Range), .. map.Field == "stream_function" ? Contours.EddyLevels(map.Range) : []];
+        var lines = levels.SelectMany(level => Contours.At(map, level).Select(line => (Level: level, Line: line))).OrderByDescending(pair => pair.Line.Count).Take(MostLines).ToList();
+        if (lines.Count == 0)
+            return;
+        int stride = zoom < 2 ? 2 : 1;
+        IEnumerable<Coordinates> Drawn(List<(double X, double Y)> line) =>
+            line.Where((_, i) => i % stride == 0 || i == line.Count - 1).Select(point => Place(point.X, point.Y)).Append(Gap);
+        plot.Add.ScatterLine(lines.SelectMany(pair => Drawn(pair.Line)).ToList(), Colors.Black.WithAlpha(0.75)).LineWidth = 1;
+
+        List<(double X, double Y)> taken = [];
+        foreach (var (level, line) in lines.Where(pair => pair.Line.Count * zoom > ShortestLabelled))
+        {
+            string text = (level + 0.0).ToString("G6", System.Globalization.CultureInfo.InvariantCulture);
+            if (FreePlace(line, taken, halfWidth: (3.4 * text.Length + 4) / zoom, halfHeight: 9 / zoom) is not { } place)
+                continue;
+            taken.Add(place);
+            var label = plot.Add.Text(text, Place(place.X, place.Y));
+            label.LabelFontSize = 11;
+            label.LabelFontColor = Colors.Black;
+            label.LabelAlignment = Alignment.MiddleCenter;
+            label.LabelBackgroundColor = Colors.White.WithAlpha(0.8);
+        }
+    }
+
+    /// <summary>On a line, within the map, and clear of the other labels.</summary>
+    private (double X, double Y)? FreePlace(List<(double X, double Y)> line, List<(double X, double Y)> taken, double halfWidth, double halfHeight)
+    {
+        const double GoldenRatio = 0.618034;
+        const int Tries = 24;
+        return Enumerable.Range(0, Tries).Select(i => line[(int)((0.5 + i * GoldenRatio) % 1 * line.Count)])
+            .Where(point => point.X > halfWidth && point.X < columns - 1 - halfWidth && point.Y > halfHeight && point.Y < rows - 1 - halfHeight)
+            .Where(point => taken.TrueForAll(other => Math.Abs(other.X - point.X) > 2.4 * halfWidth || Math.Abs(other.Y - point.Y) > 2.4 * halfHeight))
+            .Cast<(double, double)?>()
+            .FirstOrDefault();
     }
 
     private void AddStreamlines(Plot plot, float[][] vector)
@@ -56,15 +121,13 @@ internal sealed class Slice(JsonNode json)
         // On a plane that the field only crosses, what lies in the plane is noise.
         if (vector.Length == 3 && Math.Max(Largest(vector[across]), Largest(vector[up])) < 0.01 * Largest(vector[3 - across - up]))
             return;
-        Coordinates Place(double x, double y) => new(extent[0] + (x + 0.5) / columns * Width, extent[2] + (y + 0.5) / rows * Height);
         List<Coordinates> points = [];
-        Coordinates gap = new(double.NaN, double.NaN);
         foreach (var line in new Streamlines(vector[across], vector[up], columns, rows, Width / columns / (Height / rows)).Trace())
         {
             var (tip, before, size) = (line[line.Count / 2], line[line.Count / 2 - 1], Math.Sqrt(columns * rows) / 90);
             double dx = size * (tip.X - before.X), dy = size * (tip.Y - before.Y);
-            points.AddRange([.. line.Where((_, i) => i % 2 == 0).Select(point => Place(point.X, point.Y)), gap]);
-            points.AddRange([Place(tip.X - dx + 0.5 * dy, tip.Y - dy - 0.5 * dx), Place(tip.X, tip.Y), Place(tip.X - dx - 0.5 * dy, tip.Y - dy + 0.5 * dx), gap]);
+            points.AddRange([.. line.Where((_, i) => i % 2 == 0).Select(point => Place(point.X, point.Y)), Gap]);
+            points.AddRange([Place(tip.X - dx + 0.5 * dy, tip.Y - dy - 0.5 * dx), Place(tip.X, tip.Y), Place(tip.X - dx - 0.5 * dy, tip.Y - dy + 0.5 * dx), Gap]);
         }
 
         if (points.Count > 0)

@@ -1,4 +1,5 @@
 using Micropolar.Algebra;
+using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Measures;
 using Micropolar.Petsc;
@@ -18,8 +19,7 @@ public sealed class Simulation : IDisposable
 
     private readonly FunctionGuard functions = new();
     private readonly Stepper stepper;
-    private WallTraction? traction;
-    private readonly Dictionary<string, Measurement> measurements = [];
+    private Readings? readings;
     private bool isDisposed;
 
     static Simulation() => AppDomain.CurrentDomain.ProcessExit += (_, _) =>
@@ -45,6 +45,8 @@ public sealed class Simulation : IDisposable
                 {
                     made = new Stepper(setup, ranks);
                     made.Start(EarlierState.Read(made.Fem, made.Warnings));
+                    readings = FollowsEachStep(setup) ? new(made) : null;
+                    readings?.Energy.Start(made.Timeline.Current);
                     return made;
                 });
             }
@@ -121,14 +123,7 @@ public sealed class Simulation : IDisposable
         var measures = stepper.Fem.Case.Measures;
         var wanted = measures.FirstOrDefault(measure => measure.Name == name)
             ?? throw new ArgumentException($"The case has no measure '{name}'; it has {measures.Count}: {string.Join(", ", measures.Select(measure => measure.Name))}.", nameof(name));
-        if (!measurements.TryGetValue(name, out var measurement))
-            measurements[name] = measurement = new(stepper.Fem, wanted);
-        return functions.Run(stepper.Fem.Ranks, () =>
-        {
-            if (Steps > 0)
-                (traction ??= WallTraction.IfNeeded(stepper.Fem, stepper.Stages))?.Update(stepper.Timeline.Current);
-            return measurement.Take(stepper.Timeline.Current);
-        });
+        return functions.Run(stepper.Fem.Ranks, () => (readings ??= new(stepper)).Take(wanted));
     });
 
     /// <summary>Frees PETSc's memory, which the garbage collector cannot.</summary>
@@ -137,9 +132,12 @@ public sealed class Simulation : IDisposable
         lock (Turn)
         {
             isDisposed = true;
+            readings?.Dispose();
             stepper.Dispose();
         }
     }
+
+    private static bool FollowsEachStep(Case setup) => setup.Averaging is not null || setup.Measures.Any(measure => measure.Reduction == Reduction.Value);
 
     private static T InTurn<T>(Func<T> work)
     {
@@ -158,7 +156,10 @@ public sealed class Simulation : IDisposable
     {
         try
         {
-            return stepper.Advance();
+            var accepted = stepper.Advance();
+            if (accepted is { } step && FollowsEachStep(stepper.Fem.Case))
+                readings!.Take(step);
+            return accepted;
         }
         catch (SolveException error)
         {

@@ -24,7 +24,7 @@ internal sealed class ConvergeCommand : StudyCommand
         table.Save(study.Folder);
         if (!StandardStream.Output.TryWrite($"{table}\n"))
             Terminal.Say("warning: standard output is closed or full, so the table is only in convergence.csv");
-        Reporting.Try(study.Folder, () => ConvergenceReport.Write(study.Folder));
+        Reporting.Try(study.Folder, () => ConvergenceReport.Write(study.Folder, table.Measures?.Rows));
         return convergence.Trials;
     }
 }

@@ -1,15 +1,17 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 using Micropolar.Measures;
+using Micropolar.Reading;
 using Micropolar.Results;
 
 namespace Micropolar.Cli.Commands;
 
 internal sealed class MeshCommand : Command
 {
-    private readonly Argument<string> file = new("FILE") { Description = "A Gmsh .msh file" };
+    private readonly Argument<string> file = new("FILE") { Description = "A .msh, .geo or .unv file, or a polyMesh folder" };
     private readonly Option<bool> json = new("--json") { Description = "Prints JSON" };
 
     public MeshCommand() : base("mesh", "Describes a mesh: its cells, boundaries and quality")
@@ -32,7 +34,7 @@ internal sealed class MeshCommand : Command
     {
         try
         {
-            return GmshMesh.Build(GmshFile.Read(path), []);
+            return GmshMesh.Build(MeshFiles.Read(GeoMesher.IsGeometry(path) ? GeoMesher.MeshOf(path, new Dictionary<string, double>()) : path), []);
         }
         catch (MeshException error)
         {

@@ -13,8 +13,9 @@ internal sealed class SweepCommand : StudyCommand
     protected override List<Trial> Conduct(ParseResult given, Study study, ITrialRunner runner)
     {
         var sweep = new Sweep(study, given.GetValue(vary)!);
-        sweep.Run(runner);
-        Reporting.Try(study.Folder, () => SweepReport.Write(study.Folder, sweep.Trials.First(trial => trial.Case is not null).Case!.Title));
+        var tables = sweep.Run(runner);
+        string title = sweep.Trials.First(trial => trial.Case is not null).Case!.Title;
+        Reporting.Try(study.Folder, () => SweepReport.Write(study.Folder, title, tables.Headings, tables.All.Select(pair => (pair.Table.Title, pair.Table.Rows))));
         return sweep.Trials;
     }
 }

@@ -7,11 +7,11 @@ namespace Micropolar.Fem.Gmsh;
 /// <summary>The cells of a file as a mesh without boundaries: each once, right side out, and in an order that keeps neighbours close in memory.</summary>
 internal sealed class GmshCells
 {
-    private readonly GmshFile file;
+    private readonly MeshFile file;
     private readonly Dictionary<long, int> vertexOfTag = [];
     private readonly GmshZones zones = new();
 
-    public GmshCells(GmshFile file)
+    public GmshCells(MeshFile file)
     {
         this.file = file;
         int dimension = file.Elements.Where(group => group.Count > 0).Select(group => group.Type.Dimension).DefaultIfEmpty().Max();

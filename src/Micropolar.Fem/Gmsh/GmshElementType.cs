@@ -23,7 +23,20 @@ internal sealed class GmshElementType
 
     public int NodeCount => lattice.Length;
 
-    public static GmshElementType Of(int type) => type switch
+    /// <summary>Gmsh's number for it.</summary>
+    public int Number { get; private set; }
+
+    public static GmshElementType Of(int type)
+    {
+        var found = Lookup(type);
+        found.Number = type;
+        return found;
+    }
+
+    /// <summary>Where each of Gmsh's nodes stands in another order of the same lattice points.</summary>
+    public int[] PlacesIn(string order) => Array.ConvertAll(lattice, node => Array.IndexOf(Shape.ParseLattice(order), node));
+
+    private static GmshElementType Lookup(int type) => type switch
     {
         15 => new(null, 1, "0"),
         1 => new(Shape.Line, 1, "0 1"),

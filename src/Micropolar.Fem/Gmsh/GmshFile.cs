@@ -1,22 +1,13 @@
-using System.Globalization;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
-/// <summary>Elements of one type that belong to the same physical groups, with their node tags end to end.</summary>
-internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<long> Nodes)
+/// <summary>What a .msh file of format 2.2, 4.0 or 4.1  says.</summary>
+internal sealed class GmshFile : MeshFile
 {
-    public int Count => Nodes.Count / Type.NodeCount;
-}
-
-/// <summary>What a .msh file of format 2.2, 4.0 or 4.1 says, before any meaning is made of it.</summary>
-internal sealed class GmshFile
-{
-    public const long MaxBytes = 2_000_000_000;
-
     private readonly GmshScanner scan;
     private readonly Dictionary<(int Dimension, int Tag), int[]> entityGroups = [];
-    private readonly Dictionary<(int Type, string Groups), GmshElements> elements = [];
+
     private int version;
     private bool binary;
 
@@ -29,44 +20,11 @@ internal sealed class GmshFile
             ReadSection();
         if (version == 0)
             throw new MeshException(OtherFormats.Explain(data));
-        if (elements.Count == 0)
+        if (!Elements.Any())
             throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. Make the mesh with: gmsh -2 FILE.geo (or -3)");
     }
 
-    public Dictionary<long, Point> Nodes { get; } = [];
-
-    public IEnumerable<GmshElements> Elements => elements.Values;
-
-    public Dictionary<(int Dimension, int Tag), string> GroupNames { get; } = [];
-
-    /// <summary>For each periodic link, pairs of a node and the node that it copies.</summary>
-    public List<(long Copy, long Original)[]> Links { get; } = [];
-
-    /// <summary>Whether the geometry, as opposed to the saved elements, has a volume.</summary>
-    public bool HasVolumes => entityGroups.Keys.Any(entity => entity.Dimension == 3);
-
-    public static GmshFile Read(string path)
-    {
-        if (Directory.Exists(path))
-            throw new MeshException("this is a folder. Give the path of a Gmsh .msh file");
-        try
-        {
-            long length = new FileInfo(path).Length;
-            return length <= MaxBytes
-                ? new(length == 0 ? [] : File.ReadAllBytes(path))
-                : throw new MeshException($"the file has {length} bytes and the limit is {MaxBytes}. Save a coarser mesh and use refine in [mesh]");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new MeshException(error is FileNotFoundException or DirectoryNotFoundException
-                ? "there is no such file. Check the path, or make the mesh with: gmsh -2 FILE.geo (or -3)"
-                : $"the file cannot be read: {error.Message}");
-        }
-    }
-
-    /// <summary>A group without a name goes by its tag.</summary>
-    public string NameOf(int dimension, int tag) =>
-        GroupNames.GetValueOrDefault((dimension, tag)) is { Length: > 0 } name ? name : tag.ToString(CultureInfo.InvariantCulture);
+    public override bool HasVolumes => entityGroups.Keys.Any(entity => entity.Dimension == 3);
 
     private void ReadSection()
     {
@@ -150,7 +108,7 @@ internal sealed class GmshFile
     private void ReadPosition(long tag)
     {
         Point position = new(scan.Real(), scan.Real(), scan.Real());
-        Nodes[tag] = position.Length < 1e30 ? position : throw scan.Damaged($"node {tag} has no finite position");
+        Nodes[tag] = IsPosition(position) ? position : throw scan.Damaged($"node {tag} has no finite position");
     }
 
     /// <summary>In format 2.2 the count is a line of text, also in a binary file.</summary>
@@ -198,13 +156,6 @@ internal sealed class GmshFile
         }
     }
 
-    private GmshElements ElementsOf(int type, IEnumerable<int> signedGroups)
-    {
-        int[] groups = [.. signedGroups.Select(group => (int)Math.Min(Math.Abs((long)group), int.MaxValue)).Where(group => group > 0).Distinct().Order()];
-        var key = (type, string.Join(',', groups));
-        return elements.TryGetValue(key, out var known) ? known : elements[key] = new(GmshElementType.Of(type), groups, []);
-    }
-
     private void ReadElementNodes(GmshElements target)
     {
         for (int i = 0; i < target.Type.NodeCount; i++)
@@ -244,23 +195,23 @@ internal sealed class GmshFile
         }
     }
 
+    private double[] ReadReals(int count) => [.. Enumerable.Range(0, count).Select(_ => scan.Real())];
+
     private void ReadLinks()
     {
+        const int MapSize = 16;
         for (int left = scan.Count(Tag()); left > 0; left--)
         {
             _ = (scan.Int(), scan.Int(), scan.Int());
-            if (version == 41)
-                scan.SkipReals(scan.Count(scan.Size()));
-            else if (!scan.Binary && scan.Take("Affine"u8))
-                scan.SkipReals(16);
+            double[] map = version == 41 ? ReadReals(scan.Count(scan.Size())) : !scan.Binary && scan.Take("Affine"u8) ? ReadReals(MapSize) : [];
             long count = scan.Size();
             if (count < 0 && version == 40)
             {
-                scan.SkipReals(16);
+                map = ReadReals(MapSize);
                 count = scan.Size();
             }
 
-            Links.Add([.. Enumerable.Range(0, scan.Count(count, 4)).Select(_ => (Tag(), Tag()))]);
+            Links.Add(new([.. Enumerable.Range(0, scan.Count(count, 4)).Select(_ => (Tag(), Tag()))], map.Length == MapSize ? map : []));
         }
     }
 }

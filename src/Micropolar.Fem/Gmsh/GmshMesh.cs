@@ -9,12 +9,15 @@ internal sealed class GmshMesh
     /// <summary>Stands for the group of the facets that are in none.</summary>
     private const int NoTag = int.MaxValue;
 
-    private readonly GmshFile file;
+    private readonly MeshFile file;
     private readonly GmshCells cells;
     private readonly HashSet<string> withConditions;
     private readonly Dictionary<UInt128, int[]> groupsOfFacet = [];
 
-    private GmshMesh(GmshFile file, IEnumerable<string> withConditions)
+    /// <summary>Whether a rotation relates sides that have no condition.</summary>
+    private bool isSector;
+
+    private GmshMesh(MeshFile file, IEnumerable<string> withConditions)
     {
         this.file = file;
         this.withConditions = withConditions.Select(name => name.Trim()).ToHashSet();
@@ -37,8 +40,12 @@ internal sealed class GmshMesh
     /// periodic sides are not joined there, and the mesh is cut along those inside it, but for the inner patches that
     /// <paramref name="leftWhole"/> picks from the uncut mesh.
     /// </summary>
-    public static Mesh Build(GmshFile file, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null) =>
-        new GmshMesh(file, withConditions).Build(leftWhole);
+    public static Mesh Build(MeshFile file, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null)
+    {
+        var drawn = new GmshMesh(file, withConditions);
+        var mesh = drawn.Build(leftWhole);
+        return drawn.isSector && Sectors.Complete(file) is { } whole ? new GmshMesh(whole, withConditions).Build(leftWhole) : mesh;
+    }
 
     private static string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
 
@@ -48,8 +55,9 @@ internal sealed class GmshMesh
         var outer = MeshValidity.OuterFacets(cells.Mesh);
         var walls = TagsWithConditions();
         var seams = new PeriodicSeams(cells, outer, key => GroupsOf(key).Any(walls.Contains));
-        var vertices = seams.Join(file.Links);
+        var vertices = seams.Join(file.Links.Select(link => link.Pairs));
 
+        isSector = seams.Turned.Count > 0 && !(withConditions.Contains(Boundary.Unnamed) && seams.Turned.Any(key => GroupsOf(key).Length == 0));
         var unplaced = groupsOfFacet.Keys.Where(key => !outer.ContainsKey(key)).ToHashSet();
         var inner = FacetsWith(unplaced);
         unplaced.ExceptWith(inner.Select(pair => pair.Key));
@@ -70,7 +78,7 @@ internal sealed class GmshMesh
             OtherGroups = others.ToDictionary(
                 name => name,
                 name => periodic.Contains(name) ? "periodic" : interior.Contains(name) ? "interior" : "detached"),
-            Warnings = [.. Warnings(seams, NamesOn(unplaced).Where(wallNames.Contains))],
+            Warnings = [.. file.Warnings, .. Warnings(seams, NamesOn(unplaced).Where(wallNames.Contains))],
         };
         if (seams.Joined.Count > 0)
             mesh = mesh.SeparateAt([.. seams.KeptApart.Select(key => outer[key])]);
@@ -90,8 +98,9 @@ internal sealed class GmshMesh
         if (seams.Turned.Count > 0)
         {
             var names = seams.Turned.SelectMany(key => GroupsOf(key).DefaultIfEmpty(NoTag)).Select(NameOf).Distinct();
-            yield return $"$Periodic relates facets of '{string.Join("', '", names)}' by a rotation or another map that is no translation. "
-                + "It is not used, and they stay boundaries. Mesh the whole domain, or put them in a group that has a condition";
+            yield return $"$Periodic relates facets of '{string.Join("', '", names)}' by a map that is no translation. "
+                + "It is not used, and they stay boundaries: a rotation counts if it divides the full turn, and 'unnamed' has no condition. "
+                + "Mesh the whole domain, or put them in a group that has a condition";
         }
 
         foreach (string name in detachedWalls)

@@ -9,7 +9,7 @@ internal static partial class OtherFormats
     private const int HeadBytes = 8192;
     private const string Resave = "Convert it with: gmsh FILE -save -format msh41 -o mesh.msh";
     private const string Meshio = "Convert it with: meshio convert FILE mesh.msh --output-format gmsh22, and check its groups";
-    private const string Export = "Export it from its program in a format that Gmsh opens, such as UNV, and save that as .msh";
+    private const string Export = "Export it from its program as UNV";
     private const string Generate = "Make the mesh with: gmsh -2 FILE (or -3)";
     private const string Fill = "Mesh its volume in Gmsh, and save that as .msh";
 
@@ -17,7 +17,7 @@ internal static partial class OtherFormats
     private static readonly Format[] Known =
     [
         new("empty", Generate, head => head.Length == 0),
-        new("compressed", "Unpack it first", Begins("\x1f\x8b", "PK\x03\x04", "BZh", "\u00fd7zXZ", "(\xb5/\xfd")),
+        new("compressed", "Unpack it first; only gzip is read as it is", Begins( "PK\x03\x04", "BZh", "\u00fd7zXZ", "(\xb5/\xfd")),
         new("text in UTF-16", "Save it as ASCII, or from Gmsh again", Begins("\xff\xfe", "\xfe\xff")),
         new("a Git LFS pointer", "Fetch the mesh with: git lfs pull", Begins("version https://git-lfs")),
         new("an Exodus (netCDF) mesh", Meshio, Begins("CDF\x01", "CDF\x02", "CDF\x05")),
@@ -28,7 +28,7 @@ internal static partial class OtherFormats
         new("a legacy VTK file", Resave, Begins("# vtk DataFile")),
         new("an XDMF or DOLFIN mesh", Meshio, Holds("<Xdmf", "<dolfin")),
         new("a web page", "Download the raw file", Holds("<!DOCTYPE html", "<html")),
-        new("an OpenFOAM file", Export, Holds("FoamFile")),
+        new("an OpenFOAM file", "Name its polyMesh folder instead", Holds("FoamFile")),
         new("a Gambit neutral file", Export, Holds("GAMBIT NEUTRAL FILE")),
         new("an MFEM mesh", Export, Begins("MFEM ")),
         new("a COMSOL mesh", Export, Holds("Created by COMSOL")),
@@ -38,9 +38,9 @@ internal static partial class OtherFormats
         new("a surface (STL or PLY)", Fill, Begins("solid", "ply\n", "ply\r", "Created by Gmsh")),
         new("a Fluent mesh, which shares the ending .msh with Gmsh's", Meshio, FluentSection().IsMatch),
         new("an Abaqus input file", Meshio, AbaqusKeyword().IsMatch),
-        new("an I-DEAS universal file (UNV)", Resave, UniversalBlock().IsMatch),
+
         new("a Nastran file", Resave, NastranCard().IsMatch),
-        new("a Gmsh geometry (.geo)", Generate, GeometryCommand().IsMatch),
+        new("a Gmsh geometry (.geo)", "Give it the ending .geo, and it is meshed for you", GeometryCommand().IsMatch),
     ];
 
     public static string Explain(ReadOnlySpan<byte> data)
@@ -49,7 +49,7 @@ internal static partial class OtherFormats
             data = data[Encoding.UTF8.Preamble.Length..];
         string head = Encoding.Latin1.GetString(data[..Math.Min(data.Length, HeadBytes)]).TrimStart(' ', '\t', '\r', '\n');
         return Array.Find(Known, format => format.Fits(head)) is { } found
-            ? $"the file is {found.Name}, and only Gmsh meshes of format 2.2, 4.0 or 4.1 are read. {found.Remedy}"
+            ? $"the file is {found.Name}, which is not read. {found.Remedy}"
             : "this is not a Gmsh mesh of format 2.2, 4.0 or 4.1: it has no $MeshFormat. "
                 + "Make one from a .geo file with: gmsh -2 FILE.geo (or -3)";
     }
@@ -65,9 +65,6 @@ internal static partial class OtherFormats
 
     [GeneratedRegex(@"^\*(heading|node|part)\b", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex AbaqusKeyword();
-
-    [GeneratedRegex(@"\A-1\s+\d+\s")]
-    private static partial Regex UniversalBlock();
 
     [GeneratedRegex(@"^(BEGIN BULK|GRID[ ,*])", RegexOptions.Multiline)]
     private static partial Regex NastranCard();

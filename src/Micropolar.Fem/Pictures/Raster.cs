@@ -29,6 +29,11 @@ internal sealed class Raster
         (Columns, Rows) = ((int)Math.Sqrt(pixels * aspect), (int)Math.Sqrt(pixels / aspect));
     }
 
+    /// <summary>Takes positions into the bounds, whose first axis then closes on itself as an angle does.</summary>
+    public Func<Point, Point>? Unroll { get; init; }
+
+    public Bounds Bounds => bounds;
+
     public int Across { get; }
 
     public int Up { get; }
@@ -62,6 +67,8 @@ internal sealed class Raster
                 {
                     Extract(lane, positions, values, cell);
                     Paint(simplices, cell, images);
+                    if (Unroll is not null)
+                        PaintAcrossSeam(simplices, cell, images);
                 }
             }
         }
@@ -88,6 +95,12 @@ internal sealed class Raster
                    select vertices];
     }
 
+    private void PaintAcrossSeam(int[][] simplices, CellSamples cell, double[][] images)
+    {
+        Point turn = new(cell.Places[0].X > 0.5 * Columns ? -Columns : Columns, 0, 0);
+        Paint(simplices, cell with { Places = Array.ConvertAll(cell.Places, place => place + turn) }, images);
+    }
+
     private bool IsCut(CellBlock block, int cell) =>
         block.Shape.Dimension == 2 || (Bounds.Of(block.Nodes(cell)) is var box && Math.Abs(box.Lower[normal] + 0.5 * box.Extent[normal] - Height) <= 0.6 * box.Extent[normal]);
 
@@ -97,10 +110,11 @@ internal sealed class Raster
         var (lower, extent, height) = (bounds.Lower, bounds.Extent, Height);
         for (int q = 0, i = 0; q < positions.Points; q++)
         {
-            cell.Places[q] = new(
-                (positions.Lane(Across, q, lane) - lower[Across]) / extent[Across] * Columns - 0.5,
-                (positions.Lane(Up, q, lane) - lower[Up]) / extent[Up] * Rows - 0.5,
-                positions.Lane(normal, q, lane) - height);
+            var place = Unroll?.Invoke(positions.PointAt(q, lane)) ?? positions.PointAt(q, lane);
+            double column = (place[Across] - lower[Across]) / extent[Across] * Columns - 0.5;
+            if (Unroll is not null && q > 0)
+                column = cell.Places[0].X + Math.IEEERemainder(column - cell.Places[0].X, Columns);
+            cell.Places[q] = new(column, (place[Up] - lower[Up]) / extent[Up] * Rows - 0.5, place[normal] - height);
             for (int c = 0; c < values.Width; c++)
                 cell.Values[i++] = values.Lane(c, q, lane);
         }

@@ -13,7 +13,7 @@ internal static class VtkFiles
 {
     private const int BlockBytes = 1 << 20;
 
-    public static void WritePiece(Stream file, VtkGrid grid, IEnumerable<PointArray> arrays) => Write(file, "UnstructuredGrid", "", () =>
+    public static void WritePiece(Stream file, VtkGeometry grid, IEnumerable<PointArray> arrays) => Write(file, "UnstructuredGrid", "", () =>
     {
         using var blocks = new MemoryStream();
         Line(file, $"""<Piece NumberOfPoints="{grid.Points.Count}" NumberOfCells="{grid.Types.Count}">""");
@@ -32,7 +32,7 @@ internal static class VtkFiles
         Line(file, $"</Cells></Piece>");
     });
 
-    public static void WriteIndex(Stream file, IEnumerable<string> pieces, VtkGrid grid, IEnumerable<PointArray> arrays) => Write(file, "PUnstructuredGrid", " GhostLevel=\"0\"", () =>
+    public static void WriteIndex(Stream file, IEnumerable<string> pieces, VtkGeometry grid, IEnumerable<PointArray> arrays) => Write(file, "PUnstructuredGrid", " GhostLevel=\"0\"", () =>
     {
         Line(file, $"<PPointData>");
         foreach (var array in arrays)
@@ -49,6 +49,12 @@ internal static class VtkFiles
     {
         foreach (var (time, index) in states)
             Line(file, $"""<DataSet timestep="{time:R}" file="{index}" />""");
+    });
+
+    public static void WriteBlocks(Stream file, IEnumerable<(string Name, string File)> blocks) => Write(file, "vtkMultiBlockDataSet", "", () =>
+    {
+        foreach (var (index, (name, piece)) in blocks.Index())
+            Line(file, $"""<DataSet index="{index}" name="{System.Security.SecurityElement.Escape(name)}" file="{piece}" />""");
     });
 
     private static void Write(Stream file, string type, string attributes, Action content)

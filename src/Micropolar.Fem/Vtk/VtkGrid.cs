@@ -7,7 +7,7 @@ using Micropolar.Fem.Meshes;
 namespace Micropolar.Fem.Vtk;
 
 /// <summary>A rank's own cells as VTK Lagrange cells, of an order that holds both the fields and the geometry exactly.</summary>
-internal sealed class VtkGrid
+internal sealed class VtkGrid : VtkGeometry
 {
     private readonly Mesh mesh;
     private readonly int order, rank;
@@ -32,18 +32,7 @@ internal sealed class VtkGrid
         }
     }
 
-    public List<Point> Points { get; } = [];
-
-    public List<int> Connectivity { get; } = [];
-
-    public List<int> Offsets { get; } = [];
-
-    public List<byte> Types { get; } = [];
-
-    /// <summary>Of each cell.</summary>
-    public List<int> Regions { get; } = [];
-
-    public bool HasRegions => mesh.Blocks.Any(block => block.Region > 0);
+    public override bool HasRegions => mesh.Blocks.Any(block => block.Region > 0);
 
     /// <summary>The cells of the mesh or of its fluid, with the points of the picture in place of quadrature points.</summary>
     public Region CellRegion(Mesh part) => Region.Cells(part, rank, shape => Rule.At(shape, Places(shape)));

@@ -14,7 +14,9 @@ internal static partial class CasePolicy
         {
             foreach (var file in TablesOf(document, table).SelectMany(item => Under(item.Value, "file")))
             {
-                if (file.Value is string name && !uploads.Contains(name))
+                if (file.Value is string geometry && Reading.GeoMesher.IsGeometry(geometry))
+                    document.Report(file.Line, $"{table}.file", "a .geo file can run commands, so the service does not take one; send its mesh");
+                else if (file.Value is string name && !uploads.Contains(name))
                     document.Report(file.Line, $"{table}.file", $"no file of this name was sent; give the bare name of the {table}, and send it with the case as multipart/form-data");
             }
         }

@@ -54,9 +54,9 @@ internal sealed record FlowFields(Quantity Velocity, Quantity Pressure, Quantity
 /// <summary>Cells with coefficients of their own: those of some Gmsh zones, or those at whose centre a formula is true.</summary>
 internal sealed record CaseRegion(string? Name, int[] Zones, Formula? Where, bool IsSolid, string Origin);
 
-internal enum Reduction { Integral, Mean, Max, Min }
+internal enum Reduction { Integral, Mean, Max, Min, Value }
 
-/// <summary>One number from a formula, over some patches of the boundary, some cells, or else the fluid.</summary>
+/// <summary>One number from a formula, over some patches of the boundary, some cells, or else the fluid. A value is a formula in other results.</summary>
 internal sealed record Measure(string Name, Reduction Reduction, Formula Formula, string Origin)
 {
     public int[] Patches { get; init; } = [];
@@ -65,6 +65,21 @@ internal sealed record Measure(string Name, Reduction Reduction, Formula Formula
     public int[] Regions { get; init; } = [];
 
     public int[] Zones { get; init; } = [];
+
+    /// <summary>Each after those that it reads. Those that wait for themselves are left out.</summary>
+    public static List<Measure> InOrderOfUse(IReadOnlyList<Measure> measures)
+    {
+        var waiting = measures.ToDictionary(measure => measure, measure => Formula.VariablesOf([measure.Formula]).OfType<ColumnVariable>().ToList());
+        List<Measure> ordered = [];
+        bool IsReady(Measure measure) => !waiting[measure].Any(read => waiting.Keys.Any(other => read.Name == $"measures.{other.Name}"));
+        while (waiting.Keys.FirstOrDefault(IsReady) is { } next)
+        {
+            ordered.Add(next);
+            waiting.Remove(next);
+        }
+
+        return ordered;
+    }
 }
 
 /// <summary>Formulas that results show under a name.</summary>
@@ -75,6 +90,8 @@ internal sealed record NamedFormulas(string Name, Formula[] Components)
 
     /// <summary>Whether the report draws it too.</summary>
     public bool IsMapped { get; init; }
+
+    public bool IsOnWalls => Formula.VariablesOf(Components).Any(variable => variable.Reach == Reach.Boundary);
 }
 
 /// <summary>A field whose square is below Ratio times that of Cause may be noise from solving for Cause.</summary>
@@ -105,7 +122,22 @@ internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitt
     public double TimeOf(long step) => Scheme == Scheme.Steady ? 0 : step >= Steps ? End : step * Step;
 }
 
-internal sealed record Probe(string Name, Point[] Points, bool IsLine, string Origin);
+internal sealed record Probe(string Name, Point[] Points, bool IsLine, string Origin)
+{
+    /// <summary>In place of points: the patches of each boundary that it reads along.</summary>
+    public int[][] Sides { get; init; } = [];
+
+    /// <summary>What it reads beside the fields.</summary>
+    public NamedFormulas[] Values { get; init; } = [];
+
+    public bool HasHistory { get; init; }
+}
+
+/// <summary>Means in time.</summary>
+/// <param name="From">The time at which they begin.</param>
+/// <param name="Means">Each field that results show, with its mean.</param>
+/// <param name="Shear">The means of the wall shear stress and, last, of its size.</param>
+internal sealed record Averaging(double From, (Quantity Field, Quantity Mean)[] Means, Quantity Shear);
 
 internal sealed record SolverSettings(SolverMethod Method, double Tolerance, IReadOnlyDictionary<string, string> Petsc);
 
@@ -155,6 +187,11 @@ internal sealed record Case
 
     public required IReadOnlyList<Measure> Measures { get; init; }
 
+    /// <summary>Null in 3D.</summary>
+    public required Quantity? StreamFunction { get; init; }
+
+    public required Averaging? Averaging { get; init; }
+
     /// <summary>Densities of energy beside those of the equations, for the history.</summary>
     public required IReadOnlyList<NamedFormulas> Energies { get; init; }
 
@@ -190,6 +227,9 @@ internal sealed record Case
         1 - Formula.Sum(Regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
 
     public Equation Momentum => Equations[0];
+
+    /// <summary>The tangential traction on a boundary.</summary>
+    public Formula[] WallShear => Pictured.First(shown => shown.Name == "wall_shear_stress").Components;
 
     public IEnumerable<Quantity> Solved => Fields.Where(quantity => quantity.Kind == Kind.Solved);
 

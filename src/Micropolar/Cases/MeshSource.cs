@@ -32,4 +32,7 @@ internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Ce
 
     /// <summary>When its file was last written, if it has one.</summary>
     public DateTime? Changed { get; init; }
+
+    /// <summary>The file that gmsh made of its geometry, if it did.</summary>
+    public string? Generated { get; init; }
 }

@@ -27,13 +27,13 @@ internal sealed class BoundaryValues
             int[] nodes = space.OwnedNodesOn(domain.FacetsOf(patches));
             fixedNodes.UnionWith(nodes);
             if (condition is Condition.Following following)
-                setters.AddRange([Clear(nodes), Add(space, domain, [(patches, following.Share * following.Whole)])]);
+                setters.AddRange([Clear(nodes), Add(domain, [(patches, following.Share * following.Whole)])]);
             if (condition is Condition.Prescribed prescribed && new NodalData(space, nodes, prescribed.Values) is var data)
                 setters.Add(state => data.Set(state.Time, state.Latest![quantity]));
         }
 
         if (equation.Slips.Length > 0)
-            setters.Add(Add(space, domain, equation.Slips));
+            setters.Add(Add(domain, equation.Slips));
 
         foreach (var inlet in equation.Conditions.Where(entry => entry.Condition is Condition.FlowRate).Select(fem.InletOf))
             setters.Add(state => inlet.Impose(state.Time, state.Latest![quantity]));
@@ -79,7 +79,7 @@ internal sealed class BoundaryValues
 
     private static bool[] HeldPieces(Domain domain, Equation equation, IEnumerable<int> fixedNodes)
     {
-        var leaks = equation.Terms.Where(term => term.Patches is not null && !new Linearization(term, equation.Field).Implicit.IsZero);
+        var leaks = equation.Terms.Where(term => term.Patches is not null && new Linearization(term, equation.Field).Implicit.Value.Length > 0);
         var leaking = leaks.SelectMany(term => domain.Operators.Space.OwnedNodesOn(domain.FacetsOf(term.Patches!)));
         return domain.Operators.Means.Holds(fixedNodes.Concat(leaking));
     }
@@ -116,27 +116,9 @@ internal sealed class BoundaryValues
 
     private Action<State> Clear(int[] nodes) => state => Array.ForEach(nodes, node => state.Latest![quantity][node].Clear());
 
-    /// <summary>Derivatives jump between cells, so a node takes the mean over its facets.</summary>
-    private Action<State> Add(Space space, Domain domain, (int[] Patches, Formula[] Values)[] parts)
+    private Action<State> Add(Domain domain, (int[] Patches, Formula[] Values)[] parts)
     {
-        var pieces = (from part in parts
-                      let wall = new FacetNodes(space, domain.FacetsOf(part.Patches))
-                      let formulas = new CellFormulas(part.Values)
-                      from batch in wall.Region.Batches
-                      select (Batch: batch, Formulas: formulas, Visits: wall.Visits[batch.Index])).ToList();
-        var counts = pieces.SelectMany(piece => piece.Visits).CountBy(visit => visit.Node).ToDictionary();
-        return state =>
-        {
-            var field = state.Latest![quantity];
-            foreach (var (batch, formulas, visits) in pieces)
-            {
-                var samples = formulas.At(batch, state);
-                foreach (var (node, q, lane) in visits)
-                {
-                    for (int c = 0; c < field.Width; c++)
-                        field[node][c] += samples.Lane(c, q, lane) / counts[node];
-                }
-            }
-        };
+        var means = new FacetMeans(domain, parts);
+        return state => means.AddTo(state.Latest![quantity], state);
     }
 }

@@ -111,6 +111,9 @@ internal sealed class Transport
         return () => Assemble(step, state);
     }
 
+    /// <summary>For an equation without a time derivative: the whole system, about a level.</summary>
+    public void AssembleAt(Level level) => Begin(new(1, 0, level, level, null, 0, level, level, 0))();
+
     /// <summary>After a solve: completes what follows from the field.</summary>
     public void Finish(Level level)
     {

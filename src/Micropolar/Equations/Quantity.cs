@@ -66,6 +66,12 @@ internal sealed class Quantity(string name, int width, Geometry geometry)
     /// <summary>Whether a constant can be added to it, as to a temperature. Its size is then judged by its spread.</summary>
     public bool HasArbitraryZero { get; init; }
 
+    /// <summary>Whether it is worked out after a step, so that no equation can read it.</summary>
+    public bool IsForResults { get; init; }
+
+    /// <summary>Whether it has a meaning on the boundary alone.</summary>
+    public bool IsOnWalls { get; init; }
+
     /// <summary>Whether a negative value is a sign of trouble.</summary>
     public bool IsConcentration { get; init; }
 

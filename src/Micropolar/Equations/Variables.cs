@@ -4,11 +4,13 @@ namespace Micropolar.Equations;
 
 /// <summary>One component of a field, or of its first or second derivatives.</summary>
 internal sealed class FieldVariable(Quantity quantity, When when, int component, int axis, int second)
-    : Variable(quantity.Name, when == When.Direction ? Dependence.Direction : Dependence.State)
+    : Variable(quantity.Name, when == When.Direction ? Dependence.Direction : Dependence.State, quantity.IsOnWalls ? Reach.Boundary : Reach.Cells)
 {
     public const int NoAxis = -1;
 
     public Quantity Quantity => quantity;
+
+    public override bool IsForResults => quantity.IsForResults;
 
     public When When => when;
 
@@ -48,6 +50,9 @@ internal sealed class MetricVariable(int row, int column) : Variable("the metric
 
 /// <summary>A number for each cell, which some part of the solver works out in each step.</summary>
 internal sealed class CellVariable(string name) : Variable(name, Dependence.State);
+
+/// <summary>A column of the history, in the row that is being made.</summary>
+internal sealed class ColumnVariable(string name) : Variable(name, Dependence.State, Reach.Data);
 
 /// <summary>The variables that belong to no field.</summary>
 internal static class Symbols

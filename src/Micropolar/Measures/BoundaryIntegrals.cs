@@ -45,6 +45,9 @@ internal sealed class BoundaryIntegrals
 
     public string[] Names { get; }
 
+    /// <summary>For a name such as wall.area, and NaN for any other.</summary>
+    public double AreaIn(string column) => boundaries.Where(named => column == $"{named.Boundary.Name}.area").Select(named => named.Area).FirstOrDefault(double.NaN);
+
     /// <summary>One value for each of the <see cref="Names"/>.</summary>
     public void Measure(Level level, Span<double> row)
     {

@@ -38,7 +38,7 @@ internal sealed class Resolution
         new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
         viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
         speed = fem.Fluid.Operators.Size(level.Velocity);
-        head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
+        head = level.Head is null ? 0 : Math.Max(fem.Fluid.Operators.Spread(level.Head), fem.Fluid.Operators.Size(level[fem.Flow.ForcePotential]));
         map = [.. fem.Mesh.Blocks.Select(block => new double[block.Count])];
         foreach (var alike in fem.Case.Solved.GroupBy(fem.DomainOf))
         {

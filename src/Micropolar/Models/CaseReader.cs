@@ -77,12 +77,15 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         using var draft = new CaseDraft(top, names, regionTables, mesh, material.Density, time);
         var flow = new FlowModel(draft, elements, () => material.Read(mesh?.Geometry.SpinWidth == 3));
         IModel[] models = [flow, .. catalogue.SelectMany(find => find(draft))];
+        using var output = top["output"].Table();
+        var results = new ResultFields(draft, output["average_from"]);
         definitions.ForEach(name => names.LookUp(name));
         Array.ForEach(models, model => model.AddEquations());
+        results.AddPictures();
         AddTurning(draft);
         RequireExactFields(draft);
 
-        using Section initial = top["initial"].Table(), output = top["output"].Table();
+        using var initial = top["initial"].Table();
         string title = top["title"].Text(Path.GetFileNameWithoutExtension(document.Path));
         if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(title))
             warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{title}\" is not the title, save the file as UTF-8");
@@ -105,11 +108,13 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             InitialFrom = initial["from"].Exists ? (document.Resolve(initial["from"].Text()), initial["from"].Origin) : null,
             Start = initial["method"].Choice<StartMethod>(StartMethod.Projection),
             Exact = draft.Exact,
-            Measures = new MeasureReader(mesh?.Outline, regions).Read(top["measure"]),
+            Measures = new MeasureReader(mesh?.Outline, regions, draft, names).Read(top["measure"]),
+            StreamFunction = results.StreamFunction,
+            Averaging = results.Averaging,
             Energies = draft.Energies,
             Pictured = draft.Pictured,
             Noises = draft.Noises,
-            Probes = ProbeReader.Read(top["probe"], mesh?.Dimension ?? 0),
+            Probes = ProbeReader.Read(top["probe"], mesh?.Outline, draft),
             OutputEvery = output["every"].Exists ? output["every"].Whole(1, int.MaxValue) : null,
             CheckpointEvery = output["checkpoint_every"].Exists ? output["checkpoint_every"].Whole(1, int.MaxValue) : null,
             Solver = SolverReader.Read(top["solver"]),
@@ -156,7 +161,7 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
                 entry.Report("a name has only letters, digits and '_', and starts with no digit");
             else if (material.Given.Any(pair => pair.Key == name && !pair.Entry.Is(name)))
                 entry.Report($"'{name}' is a key of [material] too; choose another name");
-            names.Offer(name, () => entry.Formula(Reach.Boundary));
+            names.Offer(name, () => entry.Formula(Reach.Boundary, isResult: true));
         }
 
         return definitions.ConvertAll(definition => definition.Name);

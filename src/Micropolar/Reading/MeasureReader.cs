@@ -6,13 +6,15 @@ using Micropolar.Toml;
 namespace Micropolar.Reading;
 
 /// <summary>Reads the [[measure]] tables.</summary>
-internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> regions)
+internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> regions, CaseDraft draft, Names names)
 {
     private const int MostMeasures = 1000, LongestName = 60;
 
     public List<Measure> Read(Entry tables)
     {
         List<Measure> measures = [];
+        string[] all = [.. tables.Items().Take(MostMeasures).Select(item => (item.Value as SettingTable)?.Find("name")?.Value).OfType<string>()];
+        var results = new ResultNames(mesh, draft, names, all);
         if (tables.Items().Length > MostMeasures)
             tables.Report($"there are more than {MostMeasures} measures; use the field files instead");
         foreach (var item in tables.Items().Take(MostMeasures))
@@ -30,12 +32,16 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
                 table["on"].Report("this names both boundaries and cells; make two measures of it");
             Reduction[] given = [.. Enum.GetValues<Reduction>().Where(reduction => table[reduction.Key()].Exists)];
             if (given.Length != 1)
-                item.Report("give one of integral, mean, max and min, with a formula");
+                item.Report("give one of integral, mean, max, min and value, with a formula");
             var reach = measure.Patches.Length > 0 || mesh is null ? Reach.Boundary : Reach.Cells;
-            measures.AddRange(given.Take(1).Select(reduction =>
-                measure with { Reduction = reduction, Formula = table[reduction.Key()].Formula(reach) }));
+            if (given is [Reduction.Value] && table["on"].Exists)
+                table["on"].Report("a value comes from other results, and lies nowhere; remove this key");
+            Formula Read(Entry entry) => given[0] == Reduction.Value ? entry.Formula(lookUp: results.LookUp) : entry.Formula(reach, isResult: true);
+            measures.AddRange(given.Take(1).Select(reduction => measure with { Reduction = reduction, Formula = Read(table[reduction.Key()]) }));
         }
 
+        foreach (var circular in measures.Except(Measure.InOrderOfUse(measures)).Take(1))
+            tables.Report($"the value of '{circular.Name}' is defined through itself, or through a measure that is");
         return measures;
     }
 

@@ -2,6 +2,7 @@ using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Toml;
@@ -23,6 +24,8 @@ internal static class MeshReader
     {
         using var mesh = table.Table();
         mesh.Expect("axis", "swirl");
+        if (mesh["parameters"].Table().All().Count > 0 && !(mesh["file"].Value is string file && GeoMesher.IsGeometry(file)))
+            mesh["parameters"].Report("parameters are for a .geo file; name one in mesh.file, or remove them");
         var layers = mesh["layers"].Choice<Layers>(Layers.Auto);
         return ReadCells(table, mesh, document, namesWithConditions, regions) is { } source ? source with { Layers = layers } : null;
     }
@@ -69,25 +72,31 @@ internal static class MeshReader
 
         foreach (var entry in boxKeys)
             entry.Report("this key describes a box and cannot go with mesh.file; remove one of them");
-        return mesh["file"].Value is string name ? ReadFile(mesh["file"], document.Resolve(name), namesWithConditions, regions, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
+        return mesh["file"].Value is string name ? ReadFile(mesh, document.Resolve(name), namesWithConditions, regions, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
     }
 
-    private static MeshSource? ReadFile(Entry file, string path, IEnumerable<string> namesWithConditions, RegionReader regions, int refine, double scale)
+    private static MeshSource? ReadFile(Section mesh, string path, IEnumerable<string> namesWithConditions, RegionReader regions, int refine, double scale)
     {
+        var file = mesh["file"];
+        var parameters = mesh["parameters"].Table().All().ToDictionary(pair => pair.Name, pair => pair.Entry.Value is bool flag ? flag ? 1 : 0 : pair.Entry.Number());
+        if (parameters.Values.Any(double.IsNaN))
+            return null;
         try
         {
-            var drawn = GmshMesh.Build(GmshFile.Read(path), namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls, regions));
+            string? generated = GeoMesher.IsGeometry(path) ? GeoMesher.MeshOf(path, parameters) : null;
+            var drawn = GmshMesh.Build(MeshFiles.Read(generated ?? path), namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls, regions));
             var survey = new MeshSurvey(drawn);
             var whole = drawn.Scaled(scale) with { Warnings = [.. drawn.Warnings, .. survey.Warnings] };
             return new(
                 whole,
                 [.. whole.Blocks.Select(block => (block.Shape, block.Count * Math.Pow(2, whole.Dimension * refine)))],
-                ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (mesh, _) => mesh.Refine().KeepAround(ranks.Rank)),
+                ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (part, _) => part.Refine().KeepAround(ranks.Rank)),
                 file.Origin)
             {
                 Refinements = refine,
                 Changed = File.GetLastWriteTimeUtc(path),
                 Pieces = survey.Pieces,
+                Generated = generated,
             };
         }
         catch (MeshException error)

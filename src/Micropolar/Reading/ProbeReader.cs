@@ -1,5 +1,8 @@
 using Micropolar.Cases;
+using Micropolar.Equations;
 using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
+using Micropolar.Formulas;
 using Micropolar.Toml;
 
 namespace Micropolar.Reading;
@@ -8,7 +11,10 @@ internal static class ProbeReader
 {
     public const int MostPoints = 100_000;
 
-    public static List<Probe> Read(Entry tables, int dimension)
+    /// <summary>Each point adds its columns to the history.</summary>
+    public const int MostWithHistory = 200;
+
+    public static List<Probe> Read(Entry tables, Mesh? mesh, CaseDraft draft)
     {
         List<Probe> probes = [];
         int budget = MostPoints;
@@ -21,15 +27,51 @@ internal static class ProbeReader
                 probe["name"].Expected("up to 60 letters, digits, spaces, '_', '-' and '.', not starting with '.'", 0);
             else if (name.Length > 0 && probes.Any(other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
                 probe["name"].Report($"another probe is called '{name}'; choose a different name");
-            var points = ReadPoints(probe, dimension);
+            probe.Expect("points", "from", "to", "count");
+            bool isAlong = probe["on"].Exists;
+            var points = isAlong ? [] : ReadPoints(probe, mesh?.Dimension ?? 0);
             if ((budget -= points.Length) < 0)
                 table.Report($"the probes have more than {MostPoints} points in all; use the field files instead");
-            probes.Add(new(name, budget < 0 ? [] : points, !probe["points"].Exists, probe["points"].Exists ? probe["points"].Origin : probe["from"].Origin));
+            string origin = probe[isAlong ? "on" : probe["points"].Exists ? "points" : "from"].Origin;
+            probes.Add(new(name, budget < 0 ? [] : points, !probe["points"].Exists, origin)
+            {
+                Sides = isAlong ? ReadSides(probe, mesh) : [],
+                Values = ReadValues(probe["values"], isAlong ? Reach.Boundary : Reach.Cells, draft),
+                HasHistory = probe["history"].Flag(),
+            });
             if (budget < 0)
                 break;
         }
 
         return probes;
+    }
+
+    private static int[][] ReadSides(Section probe, Mesh? mesh)
+    {
+        var on = probe["on"];
+        if (probe["points"].Exists || probe["from"].Exists || probe["to"].Exists || probe["count"].Exists)
+            on.Report("a probe along boundaries chooses its own points; remove points, from, to and count");
+        if (mesh?.Dimension == 3)
+            on.Report("in 3D a boundary has no arc length. Give points on it, or read it from fields/boundaries.vtm");
+        if (on.Items().Length == 0)
+            on.Expected("a list of boundary names", 0);
+        foreach (var item in on.Items().Where(item => mesh is not null && BoundaryReader.Find(item, mesh) is null))
+        {
+            string unknown = RegionReader.NameIn(item);
+            item.Report($"the mesh has no boundary '{unknown}'; {Spelling.Suggest(unknown, mesh!.Boundaries.Select(boundary => boundary.Name))}");
+        }
+
+        return mesh is null ? [] : [.. on.Items().Select(item => BoundaryReader.Find(item, mesh)?.Patches ?? [])];
+    }
+
+    private static NamedFormulas[] ReadValues(Entry table, Reach reach, CaseDraft draft)
+    {
+        const int LongestName = 60;
+        var values = table.Table().All();
+        string[] taken = ["x", "y", "z", "arc_length", .. draft.Fields.Where(field => field.Kind <= Kind.Derived).Select(field => field.Name)];
+        foreach (var (name, entry) in values.Where(value => !Names.IsWellFormed(value.Name) || value.Name.Length > LongestName || taken.Contains(value.Name)))
+            entry.Report(taken.Contains(name) ? $"the probe has '{name}' already; choose another name" : "a name has only letters, digits and '_'");
+        return [.. values.Select(value => new NamedFormulas(value.Name, [value.Entry.Formula(reach, isResult: true)]))];
     }
 
     private static Point[] ReadPoints(Section probe, int dimension)

@@ -58,6 +58,14 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>
         ByRegion(key, inSolids, entry => entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
 
+    /// <summary>The same for one that must lie in each mirror.</summary>
+    public Formula[] MirroredVector(string key, CaseDraft draft)
+    {
+        var vector = Vector(key, draft, draft.Width);
+        draft.Parts.Add(new MirroredVector(new(vector, top[key].Origin)));
+        return vector;
+    }
+
     public void Dispose()
     {
         top.Dispose();

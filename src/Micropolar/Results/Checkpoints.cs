@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Discrete;
 using Micropolar.Fem;
+using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
 using Micropolar.Toml;
 
@@ -19,6 +20,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     public const int Format = 2;
     private const string Manifest = "manifest";
 
+    /// <summary>A copy of a mesh that was made from a geometry, which another gmsh may not make again.</summary>
+    private const string KeptMesh = "mesh.msh";
+
     /// <summary>The keys that may change when a run resumes. The mesh is compared by its fingerprint.</summary>
     private static readonly string[] FreeKeys = ["title", "mesh", "time", "output", "solver", "probe"];
 
@@ -27,6 +31,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
 
     /// <summary>The number of the last one that was saved or loaded.</summary>
     private int latest;
+
+    /// <summary>The ranks that wrote the one that was loaded.</summary>
+    private int parts;
 
     /// <summary>Not collective. The newest comes first.</summary>
     public static IEnumerable<string> ManifestsIn(string resultsFolder)
@@ -39,7 +46,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .OrderDescending(StringComparer.Ordinal);
     }
 
-    public void Save(IReadOnlyList<Level> levels, JsonObject extras)
+    public void Save(IReadOnlyList<Level> levels, JsonObject extras, Field[]? means = null)
     {
         JsonObject manifest = new()
         {
@@ -52,10 +59,14 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["extras"] = extras,
         };
         string folder = FolderOf(latest + 1);
+        if (latest == 0 && fem.Case.Mesh.Generated is { } generated)
+            fem.Ranks.OnFirst(() => Storage.WriteWhole(Path.Combine(root, KeptMesh), file => file.Write(File.ReadAllBytes(generated))));
         fem.Ranks.OnFirst(() => RemoveAll(number => number > latest));
         try
         {
-            fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank), stored.Pack(levels)));
+            fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank), stored.Pack(FieldsOf(levels, hasHeads: true))));
+            if (means is not null)
+                fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank, "means"), stored.Pack(means)));
             fem.Ranks.OnFirst(() => CheckedFile.Write(Path.Combine(folder, Manifest), Encoding.UTF8.GetBytes(Storage.Format(manifest))));
         }
         catch (StorageException)
@@ -88,7 +99,13 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         return numbers.Length == 0 ? null : throw new CaseException($"{root}: every checkpoint is damaged. Restore the folder from a copy, or start again with --overwrite");
     }
 
-    private static string PartOf(string folder, int rank) => Path.Combine(folder, $"part-{rank}");
+    /// <summary>After <see cref="Load"/>: the means in time that were saved with it.</summary>
+    public bool TryLoadMeans(Field[] means) => TryUnpack(FolderOf(latest), "means", means);
+
+    private static string PartOf(string folder, int rank, string kind = "part") => Path.Combine(folder, $"{kind}-{rank}");
+
+    private static Field[] FieldsOf(IReadOnlyList<Level> levels, bool hasHeads) =>
+        [.. from level in levels from quantity in level.Fem.Stored where hasHeads || quantity != level.Fem.Flow.Head select level[quantity]];
 
     private static IEnumerable<(string Key, string Text)> Flatten(string key, Setting setting) => setting.Value switch
     {
@@ -144,15 +161,21 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         bool hasHeads = (int)manifest["format"]! > 1;
         bool isPressureWhole = fem.Case.HasHead && ((bool?)manifest["whole_pressure"] ?? true);
         List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time, HasWholePressure = isPressureWhole })];
+        parts = (int)manifest["parts"]!;
+        return TryUnpack(folder, "part", FieldsOf(levels, hasHeads)) ? new(levels, manifest["extras"]!) : null;
+    }
+
+    private bool TryUnpack(string folder, string kind, Field[] fields)
+    {
         bool whole = true;
-        for (int rank = 0; rank < (int)manifest["parts"]! && whole; rank++)
+        for (int rank = 0; rank < parts && whole; rank++)
         {
-            var part = CheckedFile.Read(PartOf(folder, rank));
+            var part = CheckedFile.Read(PartOf(folder, rank, kind));
             if (whole = part is not null)
-                stored.Unpack(part!.Value.Span, levels, hasHeads);
+                stored.Unpack(part!.Value.Span, fields);
         }
 
-        return fem.Ranks.Any(!whole) ? null : new(levels, manifest["extras"]!);
+        return !fem.Ranks.Any(!whole);
     }
 
     private void RefuseAnother(JsonNode manifest, string folder)
@@ -165,7 +188,10 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
         if (changes.Count > 0)
             throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
-        if (!stored.Accept(Columns.Numbers(manifest["mesh"])))
-            throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}");
+        if (stored.Accept(Columns.Numbers(manifest["mesh"])))
+            return;
+        string kept = Path.GetFullPath(Path.Combine(root, KeptMesh));
+        string hint = File.Exists(kept) ? $". Its own mesh is kept: --set mesh.file={kept} --set mesh.parameters={{}}" : "";
+        throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}{hint}");
     }
 }

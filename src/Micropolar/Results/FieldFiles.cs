@@ -1,5 +1,6 @@
 using Micropolar.Discrete;
 using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Vtk;
 
 namespace Micropolar.Results;
@@ -11,6 +12,8 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     private VtkPicture? picture;
 
     public List<(int Step, double Time)> States { get; } = [];
+
+    private BoundaryFiles Boundaries => field ??= new(fem, Save);
 
     /// <summary>Writes the series as it now stands, and removes the files of states that are not in it.</summary>
     public void Prune() => fem.Ranks.OnFirst(() =>
@@ -36,12 +39,24 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
             if (grid.Types.Count > 0)
                 Save($"{ResultsFolder.Fields}/{Stem(step)}.{fem.Ranks.Rank}.vtu", file => VtkFiles.WritePiece(file, grid, arrays));
         });
+        if (fem.Dimension == 3)
+            Boundaries.WriteFrame(level, $"{ResultsFolder.Fields}/{FrameOf(step)}");
         States.Add((step, level.Time));
         fem.Ranks.OnFirst(() =>
         {
             Save(IndexOf(step), file => VtkFiles.WriteIndex(file, pieces, grid, arrays));
             WriteSeries();
         });
+    }
+
+    /// <summary>Of the last state.</summary>
+    public void WriteBoundaries(Level level, Boundary[] walls)
+    {
+        Boundaries.WriteVtk(level);
+        if (fem.Dimension == 3)
+            Boundaries.WriteShape(walls, States.Select(state => (state.Time, FrameOf(state.Step))));
+        else
+            Boundaries.WriteProfiles(level, walls);
     }
 
     /// <summary>States may come fast, so they wait for the disk only when a checkpoint or a summary counts on them.</summary>
@@ -52,6 +67,8 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     }
 
     private static string Stem(int step) => $"step-{step:D6}";
+
+    private static string FrameOf(int step) => $"{Stem(step)}.walls";
 
     private static string IndexOf(int step) => $"{ResultsFolder.Fields}/{Stem(step)}.pvtu";
 

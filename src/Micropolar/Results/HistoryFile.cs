@@ -5,7 +5,7 @@ using Micropolar.Fem;
 
 namespace Micropolar.Results;
 
-/// <summary>history.csv, which the first rank writes. Rows wait in memory until the next flush.</summary>
+/// <summary>A file with a row for each step, which the first rank writes. Rows wait in memory until the next flush.</summary>
 internal sealed class HistoryFile(string path, string[] columns, ICommunicator ranks)
 {
     private const double SecondsBetweenFlushes = 1;
@@ -13,6 +13,10 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     private readonly StringBuilder waiting = new();
     private long lastFlush = Stopwatch.GetTimestamp();
     private int addedStep, flushedStep;
+
+    public string Path => path;
+
+    public string[] Columns => columns;
 
     /// <summary>Bytes in the file as we left it, on the first rank.</summary>
     public long Length { get; private set; }

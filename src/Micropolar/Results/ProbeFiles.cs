@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
-using Micropolar.Cases;
 using Micropolar.Discrete;
+using Micropolar.Fem;
 using Micropolar.Measures;
+using Micropolar.Reading;
 
 namespace Micropolar.Results;
 
@@ -9,43 +10,56 @@ namespace Micropolar.Results;
 internal sealed class ProbeFiles
 {
     private readonly Discretization fem;
-    private readonly (Probe Probe, PointValues Values)[] probes;
 
     /// <summary>Refuses a probe that misses the mesh altogether. One that crosses a hole has no values there.</summary>
     public ProbeFiles(Discretization fem)
     {
-        (this.fem, probes) = (fem, [.. fem.Case.Probes.Select(probe => (probe, new PointValues(fem, probe.Points)))]);
-        List<string> mistakes = [];
-        foreach (var (probe, values) in probes.Where(pair => pair.Values.Outside.Any()))
-        {
-            string finding = $"{probe.Origin}: {values.Outside.First().Describe(fem.Dimension)} lies outside the mesh";
-            if (!probe.IsLine || values.Outside.Count() == probe.Points.Length)
-                mistakes.Add($"{finding}, which spans {fem.Bounds.Lower.Describe(fem.Dimension)} to {fem.Bounds.Upper.Describe(fem.Dimension)}; move the point into the fluid");
-            else
-                Warnings.Add($"{finding}; {values.Outside.Count()} of the line's {probe.Points.Length} points get no values");
-        }
-
-        if (mistakes.Count > 0)
+        this.fem = fem;
+        All = [.. fem.Case.Probes.Select(probe => new ProbeValues(fem, probe))];
+        string[] mistakes = [.. All.Select(Check).OfType<string>()];
+        if (mistakes.Length > 0)
             throw new CaseException(string.Join('\n', mistakes));
     }
 
+    public ProbeValues[] All { get; }
+
     public List<string> Warnings { get; } = [];
+
+    /// <summary>A row for each point: its coordinates, and what was read there.</summary>
+    public static string Table(IReadOnlyList<Point> points, int dimension, List<Sampled> read) =>
+        Csv.Line([.. "xyz"[..dimension].Select(axis => $"{axis}"), .. read.SelectMany(field => Columns.Of(field.Name, field.Width))])
+        + string.Concat(points.Select((point, i) => Csv.Line([.. point.ToArray(dimension), .. read.SelectMany(field => field.At(i))])));
 
     public JsonObject Write(Level level, ResultsFolder folder)
     {
         JsonObject all = [];
-        foreach (var (probe, values) in probes)
+        foreach (var probe in All)
         {
-            var fields = fem.Case.Shown.Select(quantity => (Name: quantity.Name, Rows: values.Read(level, quantity).Chunk(quantity.Width).ToArray())).ToList();
-            var entry = all[probe.Name] = new JsonObject();
-            foreach (var (name, rows) in fields)
-                entry[name] = new JsonArray([.. rows.Select(row => Columns.Json(row))]);
-            fem.Ranks.OnFirst(() => Storage.WriteWhole(
-                Path.Combine(folder[ResultsFolder.Probes], probe.Name + ".csv"),
-                Csv.Line(["x", "y", .. fem.Dimension == 3 ? ["z"] : Array.Empty<string>(), .. fields.SelectMany(field => Columns.Of(field.Name, field.Rows[0].Length))])
-                + string.Concat(probe.Points.Select((point, i) => Csv.Line([.. point.ToArray(fem.Dimension), .. fields.SelectMany(field => field.Rows[i])])))));
+            var read = probe.Read(level);
+            var entry = all[probe.Probe.Name] = new JsonObject();
+            foreach (var field in read)
+                entry[field.Name] = new JsonArray([.. probe.Points.Select((_, i) => Columns.Json(field.At(i)))]);
+            string path = Path.Combine(folder[ResultsFolder.Probes], probe.Probe.Name + ".csv");
+            fem.Ranks.OnFirst(() => Storage.WriteWhole(path, Table(probe.Points, fem.Dimension, read)));
         }
 
         return all;
+    }
+
+    /// <summary>Returns a mistake, if there is one.</summary>
+    private string? Check(ProbeValues values)
+    {
+        var (probe, outside) = (values.Probe, values.Outside.ToList());
+        if (values.Points.Count == 0)
+            return $"{probe.Origin}: this boundary has no facets, or lies on the axis; read a line there instead";
+        if (probe.HasHistory && values.Points.Count > ProbeReader.MostWithHistory)
+            return $"{probe.Origin}: a probe with a history has at most {ProbeReader.MostWithHistory} points, and this has {values.Points.Count}; give a few points";
+        if (outside.Count == 0)
+            return null;
+        string finding = $"{probe.Origin}: {outside[0].Describe(fem.Dimension)} lies outside the mesh";
+        if (!probe.IsLine || outside.Count == probe.Points.Length)
+            return $"{finding}, which spans {fem.Bounds.Lower.Describe(fem.Dimension)} to {fem.Bounds.Upper.Describe(fem.Dimension)}; move the point into the fluid";
+        Warnings.Add($"{finding}; {outside.Count} of the line's {probe.Points.Length} points get no values");
+        return null;
     }
 }

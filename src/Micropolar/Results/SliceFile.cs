@@ -15,12 +15,12 @@ internal static class SliceFile
     /// <summary>Collective.</summary>
     public static void Write(Discretization fem, Level level, string path, bool hasResolution)
     {
-        var maps = Maps(fem);
+        var maps = Maps(fem).DistinctBy(map => map.Name).ToList();
         if (hasResolution)
             maps.Add(new("estimated_error", [Resolution.Local.Formula]));
         Formula[] components = [.. maps.SelectMany(map => map.Components)];
         var formulas = new CellFormulas(components, keep: false);
-        Raster[] rasters = fem.Dimension == 2 ? [new(fem.Bounds, 2, 100_000)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, 30_000))];
+        var rasters = Rasters(fem);
         double[][][] images = Array.ConvertAll(rasters, raster =>
             raster.Sample(fem.Mesh, fem.Ranks, fem.Case.Degree, components.Length, batch => formulas.At(batch, State.Of(level))));
         fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>
@@ -34,6 +34,17 @@ internal static class SliceFile
             json.WriteEndArray();
             json.WriteEndObject();
         }));
+    }
+
+    /// <summary>A few nodes need few pixels.</summary>
+    private static Raster[] Rasters(Discretization fem)
+    {
+        const double PixelsPerNode = 40, Fewest = 10_000, MostIn2D = 100_000, MostIn3D = 30_000;
+        double nodes = Math.Pow(fem.Everywhere.Operators.Space.GlobalCount, 2.0 / fem.Dimension);
+        int pixels = (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
+        if (ThinRing.Find(fem) is { } ring)
+            return [new(new(default, new(ThinRing.FullTurn, 1, 0)), 2, pixels) { Unroll = ring.Unroll }];
+        return fem.Dimension == 2 ? [new(fem.Bounds, 2, pixels)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, pixels))];
     }
 
     /// <summary>The fields, the coefficients that vary, and the regions. What does not reach the solids is blank in them.</summary>
@@ -54,7 +65,7 @@ internal static class SliceFile
 
     private static void WriteSlice(Utf8JsonWriter json, Discretization fem, Raster raster, List<NamedFormulas> maps, Queue<double[]> images)
     {
-        var ((lower, upper), normal) = (fem.Bounds, 3 - raster.Across - raster.Up);
+        var ((lower, upper), normal) = (raster.Bounds, 3 - raster.Across - raster.Up);
         json.WriteStartObject();
         json.WriteNumber("across", raster.Across);
         json.WriteNumber("up", raster.Up);
@@ -64,6 +75,7 @@ internal static class SliceFile
             json.WriteNumber("height", 0.5 * (lower[normal] + upper[normal]));
         json.WritePropertyName("extent");
         Columns.List([lower[raster.Across], upper[raster.Across], lower[raster.Up], upper[raster.Up]]).WriteTo(json);
+        json.WriteBoolean("unrolled", raster.Unroll is not null);
         json.WriteNumber("columns", raster.Columns);
         json.WriteNumber("rows", raster.Rows);
 
@@ -71,10 +83,12 @@ internal static class SliceFile
         float[] pixels = new float[raster.Columns * raster.Rows];
         foreach (var map in maps)
         {
+            var own = map.Components.Select(_ => images.Dequeue()).ToList();
+            if (!own.Exists(image => Array.Exists(image, value => Math.Abs(value) > 0)))
+                continue;
             json.WriteStartArray(map.Name);
-            for (int c = 0; c < map.Components.Length; c++)
+            foreach (double[] image in own)
             {
-                double[] image = images.Dequeue();
                 for (int i = 0; i < pixels.Length; i++)
                     pixels[i] = (float)image[i];
                 json.WriteBase64StringValue(MemoryMarshal.AsBytes(pixels.AsSpan()));

@@ -41,14 +41,14 @@ internal sealed class StoredLevels(Discretization fem)
     }
 
     /// <summary>This rank's owned values.</summary>
-    public ReadOnlyMemory<byte> Pack(IReadOnlyList<Level> levels)
+    public ReadOnlyMemory<byte> Pack(Field[] fields)
     {
-        using var part = new MemoryStream(spaces.Sum(pair => sizeof(long) + pair.Space.Owned * (16 + sizeof(double) * FieldsOn(pair.Space, levels).Sum(field => field.Width))));
+        using var part = new MemoryStream(spaces.Sum(pair => sizeof(long) + pair.Space.Owned * (16 + sizeof(double) * FieldsOn(pair.Space, fields).Sum(field => field.Width))));
         foreach (var (space, keys) in spaces)
         {
             part.Write(BitConverter.GetBytes((long)space.Owned));
             part.Write(MemoryMarshal.AsBytes(keys.AsSpan(0, space.Owned)));
-            foreach (var field in FieldsOn(space, levels))
+            foreach (var field in FieldsOn(space, fields))
                 part.Write(MemoryMarshal.AsBytes(field.Owned));
         }
 
@@ -56,7 +56,7 @@ internal sealed class StoredLevels(Discretization fem)
     }
 
     /// <summary>Takes from any rank's part the nodes that this rank has, ghosts included. A new cut's two sides get the same.</summary>
-    public void Unpack(ReadOnlySpan<byte> part, IReadOnlyList<Level> levels, bool hasHeads)
+    public void Unpack(ReadOnlySpan<byte> part, Field[] fields)
     {
         nodesOfKeys ??= [.. spaces.Select(pair => new NodeIndex(IsUncut ? pair.Space.NodeKeys(fem.Mesh.Uncut()) : pair.Keys))];
         foreach (var (s, (space, _)) in spaces.Index())
@@ -65,7 +65,7 @@ internal sealed class StoredLevels(Discretization fem)
             part = part[sizeof(long)..];
             for (int i = 0; i < nodes.Length; i++, part = part[16..])
                 nodes[i] = nodesOfKeys[s].First(MemoryMarshal.Read<UInt128>(part));
-            foreach (var field in FieldsOn(space, levels).Except(hasHeads ? [] : levels.Select(level => level.Head).OfType<Field>()))
+            foreach (var field in FieldsOn(space, fields))
             {
                 for (int i = 0, size = field.Width * sizeof(double); i < nodes.Length; i++, part = part[size..])
                 {
@@ -76,8 +76,7 @@ internal sealed class StoredLevels(Discretization fem)
         }
     }
 
-    private static IEnumerable<Field> FieldsOn(Space space, IReadOnlyList<Level> levels) =>
-        levels.SelectMany(level => level.Fem.Stored.Select(quantity => level[quantity])).Where(field => field.Space == space);
+    private static IEnumerable<Field> FieldsOn(Space space, Field[] fields) => fields.Where(field => field.Space == space);
 
     private double[] Fingerprint(Space space, UInt128[] keys)
     {

@@ -23,7 +23,7 @@ internal sealed class VtkPicture
         foreach (var quantity in fem.Case.Shown)
             Add(new(quantity.Name, fem.Case.AsShown(quantity)), quantity.IsShownInSolids ? everywhere : fluid);
         foreach (var shown in fem.Case.Pictured)
-            Add(shown, Formula.VariablesOf(shown.Components).OfType<NormalVariable>().Any() ? walls : shown.ReachesSolids ? everywhere : fluid);
+            Add(shown, shown.IsOnWalls ? walls : shown.ReachesSolids ? everywhere : fluid);
     }
 
     public (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level) => (grid, arrays.ConvertAll(array =>

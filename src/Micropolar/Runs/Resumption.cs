@@ -29,6 +29,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
     {
         long start = Stopwatch.GetTimestamp();
         recorder.Sync();
+        var begun = recorder.Averages is { Span: > 0 } ? recorder.Averages : null;
         checkpoints.Save(stepper.Timeline.Levels, new()
         {
             ["steps"] = stepper.Timeline.Steps,
@@ -39,7 +40,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             ["recorder"] = recorder.Save(),
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
-        });
+            ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
+        }, begun?.Fields);
         (savedAt, savedStep, interval) = (Stopwatch.GetTimestamp(), stepper.Timeline.Steps, Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds));
     }
 
@@ -65,8 +67,25 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             Columns.Numbers(extras["widest_spreads"] ?? new JsonArray()).CopyTo(settling.WidestSpreads, 0);
         stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
+        RestoreAverages(extras["averages"], warn);
         recorder.Restore(extras["recorder"]!);
         return true;
+    }
+
+    private void RestoreAverages(JsonNode? list, Action<string> warn)
+    {
+        double now = stepper.Timeline.Current.Time;
+        if (recorder.Averages is not { } averages || stepper.Fem.Case.Averaging!.From >= now * (1 - 1e-9))
+            return;
+        if (Columns.Numbers(list ?? new JsonArray()) is [var then, var span, .. var measures] && then == stepper.Fem.Case.Averaging.From && checkpoints.TryLoadMeans(averages.Fields))
+        {
+            averages.Span = span;
+            measures.CopyTo(averages.Measures, 0);
+            return;
+        }
+
+        Array.ForEach(averages.Fields, field => field.Clear());
+        warn($"output.average_from: the checkpoint has no means from that time on, so they begin where it is, at t = {now:G6}");
     }
 
     private void WarnOfLostCase(string? copy, Action<string> warn)

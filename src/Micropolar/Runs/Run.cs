@@ -55,8 +55,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         if (setup.Mesh.Pieces > 1)
             observer.Inform($"the mesh has {setup.Mesh.Pieces} separate pieces");
 
-        var recorder = new Recorder(stepper, probes, folder);
-        recorder.History.Warn = Warn;
+        var recorder = Own(new Recorder(stepper, probes, folder));
+        recorder.Histories.Main.Warn = Warn;
         var (status, failure) = (RunStatus.Failed, (string?)null);
         try
         {
@@ -103,12 +103,12 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
 
             // Signals and clocks differ between ranks, so they agree on what is due.
             using var timing = stepper.Context.Clock.Measure(Phase.Output);
-            (due[0], due[1], due[2]) = (observer.WantsStop ? 1 : 0, resumption.IsDue ? 1 : 0, recorder.History.IsFlushDue ? 1 : 0);
+            (due[0], due[1], due[2]) = (observer.WantsStop ? 1 : 0, resumption.IsDue ? 1 : 0, recorder.Histories.Main.IsFlushDue ? 1 : 0);
             ranks.Max(due);
             if (due[0] + due[1] > 0 || stepper.IsFinished)
                 resumption.Save();
             else if (due[2] > 0)
-                recorder.History.Flush();
+                recorder.Histories.Flush();
         }
 
         return stepper.IsFinished ? RunStatus.Completed : RunStatus.Stopped;

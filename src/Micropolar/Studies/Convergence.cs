@@ -51,6 +51,7 @@ internal sealed class Convergence
         var (errors, changes) = first.Exact.Count > 0 || runner.WantsStop ? (exact, exact) : FinestLevel.Compare(study, done);
 
         JsonArray levels = [];
+        JsonObject extrapolated = [];
         foreach (var (level, trial) in Trials.Index())
         {
             JsonObject orders = [];
@@ -70,10 +71,41 @@ internal sealed class Convergence
                 ["errors"] = new JsonObject(errors.GetValueOrDefault(trial, []).Select(pair => KeyValuePair.Create(pair.Key, Columns.Json(pair.Value)))),
                 ["orders"] = orders,
                 ["measures"] = trial.Summary?["measures"]?.DeepClone() ?? new JsonObject(),
+                ["measure_orders"] = MeasureOrders(level, extrapolated),
             });
         }
 
-        return new() { ["format"] = 1, ["title"] = first.Title, ["refined"] = inTime ? "step" : "h", ["reference"] = first.Exact.Count > 0 ? "exact" : "finest", ["levels"] = levels };
+        return new()
+        {
+            ["format"] = 1,
+            ["title"] = first.Title,
+            ["refined"] = inTime ? "step" : "h",
+            ["reference"] = first.Exact.Count > 0 ? "exact" : "finest",
+            ["levels"] = levels,
+            ["extrapolated"] = extrapolated,
+        };
+    }
+
+    /// <summary>
+    /// Richardson's, from a level and the two before it, whose sizes halve. A measure whose changes turn or do not shrink has neither
+    /// an order nor a limit, unless they are down to the solver's noise.
+    /// </summary>
+    private JsonObject MeasureOrders(int level, JsonObject extrapolated)
+    {
+        const double Noise = 1e-8, LeastShrinking = 1.2;
+        JsonObject orders = [];
+        if (level < 2 || Trials[(level - 2)..(level + 1)].Exists(trial => trial.Status != "completed"))
+            return orders;
+        foreach (string name in first.Measures.Select(measure => measure.Name))
+        {
+            double On(int coarser) => (double?)Trials[level - coarser].Summary!["measures"]?[name] ?? double.NaN;
+            double change = On(0) - On(1), shrinking = (On(1) - On(2)) / change;
+            bool isSettled = Math.Abs(change) <= Noise * Math.Abs(On(0));
+            orders[name] = Columns.Json(!isSettled && shrinking > LeastShrinking ? Math.Log2(shrinking) : double.NaN);
+            extrapolated[name] = Columns.Json(isSettled ? On(0) : shrinking > LeastShrinking ? On(0) + change / (shrinking - 1) : double.NaN);
+        }
+
+        return orders;
     }
 
     private static Formula ParseStep(string text)

@@ -6,6 +6,8 @@ namespace Micropolar.Studies;
 /// <summary>A convergence study as a table: for the terminal, and as JSON, CSV and LaTeX files.</summary>
 internal sealed class ConvergenceTable
 {
+    private static readonly string[] MeasureFormats = ["G7", "F2"];
+
     private readonly JsonObject study;
     private readonly List<JsonNode> levels;
     private readonly string[] norms, measures;
@@ -17,49 +19,50 @@ internal sealed class ConvergenceTable
         measures = [.. levels.SelectMany(level => level["measures"]!.AsObject().Select(pair => pair.Key)).Distinct()];
     }
 
+    /// <summary>Each on each level, with the order that the last three show and the value that they tend to. Null without measures.</summary>
+    public PrintedTable? Measures
+    {
+        get
+        {
+            static object Number(JsonNode? value) => (double?)value ?? double.NaN;
+            object[] Row(JsonNode level) => [
+                Number(level[(string)study["refined"]!]), $"{level["unknowns"]}",
+                .. measures.SelectMany(name => new[] { Number(level["measures"]![name]), Number(level["measure_orders"]![name]) }),
+            ];
+            object[] limits = ["extrapolated", "", .. measures.SelectMany(name => new[] { Number(study["extrapolated"]![name]), "" })];
+            string[] header = [(string)study["refined"]!, "unknowns", .. measures.SelectMany(name => new[] { name, "order" })];
+            return measures.Length == 0 ? null : new(Title, header, [.. levels.Select(Row), limits])
+            {
+                Formats = ["G4", "", .. measures.SelectMany(_ => MeasureFormats)],
+            };
+        }
+    }
+
+    private string Title => (string)study["title"]!;
+
     public void Save(string folder)
     {
         Storage.WriteWhole(Path.Combine(folder, "convergence.json"), study);
         Storage.WriteWhole(
             Path.Combine(folder, "convergence.csv"),
             string.Concat(Rows("G12", "G12", "G6", "G12").Prepend(["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" }), .. measures]).Select(Csv.Line)));
-        Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), $$"""
-            \begin{table}
-            \centering
-            \caption{{{Escape((string)study["title"]!)}}}
-            \begin{tabular}{{{new string('r', 2 + 2 * norms.Length + measures.Length)}}}
-            \hline
-            $h$ & $\tau${{string.Concat(norms.Select(norm => $" & {Symbol(norm)} & order"))}}{{string.Concat(measures.Select(name => $" & {Escape(name)}"))}} \\
-            \hline
-            {{string.Concat(Rows("G4", "0.00e+00", "F2", "G6").Select(row => string.Join(" & ", row) + " \\\\\n"))}}\hline
-            \end{tabular}
-            \end{table}
-
-            """);
+        string[] header = ["$h$", @"$\tau$", .. norms.SelectMany(norm => new[] { Symbol(norm), "order" }), .. measures.Select(PrintedTable.Escape)];
+        Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), PrintedTable.Latex(Title, header, Rows("G4", "0.00e+00", "F2", "G6")));
+        Measures?.Save(Path.Combine(folder, "measures"));
     }
 
     public override string ToString()
     {
-        string[][] rows = [["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" }), .. measures], .. Rows("G4", "0.000e+00", "F2", "G8")];
-        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, i) => cell.PadLeft(rows.Max(other => other[i].Length))))));
+        string[] header = ["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" })];
+        var errors = new PrintedTable(Title, header, [.. Rows("G4", "0.000e+00", "F2", "G8").Select(row => row[..header.Length].ToArray<object>())]);
+        return Measures is null ? $"{errors}" : $"{errors}\n\n{Measures}";
     }
-
-    private static string Escape(string text) => string.Concat(text.Select(c => c switch
-    {
-        '#' or '$' or '%' or '&' or '_' or '{' or '}' => $"\\{c}",
-        '\\' => @"\textbackslash{}",
-        '^' => @"\textasciicircum{}",
-        '~' => @"\textasciitilde{}",
-        '<' => @"\textless{}",
-        '>' => @"\textgreater{}",
-        _ => char.IsControl(c) ? " " : c.ToString(),
-    }));
 
     private static string Symbol(string norm)
     {
         string[] parts = norm.Split('_');
         string name = string.Join('_', parts[..^2]);
-        string field = name switch { "velocity" => "$u$", "pressure" => "$p$", "spin" => "$w$", "temperature" => @"$\theta$", "magnetization" => "$m$", _ => Escape(name) };
+        string field = name switch { "velocity" => "$u$", "pressure" => "$p$", "spin" => "$w$", "temperature" => @"$\theta$", "magnetization" => "$m$", _ => PrintedTable.Escape(name) };
         return $@"{field} in $\ell^{(parts[^2] == "linf" ? @"\infty" : "2")}({(parts[^1] == "h1" ? "H^1" : "L^2")})$";
     }
 

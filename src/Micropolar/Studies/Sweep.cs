@@ -38,7 +38,7 @@ internal sealed class Sweep
 
     public List<Trial> Trials { get; }
 
-    public void Run(ITrialRunner runner)
+    public SweepTables Run(ITrialRunner runner)
     {
         study.Execute(Trials, runner);
         var rows = Trials.ConvertAll(trial => trial.Status == "completed" ? Results(trial.Summary!).DistinctBy(cell => cell.Name).ToDictionary() : []);
@@ -51,6 +51,10 @@ internal sealed class Sweep
         }
 
         Storage.WriteWhole(Path.Combine(study.Folder, FileName), text.ToString());
+        var tables = new SweepTables(keys, combinations, rows);
+        foreach (var (stem, table) in tables.All)
+            table.Save(Path.Combine(study.Folder, "tables", stem));
+        return tables;
     }
 
     /// <summary>Commas inside brackets or quotes belong to a value.</summary>
@@ -84,7 +88,7 @@ internal sealed class Sweep
 
     private static IEnumerable<(string Name, string Value)> Results(JsonObject summary) =>
         summary
-            .Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "boundaries" or "probes" or "iterations")
+            .Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "averages" or "cycles"  or "boundaries" or "probes" or "iterations")
             .SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
 
     private static IEnumerable<(string Name, string Value)> Flatten(string name, JsonNode? node, bool hasPoints) => node switch

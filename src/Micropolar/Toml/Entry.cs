@@ -51,7 +51,7 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
     }
 
     /// <summary>A formula, which may use the position, the time, and the variables within its reach.</summary>
-    public Formula Formula(Reach reach = Reach.Data, Func<string, Formula>? lookUp = null)
+    public Formula Formula(Reach reach = Reach.Data, Func<string, Formula>? lookUp = null, bool isResult = false)
     {
         try
         {
@@ -59,7 +59,7 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
             {
                 long whole => whole,
                 double real => real,
-                string text => FormulaParser.Parse(text, lookUp ?? names.LookUp).Substitute(variable => Within(reach, variable)),
+                string text => FormulaParser.Parse(text, lookUp ?? names.LookUp).Substitute(variable => Within(reach, isResult, variable)),
                 _ => Expected("a number, or a formula in quotes", Broken),
             };
             return !formula.IsConstant || double.IsFinite(formula.Value) ? formula : Expected("a finite number", Broken);
@@ -121,8 +121,11 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
 
     public Section Table() => new(document, names, key, Value as SettingTable ?? (Exists ? Expected($"a table, written [{key}]", new SettingTable()) : []), Exists ? Line : -1);
 
-    private static Formula? Within(Reach reach, Variable variable) => variable.Reach <= reach ? null : variable.StandIn ?? throw new FormulaException(
+    private static Formula? Within(Reach reach, bool isResult, Variable variable) =>
+        variable.IsForResults && !isResult
+            ? throw new FormulaException($"the {variable.Name} is worked out after each step, so only measures and probes can read it")
+        : variable.Reach <= reach ? null : variable.StandIn ?? throw new FormulaException(
         variable.Reach == Reach.Boundary
-            ? "normals and wall shear exist only on a boundary; use them in a boundary's flux, or in a measure on boundaries"
+            ? "normals and wall shear exist only on a boundary; use them in a boundary's flux, or in a measure or probe on boundaries"
             : $"this formula reads the {variable.Name}, but may only depend on x, y, z and t. Fields are for coefficients, sources, fluxes and measures");
 }

@@ -1,6 +1,7 @@
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
 
@@ -58,7 +59,7 @@ public sealed class CuttingTests
             Physical Surface("solid", 7) = {1}; Physical Surface("fluid", 8) = {2}; Physical Surface(9) = {1, 2};
             Physical Curve("between") = Curve In BoundingBox {0.9, -1, -1, 1.1, 2, 1};
             """;
-        var whole = GmshMesh.Build(GmshFile.Read(Gmsh.Make(folder, geometry, "-2 -format " + format)), []);
+        var whole = GmshMesh.Build(MeshFiles.Read(Gmsh.Make(folder, geometry, "-2 -format " + format)), []);
         Assert.Equal([("solid", 7), ("fluid", 8), ("9", 9)], whole.CellGroups.Select(group => (group.Name, group.Tag)));
         Assert.Equal(2, new MeshPieces(whole.CutAlong(whole.InnerGroups)).Count);
 
@@ -89,7 +90,7 @@ public sealed class CuttingTests
             Line(7) = {1, 5}; Line(8) = {4, 8}; Curve Loop(1) = {7, 4, 5, 6, -8, -3, -2, -1}; Plane Surface(1) = {1};
             Periodic Curve {4:6} = {1:3} Translate {3, 0, 0}; Physical Curve("plate") = {2, 5}; Physical Surface(9) = {1};
             """;
-        var file = GmshFile.Read(Gmsh.Make(folder, geometry));
+        var file = MeshFiles.Read(Gmsh.Make(folder, geometry));
         using Space open = new(GmshMesh.Build(file, []), 2, new Alone()), walled = new(GmshMesh.Build(file, ["plate"]), 2, new Alone());
         Assert.Equal(open.Owned + 1, walled.Owned);
     }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Micropolar.Fem;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Tests.Meshes;
@@ -50,7 +51,7 @@ public sealed class FarOriginTests : CommandTest
             Circle(5) = {6, 5, 7}; Circle(6) = {7, 5, 6}; Curve Loop(2) = {5, 6}; Plane Surface(2) = {1, 2};
             Periodic Curve {2} = {4} Translate {1, 0, 0}; Physical Curve("ends") = {2, 4}; Physical Surface(9) = {2};
             """;
-        var file = GmshFile.Read(Gmsh.Make(Folder, geometry, "-2 -order 3"));
+        var file = MeshFiles.Read(Gmsh.Make(Folder, geometry, "-2 -order 3"));
         var near = GmshMesh.Build(file, []);
         Point shift = new(Far - 0.3, -Far, 0);
         foreach (long tag in file.Nodes.Keys.ToList())

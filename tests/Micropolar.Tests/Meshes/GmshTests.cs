@@ -1,5 +1,6 @@
 using System.Text;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Tests.Meshes;
@@ -104,5 +105,5 @@ public sealed class GmshTests : IDisposable
         Assert.Contains(null, failures);
     }
 
-    private static Mesh Read(byte[] bytes) => GmshMesh.Build(new(bytes), []);
+    private static Mesh Read(byte[] bytes) => GmshMesh.Build(MeshFiles.Parse(bytes), []);
 }

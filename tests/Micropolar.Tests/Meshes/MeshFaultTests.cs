@@ -1,5 +1,6 @@
 using System.Text;
 using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Tests.Meshes;
@@ -41,7 +42,7 @@ public sealed class MeshFaultTests : CommandTest
     public void PiecesAreCountedAndOnlyFaultsAreWarnedOf(string geometry, string options, int pieces, string? warning)
     {
         string path = Gmsh.Make(Folder, "SetFactory(\"OpenCASCADE\"); Mesh.MeshSizeMax = 0.4;" + geometry, options);
-        var survey = new MeshSurvey(GmshMesh.Build(GmshFile.Read(path), []));
+        var survey = new MeshSurvey(GmshMesh.Build(MeshFiles.Read(path), []));
         Assert.Equal(pieces, survey.Pieces);
         if (warning is null)
             Assert.Empty(survey.Warnings);
@@ -94,7 +95,7 @@ public sealed class MeshFaultTests : CommandTest
     [InlineData("su2", "SU2")]
     [InlineData("stl", "STL")]
     public void GmshsOtherFormatsAreNamed(string format, string name) =>
-        Assert.Contains(name, Assert.Throws<MeshException>(() => GmshFile.Read(Gmsh.Make(Folder, Gmsh.Square, "-2 -format " + format))).Message);
+        Assert.Contains(name, Assert.Throws<MeshException>(() => MeshFiles.Read(Gmsh.Make(Folder, Gmsh.Square, "-2 -format " + format))).Message);
 
     [Theory]
     [InlineData("(0 \"grid\")\n(2 3)\n", "Fluent")]
@@ -109,7 +110,7 @@ public sealed class MeshFaultTests : CommandTest
         Assert.Contains(name, Assert.Throws<MeshException>(() => new GmshFile(Encoding.Latin1.GetBytes(head))).Message);
 
     [Fact]
-    public void AFolderIsNamed() => Assert.Contains("folder", Assert.Throws<MeshException>(() => GmshFile.Read(Folder.Path)).Message);
+    public void AFolderIsNamed() => Assert.Contains("folder", Assert.Throws<MeshException>(() => MeshFiles.Read(Folder.Path)).Message);
 
     [Fact]
     public void DamagedFilesWithAPlateGiveAMeshOrAMessage()
@@ -120,7 +121,7 @@ public sealed class MeshFaultTests : CommandTest
             """;
         byte[] original = File.ReadAllBytes(Gmsh.Make(Folder, geometry, "-2 -format msh22"));
         var failures = Mutator.Of(original, 1, 1500)
-            .Select(bytes => Record.Exception(() => new MeshSurvey(GmshMesh.Build(new(bytes), ["walls"]).Refine()))).ToList();
+            .Select(bytes => Record.Exception(() => new MeshSurvey(GmshMesh.Build(MeshFiles.Parse(bytes), ["walls"]).Refine()))).ToList();
         Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is MeshException, failure.ToString()));
         Assert.Contains(null, failures);
     }

@@ -81,7 +81,8 @@ internal sealed class FlowConditions(CaseDraft draft, Material material)
 
         using var table = entry.Table();
         Entry rate = table["flow_rate"], length = table["slip_length"];
-        bool[] kinds = [rate.Exists, length.Exists, OpenKeys.Count(key => table[key].Exists) > 0];
+        table.Expect(OpenKeys);
+        bool[] kinds = [rate.Exists, length.Exists, OpenKeys.Any(key => table[key].Exists)];
         if (kinds.Count(isGiven => isGiven) > 1)
             entry.Report("a boundary has a flow_rate, or a slip_length, or is open; keep the keys of one of these");
         return rate.Exists ? ReadFlowRate(rate) : length.Exists ? ReadSlip(length) : ReadOpen(table);

@@ -35,7 +35,7 @@ internal sealed class HeatModel(CaseDraft draft) : IModel
         draft.AddScalarConditions(heat);
         draft.Equations.Add(heat);
 
-        var buoyancy = table.Vector("buoyancy", draft, draft.Width);
+        var buoyancy = table.MirroredVector("buoyancy", draft);
         draft.Momentum.Add(Term.Source((theta.At(When.Star)[0] - reference) * buoyancy, Role.BodyForce));
     }
 }

@@ -94,7 +94,7 @@ internal sealed class Demagnetization : Owner
     private int Demagnetize(Level level)
     {
         double size = fluid.Size(level[fields.Magnetization]);
-        charges.Begin(new(1, 0, level, level, null, 0, level, level, Tolerance))();
+        charges.AssembleAt(level);
         int iterations = potential.Solve(level[fields.Potential], charges.Load, () => Tolerance * size / charges.Operators.Diameter).Iterations;
 
         load.Clear();

@@ -22,7 +22,7 @@ internal sealed record Magnetism(MagneticFields Fields, Medium Medium, Data Appl
     public Cycle? Cycle { get; init; }
 
     /// <summary>A mirror must be one for this.</summary>
-    public Data Sources => Applied with { Components = Applied.Components + Medium.Solids.Remanence };
+    public Data Sources => new(Applied.Components + Medium.Solids.Remanence, Applied.IsZero ? Medium.Solids.Origin : Applied.Origin);
 
     public IStage CreateStage(Discretization fem, SolverContext context) =>
         Cycle is null ? new MagneticField(fem, this, context) : new CycleStage(fem, this, Cycle, context);

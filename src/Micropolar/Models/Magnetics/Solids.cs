@@ -14,6 +14,9 @@ internal sealed class Solids(CaseDraft draft, RegionalTable table)
     public Formula[] Remanence { get; } = table.Overlaid(
         Zeros(draft.Width), solids: true, "remanence", entry => draft.Acting(entry, draft.Width, item => RegionalTable.Checked(item, Bound.Finite)));
 
+    /// <summary>Of the first remanence.</summary>
+    public string Origin => table.GivenBy(solids: true, "remanence").FirstOrDefault(table["applied"]).Origin;
+
     /// <summary>1 in the fluid and in the solids that are magnetic.</summary>
     public Formula IsMagnetic => Formula.Apply(Operation.If, Square([Susceptibility, .. Remanence]), 1, 1 - Symbols.Solid.Formula);
 

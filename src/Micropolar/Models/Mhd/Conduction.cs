@@ -1,5 +1,7 @@
 using Micropolar.Discrete;
 using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 
 namespace Micropolar.Models.Mhd;
@@ -23,10 +25,69 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
         if (!Conductivity.IsConstant || largest == 0)
             adapted.Add(Term.Diffusion(least * Calculus.Grad(equation.Field)) with { IsArtificial = true });
 
-        // Where B lies along a mirror, the current crosses it and the voltage is odd.
-        adapted.ZeroFacets = fem.Mirrors.FacetsWhere(fem.Mirrors.ParitiesOf(Induction.Components), Parity.Tangential);
+        adapted.ZeroFacets = OddFacets(fem);
+
+        // A patch that is all odd is an electrode, so that its current is counted.
+        var even = fem.Everywhere.FacetsOf(fem.Mirrors.Patches).Except(adapted.ZeroFacets).Select(facet => facet.Patch).ToHashSet();
+        int[] odd = Array.FindAll(fem.Mirrors.Patches, patch => !fem.Ranks.Any(even.Contains(patch)));
+        var others = equation.Conditions.Select(entry => entry with { Patches = [.. entry.Patches.Except(odd)] });
+        adapted.Conditions = [.. others.Prepend(new(new Condition.Prescribed(new([0], Induction.Origin)), odd, Induction.Origin)).Where(entry => entry.Patches.Length > 0)];
         return adapted;
     }
 
-    public void Check(DataChecks checks) => checks.RefuseOblique(Induction);
+    public void Check(DataChecks checks)
+    {
+        var fem = checks.Fem;
+        checks.RefuseOblique(Induction);
+        if (fem.Case.Equations.FirstOrDefault(equation => equation.Field == Voltage) is not { } charge)
+            return;
+        var odd = OddFacets(fem);
+        foreach (var entry in charge.Conditions.Where(entry => entry.Condition is Condition.Prescribed))
+            RefuseShortCircuit(checks, entry, odd);
+        if (!fem.Ranks.Any(odd.Length > 0) && charge.PatchesWhere(condition => condition is Condition.Prescribed).Length == 0)
+            RefuseNetCurrent(checks, charge);
+    }
+
+    private static double[] Times(Discretization fem) => [fem.Case.Time.TimeOf(1), fem.Case.Time.TimeOf((long)(0.618 * fem.Case.Time.Steps))];
+
+    private static void RefuseShortCircuit(DataChecks checks, BoundaryCondition electrode, BoundaryFacet[] odd)
+    {
+        const double NotableShare = 1e-2;
+        var (fem, space) = (checks.Fem, checks.Fem.Everywhere.Operators.Space);
+        int[] nodes = space.OwnedNodesOn(fem.Everywhere.FacetsOf(electrode.Patches));
+        double Largest(IEnumerable<int> among)
+        {
+            var values = new PointFormulas(electrode.Condition.Given!.Components, [.. among.Select(node => space.Positions[node])]);
+            return fem.Ranks.Max(Times(fem).Max(time => values.At(time)[0].Select(Math.Abs).DefaultIfEmpty().Max()));
+        }
+
+        if (Largest(nodes.Intersect(space.OwnedNodesOn(odd))) > NotableShare * Largest(nodes))
+        {
+            checks.Refuse($"{electrode.Origin}: this electrode meets a mirror in which the induction lies. The voltage is odd across such a mirror, "
+                + "and so zero on it. Mesh both sides, or give that boundary velocity = \"slip\" and a spin");
+        }
+    }
+
+    private static void RefuseNetCurrent(DataChecks checks, Equation charge)
+    {
+        const double NotableShare = 5e-3;
+        var fem = checks.Fem;
+        var feeds = charge.Conditions.Where(entry => entry.Condition is Condition.Flux { IsAtRest: false }).ToList();
+        Formula FluxOf(BoundaryCondition entry) => ((Condition.Flux)entry.Condition).Outward[0] * charge.FluxUnit;
+        foreach (double time in Times(fem).Where(_ => !feeds.Exists(entry => FluxOf(entry).DependsOn(Dependence.State))))
+        {
+            double[] sums = [0, 0];
+            foreach (var entry in feeds)
+                new CellFormulas([FluxOf(entry), Formula.Apply(Operation.Abs, FluxOf(entry))]).Integrate(fem.Everywhere.BatchesOf(entry.Patches), new(time), sums);
+            fem.Ranks.Sum(sums);
+            if (!(Math.Abs(sums[0]) > NotableShare * sums[1]))
+                continue;
+            checks.Refuse($"{feeds[0].Origin}: a net current of {Math.Abs(sums[0]):G4} {(sums[0] > 0 ? "leaves" : "enters")}, and no electrode closes its circuit. "
+                + "Give one boundary a voltage, such as 0");
+            return;
+        }
+    }
+
+    /// <summary>Where B lies along a mirror, the current crosses it and the voltage is odd.</summary>
+    private BoundaryFacet[] OddFacets(Discretization fem) => fem.Mirrors.FacetsWhere(fem.Mirrors.ParitiesOf(Induction.Components), Parity.Tangential);
 }

@@ -41,11 +41,11 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
             var equation = new Equation(c.Name, c) { KeepsConstants = true, IsUpwinded = true, ReportsFlux = true };
             equation.Add(
                 Term.Diffusion(table.Scalar("diffusivity", Bound.Positive) * Grad(c)),
-                new(Role.Other) { Flux = -c.Value * table.Vector("drift", draft, draft.Width)[..c.Dimension] });
+                new(Role.Other) { Flux = -c.Value * table.MirroredVector("drift", draft)[..c.Dimension] });
             draft.AddSource(equation, c.Name);
             draft.AddScalarConditions(equation);
             draft.Equations.Add(equation);
-            draft.Momentum.Add(Term.Source(c.At(When.Star)[0] * table.Vector("buoyancy", draft, draft.Width), Role.BodyForce));
+            draft.Momentum.Add(Term.Source(c.At(When.Star)[0] * table.MirroredVector("buoyancy", draft), Role.BodyForce));
         }
     }
 

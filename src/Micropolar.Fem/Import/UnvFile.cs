@@ -1,0 +1,123 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Fem.Import;
+
+/// <summary>An I-DEAS universal file, as Salome writes it: nodes, elements of order 1 and 2, and groups of elements.</summary>
+internal sealed partial class UnvFile : MeshFile
+{
+    private const int NodeSet = 2411, ElementSet = 2412, ElementEntity = 8, LastBeam = 32;
+
+    private readonly TextScanner scan;
+    private readonly List<(int Label, Kind Kind, long[] Nodes)> elements = [];
+    private readonly Dictionary<int, Kind> kinds = [];
+    private readonly Dictionary<int, List<int>> groupsOf = [];
+    private readonly List<string> names = [];
+
+    public UnvFile(byte[] data)
+    {
+        scan = new(data, "the UNV file", hasSyntax: false);
+        while (!scan.IsAtEnd)
+            ReadSet();
+        if (elements.Count == 0)
+            throw new MeshException("the UNV file has no elements. Compute the mesh before you export it");
+        foreach (var (label, kind, nodes) in elements)
+        {
+            var groups = groupsOf.GetValueOrDefault(label, []);
+            ElementsOf(kind.Type.Number, groups).Nodes.AddRange(kind.Places.Select(place => nodes[place]));
+            groups.ForEach(group => GroupNames[(kind.Type.Dimension, group)] = names[group - 1]);
+        }
+    }
+
+    public static bool Begins(ReadOnlySpan<byte> data) => Opening().IsMatch(Encoding.UTF8.GetString(data[..Math.Min(data.Length, 256)]));
+
+    [GeneratedRegex(@"\A\uFEFF?\s*-1\s+\d+\s")]
+    private static partial Regex Opening();
+
+    /// <summary>Gmsh's type, and the lattice points in the order of the file, which goes round each face.</summary>
+    private static (int Type, string Order) Describe(int descriptor, int nodes) => (descriptor, nodes) switch
+    {
+        ( <= LastBeam, 2) => (1, "0 1"),
+        ( <= LastBeam, 3) => (8, "0 1 2"),
+        ( < 100, 3) => (2, "00 10 01"),
+        ( < 100, 6) => (9, "00 10 20 11 02 01"),
+        ( < 100, 4) => (3, "00 10 11 01"),
+        ( < 100, 8) => (16, "00 10 20 21 22 12 02 01"),
+        (111, 4) => (4, "000 100 010 001"),
+        (118, 10) => (11, "000 100 200 110 020 010 001 101 011 002"),
+        (112, 6) => (6, "000 100 010 001 101 011"),
+        (113, 15) => (18, "000 100 200 110 020 010 001 201 021 002 102 202 112 022 012"),
+        (115, 8) => (5, "000 100 110 010 001 101 111 011"),
+        (116, 20) => (17, "000 100 200 210 220 120 020 010 001 201 221 021 002 102 202 212 222 122 022 012"),
+        (_, 5 or 13) => (7, ""),
+        _ => throw new MeshException($"the UNV file has elements of type {descriptor} with {nodes} nodes, which are no triangles, quadrilaterals, "
+            + "tetrahedra, hexahedra or prisms of order 1 or 2. Mesh with those"),
+    };
+
+    private void ReadSet()
+    {
+        scan.Expect("-1"u8);
+        Action? readRecord = scan.Int() switch
+        {
+            NodeSet => ReadNode,
+            ElementSet => ReadElement,
+            2435 or 2452 or 2467 or 2477 => ReadGroup,
+            _ => null,
+        };
+        while (readRecord is null ? !(scan.Take("-1"u8) && scan.RestOfLine() == "") : !scan.Take("-1"u8))
+        {
+            if (readRecord is not null)
+                readRecord();
+            else if (!scan.IsAtEnd)
+                scan.RestOfLine();
+        }
+    }
+
+    private void Skip(int numbers)
+    {
+        for (int i = 0; i < numbers; i++)
+            scan.Int();
+    }
+
+    private void ReadNode()
+    {
+        int label = scan.Int();
+        Skip(3);
+        Nodes[label] = scan.Position();
+    }
+
+    private void ReadElement()
+    {
+        var (label, descriptor) = (scan.Int(), scan.Int());
+        Skip(3);
+        int count = scan.Count();
+        if (!kinds.TryGetValue(descriptor, out var kind) || kind.Places.Length != count)
+        {
+            var (number, order) = Describe(descriptor, count);
+            var type = GmshElementType.Of(number);
+            kind = kinds[descriptor] = new(type, type.PlacesIn(order));
+        }
+
+        Skip(descriptor <= LastBeam ? 3 : 0);
+        elements.Add((label, kind, [.. Enumerable.Range(0, count).Select(_ => (long)scan.Int())]));
+    }
+
+    private void ReadGroup()
+    {
+        Skip(7);
+        int count = scan.Count();
+        scan.RestOfLine();
+        names.Add(scan.RestOfLine());
+        for (int i = 0; i < count; i++)
+        {
+            var (entity, label) = (scan.Int(), scan.Int());
+            Skip(2);
+            if (entity == ElementEntity && !groupsOf.TryAdd(label, [names.Count]))
+                groupsOf[label].Add(names.Count);
+        }
+    }
+
+    private sealed record Kind(GmshElementType Type, int[] Places);
+}

@@ -1,0 +1,52 @@
+namespace Micropolar.Reports;
+
+/// <summary>One field on a slice's pixels, row by row from the bottom, with NaN where it has no value.</summary>
+internal sealed class Map
+{
+    public Map(string field, float[][] components, int columns, int rows)
+    {
+        Field = field;
+        Components = components;
+        Columns = columns;
+        Rows = rows;
+        Values = new float[columns * rows];
+        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        for (int i = 0; i < Values.Length; i++)
+        {
+            double square = 0;
+            foreach (float[] component in components)
+                square += (double)component[i] * component[i];
+            double value = Values[i] = !double.IsFinite(square) ? float.NaN : components.Length == 1 ? components[0][i] : (float)Math.Sqrt(square);
+            least = value < least ? value : least;
+            most = value > most ? value : most;
+        }
+
+        Range = least > most ? (0, 0) : (least, most);
+    }
+
+    public string Field { get; }
+
+    public float[][] Components { get; }
+
+    public int Columns { get; }
+
+    public int Rows { get; }
+
+    /// <summary>Of a vector, its length.</summary>
+    public float[] Values { get; }
+
+    public (double Least, double Most) Range { get; }
+
+    public string Name => Field == "velocity" ? "speed" : Components.Length > 1 ? $"|{Page.Words(Field)}|" : Page.Words(Field);
+
+    /// <summary>Whether its sign tells a direction.</summary>
+    public bool IsSigned => Components.Length == 1 && Field is "spin" or "mean_spin" or "current" or "stream_function";
+
+    public bool HasContours => Components.Length == 1 && Field is not ("region" or "estimated_error");
+
+    /// <summary>Whether it differs from place to place by more than rounding.</summary>
+    public bool Varies => Range.Most - Range.Least > 1e-5 * Math.Max(Range.Most, -Range.Least);
+
+    /// <summary>The share of the pixels that have a value.</summary>
+    public double Coverage => (double)Values.Count(float.IsFinite) / Values.Length;
+}

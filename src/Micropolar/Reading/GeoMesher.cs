@@ -1,0 +1,148 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.RegularExpressions;
+using Micropolar.Fem.Import;
+using Micropolar.Fem.Meshes;
+using Micropolar.Petsc;
+
+namespace Micropolar.Reading;
+
+/// <summary>Meshes a .geo file with the installed gmsh, once for each content and set of parameters.</summary>
+internal static partial class GeoMesher
+{
+    private const int MostNamedFiles = 200;
+
+    /// <summary>A mesh that no case has used for this long goes when another is made.</summary>
+    private static readonly TimeSpan Unused = TimeSpan.FromDays(30);
+
+    public static bool IsGeometry(string path) => Path.GetExtension(path.TrimEnd()).Equals(".geo", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The path of its mesh in the cache.</summary>
+    public static string MeshOf(string path, IReadOnlyDictionary<string, double> parameters)
+    {
+        if (PetscRuntime.IsSealed)
+            throw new MeshException("a .geo file can run commands, so the service does not take one. Send its mesh");
+        var sources = Sources(path);
+        RefuseUnheeded(parameters.Keys, Comment().Replace(string.Join('\n', sources.Select(Encoding.Latin1.GetString)), ""));
+        string[] settings = [.. parameters.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+            .SelectMany(pair => new[] { "-setnumber", pair.Key, pair.Value.ToString("R", CultureInfo.InvariantCulture) })];
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        sources.Append(Encoding.UTF8.GetBytes(string.Join(' ', settings))).ToList().ForEach(hash.AppendData);
+        try
+        {
+            string mesh = Path.Combine(CacheFolder(), Convert.ToHexStringLower(hash.GetHashAndReset())[..32] + ".msh");
+
+            // Ranks and the runs of a sweep ask at once.
+            using var turn = WaitForTurn(mesh + ".lock");
+            if (!File.Exists(mesh))
+                Generate(path, settings, mesh);
+            File.SetLastWriteTimeUtc(mesh, DateTime.UtcNow);
+            return mesh;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new MeshException($"its mesh cannot be stored: {error.Message} Set XDG_CACHE_HOME to a folder that can be written to");
+        }
+    }
+
+    private static string CacheFolder()
+    {
+        string? root = Environment.GetEnvironmentVariable("XDG_CACHE_HOME");
+        root = string.IsNullOrEmpty(root) ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache") : root;
+        return Directory.CreateDirectory(Path.Combine(root, "micropolar", "meshes")).FullName;
+    }
+
+    /// <summary>The file, and the files that it names in quotes, as with Include and Merge.</summary>
+    private static List<byte[]> Sources(string path)
+    {
+        List<string> paths = [Path.GetFullPath(path)];
+        List<byte[]> contents = [];
+        for (int i = 0; i < Math.Min(paths.Count, MostNamedFiles); i++)
+        {
+            contents.Add(MeshFiles.BytesOf(paths[i]));
+            var named = NamedFile().Matches(IsGeometry(paths[i]) ? Encoding.UTF8.GetString(contents[i]) : "").Select(match => match.Groups[1].Value);
+            paths.AddRange([.. named.Select(name => Path.GetFullPath(name, Path.GetDirectoryName(paths[i])!)).Where(File.Exists).Except(paths)]);
+        }
+
+        return contents;
+    }
+
+    /// <summary>Gmsh would pass over a parameter that the file does not use, or that it assigns itself.</summary>
+    private static void RefuseUnheeded(IEnumerable<string> names, string text)
+    {
+        string outside = Constants().Replace(text, "");
+        foreach (string name in names)
+        {
+            bool Has(string within, string pattern) => Regex.IsMatch(within, pattern.Replace("NAME", Regex.Escape(name), StringComparison.Ordinal));
+            if (!Has(text, @"\bNAME\b"))
+                throw new MeshException($"the file has no parameter '{name}'. Check the name, or declare it with DefineConstant[{name} = 1];");
+            if (Has(outside, @"\bNAME\s*=(?!=)(?![^;]*\bNAME\b)") && !Has(text, @"Exists\s*\(\s*NAME\s*\)"))
+                throw new MeshException($"the file sets '{name}' itself, so the parameter would have no effect. Write DefineConstant[{name} = …]; there");
+        }
+    }
+
+    private static FileStream WaitForTurn(string path)
+    {
+        while (true)
+        {
+            try
+            {
+                return new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            }
+            catch (IOException error) when (error.GetType() == typeof(IOException) && File.Exists(path))
+            {
+                Thread.Sleep(TimeSpan.FromMilliseconds(20));
+            }
+        }
+    }
+
+    private static void Generate(string path, string[] settings, string mesh)
+    {
+        string partial = $"{mesh}.{Guid.NewGuid():N}.msh";
+        var start = new ProcessStartInfo("gmsh", [Path.GetFullPath(path), "-3", .. settings, "-format", "msh41", "-v", "1", "-o", partial])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardError = true,
+        };
+        LauncherVariables.RemoveFrom(start.Environment);
+        try
+        {
+            using var gmsh = Process.Start(start)!;
+            gmsh.StandardInput.Close();
+            string? fault = gmsh.StandardError.ReadToEnd().Split('\n').FirstOrDefault(line => line.Contains("Error", StringComparison.Ordinal));
+            gmsh.WaitForExit();
+            if (fault is not null || gmsh.ExitCode != 0 || !File.Exists(partial))
+                throw new MeshException($"gmsh could not mesh it: {Decoration().Replace(fault ?? $"it ended with status {gmsh.ExitCode}", "").Trim()}");
+            File.Move(partial, mesh, overwrite: true);
+        }
+        catch (Win32Exception)
+        {
+            throw new MeshException("a .geo file needs gmsh, which is not on the PATH. Install it (on Debian: apt install gmsh), or name a mesh");
+        }
+        finally
+        {
+            File.Delete(partial);
+        }
+
+        foreach (var old in new FileInfo(mesh).Directory!.GetFiles("*.msh").Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > Unused))
+        {
+            old.Delete();
+            File.Delete(old.FullName + ".lock");
+        }
+    }
+
+    [GeneratedRegex(@"(?:Include|Merge|ShapeFromFile\s*\()\s*""([^""\0]+)""")]
+    private static partial Regex NamedFile();
+
+    [GeneratedRegex(@"//.*|/\*(?s:.*?)\*/")]
+    private static partial Regex Comment();
+
+    [GeneratedRegex(@"DefineConstant\s*\[[^;]*")]
+    private static partial Regex Constants();
+
+    [GeneratedRegex(@"\e\[[\d;]*m|Error\s*:")]
+    private static partial Regex Decoration();
+}
