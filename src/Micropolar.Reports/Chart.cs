@@ -10,7 +10,6 @@ internal sealed class Chart
 {
     private const int MostInLegend = 12;
 
-    private static readonly LinePattern[] Dashes = [LinePattern.Solid, new([7, 3], 0, "dashed"), new([2, 2], 0, "dotted"), new([8, 3, 2, 3], 0, "mixed")];
     private static readonly MarkerShape[] Markers = [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond];
 
     private readonly bool logX, logY;
@@ -49,6 +48,7 @@ internal sealed class Chart
     /// <summary>The default format would show small numbers as 0.</summary>
     public static NumericAutomatic Ticks(bool isLogarithmic = false) => new()
     {
+        MinorTickGenerator = new EvenlySpacedMinorTickGenerator(2),
         LabelFormatter = value => (isLogarithmic ? Math.Pow(10, value) : value + 0.0).ToString(isLogarithmic ? "G2" : "G6", CultureInfo.InvariantCulture),
     };
 
@@ -63,8 +63,7 @@ internal sealed class Chart
         var line = Plot.Add.Scatter(xs, ys);
         (line.LineWidth, line.MarkerSize, line.LegendText) = (isReference ? 1 : 2, xs.Length <= 30 && !isReference ? 6 : 0, index < MostInLegend ? name : "");
 
-        // In print without colour, curves differ by their dashes.
-        line.LinePattern = Dashes[index % Dashes.Length];
+        // In print without colour, curves differ by their markers.
         line.MarkerShape = Markers[index % Markers.Length];
         if (isReference)
             (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
@@ -89,7 +88,15 @@ internal sealed class Chart
             Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
 
         Plot.RenderManager.ClearCanvasBeforeEachRender = false;
-        Plot.Render(canvas, Size.Width, Size.Height);
+
+        // Plot.Render would draw everything twice, to let the limits settle.
+        using var pack = new RenderPack(Plot, new(Size.Width, Size.Height), canvas);
+        foreach (var action in Plot.RenderManager.RenderActions)
+        {
+            pack.CanvasState.Save();
+            action.Render(pack);
+            pack.CanvasState.RestoreAll();
+        }
     }
 
     private static NumericManual Decades(double from, double to)

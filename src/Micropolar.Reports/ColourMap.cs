@@ -7,7 +7,8 @@ namespace Micropolar.Reports;
 /// <summary>A value as a colour for each pixel. ScottPlot's own heatmap takes many times as long.</summary>
 internal sealed class ColourMap : IHasColorAxis
 {
-    private const int Shades = 256;
+    /// <summary>Bands of one colour make files a tenth the size of smooth ones.</summary>
+    private const int Shades = 40;
 
     private readonly double least, most;
 
@@ -26,21 +27,21 @@ internal sealed class ColourMap : IHasColorAxis
 
     public ScottPlot.Range GetRange() => new(least, most);
 
-    /// <summary>Transparent outside the fluid.</summary>
-    public Image Draw(Map map)
+    /// <summary>At the size at which it is shown, and transparent outside the fluid.</summary>
+    public Image Draw(Map map, int columns, int rows)
     {
-        var (values, columns, rows) = (map.Values, map.Columns, map.Rows);
         Span<uint> shades = stackalloc uint[Shades];
         for (int shade = 0; shade < Shades; shade++)
             shades[shade] = Colormap.GetColor((shade + 0.5) / Shades).ARGB;
         var bitmap = new SKBitmap(columns, rows, SKColorType.Bgra8888, SKAlphaType.Premul);
         var pixels = MemoryMarshal.Cast<byte, uint>(bitmap.GetPixelSpan());
-        for (int row = 0, i = 0; row < rows; row++)
+        for (int row = 0; row < rows; row++)
         {
-            for (int column = 0; column < columns; column++, i++)
+            for (int column = 0; column < columns; column++)
             {
-                int shade = Math.Clamp((int)((values[i] - least) / (most - least) * Shades), 0, Shades - 1);
-                pixels[(rows - 1 - row) * columns + column] = float.IsNaN(values[i]) ? 0 : shades[shade];
+                double value = map.At((column + 0.5) / columns * map.Columns - 0.5, (row + 0.5) / rows * map.Rows - 0.5);
+                int shade = Math.Clamp((int)((value - least) / (most - least) * Shades), 0, Shades - 1);
+                pixels[(rows - 1 - row) * columns + column] = double.IsNaN(value) ? 0 : shades[shade];
             }
         }
 

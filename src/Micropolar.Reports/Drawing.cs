@@ -38,7 +38,7 @@ internal sealed record Drawing(byte[] Png, byte[] Svg)
         using var pixels = surface.PeekPixels();
 
         // The default compression would take longer than the drawing.
-        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 2))!;
+        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, 3))!;
         return png.ToArray();
     }
 

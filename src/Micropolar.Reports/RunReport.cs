@@ -10,6 +10,9 @@ internal static class RunReport
     /// <summary>A plane that meets less of the fluid than this, as one across a thin shell does, shows nothing.</summary>
     private const double LeastCoverage = 0.02;
 
+    /// <summary>Of the most that a field changes in any plane.</summary>
+    private const double LeastSpread = 0.01;
+
     public static void Write(string folder)
     {
         string FileOf(string name) => Path.Combine(folder, name);
@@ -48,25 +51,44 @@ internal static class RunReport
 
     private static void AddMaps(Page page, List<Slice> slices, JsonObject summary)
     {
-        var maps = (from slice in slices from field in slice.Fields select (Slice: slice, Map: slice.MapOf(field)))
+        var maps = (from slice in slices.OrderBy(slice => !slice.IsWide) from field in slice.Fields select (Slice: slice, Map: slice.MapOf(field)))
             .Where(pair => pair.Map.Coverage > LeastCoverage && pair.Map.Range != (0, 0))
             .ToList();
+
+        // Across a pipe the pressure hardly changes, and its map would show only noise.
+        static double Spread(Map map) => map.Range.Most - map.Range.Least;
+        var widest = maps.GroupBy(pair => pair.Map.Field).ToDictionary(field => field.Key, field => field.Max(pair => Spread(pair.Map)));
+        maps.RemoveAll(pair => Spread(pair.Map) < LeastSpread * widest[pair.Map.Field]);
         if (maps.Count > 0)
             page.Heading("Fields");
         foreach (var (slice, map) in maps)
         {
             var extremes = slice.Plane == "" ? summary["extremes"]?[map.Field] : null;
-            string range = extremes?["min"] is null ? "" : $", from {(double?)extremes["min"]:G4} to {(double?)extremes["max"]:G4}";
+            string range = ((double?)extremes?["min"], (double?)extremes?["max"]) is (double least, double most) ? $", {Span(least, most)}" : "";
             page.Figure(slice.FileNameOf(map), slice.Draw(map, map.Name + slice.Plane + range, map.Range));
         }
+    }
+
+    /// <summary>An end that is zero but for rounding is zero.</summary>
+    private static string Span(double least, double most)
+    {
+        const double Rounding = 1e-6;
+        string Text(double end) => (Math.Abs(end) < Rounding * (most - least) ? 0 : end).ToString("g5", System.Globalization.CultureInfo.InvariantCulture);
+        return $"from {Text(least)} to {Text(most)}";
     }
 
     private static void AddWalls(Page page, List<Profile> walls)
     {
         if (walls.Count > 0)
             page.Heading("Along the walls");
-        foreach (string column in walls.SelectMany(wall => wall.Columns).Distinct())
-            page.Plot($"walls-{column}", Page.Words(column), "arc length", walls.Select(wall => new Curve(wall.Name, wall.Places, wall.Table[column])));
+
+        // An obstacle would be a sliver beside the walls of its channel.
+        const double LengthRatio = 4;
+        foreach (var alike in walls.GroupBy(wall => (int)Math.Log(walls.Max(other => other.Places[^1]) / wall.Places[^1], LengthRatio)))
+        {
+            foreach (string column in alike.First().Columns)
+                page.Plot($"walls-{column}", Page.Words(column), "arc length", alike.Select(wall => new Curve(wall.Name, wall.Places, wall.Table[column])));
+        }
     }
 
     private static void AddProbes(Page page, List<Profile> probes)

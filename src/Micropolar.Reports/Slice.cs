@@ -50,11 +50,11 @@ internal sealed class Slice(JsonNode json)
         var (xLabel, yLabel) = isUnrolled ? ("angle from x, in degrees", "share of the gap") : ($"{"xyz"[across]}", $"{"xyz"[up]}");
         var chart = new Chart(title, xLabel, yLabel) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
         var colours = new ColourMap(range, map.IsSigned);
-        chart.Plot.Add.ImageRect(colours.Draw(map), new(extent[0], extent[1], extent[2], extent[3]));
+        int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect)), height = (int)(width / Aspect);
+        chart.Plot.Add.ImageRect(colours.Draw(map, width, height), new(extent[0], extent[1], extent[2], extent[3]));
         chart.Plot.Add.ColorBar(colours).Axis.TickGenerator = Chart.Ticks();
         chart.Plot.HideGrid();
 
-        int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect)), height = (int)(width / Aspect);
         int spare = Math.Max(0, LeastWidth - width - Left - Right) / 2;
         chart.Plot.Layout.Fixed(new PixelPadding(Left + spare, Right + spare, Bottom, Top));
         chart.Size = (width + Left + Right + 2 * spare, height + Bottom + Top);
@@ -100,7 +100,7 @@ internal sealed class Slice(JsonNode json)
             label.LabelFontSize = 11;
             label.LabelFontColor = Colors.Black;
             label.LabelAlignment = Alignment.MiddleCenter;
-            label.LabelBackgroundColor = Colors.White.WithAlpha(0.8);
+            label.LabelBackgroundColor = Colors.White;
         }
     }
 

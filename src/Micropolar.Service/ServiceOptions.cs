@@ -59,7 +59,7 @@ internal sealed record ServiceOptions
         start.WorkingDirectory = folder;
         start.RedirectStandardOutput = true;
         start.RedirectStandardError = true;
-        start.Environment["DOTNET_GCHeapHardLimit"] = $"0x{MemoryBytes:X}";
+        start.Environment["DOTNET_GCHeapHardLimit"] = $"{MemoryBytes:X}";
         start.Environment.Remove("MICROPOLAR_TOKEN");
         start.Environment.Remove("MICROPOLAR_DATABASE");
         return start;

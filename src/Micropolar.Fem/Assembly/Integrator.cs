@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
@@ -46,8 +47,16 @@ internal sealed class Integrator
             case 1: Scatter<One>(batch, nodal, load); break;
             case 2: Scatter<Two>(batch, nodal, load); break;
             case 3: Scatter<Three>(batch, nodal, load); break;
-            default: throw new ArgumentException("A load has at most three components.", nameof(load));
+            default: ScatterAny(batch, nodal, load); break;
         }
+    }
+
+    private static void ScatterAny(Batch batch, Samples nodal, Field load)
+    {
+        int[] nodes = batch.NodesIn(load.Space);
+        var lanes = MemoryMarshal.Cast<Wide, double>(nodal.All);
+        for (int i = 0; i < nodes.Length * load.Width; i++)
+            load[nodes[i % nodes.Length]][i / nodes.Length] += i % Wide.Count < batch.Lanes ? lanes[i] : 0;
     }
 
     /// <summary>Node by node, so that each register is read while it is in the cache.</summary>

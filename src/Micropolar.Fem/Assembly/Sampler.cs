@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
@@ -56,7 +57,7 @@ internal sealed class Sampler
             case 1: Gather<One>(batch, field, gathered); break;
             case 2: Gather<Two>(batch, field, gathered); break;
             case 3: Gather<Three>(batch, field, gathered); break;
-            default: throw new ArgumentException("A sampled field has at most three components.", nameof(field));
+            default: GatherAny(batch, field, gathered); break;
         }
 
         return gathered;
@@ -82,6 +83,14 @@ internal sealed class Sampler
                     Store(a[2], b[2], c[2], d[2], to + 2 * next);
             }
         }
+    }
+
+    private static void GatherAny(Batch batch, Field field, Samples gathered)
+    {
+        int[] nodes = batch.NodesIn(field.Space);
+        var lanes = MemoryMarshal.Cast<Wide, double>(gathered.All);
+        for (int i = 0; i < lanes.Length; i++)
+            lanes[i] = field[nodes[i % nodes.Length]][i / nodes.Length];
     }
 
     /// <summary>Of four cells, or of two where a register holds no more. Single stores would cost three times as much.</summary>

@@ -66,13 +66,15 @@ internal sealed class JobRoutes(JobStore store, Admission admission, ServiceOpti
     {
         if (!Files(id).Contains(path))
             throw new Refusal(404, $"the job has no such file; /jobs/{id}/files lists those it has");
-        response.Headers.ContentSecurityPolicy = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+        response.Headers.ContentSecurityPolicy =
+            "sandbox allow-scripts allow-downloads; default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
         string type = Path.GetExtension(path) switch
         {
             ".html" => "text/html; charset=utf-8",
             ".json" => "application/json",
             ".csv" => "text/csv; charset=utf-8",
             ".png" => "image/png",
+            ".svg" => "image/svg+xml",
             ".toml" or ".txt" => "text/plain; charset=utf-8",
             _ => "application/octet-stream",
         };

@@ -105,6 +105,16 @@ internal sealed class Discretization : Owner
         return whole;
     }
 
+    /// <summary>The same, always at the full degree.</summary>
+    public Field Raised(Level level, Quantity quantity)
+    {
+        if (!quantity.HasLowerDegree || level.Head is not null)
+            return Whole(level, quantity);
+        var raised = new Field(Fluid.Operators.Space, 1);
+        ToFullDegree.Apply(level[quantity], raised);
+        return raised;
+    }
+
     /// <summary>Collective: what errors and changes of a field are compared with.</summary>
     public double SizeOf(Quantity quantity, Field field)
     {

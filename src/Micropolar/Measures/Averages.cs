@@ -38,7 +38,7 @@ internal sealed class Averages
         foreach (var (field, mean) in plan.Means)
         {
             double[] values = fem.Auxiliary(mean).Values;
-            Arrays.Combine(values, (kept, values), (last, fem.Whole(step.Last, field).Values), (next, fem.Whole(step.Next, field).Values), (0, values));
+            Arrays.Combine(values, (kept, values), (last, fem.Raised(step.Last, field).Values), (next, fem.Raised(step.Next, field).Values), (0, values));
         }
 
         var stress = fem.Auxiliary(plan.Shear);

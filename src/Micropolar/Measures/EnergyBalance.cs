@@ -78,7 +78,7 @@ internal sealed class EnergyBalance
         stored = now;
         mostStored = Math.Max(mostStored, now);
         dissipated += step.Length * Math.Abs(dissipation);
-        fed = Math.Max(0, fed - step.Length * (supplied - dissipation - gain));
+        fed -= step.Length * (supplied - dissipation - gain);
     }
 
     private static Formula Unlagged(Formula formula) => formula.Substitute(variable => (variable as FieldVariable)?.At(When.Latest));

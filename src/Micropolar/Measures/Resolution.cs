@@ -112,13 +112,13 @@ internal sealed class Resolution
             + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree"));
     }
 
-    /// <summary>A field that is all but uniform, or a flow that is only the echo of the pressure's error, is rough on any mesh.</summary>
+    /// <summary>A field that is all but uniform or used up, or a flow that is only the echo of the pressure's error, is rough on any mesh.</summary>
     private bool Matters(Quantity quantity)
     {
         var flow = fem.Flow;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);
         if (quantity.HasArbitraryZero)
-            return valueErrors[quantity] > HarmlessToMean * size;
+            return valueErrors[quantity] > HarmlessToMean * Math.Max(size, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, quantity.Value));
         if (quantity != flow.Velocity && quantity != flow.Spin)
             return valueErrors[quantity] > Harmless * size;
         double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];

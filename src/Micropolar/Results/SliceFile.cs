@@ -39,7 +39,7 @@ internal static class SliceFile
     /// <summary>A few nodes need few pixels.</summary>
     private static Raster[] Rasters(Discretization fem)
     {
-        const double PixelsPerNode = 40, Fewest = 10_000, MostIn2D = 100_000, MostIn3D = 30_000;
+        const double PixelsPerNode = 40, Fewest = 6_400, MostIn2D = 100_000, MostIn3D = 30_000;
         double nodes = Math.Pow(fem.Everywhere.Operators.Space.GlobalCount, 2.0 / fem.Dimension);
         int pixels = (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
         if (ThinRing.Find(fem) is { } ring)

@@ -12,8 +12,8 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettin
     /// <summary>The ratio of one part's end to the next one's, which is what bdf3 can bear.</summary>
     private const double Ratio = 2.0 / 3;
 
-    /// <summary>The first part is this share of the step, over the root of the number of steps. Its error is then of third order.</summary>
-    private const double Sliver = 0.1;
+    /// <summary>The first part is this share of the step. Its error, of second order, is then below bdf3's up to 10⁴ steps.</summary>
+    private const double Sliver = 0.005;
 
     private Level? first;
 
@@ -25,7 +25,7 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettin
     {
         first = new(timeline.Current.Fem);
         first.CopyFrom(timeline.Current);
-        for (int part = (int)Math.Ceiling(Math.Log(Sliver / Math.Sqrt(time.Steps), Ratio)); part > 0; part--)
+        for (int part = (int)Math.Ceiling(Math.Log(Sliver, Ratio)); part > 0; part--)
         {
             var step = timeline.Begin(end * Math.Pow(Ratio, part));
             step.Next.CopyFrom(step.Star);

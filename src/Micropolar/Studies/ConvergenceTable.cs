@@ -54,7 +54,9 @@ internal sealed class ConvergenceTable
     public override string ToString()
     {
         string[] header = ["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" })];
-        var errors = new PrintedTable(Title, header, [.. Rows("G4", "0.000e+00", "F2", "G8").Select(row => row[..header.Length].ToArray<object>())]);
+        bool IsShown(int column) => column < 2 || levels.Exists(level => (double?)level["errors"]![norms[column / 2 - 1]] > 0);
+        T[] Shown<T>(T[] row) => [.. row[..header.Length].Where((_, column) => IsShown(column))];
+        var errors = new PrintedTable(Title, Shown(header), [.. Rows("G4", "0.000e+00", "F2", "G8").Select(row => Shown<object>([.. row]))]);
         return Measures is null ? $"{errors}" : $"{errors}\n\n{Measures}";
     }
 

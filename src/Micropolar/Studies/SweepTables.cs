@@ -19,10 +19,10 @@ internal sealed class SweepTables
         static double Number(string? cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
         columns = rows.SelectMany(row => row.Keys).Distinct().ToDictionary(name => name, name => rows.Select(row => Number(row.GetValueOrDefault(name))).ToArray());
         string[] own = [.. columns.Keys.Where(name => name.Split('.')[0] is "measures" or "averages")];
-        Headings = [.. keys.Select(key => (key, HeadingOfKey(key))), .. own.Concat(Varying().Take(MostColumns - own.Length)).Select(name => (name, HeadingOf(name)))];
+        Headings = [.. keys.Select(key => (key, HeadingOfKey(key))), .. (own.Length > 0 ? own : Varying().Take(MostColumns)).Select(name => (name, HeadingOf(name)))];
     }
 
-    /// <summary>Of the keys, the measures, and then other results that change.</summary>
+    /// <summary>Of the keys, and then of the measures; or without any, of other results that change.</summary>
     public (string Column, string Heading)[] Headings { get; }
 
     /// <summary>Each with the stem of its files.</summary>

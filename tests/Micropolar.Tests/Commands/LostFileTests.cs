@@ -7,7 +7,7 @@ public class LostFileTests : CommandTest
 {
     private const string History = "out/history.csv", CaseAsRun = "out/case-as-run.toml";
 
-    public LostFileTests() => Folder.Write("case.toml", Texts.Cavity(cells: 4));
+    public LostFileTests() => Folder.Write("case.toml", Texts.SmoothCavity());
 
     [Theory]
     [InlineData("utf-8", "\r\n", "\r\n")]

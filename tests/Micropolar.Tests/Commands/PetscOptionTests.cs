@@ -4,7 +4,7 @@ public class PetscOptionTests : CommandTest
 {
     public PetscOptionTests()
     {
-        Folder.Write("case.toml", Texts.Cavity(cells: 4));
+        Folder.Write("case.toml", Texts.SmoothCavity());
         Directory.CreateDirectory(Folder["home"]);
     }
 

@@ -102,6 +102,9 @@ public class RankTests : CommandTest
         var read = JsonNode.Parse(Child.Run(Folder.Path, 0, "/usr/bin/python3", Folder.InProject("tests/read_fields.py"), "out/fields.pvd").Output)!;
         Assert.Equal([0, 0.002, 0.004], read.All("times"));
         Assert.Equal(shape switch { "quadrilateral" => 4, "tetrahedron" => 48, "prism" => 16, _ => 8 }, read["samples"]!.AsArray().Count);
+        Assert.Equal(read["samples"]!.AsArray().Count, read.One("meshio_cells"));
+        Assert.Equal(JsonNode.Parse(Texts.Sides(shape))!.ToJsonString(), read["boundaries"]!.ToJsonString());
+        Assert.All(read.All("xmax"), x => Assert.Equal(1, x, 1e-12));
         foreach (var sample in read["samples"]!.AsArray())
         {
             var (x, y, z) = (sample!.One("point.0"), sample!.One("point.1"), sample!.One("point.2"));

@@ -8,7 +8,7 @@ public partial class SolverRecipeTests : CommandTest
     private const string Inflow = """{on=["xmin","ymin"], velocity=["(1 - x) * y * (2 - y) * tanh(5*t)", 0], spin=0}""";
     private const string Lid = """{on=["ymax"], velocity=["16 * x^2 * (1 - x)^2 * tanh(5*t)", 0], spin=0}""";
 
-    public SolverRecipeTests() => Folder.Write("case.toml", Texts.Cavity());
+    public SolverRecipeTests() => Folder.Write("case.toml", Texts.SmoothCavity(cells: 8));
 
     [Theory]
     [InlineData("1", $$"""[{{Inflow}}, {on=["xmax"], velocity="open", spin="free"}, {on=["ymax"], velocity="slip", spin=0}]""")]

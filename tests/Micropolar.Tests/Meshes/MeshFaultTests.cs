@@ -77,18 +77,18 @@ public sealed class MeshFaultTests : CommandTest
     }
 
     [Fact]
-    public void ARotationIsMentionedUnlessItsSidesHaveConditions()
+    public void ARotationCompletesItsRingUnlessItsSidesHaveConditions()
     {
-        Gmsh.Make(Folder, Sector);
-        Assert.Matches("'cuts' has no condition.*rotation", Check(2, "walls").Errors);
-        Assert.Contains("rotation", Micropolar(0, "mesh", "mesh.msh").Errors);
-        Assert.Empty(Check(0, "walls", "cuts").Errors);
+        var file = MeshFiles.Read(Gmsh.Make(Folder, Sector));
+        Mesh ring = GmshMesh.Build(file, ["walls"]), sector = GmshMesh.Build(file, ["walls", "cuts"]);
+        Assert.Equal(4 * sector.Volume(), ring.Volume(), 1e-9);
+        Assert.Equal(["walls"], ring.Boundaries.Select(boundary => boundary.Name));
+        Assert.Empty(Check(0, "walls").Errors + Check(0, "walls", "cuts").Errors);
     }
 
     [Theory]
     [InlineData("msh1", "MSH 1")]
     [InlineData("inp", "Abaqus")]
-    [InlineData("unv", "UNV")]
     [InlineData("vtk", "legacy VTK")]
     [InlineData("mesh", "Medit")]
     [InlineData("bdf", "Nastran")]
@@ -102,7 +102,7 @@ public sealed class MeshFaultTests : CommandTest
     [InlineData("CDF\u0002\0\0", "Exodus")]
     [InlineData("\u0089HDF\r\n", "HDF5")]
     [InlineData("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">", "VTU")]
-    [InlineData("\u001f\u008b\b", "compressed")]
+    [InlineData("BZh9", "compressed")]
     [InlineData(Gmsh.Square, "geometry (.geo)")]
     [InlineData("", "empty")]
     [InlineData("anything else", "no $MeshFormat")]

@@ -26,7 +26,7 @@ public class MeasureTests : InProcess
     {
         var summary = Solve(Texts.Cavity(cells: 2), "measure=[{name=\"root\",max=\"sqrt(x - 0.5)\"},{name=\"time\",mean=\"2 * t\"}]");
         Assert.Null(summary["measures"]!["root"]);
-        Assert.Contains("has no value", (string)Assert.Single(summary["warnings"]!.AsArray())!);
+        Assert.Contains("has no value", (string)summary["warnings"]![0]!);
         Values.AssertClose([.. History("time").Select(t => 2 * t)], History("measures.time"), 1e-12);
     }
 

@@ -69,7 +69,12 @@ public class InvarianceTests : InProcess
         // Steps that adapt may fall a little differently.
         double tolerance = problem.Scheme == "adaptive" ? 1e-4 : 2e-5;
         int d = problem.Shape.Dimension;
-        Assert.Equal(plain["warnings"]!.ToJsonString(), seen["warnings"]!.ToJsonString());
+
+        // Warnings name files and places. Under a vast head a flow counts as at rest, and its mesh is then not judged.
+        IEnumerable<string> Kinds(JsonNode summary) => summary["warnings"]!.AsArray()
+            .Select(warning => ((string)warning!).Split(": ")[^1].Split("Refine it near")[0])
+            .Where(warning => frame.Gravity == default || !warning.Contains("too coarse"));
+        Assert.Equal(Kinds(plain), Kinds(seen));
         double[] Turned(double[] values) => [.. values.Chunk(d).SelectMany(vector => frame.Rotate(Point.From(vector)).ToArray(d))];
         foreach (var (field, values) in plain["probes"]!["line"]!.AsObject())
         {
@@ -169,6 +174,7 @@ public class InvarianceTests : InProcess
 
         private static string Magnetic(Frame frame, string applied) => $"""
             [magnetic]
+            field = "interior"
             mu_0 = {0.2 * frame.Density * Math.Pow(frame.Speed / frame.Field, 2)}
             susceptibility = 1.5
             saturation = {4 * frame.Field}

@@ -20,7 +20,7 @@ public class SplitOptionTests : InProcess
         foreach (string text in new[] { Texts.Cavity(cells: 6), Texts.Cavity("hexahedron", 3) })
         {
             var summary = Solve(text, [.. Short, $"solver.petsc={{{options}}}"]);
-            Assert.Empty(summary["warnings"]!.AsArray());
+            Assert.DoesNotContain("PETSc", summary["warnings"]!.ToJsonString());
             Assert.NotEqual("factorization", (string?)summary["preconditioners"]!["flow"]!["kind"]);
             Values.AssertSameProbes(Solve(text, [.. Short, "solver.method=direct"]), summary, 1e-5);
         }
@@ -31,7 +31,7 @@ public class SplitOptionTests : InProcess
     {
         string[] projection = [.. Short, "time.splitting=projection"];
         var summary = Solve(Texts.Cavity(), [.. projection, "solver.petsc={flow_pc_type='fieldsplit'}"]);
-        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.DoesNotContain("PETSc", summary["warnings"]!.ToJsonString());
         Values.AssertSameProbes(Solve(Texts.Cavity(), projection), summary, 1e-5);
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Child : IDisposable
         // What this process's own MPI start-up left would make a child think it is a rank.
         foreach (string name in start.Environment.Keys.Where(name => name.Split('_')[0] is "OMPI" or "PMIX" or "MICROPOLAR").ToList())
             start.Environment.Remove(name);
+        start.Environment["XDG_CACHE_HOME"] = Folder.InProject("artifacts/cache");
         foreach (var (name, value) in variables)
             start.Environment[name] = value;
         process = Process.Start(start)!;

@@ -77,6 +77,11 @@ internal static class Texts
             """;
     }
 
+    /// <summary>The same with a spin that a few cells resolve, so that a run has no warning.</summary>
+    public static string SmoothCavity(int cells = 4) => Cavity(cells: cells)
+        .Replace("c_a = 1e-4", "c_a = 1e-1", StringComparison.Ordinal)
+        .Replace("nu = 0.02", "nu = 0.2", StringComparison.Ordinal);
+
     /// <summary>The cavity with every equation there is.</summary>
     public static string Everything(int cells = 6) => Cavity(cells: cells).Replace("spin = 0\n", "spin = 0\ntemperature = \"x\"\n", StringComparison.Ordinal) + """
         [heat]

@@ -1,0 +1,77 @@
+using System.Text.RegularExpressions;
+using System.Xml.Linq;
+
+namespace Micropolar.Tests.Commands;
+
+public sealed partial class FigureTests : CommandTest
+{
+    private const string Vessel = """
+        mesh = { shape = "quadrilateral", lower = [0, 0], upper = [2, 1], cells = [6, 6] }
+        material = { nu = 0.5, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+        time = { scheme = "bdf2", step = 0.05, end = 1 }
+        output.average_from = 0.2
+        measure = [{ name = "outlet", mean = "pressure", on = "xmax" }, { name = "osi", mean = "osi", on = "ymin" }]
+        probe = [{ name = "line", points = [[1, 0.3]], history = true }]
+        boundary = [
+            { on = "xmin", velocity = { flow_rate = "0.3 + sin(8 * t)" }, spin = "free" },
+            { on = "xmax", velocity = { resistance = 3, compliance = 0.01, distal_resistance = 200 }, spin = "free" },
+            { on = ["ymin", "ymax"], velocity = [0, 0], spin = 0 },
+        ]
+        """;
+
+    [Fact]
+    public void MeansHistoriesAndOutletsGoOnAfterAResumeOnOtherRanks()
+    {
+        Folder.Write("case.toml", Vessel);
+        string[] close = Set("solver.tolerance=1e-9");
+        var whole = Solve("whole", close);
+        Solve("parts", [.. close, "--ranks", "2", .. Set("time.end=0.5")]);
+        var parts = Solve("parts", [.. close, "--resume"]);
+        Assert.All(["measures", "averages", "probes.line.mean_velocity"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-6, key));
+        Values.AssertClose(Folder.Column("whole/probes/history/line.csv", "pressure"), Folder.Column("parts/probes/history/line.csv", "pressure"), 1e-6);
+    }
+
+    [Fact]
+    public void ASmallCaseLeavesSmallFilesAndNoEmptyMap()
+    {
+        Folder.Write("case.toml", Vessel.Replace("output.average_from = 0.2", "").Replace("\"osi\", on", "\"1\", on"));
+        Micropolar(0, "run", "case.toml", "--out", "out", "--set", "time.scheme=steady");
+        Assert.InRange(Directory.GetFiles(Folder["out"], "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length), 1, 1_000_000);
+        Assert.False(File.Exists(Folder["out/plots/spin.png"]));
+        Assert.All(Directory.GetFiles(Folder["out/plots"], "*.png"), png => Assert.Equal("svg", XDocument.Load(Path.ChangeExtension(png, "svg")).Root!.Name.LocalName));
+        Assert.Contains("0.15", XDocument.Load(Folder["out/plots/stream_function.svg"]).Descendants().Select(element => element.Value.Trim()));
+    }
+
+    [Fact]
+    public void TheWallsOfA3DRunAreDrawnInABrowser()
+    {
+        Folder.Write("case.toml", Texts.Cavity("hexahedron", 3));
+        Micropolar(0, "run", "case.toml", "--out", "out", "--ranks", "2", "--set", "output.every=5");
+        string[] browser = ["chromium", "--headless", "--no-sandbox", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", $"--user-data-dir={Folder["browser"]}"];
+        string page = Child.Run(Folder.Path, 0, [.. browser, "--dump-dom", $"file://{Folder["out/report.html"]}"]).Output;
+        string view = page[page.IndexOf("<div id=\"walls\">", StringComparison.Ordinal)..page.IndexOf("id=\"walls-data\"", StringComparison.Ordinal)];
+        Assert.All(["<canvas", "max=\"2\"", "t = 0.5", "wall shear stress", "pressure", "ymax"], part => Assert.Contains(part, view));
+    }
+
+    [Fact]
+    public void TheTutorialGoesFromAGeometryToAFigure()
+    {
+        string tutorial = File.ReadAllText(Folder.InProject("docs/tutorial.md"));
+        foreach (Match file in SavedFile().Matches(tutorial))
+            Folder.Write(file.Groups[1].Value, file.Groups[2].Value);
+        foreach (Match command in Command().Matches(tutorial))
+            Assert.DoesNotContain("warning", Micropolar(0, command.Groups[1].Value.Split(' ')).Errors);
+        Assert.Equal(5.57954, Folder.Json("results/wake-converge/convergence.json").One("extrapolated.drag"), 2e-4);
+        Assert.All(NamedResult().Matches(tutorial), path => Assert.True(File.Exists(Folder[path.Groups[1].Value]) || File.Exists(Folder[$"results/wake-sweep/{path.Groups[1]}"]), path.Value));
+        Assert.StartsWith("radius,nu_r = 0,", File.ReadAllText(Folder["results/wake-sweep/tables/measures.drag.csv"]));
+    }
+
+    [GeneratedRegex(@"Save this as `(.*?)`.*?```\w+\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex SavedFile();
+
+    [GeneratedRegex(@"(?m)^    micropolar (.*)$")]
+    private static partial Regex Command();
+
+    [GeneratedRegex(@"`([\w/.-]+/[\w.-]+\.\w+)`")]
+    private static partial Regex NamedResult();
+}
