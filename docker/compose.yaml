@@ -16,7 +16,9 @@ x-worker: &worker
       condition: service_healthy
   environment:
     MICROPOLAR_TOKEN: ${MICROPOLAR_TOKEN:?set it to a long secret}
-    MICROPOLAR_DATABASE: Host=database;Database=micropolar;Username=micropolar;Password=${POSTGRES_PASSWORD:?set it to a password}
+    MICROPOLAR_DATABASE: Host=database;Database=micropolar;Username=micropolar
+    # Apart from the connection, where ; and quotes would have a meaning.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a password}
   volumes:
     - jobs:/data
 

@@ -28,22 +28,48 @@ int32_t mp_exchange_counts(const int32_t *sent, int32_t *received) {
     return MPI_Alltoall(sent, 1, MPI_INT, received, 1, MPI_INT, PETSC_COMM_WORLD);
 }
 
+/* Where each rank's items begin, for the caller to free. */
+static PetscErrorCode starts_of(const int32_t *counts, int **starts) {
+    int size;
+    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+    TRY(PetscCalloc1(size, starts));
+    for (int rank = 1; rank < size; rank++)
+        (*starts)[rank] = (*starts)[rank - 1] + counts[rank - 1];
+    return (PetscErrorCode)0;
+}
+
+static int item_type(int32_t bytes, MPI_Datatype *item) {
+    TRY(MPI_Type_contiguous(bytes, MPI_BYTE, item));
+    return MPI_Type_commit(item);
+}
+
 int32_t mp_exchange(int32_t item_bytes, const void *sent, const int32_t *sent_counts, void *received,
                     const int32_t *received_counts) {
-    int size, *sent_starts, *received_starts;
+    int *sent_starts, *received_starts;
     MPI_Datatype item;
-    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &size));
-    TRY(PetscCalloc2(size, &sent_starts, size, &received_starts));
-    for (int rank = 1; rank < size; rank++) {
-        sent_starts[rank] = sent_starts[rank - 1] + sent_counts[rank - 1];
-        received_starts[rank] = received_starts[rank - 1] + received_counts[rank - 1];
-    }
-    TRY(MPI_Type_contiguous(item_bytes, MPI_BYTE, &item));
-    TRY(MPI_Type_commit(&item));
+    TRY(starts_of(sent_counts, &sent_starts));
+    TRY(starts_of(received_counts, &received_starts));
+    TRY(item_type(item_bytes, &item));
     TRY(MPI_Alltoallv(sent, sent_counts, sent_starts, item, received, received_counts, received_starts, item,
                       PETSC_COMM_WORLD));
     TRY(MPI_Type_free(&item));
-    return PetscFree2(sent_starts, received_starts);
+    TRY(PetscFree(sent_starts));
+    return PetscFree(received_starts);
+}
+
+int32_t mp_gather_counts(int32_t sent, int32_t *received) {
+    return MPI_Allgather(&sent, 1, MPI_INT, received, 1, MPI_INT, PETSC_COMM_WORLD);
+}
+
+int32_t mp_gather(int32_t item_bytes, const void *sent, int32_t sent_count, void *received,
+                  const int32_t *received_counts) {
+    int *starts;
+    MPI_Datatype item;
+    TRY(starts_of(received_counts, &starts));
+    TRY(item_type(item_bytes, &item));
+    TRY(MPI_Allgatherv(sent, sent_count, item, received, received_counts, starts, item, PETSC_COMM_WORLD));
+    TRY(MPI_Type_free(&item));
+    return PetscFree(starts);
 }
 
 /* MPI's own barrier would spin, and could not give up. */
@@ -68,7 +94,7 @@ int32_t mp_meet_asleep(void) {
 
 int32_t mp_abort(int32_t status) { return MPI_Abort(PETSC_COMM_WORLD, status); }
 
-int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghosts, mp_halo **halo) {
+int32_t mp_halo_create(int32_t owned, int32_t ghosts, const void *global_ghosts, mp_halo **halo) {
     PetscLayout layout;
     TRY(PetscNew(halo));
     (*halo)->owned = owned;
@@ -124,25 +150,26 @@ int32_t mp_halo_destroy(mp_halo *halo) {
     return PetscFree(halo);
 }
 
-int32_t mp_partition(int32_t rows, const int32_t *starts, const int32_t *global_neighbours, int32_t *parts) {
-    PetscInt total = PETSC_DECIDE, *owned_starts, *owned_neighbours;
+int32_t mp_partition(int32_t rows, const int32_t *starts, const void *global_neighbours, int32_t *parts) {
+    PetscInt own = rows, total = PETSC_DECIDE, *owned_starts, *owned_neighbours;
     const PetscInt *found;
     Mat graph;
     MatPartitioning partitioner;
     IS result;
-    TRY(PetscSplitOwnership(PETSC_COMM_WORLD, &rows, &total));
+    TRY(PetscSplitOwnership(PETSC_COMM_WORLD, &own, &total));
     /* The adjacency matrix frees its arrays. */
-    TRY(PetscMalloc1(rows + 1, &owned_starts));
+    TRY(copy_indices(starts, rows + 1, &owned_starts));
     TRY(PetscMalloc1(starts[rows] + 1, &owned_neighbours));
-    TRY(PetscArraycpy(owned_starts, starts, rows + 1));
-    TRY(PetscArraycpy(owned_neighbours, global_neighbours, starts[rows]));
+
+    TRY(PetscArraycpy(owned_neighbours, (const PetscInt *)global_neighbours, starts[rows]));
     TRY(MatCreateMPIAdj(PETSC_COMM_WORLD, rows, total, owned_starts, owned_neighbours, NULL, &graph));
     TRY(MatPartitioningCreate(PETSC_COMM_WORLD, &partitioner));
     TRY(MatPartitioningSetAdjacency(partitioner, graph));
     TRY(MatPartitioningSetFromOptions(partitioner));
     TRY(MatPartitioningApply(partitioner, &result));
     TRY(ISGetIndices(result, &found));
-    TRY(PetscArraycpy(parts, found, rows));
+    for (int32_t i = 0; i < rows; i++)
+        parts[i] = (int32_t)found[i];
     TRY(ISRestoreIndices(result, &found));
     TRY(ISDestroy(&result));
     TRY(MatPartitioningDestroy(&partitioner));

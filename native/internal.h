@@ -4,7 +4,6 @@
 #include "micropolar_petsc.h"
 #include <petsc.h>
 
-_Static_assert(sizeof(PetscInt) == sizeof(int32_t), "Micropolar needs a PETSc with 32-bit indices");
 _Static_assert(sizeof(PetscScalar) == sizeof(double), "Micropolar needs a PETSc with real double-precision scalars");
 
 /* PetscCall without PETSc's own call stack, whose macros differ between versions. */
@@ -27,6 +26,9 @@ struct mp_mat {
 
 /* A copy of the world on which nothing else is ever sent. */
 extern MPI_Comm failure_channel;
+
+/* A copy in PETSc's width, for the caller to free. */
+PetscErrorCode copy_indices(const int32_t *numbers, int32_t count, PetscInt **copy);
 
 PetscErrorCode call_back(const callback *function, Vec x, Vec y);
 

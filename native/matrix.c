@@ -2,34 +2,39 @@
 #include "internal.h"
 
 int32_t mp_mat_create(int32_t rows, int32_t columns, int32_t block_size, const int32_t *starts,
-                      const int32_t *global_columns, const double *values, mp_mat **mat) {
+                      const void *global_columns, const double *values, mp_mat **mat) {
     TRY(PetscNew(mat));
     TRY(MatCreate(PETSC_COMM_WORLD, &(*mat)->mat));
     Mat a = (*mat)->mat;
     TRY(MatSetSizes(a, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE));
     TRY(MatSetBlockSizes(a, block_size, block_size));
     TRY(MatSetType(a, MATAIJ));
+    PetscInt *row_starts;
+    TRY(copy_indices(starts, rows + 1, &row_starts));
     /* Only the call that matches the matrix's type acts. */
-    TRY(MatSeqAIJSetPreallocationCSR(a, starts, global_columns, values));
-    return MatMPIAIJSetPreallocationCSR(a, starts, global_columns, values);
+    TRY(MatSeqAIJSetPreallocationCSR(a, row_starts, global_columns, values));
+    TRY(MatMPIAIJSetPreallocationCSR(a, row_starts, global_columns, values));
+    return PetscFree(row_starts);
 }
 
-int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *global_columns, const double *values) {
+int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const void *global_columns, const double *values) {
+    const PetscInt *columns = global_columns;
     PetscInt first, end;
     TRY(MatGetOwnershipRange(mat->mat, &first, &end));
     for (PetscInt row = first; row < end; row++) {
         PetscInt start = starts[row - first], count = starts[row - first + 1] - start;
-        TRY(MatSetValues(mat->mat, 1, &row, count, global_columns + start, values + start, INSERT_VALUES));
+        TRY(MatSetValues(mat->mat, 1, &row, count, columns + start, values + start, INSERT_VALUES));
     }
     TRY(MatAssemblyBegin(mat->mat, MAT_FINAL_ASSEMBLY));
     return MatAssemblyEnd(mat->mat, MAT_FINAL_ASSEMBLY);
 }
 
-int32_t mp_mat_add(mp_mat *mat, int32_t rows, const int32_t *global_rows, const int32_t *starts,
-                   const int32_t *global_columns, const double *values) {
+int32_t mp_mat_add(mp_mat *mat, int32_t rows, const void *global_rows, const int32_t *starts,
+                   const void *global_columns, const double *values) {
+    const PetscInt *numbers = global_rows, *columns = global_columns;
     for (int32_t i = 0; i < rows; i++)
-        TRY(MatSetValues(mat->mat, 1, global_rows + i, starts[i + 1] - starts[i], global_columns + starts[i],
-                         values + starts[i], ADD_VALUES));
+        TRY(MatSetValues(mat->mat, 1, numbers + i, starts[i + 1] - starts[i], columns + starts[i], values + starts[i],
+                         ADD_VALUES));
     TRY(MatAssemblyBegin(mat->mat, MAT_FINAL_ASSEMBLY));
     return MatAssemblyEnd(mat->mat, MAT_FINAL_ASSEMBLY);
 }

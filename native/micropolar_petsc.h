@@ -1,4 +1,5 @@
 /* The whole of PETSc and MPI that Micropolar uses, in fixed-width types that no PETSc version changes.
+ * Only arrays of global numbers are void pointers: their items have mp_index_bytes each, as PETSc's do.
  * Functions that return int32_t return 0 on success; otherwise mp_error_text says what went wrong.
  * Everything runs on the world communicator, and every call that takes a handle is collective. */
 #ifndef MICROPOLAR_PETSC_H
@@ -24,6 +25,7 @@ MP_API int32_t mp_initialize(const char *defaults, const char *arguments);
 MP_API int32_t mp_finalize(void);
 MP_API const char *mp_error_text(void);
 MP_API const char *mp_versions(void);
+MP_API int32_t mp_index_bytes(void);
 MP_API int32_t mp_set_environment_default(const char *name, const char *value);
 MP_API int32_t mp_clear_environment(const char *name);
 MP_API int32_t mp_has_package(const char *name, int32_t *found);
@@ -40,6 +42,10 @@ MP_API int32_t mp_reduce(double *values, int32_t count, mp_reduction reduction);
 MP_API int32_t mp_exchange_counts(const int32_t *sent, int32_t *received);
 MP_API int32_t mp_exchange(int32_t item_bytes, const void *sent, const int32_t *sent_counts, void *received,
                            const int32_t *received_counts);
+/* Every rank gets the items of all. */
+MP_API int32_t mp_gather_counts(int32_t sent, int32_t *received);
+MP_API int32_t mp_gather(int32_t item_bytes, const void *sent, int32_t sent_count, void *received,
+                         const int32_t *received_counts);
 /* Waits up to `seconds` for all ranks to call it too, whatever collective call the others are in. */
 MP_API int32_t mp_meet_after_failure(double seconds, int32_t *all_came);
 /* A barrier that leaves the core free while it waits. */
@@ -47,21 +53,21 @@ MP_API int32_t mp_meet_asleep(void);
 MP_API int32_t mp_abort(int32_t status);
 
 /* Values are laid out as `owned` nodes and then `ghosts` nodes, each of `width` numbers. */
-MP_API int32_t mp_halo_create(int32_t owned, int32_t ghosts, const int32_t *global_ghosts, mp_halo **halo);
+MP_API int32_t mp_halo_create(int32_t owned, int32_t ghosts, const void *global_ghosts, mp_halo **halo);
 MP_API int32_t mp_halo_update(mp_halo *halo, int32_t width, double *values);
 MP_API int32_t mp_halo_add(mp_halo *halo, int32_t width, double *values);
 MP_API int32_t mp_halo_destroy(mp_halo *halo);
 
 /* Splits a graph, given as this rank's rows, into one part per rank. */
-MP_API int32_t mp_partition(int32_t rows, const int32_t *starts, const int32_t *global_neighbours, int32_t *parts);
+MP_API int32_t mp_partition(int32_t rows, const int32_t *starts, const void *global_neighbours, int32_t *parts);
 
 MP_API int32_t mp_mat_create(int32_t rows, int32_t columns, int32_t block_size, const int32_t *starts,
-                             const int32_t *global_columns, const double *values, mp_mat **mat);
+                             const void *global_columns, const double *values, mp_mat **mat);
 /* New values on the pattern that the matrix was created with. */
-MP_API int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const int32_t *global_columns, const double *values);
+MP_API int32_t mp_mat_update(mp_mat *mat, const int32_t *starts, const void *global_columns, const double *values);
 /* Adds to entries of that pattern, in rows of any rank. */
-MP_API int32_t mp_mat_add(mp_mat *mat, int32_t rows, const int32_t *global_rows, const int32_t *starts,
-                          const int32_t *global_columns, const double *values);
+MP_API int32_t mp_mat_add(mp_mat *mat, int32_t rows, const void *global_rows, const int32_t *starts,
+                          const void *global_columns, const double *values);
 MP_API int32_t mp_mat_create_shell(int32_t rows, int32_t columns, mp_apply apply, void *context, mp_mat **mat);
 /* The block matrix [a00 a01; a10 0]. */
 MP_API int32_t mp_mat_create_saddle(mp_mat *a00, mp_mat *a01, mp_mat *a10, mp_mat **mat);

@@ -84,9 +84,13 @@ const char *mp_versions(void) {
     PetscInt major = 0, minor = 0, patch = 0;
     (void)PetscGetVersionNumber(&major, &minor, &patch, NULL);
     MPI_Get_library_version(mpi, &length);
-    snprintf(text, sizeof text, "PETSc %d.%d.%d, %.*s", major, minor, patch, (int)strcspn(mpi, ",\n"), mpi);
+    const char *width = sizeof(PetscInt) == sizeof(int64_t) ? " with 64-bit indices" : "";
+    snprintf(text, sizeof text, "PETSc %d.%d.%d%s, %.*s", (int)major, (int)minor, (int)patch, width,
+             (int)strcspn(mpi, ",\n"), mpi);
     return text;
 }
+
+int32_t mp_index_bytes(void) { return sizeof(PetscInt); }
 
 int32_t mp_set_environment_default(const char *name, const char *value) { return setenv(name, value, 0); }
 
@@ -117,6 +121,13 @@ int32_t mp_option_used(const char *name, int32_t *used) {
     TRY(PetscOptionsUsed(NULL, name + 1, &was_read));
     *used = was_read;
     return 0;
+}
+
+PetscErrorCode copy_indices(const int32_t *numbers, int32_t count, PetscInt **copy) {
+    TRY(PetscMalloc1(count, copy));
+    for (int32_t i = 0; i < count; i++)
+        (*copy)[i] = numbers[i];
+    return (PetscErrorCode)0;
 }
 
 PetscErrorCode call_back(const callback *function, Vec x, Vec y) {

@@ -144,12 +144,14 @@ int32_t mp_ksp_set_target(mp_ksp *ksp, double residual_norm, int32_t iteration_l
 
 int32_t mp_ksp_solve(mp_ksp *ksp, const double *b, double *x, int32_t *iterations, mp_outcome *outcome) {
     KSPConvergedReason reason;
+    PetscInt count;
     TRY(VecPlaceArray(ksp->b, b));
     TRY(VecPlaceArray(ksp->x, x));
     TRY(KSPSolve(ksp->ksp, ksp->b, ksp->x));
     TRY(VecResetArray(ksp->b));
     TRY(VecResetArray(ksp->x));
-    TRY(KSPGetIterationNumber(ksp->ksp, iterations));
+    TRY(KSPGetIterationNumber(ksp->ksp, &count));
+    *iterations = (int32_t)count;
     TRY(KSPGetConvergedReason(ksp->ksp, &reason));
     *outcome = reason > 0 ? MP_CONVERGED : reason == KSP_DIVERGED_ITS ? MP_ITERATION_LIMIT : MP_BREAKDOWN;
     return 0;

@@ -35,19 +35,26 @@ install_dependencies() {
         echo "Install the .NET 10 SDK (https://dotnet.microsoft.com/download), put dotnet on the PATH, and run this again." >&2
         exit 2
     fi
-    # Without OpenBLAS, Debian's PETSc gets the slow reference BLAS.
     require 'gcc=command -v cc' 'make=command -v make' 'cmake=command -v cmake' 'pkg-config=command -v pkg-config' \
-        'libpetsc-real-dev=pkg-config --exists PETSc mpi' 'openmpi-bin=command -v mpiexec' \
-        'fonts-dejavu-core=! command -v apt-get || test -f /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf' \
-        'libopenblas0-serial=! command -v apt-get || compgen -G "/usr/lib/*/openblas-*/libblas.so.3"'
+        'fonts-dejavu-core=! command -v apt-get || test -f /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf'
+    if [[ -z ${PETSC_DIR:-} ]] && ! pkg-config --exists petsc && ! pkg-config --exists PETSc; then
+        require 'libpetsc-real-dev=false'
+    fi
+    # Without OpenBLAS, Debian's PETSc gets the slow reference BLAS.
+    if compgen -G '/usr/lib/petscdir/*' >/dev/null && command -v apt-get >/dev/null; then
+        require 'openmpi-bin=command -v mpiexec' 'libopenblas0-serial=compgen -G "/usr/lib/*/openblas-*/libblas.so.3"'
+    fi
 }
 
 build_shim() {
-    quietly cmake -S "$root" -B "$root/artifacts/native" -DCMAKE_BUILD_TYPE=Release --fresh
+    rm -rf "$root"/artifacts/native/CMake{Cache.txt,Files}
+    quietly cmake -S "$root" -B "$root/artifacts/native" -DCMAKE_BUILD_TYPE=Release
     quietly cmake --build "$root/artifacts/native"
 }
 
+# A build remembers its PETSC_DIR, so a batch job need not set it again.
 is_built() {
+    [[ -z ${PETSC_DIR:-} || $(cat "$root/artifacts/app/built" 2>/dev/null) == "$PETSC_DIR/${PETSC_ARCH:-}" ]] || return
     [[ -x $portable_program && -f $root/artifacts/app/built ]] &&
         [[ -z $(find "$root"/{src,interop,native,examples,CMakeLists.txt,Directory.Build.props} -name results -prune -o -newer "$root/artifacts/app/built" -print -quit) ]]
 }
@@ -109,7 +116,7 @@ build() {
         is_built && exit
         install_dependencies
         echo "Building Micropolar, which takes a minute or two" >&2
-        touch "$root/artifacts/app/building"
+        echo "${PETSC_DIR:-}/${PETSC_ARCH:-}" >"$root/artifacts/app/building"
         build_portable
         build_native
         mv "$root/artifacts/app/building" "$root/artifacts/app/built"

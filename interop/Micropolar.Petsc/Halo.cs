@@ -8,10 +8,10 @@ internal sealed unsafe class Halo : PetscObject
 {
     private readonly int nodes;
 
-    public Halo(int owned, ReadOnlySpan<int> globalGhosts)
+    public Halo(int owned, ReadOnlySpan<long> globalGhosts)
     {
         nint created;
-        fixed (int* ghosts = globalGhosts)
+        fixed (byte* ghosts = Indices.Of(globalGhosts))
             Check(Shim.mp_halo_create(owned, globalGhosts.Length, ghosts, &created));
         (Handle, nodes) = (created, owned + globalGhosts.Length);
     }

@@ -13,10 +13,21 @@ internal static class LauncherVariables
 
     public static bool AreSet => Marks.Any(name => Environment.GetEnvironmentVariable(name) is not null);
 
+    /// <summary>How many tasks the launcher says that it has started. In Slurm's interactive shell only one of them runs.</summary>
+    public static int Size => Number("OMPI_COMM_WORLD_SIZE") ?? Number("PMI_SIZE") ?? (IsShell ? null : Number("SLURM_STEP_NUM_TASKS")) ?? 1;
+
+    public static int Rank => Size == 1 ? 0 : Number("OMPI_COMM_WORLD_RANK") ?? Number("PMI_RANK") ?? Number("SLURM_PROCID") ?? 0;
+
+    private static bool IsShell => Environment.GetEnvironmentVariable("SLURM_PTY_PORT") is not null;
+
     /// <summary>The user's own settings stay.</summary>
     public static void RemoveFrom(IDictionary<string, string?> environment)
     {
-        foreach (string name in environment.Keys.Where(name => AreSet && OfTheJob.Any(start => name.StartsWith(start, StringComparison.Ordinal))).ToList())
+        if (!AreSet && !environment.ContainsKey("SLURM_STEP_ID"))
+            return;
+        foreach (string name in environment.Keys.Where(name => OfTheJob.Any(start => name.StartsWith(start, StringComparison.Ordinal))).ToList())
             environment.Remove(name);
     }
+
+    private static int? Number(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int number) ? number : null;
 }

@@ -4,10 +4,10 @@ using static Micropolar.Petsc.PetscException;
 namespace Micropolar.Petsc;
 
 /// <summary>This rank's rows of a sparse matrix, with global column numbers.</summary>
-internal sealed record MatrixRows(int[] Starts, int[] Columns, double[] Values)
+internal sealed record MatrixRows(int[] Starts, Indices Columns, double[] Values)
 {
     /// <summary>The global numbers of the last rows, if other ranks own them: their entries are added there. All ranks give a list, or none does.</summary>
-    public int[]? ForeignRows { get; init; }
+    public long[]? ForeignRows { get; init; }
 
     public int OwnedRows => Starts.Length - 1 - (ForeignRows?.Length ?? 0);
 }
@@ -22,7 +22,8 @@ internal sealed unsafe class Mat : PetscObject
     public static Mat FromRows(MatrixRows rows, int? columnCount = null, int blockSize = 1)
     {
         nint created;
-        fixed (int* starts = rows.Starts, columns = rows.Columns)
+        fixed (int* starts = rows.Starts)
+        fixed (byte* columns = rows.Columns)
         fixed (double* values = rows.Values)
             Check(Shim.mp_mat_create(rows.OwnedRows, columnCount ?? rows.OwnedRows, blockSize, starts, columns, values, &created));
         var matrix = new Mat(created);
@@ -49,7 +50,8 @@ internal sealed unsafe class Mat : PetscObject
     /// <summary>New values on the same pattern, which lets a factorization keep its analysis.</summary>
     public void Update(MatrixRows rows)
     {
-        fixed (int* starts = rows.Starts, columns = rows.Columns)
+        fixed (int* starts = rows.Starts)
+        fixed (byte* columns = rows.Columns)
         fixed (double* values = rows.Values)
             Check(Shim.mp_mat_update(Handle, starts, columns, values));
         AddForeignRows(rows);
@@ -65,7 +67,8 @@ internal sealed unsafe class Mat : PetscObject
     {
         if (rows.ForeignRows is null)
             return;
-        fixed (int* numbers = rows.ForeignRows, starts = rows.Starts, columns = rows.Columns)
+        fixed (int* starts = rows.Starts)
+        fixed (byte* numbers = Indices.Of(rows.ForeignRows), columns = rows.Columns)
         fixed (double* values = rows.Values)
             Check(Shim.mp_mat_add(Handle, rows.ForeignRows.Length, numbers, starts + rows.OwnedRows, columns, values));
     }

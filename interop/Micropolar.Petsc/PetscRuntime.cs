@@ -19,21 +19,21 @@ internal static unsafe partial class PetscRuntime
     /// <summary>Whether mpiexec or srun started this process.</summary>
     public static bool IsLaunched => LauncherVariables.AreSet;
 
-    /// <summary>Open MPI settings that spare a run on one machine the search for networks.</summary>
-    public static IReadOnlyDictionary<string, string> OneMachineSettings { get; } = new Dictionary<string, string>
+    public static bool HasWideIndices
     {
-        ["OMPI_MCA_pml"] = "ob1",
-        ["OMPI_MCA_btl"] = "self,vader",
-        ["OMPI_MCA_btl_vader_single_copy_mechanism"] = "none",
-        ["OMPI_MCA_plm"] = "isolated",
-    };
+        get
+        {
+            LoadShim();
+            return Shim.mp_index_bytes() == sizeof(long);
+        }
+    }
 
     public static string Versions
     {
         get
         {
             LoadShim();
-            return Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!;
+            return Regex.Replace(Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!, @"(Version:)?\s+", " ").Replace("  ", " ", StringComparison.Ordinal);
         }
     }
 
@@ -50,11 +50,11 @@ internal static unsafe partial class PetscRuntime
         Check(Shim.mp_set_environment_default("OMP_NUM_THREADS", "1"));
         if (!IsLaunched)
         {
-            foreach (var (name, value) in OneMachineSettings)
+            foreach (var (name, value) in MpiLibrary.OneMachineSettings())
                 Check(Shim.mp_set_environment_default(name, value));
             Check(Shim.mp_set_environment_default("OMPI_MCA_ess_singleton_isolated", "1"));
             // Open MPI aborts in any step of Slurm's that has no PMI, even in a lone task such as an interactive shell.
-            if (Environment.GetEnvironmentVariable("SLURM_STEP_NUM_TASKS") == "1")
+            if (Environment.GetEnvironmentVariable("SLURM_STEP_ID") is not null)
                 Check(Shim.mp_clear_environment("SLURM_STEP_ID"));
         }
 
@@ -92,6 +92,17 @@ internal static unsafe partial class PetscRuntime
         int found;
         Check(Shim.mp_has_package(name, &found));
         return found != 0;
+    }
+
+    /// <summary>What this PETSc lacks for a run on so many ranks, and what stands in for it.</summary>
+    public static IEnumerable<string> Fallbacks(int ranks)
+    {
+        if (!HasPackage("hypre"))
+            yield return "this PETSc has no hypre, so its own GAMG is the algebraic multigrid";
+        if (!HasPackage("mumps"))
+            yield return "this PETSc has no MUMPS, so each rank makes the whole of a factorization, without pivoting";
+        if (ranks > 1 && World.Partitioner is null)
+            yield return "this PETSc has neither Scotch nor ParMETIS, so a mesh file is split in the order of its cells";
     }
 
     private static IEnumerable<string> Words(Options? options) =>

@@ -19,6 +19,9 @@ internal sealed unsafe class World
 
     public int RanksOnThisMachine { get; }
 
+    /// <summary>Not collective. Null if this PETSc has none.</summary>
+    public static string? Partitioner => PetscRuntime.HasPackage("ptscotch") ? "ptscotch" : PetscRuntime.HasPackage("parmetis") ? "parmetis" : null;
+
     public void Sum(Span<double> values) => Reduce(values, mp_reduction.MP_SUM);
 
     public void Max(Span<double> values) => Reduce(values, mp_reduction.MP_MAX);
@@ -28,13 +31,12 @@ internal sealed unsafe class World
     /// <summary>Sends <c>outgoing[r]</c> to rank r, and returns what each rank sent here.</summary>
     public T[][] Exchange<T>(IReadOnlyList<T[]> outgoing) where T : unmanaged
     {
-        int[] sentCounts = new int[Size], receivedCounts = new int[Size];
-        var sent = new T[outgoing.Sum(part => part.Length)];
+        if (Size == 1)
+            return [outgoing[0]];
+        int[] sentCounts = [.. outgoing.Select(part => part.Length)], receivedCounts = new int[Size];
+        var sent = new T[sentCounts.Sum()];
         for (int rank = 0, start = 0; rank < Size; start += sentCounts[rank++])
-        {
-            sentCounts[rank] = outgoing[rank].Length;
             outgoing[rank].CopyTo(sent, start);
-        }
 
         fixed (int* sending = sentCounts, receiving = receivedCounts)
         {
@@ -42,21 +44,34 @@ internal sealed unsafe class World
             var received = new T[receivedCounts.Sum()];
             fixed (T* from = sent, to = received)
                 Check(Shim.mp_exchange(sizeof(T), from, sending, to, receiving));
+            return Split(received, receivedCounts);
+        }
+    }
 
-            var incoming = new T[Size][];
-            for (int rank = 0, start = 0; rank < Size; start += receivedCounts[rank++])
-                incoming[rank] = received.AsSpan(start, receivedCounts[rank]).ToArray();
-            return incoming;
+    /// <summary>What every rank gave, in rank order.</summary>
+    public T[][] Share<T>(T[] mine) where T : unmanaged
+    {
+        if (Size == 1)
+            return [mine];
+        int[] counts = new int[Size];
+        fixed (int* receiving = counts)
+        {
+            Check(Shim.mp_gather_counts(mine.Length, receiving));
+            var received = new T[counts.Sum()];
+            fixed (T* from = mine, to = received)
+                Check(Shim.mp_gather(sizeof(T), from, mine.Length, to, receiving));
+            return Split(received, counts);
         }
     }
 
     /// <summary>The rank that should own each of this rank's rows of a graph.</summary>
-    public static int[] Partition(int[] starts, int[] globalNeighbours)
+    public static int[] Partition(int[] starts, long[] globalNeighbours)
     {
         int[] parts = new int[starts.Length - 1];
-        string? package = PetscRuntime.HasPackage("ptscotch") ? "ptscotch" : PetscRuntime.HasPackage("parmetis") ? "parmetis" : null;
-        using var defaults = new OptionScope("", [new("mat_partitioning_type", package ?? "average")]);
-        fixed (int* rows = starts, neighbours = globalNeighbours, result = parts)
+
+        using var defaults = new OptionScope("", [new("mat_partitioning_type", Partitioner ?? "average")]);
+        fixed (int* rows = starts, result = parts)
+        fixed (byte* neighbours = Indices.Of(globalNeighbours))
             Check(Shim.mp_partition(parts.Length, rows, neighbours, result));
         return parts;
     }
@@ -73,6 +88,12 @@ internal sealed unsafe class World
 
     /// <summary>Not collective: ends every rank.</summary>
     public static void Abort(int status) => Check(Shim.mp_abort(status));
+
+    private static T[][] Split<T>(T[] all, int[] counts)
+    {
+        int done = 0;
+        return Array.ConvertAll(counts, count => all[done..(done += count)]);
+    }
 
     private void Reduce(Span<double> values, mp_reduction reduction)
     {

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Micropolar.Cli.Commands;
+using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Studies;
 
@@ -9,11 +11,16 @@ namespace Micropolar.Cli;
 internal sealed class ChildRunner : ITrialRunner, IDisposable
 {
     private readonly ConcurrentDictionary<int, bool> running = [];
-    private readonly string[] options;
+    private readonly int ranks;
+    private readonly string? launcher;
+    private readonly bool json;
 
-    public ChildRunner(int capacity, string[] options)
+    public ChildRunner(int capacity, int ranks, string? launcher, bool json)
     {
-        (Capacity, this.options) = (capacity, options);
+        Capacity = capacity;
+        this.ranks = ranks;
+        this.launcher = launcher;
+        this.json = json;
         Signals = new(_ => Array.ForEach([.. running.Keys], child => StopSignals.Send(child, StopSignals.Terminate)));
     }
 
@@ -25,13 +32,14 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
 
     public string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour)
     {
-        var start = Launcher.Tethered(
+        string[] arguments =
         [
-            .. Launcher.Self, "run", casePath, "--out", folder, earlier == EarlierResults.Resume ? "--resume" : "--overwrite",
-            .. options,
+            "run", casePath, "--out", folder, earlier == EarlierResults.Resume ? "--resume" : "--overwrite",
+            .. PetscRuntime.IsSealed ? [ServeCommand.SealedFlag] : Array.Empty<string>(),
             .. neighbour is null ? [] : new[] { "--neighbour", neighbour },
-            .. overrides.SelectMany(setting => new[] { "--set", setting }),
-        ]);
+            .. overrides.Select(setting => $"--set={setting}"),
+        ];
+        var start = Launcher.Tethered(Launcher.Words(launcher, ranks, arguments));
         start.RedirectStandardError = true;
         using var child = Process.Start(start)!;
         running[child.Id] = true;
@@ -44,15 +52,22 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
             if (line.StartsWith("error: ", StringComparison.Ordinal))
                 errors.Add(line["error: ".Length..]);
             else if (line.StartsWith("warning: ", StringComparison.Ordinal) || (line.EndsWith(" left", StringComparison.Ordinal) && line.Contains('%', StringComparison.Ordinal)))
-                Inform($"{Path.GetFileName(folder)}: {line.Trim()}");
+                Terminal.Say($"{Path.GetFileName(folder)}: {line.Trim()}");
         }
 
         child.WaitForExit();
         running.TryRemove(child.Id, out _);
-        return child.ExitCode == ExitCode.Done || WantsStop ? null : errors.Count > 0 ? string.Join(' ', errors) : $"its process ended with status {child.ExitCode}";
+        if (child.ExitCode == ExitCode.Done || WantsStop)
+            return null;
+        return errors.Count > 0 ? string.Join(' ', errors) : $"its process ended with status {child.ExitCode}";
     }
 
-    public void Inform(string message) => Terminal.Say(message);
+    public void Inform(string message, int completed, int all)
+    {
+        Terminal.Say(message);
+        if (json)
+            ConsoleObserver.TellProgram(completed, all);
+    }
 
     public void Dispose() => Signals.Dispose();
 }

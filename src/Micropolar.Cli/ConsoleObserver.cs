@@ -29,7 +29,7 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
         double left = (reported - since) * (1 - progress.Share) / (progress.Share - from);
         string text = $"{Math.Floor(100 * progress.Share),3}%  {progress.Detail}" + (progress.HasPace && left is > 0 and < 1e8 ? $", {Duration(left)} left" : "");
         if (json && !Terminal.IsSilent)
-            StandardStream.Output.TryWrite($$"""{"step":{{progress.Step}},"steps":{{progress.Steps}}}""" + "\n");
+            TellProgram(progress.Step, progress.Steps);
         if (Terminal.Width > 0)
         {
             Terminal.ShowBar($"[{new string('#', (int)(BarWidth * progress.Share)).PadRight(BarWidth, '.')}] {text}");
@@ -41,12 +41,14 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
         }
     }
 
-    /// <summary>Whoever stops a run wants it to end soon.</summary>
+    /// <summary>A person who stops a run wants it to end soon.</summary>
     public void Finish(string folder, RunStatus status)
     {
-        if (drawsReport && status != RunStatus.Stopped)
+        if (drawsReport && (json || status != RunStatus.Stopped))
             Reporting.Try(folder, () => RunReport.Write(folder));
     }
+
+    public static void TellProgram(int step, int steps) => StandardStream.Output.TryWrite($$"""{"step":{{step}},"steps":{{steps}}}""" + "\n");
 
     public static string Duration(double seconds) => seconds < 10 ? $"{seconds:F1} s" : seconds < 120 ? $"{seconds:F0} s" : seconds < 7200 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";
 }

@@ -1,3 +1,4 @@
+using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Globalization;
 using Micropolar.Petsc;
@@ -9,10 +10,49 @@ internal static class Launcher
 {
     public const int MostRanks = 4096;
 
+    /// <summary>Names the mpiexec for --ranks, where the one that is found belongs to another MPI.</summary>
+    public const string Variable = "MICROPOLAR_MPIEXEC";
+
+    /// <summary>Open MPI 4 reads the OMPI_ names, and 5 also the PRTE_ ones. MPICH needs none.</summary>
+    private static readonly Dictionary<string, string> Settings = new()
+    {
+        ["OMPI_ALLOW_RUN_AS_ROOT"] = "1",
+        ["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1",
+        // Ranks that spin while they wait become very slow as soon as anything else wants a core.
+        ["OMPI_MCA_mpi_yield_when_idle"] = "1",
+        // mpiexec crashes for a user with neither HOME nor an entry in passwd, such as systemd's dynamic ones.
+        ["HOME"] = "/",
+    };
+
+    private static readonly Dictionary<string, string> OfOpenMpi4 = new()
+    {
+        ["OMPI_MCA_rmaps_base_oversubscribe"] = "1",
+        ["OMPI_MCA_hwloc_base_binding_policy"] = "none",
+        ["OMPI_MCA_orte_execute_quiet"] = "1",
+        ["OMPI_MCA_odls_base_sigkill_timeout"] = "0",
+        ["OMPI_MCA_oob_tcp_if_include"] = "127.0.0.0/8",
+    };
+
+    private static readonly Dictionary<string, string> OfOpenMpi5 = new()
+    {
+        ["PRTE_MCA_rmaps_default_mapping_policy"] = ":oversubscribe",
+        ["PRTE_MCA_hwloc_default_binding_policy"] = "none",
+        ["PRTE_MCA_prte_execute_quiet"] = "1",
+    };
+
     /// <summary>The words that start this program.</summary>
     public static string[] Self { get; } = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
         ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
         : [Environment.ProcessPath!];
+
+    /// <summary>The words that start it on some ranks: through the user's launcher, in which {ranks} stands for them, or by itself.</summary>
+    public static string[] Words(string? launcher, int ranks, string[] arguments)
+    {
+        string count = ranks.ToString(CultureInfo.InvariantCulture);
+        return launcher is null
+            ? [.. Self, .. arguments, "--ranks", count]
+            : [.. CommandLineParser.SplitCommandLine(launcher.Replace("{ranks}", count, StringComparison.Ordinal)), .. Self, .. arguments];
+    }
 
     /// <summary>
     /// In a session of its own, a child sees no Ctrl-C but what we pass on; and it is told when the thread that started it dies,
@@ -20,40 +60,25 @@ internal static class Launcher
     /// </summary>
     public static ProcessStartInfo Tethered(IEnumerable<string> command, string signal = "TERM")
     {
-        string[] words = [.. IsOnPath("setpriv") && IsOnPath("setsid") ? ["setpriv", "--pdeathsig", signal, "setsid"] : Array.Empty<string>(), .. command];
-        return new(words[0], words[1..]);
+        string[] tether = Exists("setpriv") && Exists("setsid") ? ["setpriv", "--pdeathsig", signal, "setsid"] : [];
+        string[] words = [.. tether, .. command];
+        ProcessStartInfo start = new(words[0], words[1..]);
+        LauncherVariables.RemoveFrom(start.Environment);
+        return start;
     }
 
     public static int RunOnRanks(int ranks, string[] arguments)
     {
-        if (!IsOnPath("mpiexec"))
-            throw new CaseException("--ranks needs mpiexec, which is not on the PATH. Install Open MPI (on Debian: apt install openmpi-bin)");
-        var start = Tethered(["mpiexec", "--stdin", "none", "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Self, .. arguments]);
-        Dictionary<string, string> settings = new(PetscRuntime.OneMachineSettings)
+        if (LauncherVariables.AreSet && Environment.ProcessorCount < ranks)
         {
-            ["OMPI_ALLOW_RUN_AS_ROOT"] = "1",
-            ["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1",
-            ["OMPI_MCA_rmaps_base_oversubscribe"] = "1",
-            ["OMPI_MCA_hwloc_base_binding_policy"] = "none",
-            ["OMPI_MCA_orte_execute_quiet"] = "1",
-            ["OMPI_MCA_odls_base_sigkill_timeout"] = "0",
-            ["OMPI_MCA_oob_tcp_if_include"] = "127.0.0.0/8",
-            // Ranks that spin while they wait become very slow as soon as anything else wants a core.
-            ["OMPI_MCA_mpi_yield_when_idle"] = "1",
-            // mpiexec crashes for a user with neither HOME nor an entry in passwd, such as systemd's dynamic ones.
-            ["HOME"] = "/",
-            [Terminal.WidthVariable] = Terminal.Width.ToString(CultureInfo.InvariantCulture),
-        };
-        foreach (var (name, value) in settings)
-            start.Environment.TryAdd(name, value);
-        // Ranks write to a pseudo-terminal, which .NET would send escape codes to, wherever our own output goes.
-        start.Environment["TERM"] = "dumb";
-        // mpiexec kills its ranks when it cannot write, so it writes to us.
-        start.RedirectStandardOutput = true;
-        start.RedirectStandardError = true;
+            Terminal.Say($"warning: the launcher has bound this process to {Environment.ProcessorCount} core(s), which {ranks} ranks "
+                + $"must share. Give it more, as with mpiexec --bind-to none or srun -c {ranks}");
+        }
 
-        using var mpiexec = Process.Start(start)!;
-        using var signals = new StopSignals(code => StopSignals.Send(mpiexec.Id, code == ExitCode.Interrupted ? StopSignals.User1 : StopSignals.User2));
+        using var mpiexec = Process.Start(MpiexecFor(ranks, arguments))!;
+        mpiexec.StandardInput.Close();
+        // Of all signals, only this one is passed on to the ranks by every mpiexec.
+        using var signals = new StopSignals(_ => StopSignals.Send(mpiexec.Id, StopSignals.User1));
         Thread[] relays =
         [
             StandardStream.Output.Relay(mpiexec.StandardOutput.BaseStream),
@@ -61,15 +86,38 @@ internal static class Launcher
         ];
         mpiexec.WaitForExit();
         Array.ForEach(relays, relay => relay.Join());
-        if (mpiexec.ExitCode == ExitCode.Terminated && signals.Code == ExitCode.HungUp)
-            return ExitCode.HungUp;
-        if (mpiexec.ExitCode is ExitCode.Done or ExitCode.BadInput or ExitCode.Failed or ExitCode.Interrupted or ExitCode.Terminated)
+        if (mpiexec.ExitCode is ExitCode.Done or ExitCode.BadInput or ExitCode.Failed)
             return mpiexec.ExitCode;
         if (signals.Code != 0)
             return signals.Code;
-        Terminal.Error($"a rank was killed or crashed (status {mpiexec.ExitCode}), perhaps for lack of memory. Go on from the last checkpoint with --resume");
+        if (mpiexec.ExitCode is not (ExitCode.Interrupted or ExitCode.Terminated))
+        {
+            Terminal.Error($"a rank was killed or crashed (status {mpiexec.ExitCode}), perhaps for lack of memory. "
+                + "Go on from the last checkpoint with --resume");
+        }
+
         return mpiexec.ExitCode;
     }
 
-    private static bool IsOnPath(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Any(folder => File.Exists(Path.Combine(folder, program)));
+    private static ProcessStartInfo MpiexecFor(int ranks, string[] arguments)
+    {
+        string[] candidates = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [named] : [.. MpiLibrary.Launchers()];
+        string program = candidates.FirstOrDefault(Exists) ?? throw new CaseException(
+            $"--ranks needs {candidates[^1]}, which is not on the PATH. Install your MPI's (on Debian: apt install openmpi-bin), or name it in {Variable}");
+        var start = Tethered([program, "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Self, .. arguments]);
+        foreach (var (name, value) in MpiLibrary.OneMachineSettings().Concat(Settings).Concat(MpiLibrary.OpenMpi < 5 ? OfOpenMpi4 : OfOpenMpi5))
+            start.Environment.TryAdd(name, value);
+        start.Environment.TryAdd(Terminal.WidthVariable, Terminal.Width.ToString(CultureInfo.InvariantCulture));
+        // Ranks write to a pseudo-terminal, which .NET would send escape codes to, wherever our own output goes.
+        start.Environment["TERM"] = "dumb";
+        // mpiexec would take the input of a script that calls us, and kills its ranks when it cannot write.
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+        return start;
+    }
+
+    private static bool Exists(string program) => program.Contains('/', StringComparison.Ordinal)
+        ? File.Exists(program)
+        : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Any(folder => File.Exists(Path.Combine(folder, program)));
 }

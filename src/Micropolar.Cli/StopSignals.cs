@@ -4,7 +4,7 @@ namespace Micropolar.Cli;
 
 /// <summary>
 /// Turns SIGHUP, SIGTERM or the first SIGINT into a request to stop; a second SIGINT ends the process.
-/// mpiexec kills its ranks on those and passes on SIGUSR1 and SIGUSR2, which therefore stand for them.
+/// mpiexec kills its ranks on those and passes on SIGUSR1, Open MPI's also SIGUSR2, which therefore stand for them.
 /// A SIGHUP that was ignored from the start, as under nohup, stays ignored.
 /// </summary>
 internal sealed partial class StopSignals : IDisposable

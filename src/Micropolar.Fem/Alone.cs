@@ -15,7 +15,9 @@ internal sealed class Alone : ICommunicator
 
     public T[][] Exchange<T>(IReadOnlyList<T[]> outgoing) where T : unmanaged => [.. outgoing];
 
-    public int[] Partition(int[] starts, int[] globalNeighbours) => new int[starts.Length - 1];
+    public T[][] Share<T>(T[] mine) where T : unmanaged => [mine];
 
-    public IHalo CreateHalo(int owned, ReadOnlySpan<int> globalGhosts) => throw new InvalidOperationException("A single rank has no ghosts.");
+    public int[] Partition(int[] starts, long[] globalNeighbours) => new int[starts.Length - 1];
+
+    public IHalo CreateHalo(int owned, ReadOnlySpan<long> globalGhosts) => throw new InvalidOperationException("A single rank has no ghosts.");
 }

@@ -16,10 +16,13 @@ internal interface ICommunicator
     /// <summary>Sends <c>outgoing[r]</c> to rank r, and returns what each rank sent here.</summary>
     T[][] Exchange<T>(IReadOnlyList<T[]> outgoing) where T : unmanaged;
 
-    /// <summary>The rank that should own each of this rank's rows of a graph.</summary>
-    int[] Partition(int[] starts, int[] globalNeighbours);
+    /// <summary>What every rank gave, in rank order.</summary>
+    T[][] Share<T>(T[] mine) where T : unmanaged;
 
-    IHalo CreateHalo(int owned, ReadOnlySpan<int> globalGhosts);
+    /// <summary>The rank that should own each of this rank's rows of a graph.</summary>
+    int[] Partition(int[] starts, long[] globalNeighbours);
+
+    IHalo CreateHalo(int owned, ReadOnlySpan<long> globalGhosts);
 }
 
 internal interface IHalo : IDisposable
@@ -49,8 +52,14 @@ internal static class CommunicatorExtensions
 
     public static bool Any(this ICommunicator ranks, bool condition) => ranks.Max(condition ? 1 : 0) > 0;
 
-    /// <summary>What every rank gave, in rank order.</summary>
-    public static T[][] Share<T>(this ICommunicator ranks, T[] mine) where T : unmanaged => ranks.Exchange([.. Enumerable.Repeat(mine, ranks.Size)]);
+    /// <summary>Where this rank's items begin among those of all ranks, and how many those are.</summary>
+    public static (long First, long Total) Place(this ICommunicator ranks, long count)
+    {
+        long[][] counts = ranks.Share([count]);
+        return (counts.Take(ranks.Rank).Sum(other => other[0]), counts.Sum(other => other[0]));
+    }
+
+    public static T[] FromFirst<T>(this ICommunicator ranks, T[] items) where T : unmanaged => ranks.Share(ranks.Rank == 0 ? items : [])[0];
 
     /// <summary>The text of the lowest rank that has one.</summary>
     public static string? First(this ICommunicator ranks, string? text) =>

@@ -18,4 +18,13 @@ internal static partial class Log
 
     [LoggerMessage(5, LogLevel.Warning, "The database cannot be reached: {Reason}")]
     public static partial void DatabaseUnreachable(this ILogger log, string reason);
+
+    [LoggerMessage(6, LogLevel.Information, "Job {Job} removed: {Reason}")]
+    public static partial void Removed(this ILogger log, string job, string reason);
+
+    [LoggerMessage(7, LogLevel.Warning, "Old jobs cannot be removed: {Reason}")]
+    public static partial void TidyingFailed(this ILogger log, string reason);
+
+    [LoggerMessage(8, LogLevel.Warning, "The disk of the data folder is full, so no job starts")]
+    public static partial void DiskFull(this ILogger log);
 }

@@ -21,15 +21,27 @@ internal static class ServiceHost
     public static void Run(ServiceOptions options)
     {
         Array.ForEach(options.Urls, url => CheckAddress(url, options.Token is not null));
+        var database = OpenDatabase(options, out var room);
+        using var kept = room;
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls(options.Urls).ConfigureKestrel(kestrel => (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (options.MostUploadBytes, false));
-        builder.Logging.AddJsonConsole(format => (format.TimestampFormat, format.UseUtcTimestamp) = ("O", true)).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting.Internal", LogLevel.Critical);
-        builder.Services.AddRouting().AddOpenApi().AddEndpointsApiExplorer()
+        builder.WebHost.UseKestrelCore().UseUrls(options.Urls).ConfigureKestrel(kestrel =>
+        {
+            kestrel.Limits.MaxRequestBodySize = options.MostUploadBytes;
+            kestrel.AddServerHeader = false;
+        });
+        builder.Logging
+            .AddJsonConsole(format => (format.TimestampFormat, format.UseUtcTimestamp) = ("O", true))
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+            .AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
+            .AddFilter("Microsoft.Extensions.Hosting.Internal", LogLevel.Critical);
+        builder.Services
+            .AddRouting().AddOpenApi(api => api.AddDocumentTransformer(ApiDescription.Complete)).AddEndpointsApiExplorer()
             .Configure<HostOptions>(host => host.ShutdownTimeout = Attempt.GraceToSave + options.Lease)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
-            .AddSingleton(options).AddSingleton(OpenStore(options)).AddSingleton<Admission>().AddSingleton<JobRoutes>().AddSingleton<StatusRoutes>()
-            .AddSingleton<Worker>().AddHostedService(services => services.GetRequiredService<Worker>());
+            .AddSingleton(options).AddSingleton(new JobStore(database, options.Lease)).AddSingleton<DataFolder>()
+            .AddSingleton<Guard>().AddSingleton<Admission>().AddSingleton<JobRoutes>().AddSingleton<FileRoutes>().AddSingleton<StatusRoutes>()
+            .AddSingleton<Worker>().AddHostedService(services => services.GetRequiredService<Worker>())
+            .AddSingleton<Janitor>().AddHostedService(services => services.GetRequiredService<Janitor>());
 
         using var app = builder.Build();
         using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
@@ -37,7 +49,8 @@ internal static class ServiceHost
             signal.Cancel = true;
             app.Lifetime.StopApplication();
         });
-        app.Use(new Guard(options).Handle);
+        app.Use(app.Services.GetRequiredService<Guard>().Handle);
+        app.Services.GetRequiredService<FileRoutes>().Map(app);
         app.Services.GetRequiredService<JobRoutes>().Map(app);
         app.Services.GetRequiredService<StatusRoutes>().Map(app);
         try
@@ -60,14 +73,16 @@ internal static class ServiceHost
             throw new CaseException($"--urls {url}: other machines can reach this address, so it needs a token. Set MICROPOLAR_TOKEN to a long secret, or listen on 127.0.0.1");
     }
 
-    private static JobStore OpenStore(ServiceOptions options)
+    private static Database OpenDatabase(ServiceOptions options, out SqliteRoom? room)
     {
         try
         {
             Results.Disk.CreateFolder(options.Data);
             var database = new Database(options.Database, options.Data);
             Schema.Migrate(database);
-            return new(database, options.Lease);
+            room = database.IsPostgres ? null : new(database);
+            room?.Make();
+            return database;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or DbException
             or CryptographicException or System.Net.Sockets.SocketException)

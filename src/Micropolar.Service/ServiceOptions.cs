@@ -34,13 +34,23 @@ internal sealed record ServiceOptions
 
     public required int MostQueued { get; init; }
 
+    /// <summary>How long a job stays once it is over. Null for ever.</summary>
+    public required TimeSpan? KeptTime { get; init; }
+
+    /// <summary>Beyond this, for all jobs' files together, those that ended first are removed.</summary>
+    public required long? KeptBytes { get; init; }
+
     /// <summary>How to start the solver with some arguments, as a process group that dies with the calling thread. Given ranks, it is a job.</summary>
     public required Func<string[], int?, ProcessStartInfo> Solver { get; init; }
 
     /// <summary>Asks a child to stop, or kills its group.</summary>
     public required Action<int, bool> Signal { get; init; }
 
-    public string FolderOf(string job) => Path.Combine(Data, "jobs", job);
+    public string Jobs => Path.Combine(Data, "jobs");
+
+    public string FolderOf(string job) => Path.Combine(Jobs, job);
+
+    public string InputOf(string job) => Path.Combine(FolderOf(job), Input);
 
     public string ResultsOf(string job) => Path.Combine(FolderOf(job), Results);
 
@@ -62,6 +72,7 @@ internal sealed record ServiceOptions
         start.Environment["DOTNET_GCHeapHardLimit"] = $"{MemoryBytes:X}";
         start.Environment.Remove("MICROPOLAR_TOKEN");
         start.Environment.Remove("MICROPOLAR_DATABASE");
+        start.Environment.Remove("PGPASSWORD");
         return start;
     }
 }

@@ -53,8 +53,8 @@ public sealed class CaseDefinition
         return this;
     }
 
-    internal Case Read(FunctionGuard guard) =>
-        CaseReader.Read(open(overrides), functions.ToDictionary(pair => pair.Key, pair => guard.Guard(pair.Value)));
+    internal Case Read(FunctionGuard guard, Fem.ICommunicator? ranks) =>
+        CaseReader.Read(open(overrides), functions.ToDictionary(pair => pair.Key, pair => guard.Guard(pair.Value)), ranks: ranks);
 
     private Setting ToSetting(string key, object? value, int depth) => new(
         value switch

@@ -34,7 +34,7 @@ public sealed class Simulation : IDisposable
     /// <exception cref="SolveException">The initial data could not be projected, or PETSc is missing.</exception>
     public Simulation(CaseDefinition definition)
     {
-        var setup = definition.Read(functions);
+        var setup = PetscRuntime.IsLaunched ? InTurn(() => definition.Read(functions, new Ranks())) : definition.Read(functions, null);
         stepper = InTurn(() =>
         {
             var ranks = new Ranks();

@@ -24,6 +24,9 @@ internal static unsafe partial class Shim
     public static partial byte* mp_versions();
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_index_bytes();
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_set_environment_default(string name, string value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
@@ -60,6 +63,12 @@ internal static unsafe partial class Shim
     public static partial int mp_exchange(int item_bytes, void* sent, int* sent_counts, void* received, int* received_counts);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_gather_counts(int sent, int* received);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_gather(int item_bytes, void* sent, int sent_count, void* received, int* received_counts);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_meet_after_failure(double seconds, int* all_came);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
@@ -69,7 +78,7 @@ internal static unsafe partial class Shim
     public static partial int mp_abort(int status);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_halo_create(int owned, int ghosts, int* global_ghosts, nint* halo);
+    public static partial int mp_halo_create(int owned, int ghosts, void* global_ghosts, nint* halo);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_halo_update(nint halo, int width, double* values);
@@ -81,16 +90,16 @@ internal static unsafe partial class Shim
     public static partial int mp_halo_destroy(nint halo);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_partition(int rows, int* starts, int* global_neighbours, int* parts);
+    public static partial int mp_partition(int rows, int* starts, void* global_neighbours, int* parts);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_mat_create(int rows, int columns, int block_size, int* starts, int* global_columns, double* values, nint* mat);
+    public static partial int mp_mat_create(int rows, int columns, int block_size, int* starts, void* global_columns, double* values, nint* mat);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_mat_update(nint mat, int* starts, int* global_columns, double* values);
+    public static partial int mp_mat_update(nint mat, int* starts, void* global_columns, double* values);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int mp_mat_add(nint mat, int rows, int* global_rows, int* starts, int* global_columns, double* values);
+    public static partial int mp_mat_add(nint mat, int rows, void* global_rows, int* starts, void* global_columns, double* values);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_mat_create_shell(int rows, int columns, delegate* unmanaged<void*, double*, double*, int> apply, void* context, nint* mat);

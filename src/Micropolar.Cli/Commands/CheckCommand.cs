@@ -7,6 +7,7 @@ using Micropolar.Models;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Stepping;
+using Micropolar.Toml;
 
 namespace Micropolar.Cli.Commands;
 
@@ -18,9 +19,10 @@ internal sealed class CheckCommand : CaseCommand
 
     protected override int Execute(ParseResult given)
     {
-        var setup = CaseReader.Read(given.GetValue(Case)!, given.GetValue(Set) ?? []);
+        var document = CaseDocument.Read(given.GetValue(Case)!, given.GetValue(Set) ?? []);
         try
         {
+            var setup = CaseReader.Read(document, ranks: PetscRuntime.IsLaunched ? new Ranks() : null);
             Describe(setup, new(), given.GetValue(json));
         }
         finally

@@ -17,14 +17,19 @@ internal sealed class ConvergeCommand : StudyCommand
         Add(inTime);
     }
 
-    protected override List<Trial> Conduct(ParseResult given, Study study, ITrialRunner runner)
+    protected override Plan PlanOf(ParseResult given, Study study)
     {
         var convergence = new Convergence(study, given.InRange(levels, 2, 12, 0), given.GetValue(step), given.GetValue(inTime));
+        return new(convergence.Trials, runner => Conduct(convergence, study, runner));
+    }
+
+    private static void Conduct(Convergence convergence, Study study, ITrialRunner runner)
+    {
         var table = new ConvergenceTable(convergence.Run(runner));
         table.Save(study.Folder);
         if (!StandardStream.Output.TryWrite($"{table}\n"))
             Terminal.Say("warning: standard output is closed or full, so the table is only in convergence.csv");
         Reporting.Try(study.Folder, () => ConvergenceReport.Write(study.Folder, table.Measures?.Rows));
-        return convergence.Trials;
+
     }
 }

@@ -32,31 +32,36 @@ internal sealed class RunCommand : CaseCommand
 
     protected override int Execute(ParseResult given)
     {
-        if (given.InRange(ranks, 1, Launcher.MostRanks, 1) is > 1 and int count && !PetscRuntime.IsLaunched)
+        int? wanted = given.GetValue(ranks) is null ? null : given.InRange(ranks, 1, Launcher.MostRanks, 1);
+        if (wanted is > 1 and int count && LauncherVariables.Size == 1)
             return Launcher.RunOnRanks(count, arguments);
 
         LargeArray.PrepareHeap();
         using var signals = new StopSignals();
-        Case? setup = null;
+        CaseDocument? document = null;
         CaseException? mistake = null;
         try
         {
-            setup = Read(given);
+            document = Open(given);
         }
         catch (CaseException error) when (PetscRuntime.IsLaunched)
         {
             mistake = error;
         }
 
-        OutsideOptions.StartPetsc(setup);
+        // Alone, a mistake is found sooner without PETSc.
+        var setup = PetscRuntime.IsLaunched ? null : CaseReader.Read(document!);
+        OutsideOptions.StartPetsc(document);
         var world = new Ranks();
         Terminal.IsSilent = !world.IsFirst;
         int code;
         try
         {
+            CheckLaunch(world, wanted);
             if (world.First(mistake?.Message) is { } message)
                 throw new CaseException(message);
-            code = Solve(given, OutsideOptions.Adopt(setup!), world, signals);
+            setup ??= CaseReader.Read(document!, ranks: world);
+            code = Solve(given, OutsideOptions.Adopt(setup with { Neighbour = given.GetValue(neighbour) }), world, signals);
         }
         catch (Exception error) when (error is CaseException or RankFailure)
         {
@@ -70,14 +75,27 @@ internal sealed class RunCommand : CaseCommand
         return code;
     }
 
-    private Case Read(ParseResult given)
+    private static void CheckLaunch(Ranks world, int? wanted)
+    {
+        if (world.Size < LauncherVariables.Size)
+        {
+            Terminal.IsSilent = LauncherVariables.Rank > 0;
+            throw new CaseException($"the launcher has started {LauncherVariables.Size} tasks, but each is alone: it does not belong to "
+                + $"this program's MPI ({PetscRuntime.Versions}). Use that one's mpiexec (for --ranks, name it in {Launcher.Variable}), "
+                + "or give srun the --mpi that it needs");
+        }
+
+        if (wanted is not null && wanted != world.Size)
+            throw new CaseException($"--ranks {wanted}: the launcher has started {world.Size} ranks already. Leave out one of the two");
+    }
+
+    private CaseDocument Open(ParseResult given)
     {
         if (given.GetValue(resume) && given.GetValue(overwrite))
             throw new CaseException("--resume keeps the earlier results and --overwrite removes them; give only one");
         if (given.GetValue(output) == "")
             throw new CaseException("--out is empty; name a folder");
-        var setup = CaseReader.Read(given.GetValue(Case)!, [.. given.GetValue(Set) ?? [], .. PetscOverrides()]);
-        return setup with { Neighbour = given.GetValue(neighbour) };
+        return CaseDocument.Read(given.GetValue(Case)!, [.. given.GetValue(Set) ?? [], .. PetscOverrides()]);
     }
 
     private int Solve(ParseResult given, Case setup, Ranks world, StopSignals signals)

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Globalization;
+
 using System.Runtime.CompilerServices;
 using Micropolar.Service;
 
@@ -22,10 +22,12 @@ internal sealed class ServeCommand : Command
     private readonly Option<int?> lease = Number("--lease", "Seconds of silence after which a worker counts as dead. Default: 10");
     private readonly Option<int?> upload = Number("--max-upload", "MiB in one submission. Default: 256");
     private readonly Option<int?> queue = Number("--max-queue", "Jobs that may wait. Default: 1000");
+    private readonly Option<int?> keepSize = Number("--keep-size", "MiB of all jobs' files, beyond which those that ended first go. Default: no limit");
+    private readonly Option<double?> keepDays = new("--keep-days") { Description = "Days that a job stays once it is over. Default: no limit", HelpName = "N" };
 
     public ServeCommand() : base("serve", "Runs the worker service: a queue of jobs behind an HTTP API and a web page")
     {
-        foreach (var option in new Option[] { data, urls, database, launcher, cores, memory, timeLimit, attempts, lease, upload, queue })
+        foreach (var option in new Option[] { data, urls, database, launcher, cores, memory, timeLimit, attempts, lease, upload, queue, keepDays, keepSize })
             Add(option);
         // The service needs reflection, so the compiler must be able to leave it out of the native program.
         if (RuntimeFeature.IsDynamicCodeSupported)
@@ -40,10 +42,9 @@ internal sealed class ServeCommand : Command
 
     private static ProcessStartInfo Solver(string? launcher, string[] arguments, int? ranks)
     {
-        string count = ranks?.ToString(CultureInfo.InvariantCulture) ?? "";
-        string[] words = ranks is null ? [.. Launcher.Self, .. arguments]
-            : launcher is null ? [.. Launcher.Self, .. arguments, "--ranks", count]
-            : [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(launcher.Replace("{ranks}", count, StringComparison.Ordinal)), .. Launcher.Self, .. arguments];
+        string[] words = ranks is not int count ? [.. Launcher.Self, .. arguments]
+            : launcher is null || arguments[0] == "run" ? Launcher.Words(launcher, count, arguments)
+            : Launcher.Words(null, count, [.. arguments, "--launcher", launcher]);
         // A launcher has ranks of its own to end, so it is asked; the solver itself is killed.
         return Launcher.Tethered(words, launcher is null ? "KILL" : "TERM");
     }
@@ -61,6 +62,13 @@ internal sealed class ServeCommand : Command
         Lease = TimeSpan.FromSeconds(given.InRange(lease, 2, 3600, 10)),
         MostUploadBytes = (long)given.InRange(upload, 1, 2000, 256) << 20,
         MostQueued = given.InRange(queue, 1, int.MaxValue, 1000),
+        KeptTime = given.GetValue(keepDays) switch
+        {
+            null => null,
+            > 0 and < 1e6 and var days => TimeSpan.FromDays(days),
+            _ => throw new CaseException("--keep-days: give a number above 0, or leave it out to keep jobs until they are deleted"),
+        },
+        KeptBytes = given.GetValue(keepSize) is null ? null : (long)given.InRange(keepSize, 1, int.MaxValue, 0) << 20,
         Solver = (arguments, ranks) => Solver(given.GetValue(launcher), [.. arguments, SealedFlag], ranks),
         Signal = (process, kill) => StopSignals.Send(kill ? -process : process, kill ? StopSignals.Kill : StopSignals.Terminate),
     });

@@ -10,12 +10,17 @@ internal sealed class SweepCommand : StudyCommand
 
     public SweepCommand() : base("sweep", "Runs a case once for each value of some keys") => Add(vary);
 
-    protected override List<Trial> Conduct(ParseResult given, Study study, ITrialRunner runner)
+    protected override Plan PlanOf(ParseResult given, Study study)
     {
-        var sweep = new Sweep(study, given.GetValue(vary)!);
+        var sweep = new Sweep(study, new(given.GetValue(vary)!));
+        return new(sweep.Trials, runner => Conduct(sweep, study, runner));
+    }
+
+    private static void Conduct(Sweep sweep, Study study, ITrialRunner runner)
+    {
         var tables = sweep.Run(runner);
         string title = sweep.Trials.First(trial => trial.Case is not null).Case!.Title;
-        Reporting.Try(study.Folder, () => SweepReport.Write(study.Folder, title, tables.Headings, tables.All.Select(pair => (pair.Table.Title, pair.Table.Rows))));
-        return sweep.Trials;
+        var printed = tables.All.Select(pair => (pair.Table.Title, pair.Table.Rows));
+        Reporting.Try(study.Folder, () => SweepReport.Write(study.Folder, title, tables.Headings, printed));
     }
 }

@@ -55,19 +55,7 @@ internal sealed class GmshCells
         ? position
         : throw new MeshException($"node {tag} is used but $Nodes does not have it: the file is damaged. Save the mesh from Gmsh again");
 
-    private static CellBlock InSpaceFillingOrder(CellBlock block, Bounds bounds)
-    {
-        double[] centre = block.Map.Values(block.Shape.Centre);
-        double scale = (1 << 20) / Math.Max(bounds.Extent.Length, double.Epsilon);
-        return block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell =>
-        {
-            var place = scale * (block.Combine(cell, centre) - bounds.Lower);
-            long morton = 0;
-            for (int bit = 0; bit < 63; bit++)
-                morton |= ((long)place[bit % 3] >> (bit / 3) & 1) << bit;
-            return morton;
-        })]);
-    }
+    private static CellBlock InSpaceFillingOrder(CellBlock block, Bounds bounds) => block.Select(block.SpaceFillingOrder(bounds));
 
     private CellBlock Collect(IGrouping<(Shape Shape, int Degree), GmshElements> kind)
     {

@@ -1,19 +1,44 @@
 namespace Micropolar.Fem.Meshes;
 
-/// <summary>From a whole mesh, which every rank has, to each rank's part.</summary>
+/// <summary>From cells that the ranks hold in any way, each once, to each rank's part. No rank needs more than it holds or gets.</summary>
 internal static class Partitioning
 {
     /// <summary>Graph partitioners do not cope with nearly empty parts.</summary>
     private const int FewestCellsPerRank = 16;
 
     /// <summary>Collective.</summary>
-    public static Mesh Distribute(this Mesh whole, ICommunicator ranks)
+    public static Mesh Distribute(this Mesh held, Bounds bounds, ICommunicator ranks)
     {
         if (ranks.Size == 1)
-            return whole;
-        int cells = whole.CellCount, done = 0;
-        int[] owners = cells < FewestCellsPerRank * ranks.Size ? [.. Enumerable.Range(0, cells).Select(cell => cell * ranks.Size / cells)] : GraphOwners(whole, ranks);
-        return (whole with { Blocks = [.. whole.Blocks.Select(block => block with { Owners = owners[done..(done += block.Count)] })] }).KeepAround(ranks.Rank);
+            return held;
+        held = Even(held, ranks);
+        int[] owners = ranks.Min(held.CellCount) < FewestCellsPerRank ? [.. Enumerable.Repeat(ranks.Rank, held.CellCount)] : GraphOwners(held, ranks);
+        int done = 0;
+        held = held with { Blocks = [.. held.Blocks.Select(block => block with { Owners = owners[done..(done += block.Count)] })] };
+
+        var ranksAt = OwnersAround(held, ranks);
+        IEnumerable<int> Readers(int block, int cell) => held.Blocks[block].Corners(cell).ToArray().SelectMany(vertex => ranksAt[held.Vertices[vertex].Id]);
+        var part = held.Migrate((block, cell) => Readers(block, cell).Distinct(), ranks);
+        return part.Select([.. part.Blocks.Select(block => block.SpaceFillingOrder(bounds))]);
+    }
+
+    /// <summary>Collective: sends each cell to some ranks, and returns those that have come here.</summary>
+    public static Mesh Migrate(this Mesh held, Func<int, int, IEnumerable<int>> destinations, ICommunicator ranks)
+    {
+        var cells = new List<int>[]?[ranks.Size];
+        foreach (var (b, block) in held.Blocks.Index())
+        {
+            for (int cell = 0; cell < block.Count; cell++)
+            {
+                foreach (int rank in destinations(b, cell))
+                    (cells[rank] ??= Array.ConvertAll(held.Blocks, _ => new List<int>()))[b].Add(cell);
+            }
+        }
+
+        var select = held.Selector();
+        byte[][] received = ranks.Exchange(Array.ConvertAll(cells, chosen => chosen is null ? [] : MeshBytes.PackCells(select(chosen))));
+        var empty = select(Array.ConvertAll(held.Blocks, _ => Array.Empty<int>()));
+        return Submeshes.Join([empty, .. received.Where(bytes => bytes.Length > 0).Select(bytes => MeshBytes.UnpackCells(bytes, empty))]);
     }
 
     /// <summary>Only the rank's cells and those that share a vertex with them, also across a thin wall.</summary>
@@ -21,78 +46,89 @@ internal static class Partitioning
     {
         if (mesh.Blocks.All(block => block.Owners.All(owner => owner == rank)))
             return mesh;
-        HashSet<UInt128> touched = [];
-        foreach (var block in mesh.Blocks)
+        var touched = mesh.OwnedVertices().Where(pair => pair.Owner == rank).Select(pair => pair.Id).ToHashSet();
+        return mesh.Where(mesh.Touches(touched.Contains));
+    }
+
+    /// <summary>Tells whether a cell has a corner among some vertices.</summary>
+    public static Func<CellBlock, int, bool> Touches(this Mesh mesh, Func<UInt128, bool> isAmong)
+    {
+        bool[] chosen = Array.ConvertAll(mesh.Vertices, vertex => isAmong(vertex.Id));
+        return (block, cell) =>
         {
-            for (int i = 0; i < block.VertexIndices.Length; i++)
+            foreach (int corner in block.Corners(cell))
             {
-                if (block.Owners[i / block.Shape.Vertices.Length] == rank)
-                    touched.Add(mesh.Vertices[block.VertexIndices[i]].Id);
+                if (chosen[corner])
+                    return true;
             }
-        }
 
-        int[] near = [.. mesh.Vertices.Select(vertex => touched.Contains(vertex.Id) ? 1 : 0)];
-        int[][] kept = [.. mesh.Blocks.Select(block => Enumerable.Range(0, block.Count).Where(cell => Touches(block.Corners(cell), near)).ToArray())];
-        CellBlock[] blocks = [.. mesh.Blocks.Select((block, b) => block.Select(kept[b]))];
-        int[] used = [.. blocks.SelectMany(block => block.VertexIndices).Distinct().Order()];
-        foreach (int[] indices in blocks.Select(block => block.VertexIndices))
-        {
-            for (int i = 0; i < indices.Length; i++)
-                indices[i] = Array.BinarySearch(used, indices[i]);
-        }
-
-        BoundaryFacet[] Kept(BoundaryFacet[] facets) =>
-            [.. facets.Select(facet => facet with { Cell = Array.BinarySearch(kept[facet.Block], facet.Cell) }).Where(facet => facet.Cell >= 0)];
-        return mesh with
-        {
-            Vertices = [.. used.Select(vertex => mesh.Vertices[vertex])],
-            Blocks = blocks,
-            Facets = Kept(mesh.Facets),
-            InnerFacets = Kept(mesh.InnerFacets),
+            return false;
         };
     }
 
-    private static bool Touches(ReadOnlySpan<int> corners, int[] near)
+    /// <summary>Collective: for each of some facets, the other one with its key on any rank. A third has the second.</summary>
+    public static (bool IsFound, T Other)[] Partners<T>(this ICommunicator ranks, IReadOnlyList<(UInt128 Key, T Value)> facets) where T : unmanaged =>
+        ranks.Ask(facets, facet => ranks.HomeOf(facet.Key), asked =>
+        {
+            var partners = new (bool, T)[asked.Length];
+            Dictionary<UInt128, int> last = [];
+            foreach (var (i, (key, value)) in asked.Index())
+            {
+                if (last.TryGetValue(key, out int other))
+                    (partners[i], partners[other]) = ((true, asked[other].Value), (true, value));
+                last[key] = i;
+            }
+
+            return partners;
+        });
+
+    /// <summary>Equal shares, in the order that the cells have now.</summary>
+    private static Mesh Even(Mesh held, ICommunicator ranks)
     {
-        int count = 0;
-        foreach (int corner in corners)
-            count += near[corner];
-        return count > 0;
+        var (first, total) = ranks.Place(held.CellCount);
+        return held.Migrate((_, _) => [(int)(first++ * ranks.Size / total)], ranks);
     }
 
-    private static int[] GraphOwners(Mesh mesh, ICommunicator ranks)
+    private static IEnumerable<(UInt128 Id, int Owner)> OwnedVertices(this Mesh mesh) => mesh.Blocks.SelectMany(block =>
+        block.VertexIndices.Select((vertex, i) => (mesh.Vertices[vertex].Id, block.Owners[i / block.Shape.Vertices.Length])));
+
+    /// <summary>For each vertex held here, the ranks that own a cell at it.</summary>
+    private static ILookup<UInt128, int> OwnersAround(Mesh held, ICommunicator ranks)
     {
-        int first = (int)((long)mesh.CellCount * ranks.Rank / ranks.Size), end = (int)((long)mesh.CellCount * (ranks.Rank + 1) / ranks.Size), number = 0;
-        SortedSet<int>[] neighbours = [.. Enumerable.Range(first, end - first).Select(_ => new SortedSet<int>())];
-        Dictionary<UInt128, int> waiting = [];
-        foreach (var (b, block) in mesh.Blocks.Index())
+        var told = ranks.Send([.. held.OwnedVertices().Distinct().Select(pair => (pair.Id, pair.Owner, Teller: ranks.Rank))], note => ranks.HomeOf(note.Id));
+        var replies = from note in told
+                      group note by note.Id into vertex
+                      from teller in vertex.Select(note => note.Teller).Distinct()
+                      from owner in vertex.Select(note => note.Owner).Distinct()
+                      select (Id: vertex.Key, Owner: owner, Teller: teller);
+        return ranks.Send([.. replies], reply => reply.Teller).ToLookup(reply => reply.Id, reply => reply.Owner);
+    }
+
+    private static int[] GraphOwners(Mesh held, ICommunicator ranks)
+    {
+        long number = ranks.Place(held.CellCount).First;
+        List<(UInt128 Key, long Cell)> facets = new(held.Blocks.Sum(block => block.Count * block.Shape.Facets.Length));
+        foreach (var (b, block) in held.Blocks.Index())
         {
             for (int cell = 0; cell < block.Count; cell++, number++)
             {
                 for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
-                {
-                    var key = mesh.FacetKey(b, cell, facet);
-                    if (!waiting.Remove(key, out int other))
-                    {
-                        waiting[key] = number;
-                        continue;
-                    }
-
-                    Link(number, other);
-                    Link(other, number);
-                }
+                    facets.Add((held.FacetKey(b, cell, facet), number));
             }
         }
 
-        int[] starts = new int[neighbours.Length + 1];
-        for (int row = 0; row < neighbours.Length; row++)
-            starts[row + 1] = starts[row] + neighbours[row].Count;
-        return [.. ranks.Share(ranks.Partition(starts, [.. neighbours.SelectMany(row => row)])).SelectMany(part => part)];
-
-        void Link(int from, int to)
+        var partners = ranks.Partners(facets);
+        List<int> starts = [0];
+        List<long> neighbours = new(facets.Count);
+        for (int first = 0, end = 0; first < facets.Count; first = end)
         {
-            if (from >= first && from < end && from != to)
-                neighbours[from - first].Add(to);
+            long cell = facets[first].Cell;
+            while (end < facets.Count && facets[end].Cell == cell)
+                end++;
+            neighbours.AddRange(partners[first..end].Where(pair => pair.IsFound && pair.Other != cell).Select(pair => pair.Other).Distinct().Order());
+            starts.Add(neighbours.Count);
         }
+
+        return ranks.Partition([.. starts], [.. neighbours]);
     }
 }

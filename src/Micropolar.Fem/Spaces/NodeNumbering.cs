@@ -23,11 +23,9 @@ internal sealed class NodeNumbering
         int[] order = [.. owned, .. rim, .. all.Where(node => !nodes[node].OnOwnedCell)];
         Owned = owned.Length;
         Rim = rim.Length;
-        int[][] counts = ranks.Share([Owned]);
-        GlobalCount = counts.Sum(count => (long)count[0]);
-
-        int first = counts.Take(ranks.Rank).Sum(count => count[0]);
-        int[] local = new int[order.Length], global = new int[order.Length];
+        (long first, GlobalCount) = ranks.Place(Owned);
+        int[] local = new int[order.Length];
+        long[] global = new long[order.Length];
         for (int i = 0; i < order.Length; i++)
             (local[order[i]], global[order[i]]) = (i, first + i);
         // The owner of a ghost cell knows all its nodes only after it has asked about its own.
@@ -45,7 +43,7 @@ internal sealed class NodeNumbering
 
     public int[][] CellNodes { get; }
 
-    public int[] GlobalNumbers { get; }
+    public long[] GlobalNumbers { get; }
 
     public Point[] Positions { get; }
 
@@ -89,13 +87,13 @@ internal sealed class NodeNumbering
         return cellNodes;
     }
 
-    private void Ask(IEnumerable<int> unknown, int[] global)
+    private void Ask(IEnumerable<int> unknown, long[] global)
     {
         if (ranks.Size == 1)
             return;
         var byRank = unknown.ToLookup(node => nodes[node].LowestRank);
         var questions = ranks.Exchange([.. Enumerable.Range(0, ranks.Size).Select(rank => byRank[rank].Select(node => nodes[node].Key).ToArray())]);
-        int[][] answers = ranks.Exchange([.. questions.Select(keys => Array.ConvertAll(keys, key => global[indexOfKey[key]]))]);
+        long[][] answers = ranks.Exchange([.. questions.Select(keys => Array.ConvertAll(keys, key => global[indexOfKey[key]]))]);
         foreach (var asked in byRank)
         {
             foreach (var (i, node) in asked.Index())

@@ -44,7 +44,7 @@ internal sealed class Space : IDisposable
 
     public Point[] Positions { get; }
 
-    public int[] GlobalNumbers { get; }
+    public long[] GlobalNumbers { get; }
 
     public int Owned { get; }
 

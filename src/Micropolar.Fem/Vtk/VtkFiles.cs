@@ -48,14 +48,26 @@ internal static class VtkFiles
     public static void WriteSeries(Stream file, IEnumerable<(double Time, string File)> states) => Write(file, "Collection", "", () =>
     {
         foreach (var (time, index) in states)
-            Line(file, $"""<DataSet timestep="{time:R}" file="{index}" />""");
+            Line(file, State(time, index));
     });
+
+    /// <summary>Adds a state to a series, which stays whole if the disk is full.</summary>
+    public static void ExtendSeries(FileStream file, double time, string index)
+    {
+        var ending = "</Collection>\n</VTKFile>\n"u8;
+        byte[] added = [.. Encoding.UTF8.GetBytes(FormattableString.Invariant(State(time, index)) + "\n"), .. ending];
+        long length = file.Length;
+        RandomAccess.Write(file.SafeFileHandle, [.. Enumerable.Repeat((byte)' ', added.Length - ending.Length)], length);
+        RandomAccess.Write(file.SafeFileHandle, added, length - ending.Length);
+    }
 
     public static void WriteBlocks(Stream file, IEnumerable<(string Name, string File)> blocks) => Write(file, "vtkMultiBlockDataSet", "", () =>
     {
         foreach (var (index, (name, piece)) in blocks.Index())
             Line(file, $"""<DataSet index="{index}" name="{System.Security.SecurityElement.Escape(name)}" file="{piece}" />""");
     });
+
+    private static FormattableString State(double time, string index) => $"""<DataSet timestep="{time:R}" file="{index}" />""";
 
     private static void Write(Stream file, string type, string attributes, Action content)
     {

@@ -1,14 +1,13 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Micropolar.Service.Store;
-using Micropolar.Toml;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 
 namespace Micropolar.Service.Http;
 
 /// <summary>Takes in a job. Its files are on the disk before its row exists, so an accepted job is never lost.</summary>
-internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<Admission> log) : IDisposable
+internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions options, ILogger<Admission> log) : IDisposable
 {
     private const int MostWaiting = 64, MostTitleLength = 200;
     private static readonly TimeSpan CheckLimit = TimeSpan.FromMinutes(5);
@@ -18,32 +17,67 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
 
     private Refusal QueueFull => new(429, $"the queue is full ({options.MostQueued} jobs); try again later");
 
-    public async Task<Job> Submit(HttpRequest request, int ranks)
+    public Task<Job> Submit(HttpRequest request) => InTurn(async () =>
     {
-        if (ranks < 1 || ranks > options.Cores)
-            throw new Refusal(400, $"ranks: give a whole number from 1 to {options.Cores}, the cores of this service");
-        if (store.Counts().GetValueOrDefault(JobStatus.Queued) >= options.MostQueued)
-            throw QueueFull;
-        string id = Guid.CreateVersion7().ToString("N"), folder = options.FolderOf(id);
+        string id = Guid.CreateVersion7().ToString("N");
         try
         {
-            if (Interlocked.Increment(ref waiting) > MostWaiting)
-                throw new Refusal(429, "too many submissions are being checked; try again later");
-            string input = Results.Disk.CreateFolder(Path.Combine(folder, ServiceOptions.Input));
-            var meshes = await Upload.Receive(request, input);
+            using var admitting = data.BeginAdmission(id);
+            string input = Results.Disk.CreateFolder(options.InputOf(id));
+            var parameters = new Parameters(request.Query);
+            await Upload.Receive(request, input, parameters);
             Results.Disk.SyncFolder(input);
-            CasePolicy.Enforce(CaseDocument.Read(Path.Combine(input, Upload.CaseName), [], shownAs: Upload.CaseName), meshes);
-            var facts = await Check(folder, request.HttpContext.RequestAborted);
-            string title = string.Concat(((string)facts["title"]!).EnumerateRunes().Take(MostTitleLength)).Replace('\0', ' ');
-            var job = store.Add(id, title, ranks, (int)facts["steps"]!, Math.Min((long)facts["bytes"]!, options.MemoryBytes), options.MostQueued) ?? throw QueueFull;
+
+            int ranks = parameters.TakeRanks(options.Cores) ?? 1;
+            var order = parameters.TakeOrder();
+            var unusedFiles = CasePolicy.Enforce(input, order);
+            var size = await Check(id, order, request.HttpContext.RequestAborted);
+            var job = store.Add(id, order, ranks, size, options.MostQueued) ?? throw QueueFull;
             log.Accepted(id);
-            return job;
+            return job with { Ignored = [.. parameters.Ignored, .. unusedFiles] };
         }
         catch (Exception error) when (error is not System.Data.Common.DbException)
         {
-            // After an error from the database the row may exist all the same, so then the files stay.
-            Results.Storage.Remove(folder);
+            // After an error from the database the row may exist all the same, so then the janitor decides.
+            data.Remove(id);
             throw;
+        }
+    });
+
+    public Task<Job> Continue(Job job, HttpRequest request) => InTurn(async () =>
+    {
+        var parameters = new Parameters(request.Query);
+        int ranks = parameters.TakeRanks(options.Cores) ?? job.Ranks;
+        string[] changes = parameters.TakeAll(Parameters.Set);
+        if (!job.IsOver)
+            throw new Refusal(409, $"the job is {job.Status}; only one that is over can be continued");
+        if (job.Order.IsStudy && changes.Length > 0)
+            throw new Refusal(400, "a study goes on only as it was; submit another one to change its case");
+        if (job.Status == JobStatus.Completed && changes.Length == 0)
+            throw new Refusal(409, "the job is completed; to take a run further, add set=time.end=TIME");
+
+        var order = job.Order with { Set = [.. job.Order.Set, .. changes] };
+        CasePolicy.Enforce(options.InputOf(job.Id), order);
+        var size = await Check(job.Id, order, request.HttpContext.RequestAborted);
+        var queued = store.Continue(job.Id, order, ranks, size, options.MostQueued)
+            ?? throw (store.Find(job.Id) is { IsOver: true } ? QueueFull : new(409, "another request has continued or removed the job"));
+        log.Accepted(job.Id);
+        return queued with { Ignored = [.. parameters.Ignored] };
+    });
+
+    public void Dispose() => checks.Dispose();
+
+    private async Task<Job> InTurn(Func<Task<Job>> admit)
+    {
+        if (data.IsFull)
+            throw new Refusal(507, $"{DataFolder.FullDisk}; delete some jobs, or ask the operator for more space");
+        if (store.Counts().GetValueOrDefault(JobStatus.Queued) >= options.MostQueued)
+            throw QueueFull;
+        try
+        {
+            return Interlocked.Increment(ref waiting) <= MostWaiting
+                ? await admit()
+                : throw new Refusal(429, "too many submissions are being checked; try again later");
         }
         finally
         {
@@ -51,15 +85,17 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         }
     }
 
-    public void Dispose() => checks.Dispose();
-
     /// <summary>In a child process, where a huge or crashing case costs the service nothing.</summary>
-    private async Task<JsonNode> Check(string folder, CancellationToken aborted)
+    private async Task<JobSize> Check(string id, Order order, CancellationToken aborted)
     {
+        string[] command = order.IsStudy ? [order.Command, ServiceOptions.CasePath, "--check"] : ["check", ServiceOptions.CasePath, "--json"];
         await checks.WaitAsync(aborted);
         try
         {
-            return await Task.Factory.StartNew(() => RunCheck(folder), aborted, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            var start = options.SolverIn(options.FolderOf(id), [.. command, .. order.Options()]);
+            var facts = await Task.Factory.StartNew(() => RunCheck(start), aborted, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            string title = string.Concat(((string)facts["title"]!).EnumerateRunes().Take(MostTitleLength));
+            return new(title, (int)facts["steps"]!, Math.Min((long)facts["bytes"]!, options.MemoryBytes));
         }
         finally
         {
@@ -67,11 +103,12 @@ internal sealed class Admission(JobStore store, ServiceOptions options, ILogger<
         }
     }
 
-    private JsonNode RunCheck(string folder)
+    private static JsonNode RunCheck(ProcessStartInfo start)
     {
-        using var check = Process.Start(options.SolverIn(folder, ["check", ServiceOptions.CasePath, "--json"]))!;
+        using var check = Process.Start(start)!;
         using StreamReader output = check.StandardOutput, messages = check.StandardError;
-        var (facts, errors) = (output.ReadToEndAsync(), messages.ReadToEndAsync());
+        var facts = output.ReadToEndAsync();
+        var errors = messages.ReadToEndAsync();
         if (!check.WaitForExit(CheckLimit))
         {
             check.Kill(entireProcessTree: true);

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Micropolar.Service.Store;
+using Micropolar.Studies;
 using Micropolar.Toml;
 
 namespace Micropolar.Service.Http;
@@ -6,13 +8,36 @@ namespace Micropolar.Service.Http;
 /// <summary>What a submitted case may not do: name a file that was not sent with it, or give PETSc an option that is not known to be harmless.</summary>
 internal static partial class CasePolicy
 {
+    private const int MostRuns = 1000;
+
     private static readonly string[] FileTables = ["mesh", "table"];
 
-    public static void Enforce(CaseDocument document, IReadOnlyCollection<string> uploads)
+    /// <summary>Holds the case in a folder of uploads to this, as each of its runs would read it. Returns the files that none names.</summary>
+    public static string[] Enforce(string folder, Order order)
+    {
+        string[][] variants = order.Vary.Length > 0 ? [.. new Variations(order.Vary).Settings] : [[]];
+        if (variants.Length > MostRuns)
+            throw new Refusal(400, $"vary makes {variants.Length} runs, and the service takes {MostRuns} in one job; vary fewer values");
+        string[] uploads = [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Where(name => name != Upload.CaseName).Order()];
+        HashSet<object> named = [];
+        foreach (string[] variant in variants)
+        {
+            var document = CaseDocument.Read(Path.Combine(folder, Upload.CaseName), [.. order.Set, .. variant], shownAs: Upload.CaseName);
+            Enforce(document, uploads);
+            named.UnionWith(FileTables.SelectMany(table => FilesOf(document, table)).Select(file => file.Value));
+        }
+
+        return Array.FindAll(uploads, name => !named.Contains(name));
+    }
+
+    private static IEnumerable<Setting> FilesOf(CaseDocument document, string table) =>
+        TablesOf(document, table).SelectMany(item => Under(item.Value, "file"));
+
+    private static void Enforce(CaseDocument document, string[] uploads)
     {
         foreach (string table in FileTables)
         {
-            foreach (var file in TablesOf(document, table).SelectMany(item => Under(item.Value, "file")))
+            foreach (var file in FilesOf(document, table))
             {
                 if (file.Value is string geometry && Reading.GeoMesher.IsGeometry(geometry))
                     document.Report(file.Line, $"{table}.file", "a .geo file can run commands, so the service does not take one; send its mesh");

@@ -2,6 +2,7 @@ using System.Data.Common;
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Micropolar.Service.Store;
 using Microsoft.AspNetCore.Http;
 
 namespace Micropolar.Service.Http;
@@ -13,9 +14,12 @@ internal sealed class Refusal(int status, string message) : Exception(message)
 }
 
 /// <summary>Stands before every route: it decides who may ask, and turns failures into answers.</summary>
-internal sealed class Guard(ServiceOptions options)
+internal sealed class Guard(ServiceOptions options, DataFolder data)
 {
     public static bool IsLoopback(string host) => host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+
+    /// <summary>Whether a route needs no token.</summary>
+    public static bool IsOpen(string? path) => path is "/" or "/page.js" or "/frame.html" or "/healthz" or "/openapi/v1.json";
 
     public async Task Handle(HttpContext context, RequestDelegate next)
     {
@@ -44,6 +48,7 @@ internal sealed class Guard(ServiceOptions options)
         CaseException => new(400, error.Message),
         BadHttpRequestException { StatusCode: 413 } => new(413, $"an upload may have at most {options.MostUploadBytes >> 20} MiB; send a coarser mesh and use mesh.refine"),
         BadHttpRequestException bad => new(bad.StatusCode, bad.Message),
+        DbException when data.IsFull => new(507, $"{DataFolder.FullDisk}; delete some jobs that are over"),
         DbException => new(503, "the job database cannot be reached; try again"),
         IOException or UnauthorizedAccessException => new(507, "the service cannot use its data folder; ask its operator to check the free space"),
         _ => null,
@@ -57,11 +62,13 @@ internal sealed class Guard(ServiceOptions options)
         bool isForeign = request.Headers.Origin is [{ } origin] ? origin.Split("://")[^1] != request.Host.Value : request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"];
         if (isForeign && !HttpMethods.IsGet(request.Method))
             throw new Refusal(403, "pages of other sites may not use this service");
-        bool isOpen = request.Path.Value is "/" or "/page.js" or "/healthz" or "/openapi/v1.json";
-        if (options.Token is { } token && !isOpen && !(request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
-            && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(token))))
-        {
+
+        if (options.Token is { } token && !IsOpen(request.Path.Value) && !Bears(request, token))
             throw new Refusal(401, "this needs the service's token: send the header Authorization: Bearer TOKEN");
-        }
     }
+
+    private static bool Bears(HttpRequest request, string token) =>
+        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
+        && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
+        && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(token));
 }

@@ -8,28 +8,29 @@ using Microsoft.Extensions.Hosting;
 
 namespace Micropolar.Service.Http;
 
-internal sealed class JobRoutes(JobStore store, Admission admission, ServiceOptions options, IHostApplicationLifetime lifetime)
+internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder data, IHostApplicationLifetime lifetime)
 {
     private const int DefaultPage = 100, LargestPage = 1000;
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250), WaitToRemove = TimeSpan.FromSeconds(30);
 
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapPost("/jobs", Submit).Produces<Job>(202).WithSummary("Queues a case: the body itself, or a multipart form with the part 'case' and its meshes");
+        routes.MapPost("/jobs", async (HttpRequest request) => Accepted(await admission.Submit(request)))
+            .WithSummary("Queues a run, a sweep or a convergence study of a case");
         routes.MapGet("/jobs", List).WithSummary("Lists jobs, the newest first; the Link header names the next page");
         routes.MapGet("/jobs/{id}", Find).WithSummary("Describes a job");
-        routes.MapGet("/jobs/{id}/events", (string id, CancellationToken aborted) => TypedResults.ServerSentEvents(Changes(Find(id), aborted))).WithSummary("Sends the job whenever it changes, until it is over");
-        routes.MapGet("/jobs/{id}/files", Files).WithSummary("Lists the paths of a job's results");
-        routes.MapGet("/jobs/{id}/files/{**path}", Download).WithSummary("Gives one result file");
-        routes.MapPost("/jobs/{id}/cancel", (string id) => store.Cancel(Find(id).Id)).WithSummary("Stops a job and keeps its results");
+        routes.MapGet("/jobs/{id}/events", (string id, CancellationToken aborted) => TypedResults.ServerSentEvents(Changes(Find(id), aborted)))
+            .WithSummary("Sends the job whenever it changes, until it is over");
+        routes.MapPost("/jobs/{id}/cancel", (string id) => store.Cancel(Find(id).Id, Wish.SaveAndStop))
+            .WithSummary("Stops a job and keeps its results");
+        routes.MapPost("/jobs/{id}/continue", async (string id, HttpRequest request) => Accepted(await admission.Continue(Find(id), request)))
+            .WithSummary("Queues a job that is over again, to go on from its checkpoint");
         routes.MapDelete("/jobs/{id}", Remove).Produces(204).WithSummary("Stops a job and removes it with its files");
     }
 
-    private async Task<IResult> Submit(HttpRequest request, int ranks = 1)
-    {
-        var job = await admission.Submit(request, ranks);
-        return TypedResults.Accepted($"/jobs/{job.Id}", job);
-    }
+    public Job Find(string id) => (id.All(char.IsAsciiHexDigit) ? store.Find(id) : null) ?? throw new Refusal(404, "there is no such job");
+
+    private static Accepted<Job> Accepted(Job job) => TypedResults.Accepted($"/jobs/{job.Id}", job);
 
     private List<Job> List(HttpResponse response, string? status, int limit = DefaultPage, long offset = 0)
     {
@@ -40,8 +41,6 @@ internal sealed class JobRoutes(JobStore store, Admission admission, ServiceOpti
             response.Headers.Link = $"</jobs?limit={limit}&offset={offset + limit}{(status is null ? "" : "&status=" + status)}>; rel=\"next\"";
         return [.. jobs.Take(limit)];
     }
-
-    private Job Find(string id) => (id.All(char.IsAsciiHexDigit) ? store.Find(id) : null) ?? throw new Refusal(404, "there is no such job");
 
     private async IAsyncEnumerable<Job> Changes(Job first, [EnumeratorCancellation] CancellationToken aborted)
     {
@@ -56,34 +55,13 @@ internal sealed class JobRoutes(JobStore store, Admission admission, ServiceOpti
         }
     }
 
-    private List<string> Files(string id) => options.ResultsOf(Find(id).Id) is var folder && Directory.Exists(folder)
-        ? [.. Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint })
-            .Select(path => Path.GetRelativePath(folder, path)).Where(path => !path.EndsWith(".partial", StringComparison.Ordinal)).Order()]
-        : [];
-
-    /// <summary>Only a path that the listing has is ever opened.</summary>
-    private PhysicalFileHttpResult Download(HttpResponse response, string id, string path)
-    {
-        if (!Files(id).Contains(path))
-            throw new Refusal(404, $"the job has no such file; /jobs/{id}/files lists those it has");
-        response.Headers.ContentSecurityPolicy =
-            "sandbox allow-scripts allow-downloads; default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-        string type = Path.GetExtension(path) switch
-        {
-            ".html" => "text/html; charset=utf-8",
-            ".json" => "application/json",
-            ".csv" => "text/csv; charset=utf-8",
-            ".png" => "image/png",
-            ".svg" => "image/svg+xml",
-            ".toml" or ".txt" => "text/plain; charset=utf-8",
-            _ => "application/octet-stream",
-        };
-        return TypedResults.PhysicalFile(Path.Combine(options.ResultsOf(id), path), type, enableRangeProcessing: true);
-    }
-
     private async Task<IResult> Remove(string id, CancellationToken aborted)
     {
-        store.Cancel(Find(id).Id);
+        var job = Find(id);
+        // The database may need the space to forget the job.
+        if (job.IsOver && data.IsFull)
+            data.Remove(id);
+        store.Cancel(id, Wish.Discard);
         for (var waited = TimeSpan.Zero; store.Remove(id) is null && store.Find(id) is not null; waited += Poll)
         {
             if (waited > WaitToRemove)
@@ -91,7 +69,7 @@ internal sealed class JobRoutes(JobStore store, Admission admission, ServiceOpti
             await Task.Delay(Poll, aborted);
         }
 
-        Results.Storage.Remove(options.FolderOf(id));
+        data.Remove(id);
         return TypedResults.NoContent();
     }
 }

@@ -8,24 +8,33 @@ using Microsoft.AspNetCore.Routing;
 namespace Micropolar.Service.Http;
 
 /// <summary>The web page, health, metrics and the API's description.</summary>
-internal sealed class StatusRoutes(JobStore store, Worker worker, ServiceOptions options)
+internal sealed class StatusRoutes(JobStore store, Worker worker, Janitor janitor, DataFolder data, ServiceOptions options)
 {
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/", () => Resource("index.html", "text/html; charset=utf-8")).ExcludeFromDescription();
         routes.MapGet("/page.js", () => Resource("page.js", "text/javascript; charset=utf-8")).ExcludeFromDescription();
-        routes.MapGet("/healthz", Health).WithSummary("Answers 200 while the job database can be reached, and 503 otherwise");
+        routes.MapGet("/frame.html", Frame).ExcludeFromDescription();
+        routes.MapGet("/healthz", Health).WithSummary("Answers 200, or 503 if the job database cannot be reached or the disk is full");
         routes.MapGet("/metrics", () => TypedResults.Text(Metrics(), "text/plain; version=0.0.4")).WithSummary("Prometheus metrics");
         routes.MapOpenApi();
     }
 
     private static FileStreamHttpResult Resource(string name, string type) => TypedResults.Stream(typeof(StatusRoutes).Assembly.GetManifestResourceStream(name)!, type);
 
+    private static FileStreamHttpResult Frame(HttpResponse response)
+    {
+        response.Headers.ContentSecurityPolicy = $"{FileRoutes.ReportPolicy}; frame-ancestors 'self'";
+        return Resource("frame.html", "text/html; charset=utf-8");
+    }
+
     private static string Gauge(string name, string help, params IEnumerable<(string Labels, long Value)> samples) =>
         $"# HELP {name} {help}\n# TYPE {name} gauge\n" + string.Concat(samples.Select(sample => $"{name}{sample.Labels} {sample.Value}\n"));
 
     private string Health()
     {
+        if (data.IsFull)
+            throw new Refusal(503, $"{DataFolder.FullDisk}: {data.FreeBytes >> 20} MiB are free. No job starts until some are deleted");
         store.List(null, 1, 0);
         return "ok";
     }
@@ -36,6 +45,9 @@ internal sealed class StatusRoutes(JobStore store, Worker worker, ServiceOptions
         return Gauge("micropolar_jobs", "Jobs in the database, by status.", JobStatus.All.Select(status => ($"{{status=\"{status}\"}}", counts.GetValueOrDefault(status))))
             + Gauge("micropolar_cores", "This worker's budget of cores.", ("", options.Cores))
             + Gauge("micropolar_busy_cores", "Cores that this worker's jobs use.", ("", worker.BusyCores))
+            + Gauge("micropolar_disk_free_bytes", "Free on the disk of the data folder.", ("", data.FreeBytes))
+            + Gauge("micropolar_disk_total_bytes", "The size of that disk.", ("", data.TotalBytes))
+            + Gauge("micropolar_jobs_bytes", "The files of all jobs.", ("", janitor.Bytes))
             + Gauge("process_resident_memory_bytes", "Resident memory of the service itself.", ("", Environment.WorkingSet));
     }
 }

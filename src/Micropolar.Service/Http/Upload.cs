@@ -8,15 +8,15 @@ namespace Micropolar.Service.Http;
 internal static class Upload
 {
     public const string CaseName = ServiceOptions.CaseName;
-    private const int MostFiles = 16;
+    private const int MostFiles = 16, LongestName = 80, LongestParameter = 8192;
 
-    /// <summary>Returns the names of the files other than the case.</summary>
-    public static async Task<List<string>> Receive(HttpRequest request, string folder)
+    /// <summary>A field of the form that is no file and has a parameter's name is that parameter.</summary>
+    public static async Task Receive(HttpRequest request, string folder, Parameters parameters)
     {
         if (!MediaTypeHeaderValue.TryParse(request.ContentType, out var type) || !type.MediaType.Equals("multipart/form-data", StringComparison.OrdinalIgnoreCase))
         {
             await Save(request.Body, Path.Combine(folder, CaseName));
-            return [];
+            return;
         }
 
         List<string> names = [];
@@ -26,8 +26,16 @@ internal static class Upload
             while (await reader.ReadNextSectionAsync() is { } part)
             {
                 var disposition = part.GetContentDispositionHeader();
-                string name = disposition?.Name == "case" ? CaseName : (disposition?.FileNameStar.Value ?? disposition?.FileName.Value ?? disposition?.Name.Value ?? "");
-                if (name.Length is 0 or > 80 || name[0] is '.' or '-' || !name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ' ' or '(' or ')' or '+') || names.Contains(name))
+                string field = disposition?.Name.Value ?? "";
+                string? file = disposition?.FileNameStar.Value ?? disposition?.FileName.Value;
+                if (file is null && Parameters.Meanings.ContainsKey(field))
+                {
+                    parameters.Add(field, await ReadParameter(part.Body));
+                    continue;
+                }
+
+                string name = field == "case" ? CaseName : file ?? field;
+                if (!IsPlain(name) || names.Contains(name))
                     throw new Refusal(400, "each file needs a name of its own, of up to 80 letters, digits, spaces and . _ - + ( ), with no folder");
                 if (names.Count == MostFiles)
                     throw new Refusal(413, $"a job may have at most {MostFiles} files");
@@ -40,7 +48,20 @@ internal static class Upload
             throw new Refusal(400, "the multipart body is cut short or malformed; send it again");
         }
 
-        return names.Remove(CaseName) ? names : throw new Refusal(400, "the form has no part named \"case\"; send the case file in it");
+        if (!names.Contains(CaseName))
+            throw new Refusal(400, "the form has no part named \"case\"; send the case file in it");
+    }
+
+    private static bool IsPlain(string name) => name is [not ('.' or '-'), ..] and { Length: <= LongestName }
+        && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ' ' or '(' or ')' or '+');
+
+    private static async Task<string> ReadParameter(Stream content)
+    {
+        byte[] text = new byte[LongestParameter + 1];
+        int length = await content.ReadAtLeastAsync(text, text.Length, throwOnEndOfStream: false);
+        return length <= LongestParameter
+            ? System.Text.Encoding.UTF8.GetString(text, 0, length)
+            : throw new Refusal(413, $"a parameter may have at most {LongestParameter} bytes; put the value in the case");
     }
 
     private static async Task Save(Stream content, string path)

@@ -35,10 +35,43 @@ function element(tag, children, properties = {}) {
   return made;
 }
 
+function reveal(id) {
+  for (const other of ["report", "log"]) byId(other).hidden = other !== id;
+  byId(id).scrollIntoView();
+}
+
 async function openReport(job) {
-  byId("report").srcdoc = await (await call(`jobs/${job.id}/files/report.html`)).text();
-  byId("report").hidden = false;
-  byId("report").scrollIntoView();
+  const report = await (await call(`jobs/${job.id}/files/report.html`)).text();
+  const frame = byId("report");
+  frame.addEventListener("load", () => frame.contentWindow.postMessage(report, "*"), { once: true });
+  frame.src = `frame.html?${Date.now()}`;
+  reveal("report");
+}
+
+async function openLog(job) {
+  byId("log").textContent = await (await call(`jobs/${job.id}/files/log.txt`)).text();
+  reveal("log");
+}
+
+async function saveResults(job) {
+  const href = URL.createObjectURL(await (await call(`jobs/${job.id}/archive`)).blob());
+  element("a", [], { href, download: `${job.id}.zip` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+// A plain link cannot carry the token.
+function link(label, job, path, withToken) {
+  const onclick = (event) => {
+    if (!byId("token").value) return;
+    event.preventDefault();
+    act(() => withToken(job));
+  };
+  return element("a", [label], { href: `jobs/${job.id}/${path}`, target: "_blank", onclick });
+}
+
+function progress(job) {
+  if (job.command !== "run") return `${job.step} of ${job.steps} runs`;
+  return job.steps > 0 ? `${job.step} of ${job.steps}` : `step ${job.step}`;
 }
 
 async function remove(job) {
@@ -47,16 +80,25 @@ async function remove(job) {
 
 function row(job) {
   const button = (label, action) => element("button", [label], { onclick: () => act(() => action(job)) });
+  const post = (verb) => () => call(`jobs/${job.id}/${verb}`, { method: "POST" });
+  const hasBegun = job.attempts > 0;
   const actions = ["queued", "running"].includes(job.status)
-    ? [button("Cancel", () => call(`jobs/${job.id}/cancel`, { method: "POST" }))]
-    : [button("Report", openReport), button("Remove", remove)];
+    ? [button("Cancel", post("cancel"))]
+    : [
+        hasBegun && button("Report", openReport),
+        job.status !== "completed" && button("Continue", post("continue")),
+        button("Remove", remove),
+      ].filter(Boolean);
+  const links = [link("Results", job, "archive", saveResults), " ", link("Log", job, "files/log.txt", openLog)];
   const cells = [
     [job.title, element("small", [job.message ?? ""])],
     [new Date(job.created).toLocaleString()],
     [job.status],
-    [element("progress", [], { max: Math.max(job.steps, 1), value: job.step }), ` ${job.step} of ${job.steps}`],
+    [element("progress", [], { max: Math.max(job.steps, 1), value: job.step }), ` ${progress(job)}`],
     [String(job.attempts)],
+        hasBegun ? links : [],
     actions,
+
   ];
   return element("tr", cells.map((cell) => element("td", cell)), { title: job.id });
 }
@@ -82,9 +124,15 @@ byId("submission").onsubmit = async (event) => {
   const body = new FormData();
   body.append("case", byId("case").files[0]);
   for (const mesh of byId("meshes").files) body.append("mesh", mesh);
+  for (const name of ["ranks", "set", "vary", "levels"]) {
+    for (const line of byId(name).value.split("\n").filter((line) => line.trim())) body.append(name, line);
+  }
   offset = 0;
   byId("submit").disabled = true;
-  await act(() => call(`jobs?ranks=${byId("ranks").value}`, { method: "POST", body }));
+  await act(async () => {
+    const job = await (await call("jobs", { method: "POST", body })).json();
+    if (job.ignored.length) say(`The job makes no use of: ${job.ignored.join(", ")}`);
+  });
   byId("submit").disabled = false;
 };
 byId("newer").onclick = () => act(async () => (offset = Math.max(0, offset - pageSize)));

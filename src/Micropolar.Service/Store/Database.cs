@@ -11,11 +11,14 @@ internal sealed class Database
     private const string PostgresDefaults = "Timeout=5;Command Timeout=10;GSS Encryption Mode=Disable";
 
     private readonly Func<DbConnection> connect;
+    private readonly Lock writing = new();
 
     public Database(string? postgres, string dataFolder)
     {
         IsPostgres = postgres is not null;
-        string settings = postgres is null ? new SqliteConnectionStringBuilder { DataSource = Path.Combine(dataFolder, "jobs.db") }.ToString() : PostgresSettings(postgres);
+        string settings = postgres is null
+            ? new SqliteConnectionStringBuilder { DataSource = Path.Combine(dataFolder, "jobs.db") }.ToString()
+            : PostgresSettings(postgres);
         connect = () => IsPostgres ? new NpgsqlConnection(settings) : new SqliteConnection(settings);
     }
 
@@ -39,6 +42,9 @@ internal sealed class Database
         List<T> rows = [];
         while (reader.Read())
             rows.Add(read(reader));
+        // Disposal would run the remaining statements too, but hide their errors.
+        while (reader.NextResult())
+            continue;
         return rows;
     }
 
@@ -46,6 +52,8 @@ internal sealed class Database
     {
         var connection = connect();
         connection.Open();
+        if (!IsPostgres)
+            Query(connection, $"PRAGMA wal_autocheckpoint = {SqliteRoom.PagesInLog}", _ => 0);
         return connection;
     }
 
@@ -53,6 +61,15 @@ internal sealed class Database
     {
         using var connection = Open();
         return Query(connection, sql, read, values);
+    }
+
+    /// <summary>SQLite has one writer at a time, and one that finds it busy sleeps long. So this process's writers queue here.</summary>
+    public List<T> Change<T>(string sql, Func<DbDataReader, T> read, params object?[] values)
+    {
+        if (IsPostgres)
+            return Query(sql, read, values);
+        lock (writing)
+            return Query(sql, read, values);
     }
 
     /// <summary>Takes Npgsql's keywords or a postgres:// URL.</summary>

@@ -9,9 +9,22 @@ internal static class JobStatus
     public static readonly string[] All = [Queued, Running, Completed, Failed, Cancelled];
 }
 
-/// <summary>A row of the job table. What is not ignored is what the API shows.</summary>
-internal sealed record Job(string Id, string Title, string Status, int Ranks, int Step, int Steps, int Attempts, string? Message, DateTimeOffset Created)
+/// <summary>What a client has asked of a running job. The numbers are stored.</summary>
+internal enum Wish { GoOn = 0, SaveAndStop = 1, Discard = 2 }
+
+/// <summary>A row of the job table. What is not ignored is what the API shows. A study's steps are its runs.</summary>
+internal sealed record Job(
+    string Id, string Title, string Status, int Ranks, int Step, int Steps, int Attempts, string? Message, DateTimeOffset Created)
 {
+    public string Command => Order.Command;
+
+    /// <summary>Only in the reply to a request: the parameters and files that had no effect.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Ignored { get; init; }
+
+    [JsonIgnore]
+    public Order Order { get; init; } = new();
+
     /// <summary>The memory that it is expected to need.</summary>
     [JsonIgnore]
     public long Bytes { get; init; }
@@ -19,12 +32,12 @@ internal sealed record Job(string Id, string Title, string Status, int Ranks, in
     [JsonIgnore]
     public int Crashes { get; init; }
 
-    /// <summary>How long its attempts have run.</summary>
+    /// <summary>How long its attempts have run since it was submitted or continued.</summary>
     [JsonIgnore]
     public TimeSpan Spent { get; init; }
 
     [JsonIgnore]
-    public bool WantsCancel { get; init; }
+    public Wish Wish { get; init; }
 
     /// <summary>Names the attempt that may change it.</summary>
     [JsonIgnore]
@@ -33,3 +46,6 @@ internal sealed record Job(string Id, string Title, string Status, int Ranks, in
     [JsonIgnore]
     public bool IsOver => Status is not (JobStatus.Queued or JobStatus.Running);
 }
+
+/// <summary>What the check of a case has found.</summary>
+internal sealed record JobSize(string Title, int Steps, long Bytes);

@@ -13,6 +13,11 @@ internal static class Schema
         CREATE INDEX jobs_by_status ON jobs (status, created);
         CREATE INDEX jobs_by_age ON jobs (created, id)
         """,
+        """
+        ALTER TABLE jobs ADD COLUMN request TEXT NOT NULL DEFAULT '{}';
+        ALTER TABLE jobs ADD COLUMN ended BIGINT NOT NULL DEFAULT 0;
+        UPDATE jobs SET ended = created + spent
+        """,
     ];
 
     /// <summary>In one transaction, which workers that start together take in turn.</summary>

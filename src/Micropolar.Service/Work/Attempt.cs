@@ -7,11 +7,11 @@ using Microsoft.Extensions.Logging;
 namespace Micropolar.Service.Work;
 
 /// <summary>One try at a claimed job: it runs the solver, keeps the lease, enforces the budget and records the outcome.</summary>
-internal sealed class Attempt(Job claimed, JobStore store, ServiceOptions options, ILogger log, CancellationToken shutdown)
+internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, ServiceOptions options, ILogger log, CancellationToken shutdown)
 {
-    private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(400), GraceToCancel = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(400);
 
-    /// <summary>How long a solver has to finish its step and save when the service stops.</summary>
+    /// <summary>How long a solver has to finish its step, save and draw its report.</summary>
     public static readonly TimeSpan GraceToSave = TimeSpan.FromSeconds(60);
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
@@ -32,6 +32,8 @@ internal sealed class Attempt(Job claimed, JobStore store, ServiceOptions option
             job = Crashed($"the solver could not be started: {error.Message}");
         }
 
+        if (job.Status == JobStatus.Failed && (data.IsFull || job.Message?.Contains("No space left", StringComparison.Ordinal) == true))
+            job = job with { Message = $"{DataFolder.FullDisk}. Delete some jobs or free space, then continue this one" };
         while (!isLost && !TryRelease())
             Thread.Sleep(Beat);
         if (isLost)
@@ -43,7 +45,7 @@ internal sealed class Attempt(Job claimed, JobStore store, ServiceOptions option
         if (job.Crashes >= options.MostCrashes)
             return job with { Status = JobStatus.Failed, Attempts = job.Attempts - 1, Message = $"it crashed or lost its worker {job.Crashes} times" };
         // The lease keeps workers apart. The folder's lock also keeps out a solver that has outlived its worker's lease.
-        while (ResultsFolder.IsLocked(options.ResultsOf(job.Id)) && Interruption(null) is null)
+        while (IsBeingWritten() && Interruption(null) is null)
         {
             Thread.Sleep(Beat);
             Renew();
@@ -60,32 +62,55 @@ internal sealed class Attempt(Job claimed, JobStore store, ServiceOptions option
         }
 
         if (outcome is not null)
-            Stop(solver, outcome.Status == JobStatus.Queued ? GraceToSave : GraceToCancel);
+            Stop(solver);
         Renew(solver);
         return solver.ExitCode switch
         {
             0 => job with { Status = JobStatus.Completed, Message = null },
             _ when outcome is not null => job with { Status = outcome.Status, Message = outcome.Message },
-            2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) => job with { Status = JobStatus.Failed, Message = solver.Errors },
+            2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) => Failed(solver.Errors),
             _ => Crashed($"the solver ended with status {solver.ExitCode}"),
         };
     }
 
-    private Job Crashed(string how) =>
-        job with { Crashes = job.Crashes + 1, Status = job.Crashes + 1 < options.MostCrashes ? JobStatus.Queued : JobStatus.Failed, Message = $"{how} in attempt {job.Attempts}" };
+    /// <summary>Each run of a study has a lock of its own.</summary>
+    private bool IsBeingWritten()
+    {
+        string folder = options.ResultsOf(job.Id);
+        return Directory.Exists(folder) && Directory.GetDirectories(folder).Append(folder).Any(ResultsFolder.IsLocked);
+    }
+
+    private Job Crashed(string how) => job with
+    {
+        Crashes = job.Crashes + 1,
+        Status = job.Crashes + 1 < options.MostCrashes && !data.IsFull ? JobStatus.Queued : JobStatus.Failed,
+        Message = $"{how} in attempt {job.Attempts}",
+    };
+
+    private Job Failed(string why) => job with { Status = JobStatus.Failed, Message = why };
 
     /// <summary>What the job becomes, if it must not go on.</summary>
-    private Job? Interruption(SolverProcess? solver) =>
-        job.WantsCancel ? job with { Status = JobStatus.Cancelled }
-        : isLost || shutdown.IsCancellationRequested ? job with { Status = JobStatus.Queued }
-        : job.Spent > options.TimeLimit ? job with { Status = JobStatus.Failed, Message = $"it ran past the time limit of {options.TimeLimit.TotalSeconds} s; use a smaller case, or raise --time-limit" }
-        : solver?.ResidentBytes() > options.MemoryBytes ? job with { Status = JobStatus.Failed, Message = $"it used more than {options.MemoryBytes >> 20} MiB of memory; use a smaller case, or raise --memory" }
-        : null;
+    private Job? Interruption(SolverProcess? solver)
+    {
+        if (job.Wish != Wish.GoOn)
+            return job with { Status = JobStatus.Cancelled };
+        if (isLost || shutdown.IsCancellationRequested)
+            return job with { Status = JobStatus.Queued };
+        if (job.Spent > options.TimeLimit)
+            return Failed($"it ran past the time limit of {options.TimeLimit.TotalSeconds} s; continue it, or raise --time-limit");
+        if (solver is not null && IsTooLarge(solver))
+            return Failed($"it used more than {options.MemoryBytes >> 20} MiB of memory; use a smaller case, or raise --memory");
+        return null;
+    }
 
-    private void Stop(SolverProcess solver, TimeSpan grace)
+    private bool IsTooLarge(SolverProcess solver) => solver.ResidentBytes() > options.MemoryBytes;
+
+    private void Stop(SolverProcess solver)
     {
         solver.AskToStop();
-        for (var deadline = clock.Elapsed + grace; !isLost && clock.Elapsed < deadline && !solver.WaitForExit(Beat);)
+        var deadline = clock.Elapsed + GraceToSave;
+        bool MaySave() => !isLost && job.Wish != Wish.Discard && clock.Elapsed < deadline && !IsTooLarge(solver);
+        while (!solver.WaitForExit(Beat) && MaySave())
             Renew(solver);
         solver.Kill();
     }
@@ -94,7 +119,7 @@ internal sealed class Attempt(Job claimed, JobStore store, ServiceOptions option
     {
         var (step, steps) = solver?.Progress ?? (job.Step, job.Steps);
         job = job with { Step = step, Steps = steps, Spent = spentBefore + clock.Elapsed };
-        Try(() => store.Renew(job), renewed => job = job with { WantsCancel = renewed.WantsCancel });
+        Try(() => store.Renew(job), renewed => job = job with { Wish = renewed.Wish });
     }
 
     private bool TryRelease() => Try(() => store.Release(job), released => log.AttemptEnded(released.Id, released.Attempts, released.Status, released.Message));

@@ -18,7 +18,9 @@ internal sealed partial class SolverProcess : IDisposable
     {
         this.options = options;
         string log = Path.Combine(Results.Disk.CreateFolder(options.ResultsOf(job.Id)), "log.txt");
-        string[] arguments = ["run", ServiceOptions.CasePath, "--out", ServiceOptions.Results, "--resume", "--json-progress"];
+        string[] goingOn = job.Order.IsStudy ? ["--jobs", "1"] : ["--resume"];
+        string[] arguments =
+            [job.Command, ServiceOptions.CasePath, "--out", ServiceOptions.Results, "--json-progress", .. goingOn, .. job.Order.Options()];
         process = Process.Start(options.SolverIn(options.FolderOf(job.Id), arguments, job.Ranks))!;
         readers =
         [

@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace Micropolar.Service.Work;
 
 /// <summary>Claims jobs while they fit this machine's budget. When the service stops, its jobs save and go back to the queue.</summary>
-internal sealed class Worker(JobStore store, ServiceOptions options, ILogger<Worker> log) : BackgroundService
+internal sealed class Worker(JobStore store, DataFolder data, ServiceOptions options, ILogger<Worker> log) : BackgroundService
 {
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
 
@@ -16,7 +16,7 @@ internal sealed class Worker(JobStore store, ServiceOptions options, ILogger<Wor
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        bool isReachable = true;
+        bool isReachable = true, wasFull = false;
         while (!stoppingToken.IsCancellationRequested)
         {
             running.RemoveAll(attempt => attempt.Work.IsCompleted);
@@ -24,16 +24,22 @@ internal sealed class Worker(JobStore store, ServiceOptions options, ILogger<Wor
             try
             {
                 var free = (Cores: options.Cores - BusyCores, Bytes: options.MemoryBytes - running.Sum(attempt => attempt.Job.Bytes));
-                var job = free.Cores > 0 ? store.Claim((options.Cores, options.MemoryBytes), free) : null;
+                // On a full disk every waiting job would fail in turn.
+                bool isFull = data.IsFull;
+                if (isFull && !wasFull)
+                    log.DiskFull();
+                wasFull = isFull;
+                var job = free.Cores > 0 ? store.Claim((options.Cores, options.MemoryBytes), free, takesQueued: !isFull) : null;
                 isReachable = true;
                 if (job is not null)
                 {
                     // A child dies with the thread that started it, so each attempt has a thread of its own.
-                    running.Add((job, Task.Factory.StartNew(new Attempt(job, store, options, log, stoppingToken).Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+                    var attempt = new Attempt(job, store, data, options, log, stoppingToken);
+                    running.Add((job, Task.Factory.StartNew(attempt.Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
                     continue;
                 }
             }
-            catch (DbException error)
+            catch (Exception error) when (error is DbException or IOException)
             {
                 if (isReachable)
                     log.DatabaseUnreachable(error.Message);

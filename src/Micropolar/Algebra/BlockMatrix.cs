@@ -66,7 +66,7 @@ internal sealed class BlockMatrix(Operators operators, int count)
     {
         foreach (var (place, values) in blocks)
         {
-            int ColumnOf(int node) => Space.GlobalNumbers[node] * count + place.Column;
+            long ColumnOf(int node) => Space.GlobalNumbers[node] * count + place.Column;
             for (int node = 0, row = place.Row; node < Space.Owned; node++, row += count)
             {
                 if (weights[row] == 0 && place.Row == place.Column)

@@ -29,7 +29,7 @@ internal sealed class JointMatrix
     private readonly int[] starts;
 
     /// <summary>[part][node]: its first global column, ghosts included.</summary>
-    private readonly int[][] columns;
+    private readonly long[][] columns;
 
     public JointMatrix(JointPart[] parts, int[] pinnedPressures)
     {
@@ -42,7 +42,7 @@ internal sealed class JointMatrix
             patterns[(part.Space, part.Space)] = part.Operators.Pattern;
         }
 
-        int first = Ranks.Share([Size]).Take(Ranks.Rank).Sum(size => size[0]);
+        long first = Ranks.Place(Size).First;
         columns = [.. parts.Select((part, p) => SaddleRows.Number(part.Space, first + starts[p], part.Width))];
     }
 

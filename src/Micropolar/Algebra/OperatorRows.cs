@@ -64,7 +64,7 @@ internal sealed class OperatorRows
                     int vertex = prolongation.Columns[i];
                     if (!isVertex && (!isFree || isFixed[vertex]))
                         continue;
-                    int firstColumn = prolongation.From.GlobalNumbers[vertex] * components;
+                    long firstColumn = prolongation.From.GlobalNumbers[vertex] * components;
                     double value = prolongation.Weights[i] * Math.Sqrt(matrix.Scaling.Diagonal[node]);
                     builder.AddDiagonal(node * components, firstColumn, components, value);
                 }
@@ -74,12 +74,12 @@ internal sealed class OperatorRows
 
     public MatrixRows Build()
     {
-        int[] firstColumns = Array.ConvertAll(matrix.Space.GlobalNumbers, node => node * Components);
+        long[] firstColumns = Array.ConvertAll(matrix.Space.GlobalNumbers, node => node * Components);
         return RowBuilder.Build(matrix.Space.Owned * Components, builder => Emit(builder, firstColumns));
     }
 
     /// <summary>A node's components are numbered on from its first column.</summary>
-    public void Emit(RowBuilder builder, int[] firstColumns)
+    public void Emit(RowBuilder builder, long[] firstColumns)
     {
         var pattern = matrix.Operators.Pattern;
         for (int node = 0; node < pattern.Rows; node++)

@@ -30,9 +30,11 @@ internal sealed class Ranks : ICommunicator
 
     public T[][] Exchange<T>(IReadOnlyList<T[]> outgoing) where T : unmanaged => world.Exchange(outgoing);
 
-    public int[] Partition(int[] starts, int[] globalNeighbours) => World.Partition(starts, globalNeighbours);
+    public T[][] Share<T>(T[] mine) where T : unmanaged => world.Share(mine);
 
-    public IHalo CreateHalo(int owned, ReadOnlySpan<int> globalGhosts) => new Ghosts(new(owned, globalGhosts));
+    public int[] Partition(int[] starts, long[] globalNeighbours) => World.Partition(starts, globalNeighbours);
+
+    public IHalo CreateHalo(int owned, ReadOnlySpan<long> globalGhosts) => new Ghosts(new(owned, globalGhosts));
 
     private sealed class Ghosts(Halo halo) : IHalo
     {

@@ -8,7 +8,8 @@ namespace Micropolar.Algebra;
 internal sealed class RowBuilder
 {
     private readonly int[] next;
-    private int[]? columns;
+    private Indices columns;
+    private bool isFilling;
     private double[] values = [];
 
     private RowBuilder(int rows) => next = new int[rows + 2];
@@ -23,7 +24,8 @@ internal sealed class RowBuilder
         emit(builder);
         for (int i = 1; i < builder.next.Length; i++)
             builder.next[i] = checked(builder.next[i] + builder.next[i - 1]);
-        builder.columns = LargeArray.Of<int>(builder.next[^1]);
+        builder.isFilling = true;
+        builder.columns = PetscRuntime.HasWideIndices ? new(LargeArray.Of<long>(builder.next[^1])) : new(LargeArray.Of<int>(builder.next[^1]));
         builder.values = LargeArray.Of<double>(builder.next[^1]);
         emit(builder);
         for (int row = 0; row < rows; row++)
@@ -40,10 +42,10 @@ internal sealed class RowBuilder
         }
     });
 
-    public void Add(int row, int globalColumn, double value)
+    public void Add(int row, long globalColumn, double value)
     {
         row += FirstRow;
-        if (columns is null)
+        if (!isFilling)
         {
             next[row + 2]++;
             return;
@@ -55,7 +57,7 @@ internal sealed class RowBuilder
     }
 
     /// <summary>The same value in some rows and columns that follow each other.</summary>
-    public void AddDiagonal(int firstRow, int firstColumn, int count, double value)
+    public void AddDiagonal(int firstRow, long firstColumn, int count, double value)
     {
         for (int c = 0; c < count; c++)
             Add(firstRow + c, firstColumn + c, value);
@@ -65,9 +67,9 @@ internal sealed class RowBuilder
     {
         for (int i = start + 1; i < end; i++)
         {
-            if (columns![i] > columns[i - 1])
+            if (columns[i] > columns[i - 1])
                 continue;
-            Array.Sort(columns, values, start, end - start);
+            columns.Sort(values, start, end - start);
             return;
         }
     }

@@ -27,15 +27,15 @@ internal sealed class SaddleRows
     private readonly Operators pressure;
 
     /// <summary>The first column of each node, ghosts included.</summary>
-    private readonly int[] velocityColumns, pressureColumns;
+    private readonly long[] velocityColumns, pressureColumns;
 
-    private readonly int first;
+    private readonly long first;
 
     private SaddleRows(SaddleMatrix matrix, int size)
     {
         this.matrix = matrix;
         pressure = matrix.Divergence.Pressure;
-        first = pressure.Ranks.Share([size]).Take(pressure.Ranks.Rank).Sum(other => other[0]);
+        first = pressure.Ranks.Place(size).First;
         velocityColumns = Number(matrix.Momentum.Space, first, matrix.Momentum.Width);
         pressureColumns = Number(pressure.Space, first + matrix.VelocitySize, 1);
     }
@@ -47,7 +47,7 @@ internal sealed class SaddleRows
         var rows = new SaddleRows(matrix, size);
         var momentum = new OperatorRows(matrix.Momentum, isWhole: true);
         var scalar = tied is null ? null : new OperatorRows(tied.Scalar, isWhole: true);
-        int[] scalarColumns = tied is null ? [] : Number(tied.Scalar.Space, rows.first + matrix.Size, 1);
+        long[] scalarColumns = tied is null ? [] : Number(tied.Scalar.Space, rows.first + matrix.Size, 1);
         return RowBuilder.Build(size, builder =>
         {
             momentum.Emit(builder, rows.velocityColumns);
@@ -67,11 +67,11 @@ internal sealed class SaddleRows
     }
 
     /// <summary>Collective: the first global column of each node, ghosts included.</summary>
-    public static int[] Number(Space space, int first, int width)
+    public static long[] Number(Space space, long first, int width)
     {
         var numbers = new Field(space, 1);
         numbers.Load([.. Enumerable.Range(0, space.Owned).Select(node => first + (double)node * width)]);
-        return Array.ConvertAll(numbers.Values, number => (int)number);
+        return Array.ConvertAll(numbers.Values, number => (long)number);
     }
 
     /// <summary>How the velocity enters the equation of a scalar, and back.</summary>
@@ -126,5 +126,5 @@ internal sealed class SaddleRows
         }
     }
 
-    private sealed record ScalarPart(Scaling Scaling, int FirstRow, int[] Columns);
+    private sealed record ScalarPart(Scaling Scaling, int FirstRow, long[] Columns);
 }

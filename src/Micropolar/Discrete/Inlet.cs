@@ -79,19 +79,20 @@ internal sealed class Inlet
     private double[] Develop(Batch[] facets, int[] inner, double size)
     {
         // Each unknown's number over all ranks, counted from 1 so that other nodes have 0.
-        int first = space.Ranks.Share([inner.Length]).Take(space.Ranks.Rank).Sum(count => count[0]);
+        long first = space.Ranks.Place(inner.Length).First;
         var numbers = new Field(space, 1);
         foreach (var (row, node) in inner.Index())
             numbers.Values[node] = first + row + 1;
         numbers.UpdateGhosts();
 
-        Dictionary<(int Row, int Column), double> entries = [];
+        Dictionary<(int Row, long Column), double> entries = [];
         double[] load = new double[inner.Length], shape = new double[inner.Length];
         foreach (var (node, other, stiffness, mass) in facets.SelectMany(Integrals).Where(entry => entry.Node < space.Owned))
         {
-            var (row, column) = ((int)numbers.Values[node] - 1 - first, (int)numbers.Values[other] - 1);
-            if (row < 0)
+            if (numbers.Values[node] == 0)
                 continue;
+            int row = (int)(numbers.Values[node] - 1 - first);
+            long column = (long)numbers.Values[other] - 1;
             load[row] += mass;
             if (column >= 0)
                 entries[(row, column)] = entries.GetValueOrDefault((row, column)) + stiffness + Shift * mass / (size * size);

@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
+using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 using Micropolar.Formulas;
 using Micropolar.Models.Flow;
@@ -16,25 +17,26 @@ namespace Micropolar.Models;
 internal delegate IEnumerable<IModel> ModelFinder(CaseDraft draft);
 
 /// <summary>Makes a <see cref="Case"/> of a document, or throws a <see cref="CaseException"/> with every mistake in it.</summary>
-internal sealed class CaseReader(CaseDocument document, Names names, Section top)
+internal sealed class CaseReader(CaseDocument document, Names names, Section top, ICommunicator ranks)
 {
     /// <summary>Every model beside the flow. A step solves their equations in this order.</summary>
     public static ModelFinder[] Catalogue { get; } = [MhdModel.Find, HeatModel.Find, SpeciesModel.Find, MagneticModel.Find];
 
     public static Case Read(string path, params IEnumerable<string> overrides) => Read(CaseDocument.Read(path, overrides));
 
-    /// <summary>A program may supply functions, which formulas then use by their names.</summary>
+    /// <summary>A program may supply functions, which formulas then use by their names. With ranks it is collective.</summary>
     public static Case Read(
         CaseDocument document,
         IReadOnlyDictionary<string, Func<double, double, double, double, double>>? functions = null,
-        ModelFinder[]? catalogue = null)
+        ModelFinder[]? catalogue = null,
+        ICommunicator? ranks = null)
     {
         var names = new Names();
         var top = new Section(document, names, "", document.Root, -1);
         double[] scales = [1, 1, 1, 1];
         foreach (var (name, function) in functions?.AsEnumerable() ?? [])
             names.Offer(name, () => Formula.Calling(new(function, scales)));
-        var read = new CaseReader(document, names, top).ReadTables(catalogue ?? Catalogue);
+        var read = new CaseReader(document, names, top, ranks ?? new Alone()).ReadTables(catalogue ?? Catalogue);
         document.ThrowIfMistaken();
         double[] sizes = [.. read.Mesh.Bounds.Extent.ToArray(3), read.Time.End];
         sizes.CopyTo(scales, 0);
@@ -66,7 +68,7 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         var definitions = OfferDefinitions(material);
         material.Offer();
 
-        var mesh = MeshReader.Read(top["mesh"], document, BoundaryReader.NamesIn(top["boundary"]), regionTables);
+        var mesh = MeshReader.Read(top["mesh"], document, new(ranks, BoundaryReader.NamesIn(top["boundary"]), regionTables));
         var regions = regionTables.Read(mesh?.Outline);
         mesh = MeshReader.Turn(mesh is null ? null : new RegionLayout(regions).Apply(mesh), top["mesh"]);
         List<string> warnings = [.. mesh?.Warnings ?? []];
@@ -92,7 +94,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         return new()
         {
             Document = document,
-            Title = title,
+            // One line, so that no title can pass for a message in a log.
+            Title = string.Concat(title.ReplaceLineEndings(" ").Select(c => char.IsControl(c) ? ' ' : c)),
             Mesh = mesh!,
             Degree = elements.Degree,
             IsStabilized = elements.IsStabilized,

@@ -1,8 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem.Elements;
-using Micropolar.Fem.Gmsh;
-using Micropolar.Fem.Import;
 using Micropolar.Fem.Meshes;
 using Micropolar.Formulas;
 using Micropolar.Toml;
@@ -20,14 +18,14 @@ internal static class MeshReader
     private static readonly Shape[] Shapes = [Shape.Triangle, Shape.Quadrilateral, Shape.Tetrahedron, Shape.Hexahedron, Shape.Prism];
     private static readonly string[] BoxKeys = ["shape", "lower", "upper", "cells", "grading", "periodic"];
 
-    public static MeshSource? Read(Entry table, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
+    public static MeshSource? Read(Entry table, CaseDocument document, MeshLoader loader)
     {
         using var mesh = table.Table();
         mesh.Expect("axis", "swirl");
         if (mesh["parameters"].Table().All().Count > 0 && !(mesh["file"].Value is string file && GeoMesher.IsGeometry(file)))
             mesh["parameters"].Report("parameters are for a .geo file; name one in mesh.file, or remove them");
         var layers = mesh["layers"].Choice<Layers>(Layers.Auto);
-        return ReadCells(table, mesh, document, namesWithConditions, regions) is { } source ? source with { Layers = layers } : null;
+        return ReadCells(table, mesh, document, loader) is { } source ? source with { Layers = layers } : null;
     }
 
     /// <summary>The last thing to happen to a mesh, since the facets on the axis go.</summary>
@@ -57,7 +55,7 @@ internal static class MeshReader
         return source with { Geometry = new(2, revolution, hasSwirl), Build = ranks => revolution.Turn(source.Build(ranks)) };
     }
 
-    private static MeshSource? ReadCells(Entry table, Section mesh, CaseDocument document, IEnumerable<string> namesWithConditions, RegionReader regions)
+    private static MeshSource? ReadCells(Entry table, Section mesh, CaseDocument document, MeshLoader loader)
     {
         int refine = mesh["refine"].Whole(0, 12, 0);
         double scale = mesh["scale"].Positive(1);
@@ -72,10 +70,10 @@ internal static class MeshReader
 
         foreach (var entry in boxKeys)
             entry.Report("this key describes a box and cannot go with mesh.file; remove one of them");
-        return mesh["file"].Value is string name ? ReadFile(mesh, document.Resolve(name), namesWithConditions, regions, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
+        return mesh["file"].Value is string name ? ReadFile(mesh, document.Resolve(name), loader, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
     }
 
-    private static MeshSource? ReadFile(Section mesh, string path, IEnumerable<string> namesWithConditions, RegionReader regions, int refine, double scale)
+    private static MeshSource? ReadFile(Section mesh, string path, MeshLoader loader, int refine, double scale)
     {
         var file = mesh["file"];
         var parameters = mesh["parameters"].Table().All().ToDictionary(pair => pair.Name, pair => pair.Entry.Value is bool flag ? flag ? 1 : 0 : pair.Entry.Number());
@@ -83,37 +81,13 @@ internal static class MeshReader
             return null;
         try
         {
-            string? generated = GeoMesher.IsGeometry(path) ? GeoMesher.MeshOf(path, parameters) : null;
-            var drawn = GmshMesh.Build(MeshFiles.Read(generated ?? path), namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls, regions));
-            var survey = new MeshSurvey(drawn);
-            var whole = drawn.Scaled(scale) with { Warnings = [.. drawn.Warnings, .. survey.Warnings] };
-            return new(
-                whole,
-                [.. whole.Blocks.Select(block => (block.Shape, block.Count * Math.Pow(2, whole.Dimension * refine)))],
-                ranks => Enumerable.Range(0, refine).Aggregate(whole.Distribute(ranks), (part, _) => part.Refine().KeepAround(ranks.Rank)),
-                file.Origin)
-            {
-                Refinements = refine,
-                Changed = File.GetLastWriteTimeUtc(path),
-                Pieces = survey.Pieces,
-                Generated = generated,
-            };
+            return loader.Load(path, parameters, scale, refine, file.Origin);
         }
         catch (MeshException error)
         {
             file.Report($"{path}: {error.Message}");
             return null;
         }
-    }
-
-    /// <summary>Heat must pass the walls of solids, so the mesh is not cut along them.</summary>
-    private static int[] Interfaces(Mesh mesh, Boundary[] walls, RegionReader regions)
-    {
-        var layout = new RegionLayout(regions.Read(mesh));
-        int[] interfaces = layout.InnerPatches(mesh, solidSides: 1);
-        int[] mixed = interfaces.Length == 0 ? [] : [.. interfaces.Intersect(layout.InnerPatches(mesh, solidSides: 0).Concat(layout.InnerPatches(mesh, solidSides: 2)))];
-        return walls.FirstOrDefault(wall => wall.Patches.Intersect(mixed).Any()) is not { } both ? interfaces
-            : throw new MeshException($"some facets of '{both.Name}' lie between fluid and solid, and others inside one of them. Put the two kinds in groups of their own");
     }
 
     private static MeshSource? ReadBox(Section mesh, int refine, double scale)

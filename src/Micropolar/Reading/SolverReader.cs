@@ -18,11 +18,24 @@ internal static class SolverReader
         return new(solver["method"].Choice<SolverMethod>(SolverMethod.Auto), solver["tolerance"].Share() ?? DefaultTolerance, options);
     }
 
-    private static string ValueOf(string name, Entry entry) => entry.Value switch
+    /// <summary>Those that are well formed, for a start of PETSc before the case is read.</summary>
+    public static IEnumerable<KeyValuePair<string, string>> PetscOptionsIn(CaseDocument document) =>
+        from option in (document.Root.Find("solver")?.Value as SettingTable)?.Find("petsc")?.Value as SettingTable ?? []
+        let name = option.Key.TrimStart('-')
+        let text = TextOf(option.Value.Value)
+        where IsName(name) && text is not null
+        select KeyValuePair.Create(name, text);
+
+    private static bool IsName(string name) => name is [>= 'a' and <= 'z', ..] && !name.Any(char.IsWhiteSpace);
+
+    private static string? TextOf(object? value) => value switch
     {
-        _ when name is not [>= 'a' and <= 'z', ..] || name.Any(char.IsWhiteSpace) => entry.Expected("a PETSc option such as flow_ksp_monitor = true", ""),
         bool flag => flag ? "" : "false",
-        string or long or double => Convert.ToString(entry.Value, CultureInfo.InvariantCulture)!,
-        _ => entry.Expected("text, a number, or true for an option with no value", ""),
+        string or long or double => Convert.ToString(value, CultureInfo.InvariantCulture),
+        _ => null,
     };
+
+    private static string ValueOf(string name, Entry entry) => !IsName(name)
+        ? entry.Expected("a PETSc option such as flow_ksp_monitor = true", "")
+        : TextOf(entry.Value) ?? entry.Expected("text, a number, or true for an option with no value", "");
 }

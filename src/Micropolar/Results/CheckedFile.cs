@@ -4,42 +4,67 @@ using System.Runtime.InteropServices;
 
 namespace Micropolar.Results;
 
+/// <summary>Takes the next bytes of a file.</summary>
+internal delegate void Appender(ReadOnlySpan<byte> bytes);
+
 /// <summary>A file that ends in the CRC-32C of what comes before, and is on the disk when it appears.</summary>
 internal static class CheckedFile
 {
-    public static void Write(string path, ReadOnlyMemory<byte> content) => Storage.WriteWhole(
-        path,
-        file =>
+    private const int BytesAtOnce = 1 << 20;
+
+    public static void Write(string path, Action<Appender> content) => Storage.WriteWhole(path, file =>
+    {
+        uint crc = uint.MaxValue;
+        content(bytes =>
         {
-            Span<byte> ending = stackalloc byte[sizeof(uint)];
-            BinaryPrimitives.WriteUInt32LittleEndian(ending, Checksum(content.Span));
-            file.Write(content.Span);
-            file.Write(ending);
+            crc = Update(crc, bytes);
+            file.Write(bytes);
         });
+        Span<byte> ending = stackalloc byte[sizeof(uint)];
+        BinaryPrimitives.WriteUInt32LittleEndian(ending, ~crc);
+        file.Write(ending);
+    });
 
     /// <summary>Null if the file is missing or damaged.</summary>
     public static ReadOnlyMemory<byte>? Read(string path)
     {
+        using var content = new MemoryStream();
+        return Scan(path, content.Write) ? content.ToArray() : (ReadOnlyMemory<byte>?)null;
+    }
+
+    /// <summary>It keeps nothing of the file.</summary>
+    public static bool IsWhole(string path) => Scan(path, _ => { });
+
+    private static bool Scan(string path, Appender take)
+    {
         try
         {
-            byte[] bytes = File.ReadAllBytes(path);
-            if (bytes.Length > sizeof(uint) && Checksum(bytes.AsSpan(..^sizeof(uint))) == BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(^sizeof(uint)..)))
-                return bytes.AsMemory(..^sizeof(uint));
-            return null;
+            using var file = File.OpenRead(path);
+            byte[] buffer = new byte[Math.Clamp(file.Length, sizeof(uint), BytesAtOnce)];
+            uint crc = uint.MaxValue;
+            for (long left = file.Length - sizeof(uint); left > 0; left -= buffer.Length)
+            {
+                var bytes = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
+                file.ReadExactly(bytes);
+                crc = Update(crc, bytes);
+                take(bytes);
+            }
+
+            file.ReadExactly(buffer, 0, sizeof(uint));
+            return file.Length > sizeof(uint) && ~crc == BinaryPrimitives.ReadUInt32LittleEndian(buffer);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return null;
+            return false;
         }
     }
 
-    private static uint Checksum(ReadOnlySpan<byte> bytes)
+    private static uint Update(uint crc, ReadOnlySpan<byte> bytes)
     {
-        uint crc = uint.MaxValue;
         foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(bytes))
             crc = BitOperations.Crc32C(crc, word);
         foreach (byte rest in bytes[(bytes.Length / 8 * 8)..])
             crc = BitOperations.Crc32C(crc, rest);
-        return ~crc;
+        return crc;
     }
 }

@@ -60,14 +60,14 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         };
         string folder = FolderOf(latest + 1);
         if (latest == 0 && fem.Case.Mesh.Generated is { } generated)
-            fem.Ranks.OnFirst(() => Storage.WriteWhole(Path.Combine(root, KeptMesh), file => file.Write(File.ReadAllBytes(generated))));
+            fem.Ranks.OnFirst(() => Storage.WriteWhole(Path.Combine(root, KeptMesh), file => Copy(generated, file)));
         fem.Ranks.OnFirst(() => RemoveAll(number => number > latest));
         try
         {
-            fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank), stored.Pack(FieldsOf(levels, hasHeads: true))));
+            fem.Ranks.OnEach(() => stored.Write(PartOf(folder, fem.Ranks.Rank), FieldsOf(levels, hasHeads: true)));
             if (means is not null)
-                fem.Ranks.OnEach(() => CheckedFile.Write(PartOf(folder, fem.Ranks.Rank, "means"), stored.Pack(means)));
-            fem.Ranks.OnFirst(() => CheckedFile.Write(Path.Combine(folder, Manifest), Encoding.UTF8.GetBytes(Storage.Format(manifest))));
+                fem.Ranks.OnEach(() => stored.Write(PartOf(folder, fem.Ranks.Rank, "means"), means));
+            fem.Ranks.OnFirst(() => CheckedFile.Write(Path.Combine(folder, Manifest), append => append(Encoding.UTF8.GetBytes(Storage.Format(manifest)))));
         }
         catch (StorageException)
         {
@@ -82,7 +82,8 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     /// <summary>The newest one that is whole, or null if none was ever finished.</summary>
     public Checkpoint? Load(Action<string> warn)
     {
-        int[] numbers = fem.Ranks.Share(fem.Ranks.Rank == 0 ? [.. Numbers().Where(number => File.Exists(Path.Combine(FolderOf(number), Manifest))).OrderDescending()] : Array.Empty<int>())[0];
+        bool IsFinished(int number) => File.Exists(Path.Combine(FolderOf(number), Manifest));
+        int[] numbers = fem.Ranks.FromFirst(fem.Ranks.Rank == 0 ? Numbers().Where(IsFinished).OrderDescending().ToArray() : []);
         foreach (int number in numbers)
         {
             if (TryLoad(FolderOf(number)) is { } checkpoint)
@@ -101,6 +102,12 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
 
     /// <summary>After <see cref="Load"/>: the means in time that were saved with it.</summary>
     public bool TryLoadMeans(Field[] means) => TryUnpack(FolderOf(latest), "means", means);
+
+    private static void Copy(string path, Stream target)
+    {
+        using var source = File.OpenRead(path);
+        source.CopyTo(target);
+    }
 
     private static string PartOf(string folder, int rank, string kind = "part") => Path.Combine(folder, $"{kind}-{rank}");
 
@@ -165,18 +172,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         return TryUnpack(folder, "part", FieldsOf(levels, hasHeads)) ? new(levels, manifest["extras"]!) : null;
     }
 
-    private bool TryUnpack(string folder, string kind, Field[] fields)
-    {
-        bool whole = true;
-        for (int rank = 0; rank < parts && whole; rank++)
-        {
-            var part = CheckedFile.Read(PartOf(folder, rank, kind));
-            if (whole = part is not null)
-                stored.Unpack(part!.Value.Span, fields);
-        }
-
-        return !fem.Ranks.Any(!whole);
-    }
+    private bool TryUnpack(string folder, string kind, Field[] fields) => stored.TryRead(parts, part => PartOf(folder, part, kind), fields);
 
     private void RefuseAnother(JsonNode manifest, string folder)
     {

@@ -4,6 +4,7 @@ using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Measures;
 using Micropolar.Models;
+using Micropolar.Toml;
 
 namespace Micropolar.Results;
 
@@ -32,7 +33,7 @@ internal static class EarlierState
         string record = new CaseRecord(folder).Path;
         if (!File.Exists(record) || !Checkpoints.ManifestsIn(folder).Any())
             throw new CaseException($"{folder} has no {ResultsFolder.CaseAsRun} or no checkpoint. Name the results folder of a run");
-        var setup = CaseReader.Read(record);
+        var setup = CaseReader.Read(CaseDocument.Read(record, []), ranks: fem.Ranks);
         if (setup.Dimension != fem.Dimension)
             throw new CaseException($"{folder} is of a run in {setup.Dimension}D. Name one of the same domain");
         if (setup.Geometry.Revolution?.Axis != fem.Geometry.Revolution?.Axis || setup.Geometry.HasSwirl != fem.Geometry.HasSwirl)

@@ -10,6 +10,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
 {
     private readonly HashSet<string> unsynced = [];
     private VtkPicture? picture;
+    private long seriesBytes = -1;
 
     public List<(int Step, double Time)> States { get; } = [];
 
@@ -45,7 +46,7 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         fem.Ranks.OnFirst(() =>
         {
             Save(IndexOf(step), file => VtkFiles.WriteIndex(file, pieces, grid, arrays));
-            WriteSeries();
+            ExtendSeries();
         });
     }
 
@@ -72,7 +73,27 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
 
     private static string IndexOf(int step) => $"{ResultsFolder.Fields}/{Stem(step)}.pvtu";
 
-    private void WriteSeries() => Save(ResultsFolder.Series, file => VtkFiles.WriteSeries(file, States.Select(state => (state.Time, IndexOf(state.Step)))));
+    private void WriteSeries()
+    {
+        Save(ResultsFolder.Series, file => VtkFiles.WriteSeries(file, States.Select(state => (state.Time, IndexOf(state.Step)))));
+        seriesBytes = new FileInfo(folder[ResultsFolder.Series]).Length;
+    }
+
+    /// <summary>In place, since writing the whole series for each state would take quadratic time.</summary>
+    private void ExtendSeries()
+    {
+        var series = new FileInfo(folder[ResultsFolder.Series]);
+        if (!series.Exists || series.Length != seriesBytes)
+        {
+            WriteSeries();
+            return;
+        }
+
+        using var file = series.Open(FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        VtkFiles.ExtendSeries(file, States[^1].Time, IndexOf(States[^1].Step));
+        seriesBytes = file.Length;
+        unsynced.Add(folder[ResultsFolder.Series]);
+    }
 
     private void Save(string name, Action<Stream> write)
     {

@@ -7,8 +7,9 @@ using Micropolar.Fem.Spaces;
 namespace Micropolar.Results;
 
 /// <summary>
-/// Time levels as bytes. For the space of the full degree, the pressure's, and with solids the fluid's own, a part has its node count (64 bits), the nodes' keys (128 bits each),
-/// and for each level and each field on that space the values as [node, component]. Keys do not depend on the partition.
+/// Time levels in files. For the space of the full degree, the pressure's, and with solids the fluid's own, a part has its node count
+/// (64 bits), the nodes' keys (128 bits each), and for each level and each field on that space the values as [node, component].
+/// Keys do not depend on the partition.
 /// </summary>
 internal sealed class StoredLevels(Discretization fem)
 {
@@ -21,7 +22,6 @@ internal sealed class StoredLevels(Discretization fem)
     private static readonly Point Skew = new(1, Math.E, Math.PI);
 
     private readonly (Space Space, UInt128[] Keys)[] spaces = [.. new[] { fem.Everywhere.Operators.Space, fem.Pressure.Space, fem.Fluid.Operators.Space }.Distinct().Select(space => (space, space.NodeKeys()))];
-    private NodeIndex[]? nodesOfKeys;
 
     /// <summary>Whether the checkpoint that was last accepted is of this mesh before it was cut along its thin walls.</summary>
     public bool IsUncut { get; private set; }
@@ -32,7 +32,7 @@ internal sealed class StoredLevels(Discretization fem)
     /// <summary>Collective: whether a checkpoint with this fingerprint can be unpacked. Version 0.1.0 cut no mesh.</summary>
     public bool Accept(double[] fingerprint)
     {
-        nodesOfKeys = null;
+
         IsUncut = !Agree(fingerprint, Fingerprint());
         if (!IsUncut)
             return true;
@@ -41,42 +41,47 @@ internal sealed class StoredLevels(Discretization fem)
     }
 
     /// <summary>This rank's owned values.</summary>
-    public ReadOnlyMemory<byte> Pack(Field[] fields)
+    public void Write(string path, Field[] fields) => CheckedFile.Write(path, append =>
     {
-        using var part = new MemoryStream(spaces.Sum(pair => sizeof(long) + pair.Space.Owned * (16 + sizeof(double) * FieldsOn(pair.Space, fields).Sum(field => field.Width))));
         foreach (var (space, keys) in spaces)
         {
-            part.Write(BitConverter.GetBytes((long)space.Owned));
-            part.Write(MemoryMarshal.AsBytes(keys.AsSpan(0, space.Owned)));
+            append(BitConverter.GetBytes((long)space.Owned));
+            append(MemoryMarshal.AsBytes(keys.AsSpan(0, space.Owned)));
             foreach (var field in FieldsOn(space, fields))
-                part.Write(MemoryMarshal.AsBytes(field.Owned));
+                append(MemoryMarshal.AsBytes(field.Owned));
         }
+    });
 
-        return part.GetBuffer().AsMemory(0, (int)part.Length);
-    }
-
-    /// <summary>Takes from any rank's part the nodes that this rank has, ghosts included. A new cut's two sides get the same.</summary>
-    public void Unpack(ReadOnlySpan<byte> part, Field[] fields)
+    /// <summary>Collective. False if a part is damaged; each is checked by one rank.</summary>
+    public bool TryRead(int parts, Func<int, string> pathOf, Field[] fields)
     {
-        nodesOfKeys ??= [.. spaces.Select(pair => new NodeIndex(IsUncut ? pair.Space.NodeKeys(fem.Mesh.Uncut()) : pair.Keys))];
-        foreach (var (s, (space, _)) in spaces.Index())
+        var ranks = fem.Ranks;
+        int[] mine = [.. Enumerable.Range(0, parts).Where(part => part % ranks.Size == ranks.Rank)];
+        if (ranks.Any(!mine.All(part => CheckedFile.IsWhole(pathOf(part)))))
+            return false;
+        var runs = Rendezvous.Joined(ranks.Share([.. mine.SelectMany(part => RunsIn(part, pathOf(part), fields))]));
+        foreach (var (s, (space, keys)) in spaces.Index())
         {
-            int[] nodes = new int[BitConverter.ToInt64(part)];
-            part = part[sizeof(long)..];
-            for (int i = 0; i < nodes.Length; i++, part = part[16..])
-                nodes[i] = nodesOfKeys[s].First(MemoryMarshal.Read<UInt128>(part));
-            foreach (var field in FieldsOn(space, fields))
-            {
-                for (int i = 0, size = field.Width * sizeof(double); i < nodes.Length; i++, part = part[size..])
-                {
-                    for (int node = nodes[i]; node >= 0; node = nodesOfKeys[s].Next(node))
-                        part[..size].CopyTo(MemoryMarshal.AsBytes(field[node]));
-                }
-            }
+            StoredRun[] ofSpace = [.. runs.Chunk(spaces.Length).Select(ofPart => ofPart[s])];
+            new StoredNodes(ofSpace, pathOf, IsUncut ? space.NodeKeys(fem.Mesh.Uncut()) : keys, ranks).Fill(FieldsOn(space, fields));
         }
+
+        return true;
     }
 
-    private static IEnumerable<Field> FieldsOn(Space space, Field[] fields) => fields.Where(field => field.Space == space);
+    private static Field[] FieldsOn(Space space, Field[] fields) => Array.FindAll(fields, field => field.Space == space);
+
+    /// <summary>One for each space.</summary>
+    private IEnumerable<StoredRun> RunsIn(int part, string path, Field[] fields)
+    {
+        using var file = new BinaryReader(File.OpenRead(path));
+        foreach (var (space, _) in spaces)
+        {
+            long nodes = file.ReadInt64();
+            yield return new(part, file.BaseStream.Position, nodes);
+            file.BaseStream.Position += nodes * StoredNodes.BytesPerNode(FieldsOn(space, fields));
+        }
+    }
 
     private double[] Fingerprint(Space space, UInt128[] keys)
     {
@@ -100,25 +105,4 @@ internal sealed class StoredLevels(Discretization fem)
         return stored.Zip(present, slack).All(item => Math.Abs(item.First - item.Second) <= SumRounding * Math.Abs(item.First) + item.Third);
     }
 
-    /// <summary>The nodes that have each key, as chains that end with −1.</summary>
-    private sealed class NodeIndex
-    {
-        private readonly Dictionary<UInt128, int> first;
-        private readonly int[] next;
-
-        public NodeIndex(UInt128[] keys)
-        {
-            first = new(keys.Length);
-            next = new int[keys.Length];
-            for (int node = 0; node < keys.Length; node++)
-            {
-                next[node] = First(keys[node]);
-                first[keys[node]] = node;
-            }
-        }
-
-        public int First(UInt128 key) => first.GetValueOrDefault(key, -1);
-
-        public int Next(int node) => next[node];
-    }
 }

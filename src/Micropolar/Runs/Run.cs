@@ -52,6 +52,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         stepper.Warnings.AddRange(probes.Warnings);
         PassOnWarnings(stepper);
         observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
+        foreach (string fallback in PetscRuntime.Fallbacks(ranks.Size))
+            observer.Inform(fallback);
         if (setup.Mesh.Pieces > 1)
             observer.Inform($"the mesh has {setup.Mesh.Pieces} separate pieces");
 

@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Petsc;
+using Micropolar.Reading;
 using Micropolar.Toml;
 
 namespace Micropolar.Solvers;
@@ -11,10 +12,11 @@ namespace Micropolar.Solvers;
 internal static class OutsideOptions
 {
     /// <summary>Collective. Starts PETSc with those options of the case that act only then.</summary>
-    public static void StartPetsc(Case? setup)
+    public static void StartPetsc(CaseDocument? document)
     {
-        var options = setup?.Solver.Petsc.Where(option => SolverContext.ActsAtStartUp(option.Key)).ToList() ?? [];
-        var commanded = setup is null ? [] : KeysFromCommandLine(setup);
+        var given = document is null ? [] : SolverReader.PetscOptionsIn(document);
+        var options = given.Where(option => SolverContext.ActsAtStartUp(option.Key)).ToList();
+        var commanded = document is null ? [] : KeysFromCommandLine(document);
         try
         {
             PetscRuntime.Start(
@@ -31,7 +33,7 @@ internal static class OutsideOptions
     /// <summary>Moves them from PETSc's database into the case, where they count like any of its options.</summary>
     public static Case Adopt(Case setup)
     {
-        var commanded = KeysFromCommandLine(setup);
+        var commanded = KeysFromCommandLine(setup.Document);
         Dictionary<string, string> options = new(StringComparer.OrdinalIgnoreCase);
         foreach (var (key, value) in setup.Solver.Petsc)
             options[key] = value;
@@ -46,9 +48,9 @@ internal static class OutsideOptions
         return setup with { Solver = setup.Solver with { Petsc = options } };
     }
 
-    private static HashSet<string> KeysFromCommandLine(Case setup)
+    private static HashSet<string> KeysFromCommandLine(CaseDocument document)
     {
-        var solver = setup.Document.Root.Find("solver")?.Value as SettingTable;
+        var solver = document.Root.Find("solver")?.Value as SettingTable;
         var petsc = solver?.Find("petsc")?.Value as SettingTable ?? [];
         return petsc.Where(option => option.Value.Line == 0)
             .Select(option => option.Key.TrimStart('-'))

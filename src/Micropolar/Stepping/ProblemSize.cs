@@ -3,6 +3,7 @@ using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
+using Micropolar.Petsc;
 using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
@@ -41,17 +42,19 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
         double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && pays && bytes + factors < available) ? factors : 0);
 
         string size = $"{setup.Mesh.Origin}: the problem has about {unknowns:G3} unknowns";
-        if (flow > 0.9 * int.MaxValue)
-            throw new CaseException($"{size}, more than PETSc's 32-bit indices can number. Use fewer cells or less refinement");
+        if (unknowns > 0.9 * int.MaxValue && !PetscRuntime.HasWideIndices)
+            throw new CaseException($"{size}, more than PETSc's 32-bit indices can number. Build on a PETSc with 64-bit indices, or use fewer cells");
         if (needed > available)
         {
             throw new CaseException($"{size} and needs about {needed / 1e9:G3} GB of memory, but there are {available / 1e9:G3} GB. "
                 + (direct && bytes < available ? "Use solver.method = \"auto\"" : "Use fewer cells or less refinement, or more machines"));
         }
 
-        return pairs * block / ranks.Size < 0.8 * int.MaxValue
+        // A rank's own arrays are numbered in 32 bits with any PETSc.
+        double leastRanks = Math.Ceiling(Math.Max(pairs * block, unknowns) / (0.8 * int.MaxValue));
+        return leastRanks <= ranks.Size
             ? new(unknowns, needed, 0.8 * (available - bytes))
-            : throw new CaseException($"{size}, too many for the 32-bit indices of {ranks.Size} rank(s). Use --ranks {Math.Ceiling(pairs * block / (0.8 * int.MaxValue))} or more");
+            : throw new CaseException($"{size}, too many for the 32-bit indices of {ranks.Size} rank(s). Use --ranks {leastRanks} or more");
     }
 
     private static double Total(Case setup, Func<Shape, double> perCell) => setup.Mesh.Cells.Sum(block => block.Count * perCell(block.Shape));

@@ -34,7 +34,8 @@ internal interface ITrialRunner
     /// <summary>Returns why it failed, if it did.</summary>
     string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
 
-    void Inform(string message);
+    /// <summary>Told of each run that ends.</summary>
+    void Inform(string message, int completed, int all);
 }
 
 /// <summary>Variants of one case in one folder. Finished runs are kept, and unfinished ones go on from their checkpoints.</summary>
@@ -61,7 +62,9 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
                 bool isNew = trial.Case is not null && trial.Status != "completed";
                 if (isNew)
                     Run(trial, runner);
-                runner.Inform($"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{(trial.Failure is { } why ? $": {why}" : isNew ? "" : " earlier")}");
+                string remark = trial.Failure is { } why ? $": {why}" : isNew ? "" : " earlier";
+                string message = $"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{remark}";
+                runner.Inform(message, trials.Count(other => other.Status == "completed"), trials.Count);
             }
         })).ToList();
         threads.ForEach(thread => thread.Start());
@@ -103,7 +106,8 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
         }
     }
 
-    private void Prepare(IReadOnlyList<Trial> trials)
+    /// <summary>Reads each trial's case, and refuses a study that has no valid one.</summary>
+    public void ReadCases(IReadOnlyList<Trial> trials)
     {
         foreach (var trial in trials)
         {
@@ -119,6 +123,11 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
         if (trials.All(trial => trial.Case is null))
             throw new CaseException(trials[0].Failure!);
+    }
+
+    private void Prepare(IReadOnlyList<Trial> trials)
+    {
+        ReadCases(trials);
         if (File.Exists(folder) || ResultsFolder.IsOfARun(folder))
             throw new CaseException($"{folder}: this is a file, or holds the results of a single run. Choose another folder with --out");
         reservation = ResultsFolder.Reserve(folder);

@@ -79,7 +79,7 @@ public sealed class ImportTests : CommandTest
             .. new[] { unv, sector }.SelectMany(file => Mutator.Of(file, 1, 1000)).Select(bytes => (Func<Mesh>)(() => GmshMesh.Build(MeshFiles.Parse(bytes), []))),
             .. Mutator.Of(Packed(unv), 2, 300).Select(bytes => (Func<Mesh>)(() => GmshMesh.Build(MeshFiles.Parse(MeshFiles.Unpack(bytes)), []))),
             .. from file in Foam
-               from sides in new[] { "empty", "wall" }
+               from sides in (string[])["empty", "wall"]
                from bytes in Mutator.Of(Encoding.UTF8.GetBytes(file.Value), sides.Length, 400)
                select (Func<Mesh>)(() => ReadFoam(file.Key, bytes, sides)),
         ];

@@ -31,7 +31,7 @@ public class ContainerTests : CommandTest
         api.Await(small, "completed");
         Folder.Write("case.toml", Texts.Cavity());
         api.AssertAnswer(small, Solve("small"));
-        Assert.Contains("data:image/png", api.Send("GET", $"jobs/{small}/files/report.html").Body);
+        Assert.Contains("data:image/svg+xml", api.Send("GET", $"jobs/{small}/files/report.html").Body);
 
         string id = api.Submit(Server.LongCase());
         api.AwaitStep(id, 300);

@@ -1,0 +1,44 @@
+using System.Text.RegularExpressions;
+
+namespace Micropolar.Petsc;
+
+/// <summary>The MPI that PETSc is linked to. None of this starts it.</summary>
+internal static partial class MpiLibrary
+{
+    /// <summary>The major version, if it is Open MPI.</summary>
+    public static int? OpenMpi => OpenMpiVersion().Match(PetscRuntime.Versions) is { Success: true } found ? found.Groups[1].Value[0] - '0' : null;
+
+    /// <summary>Settings that spare a run on one machine the search for networks. Other libraries ignore them.</summary>
+    public static Dictionary<string, string> OneMachineSettings()
+    {
+        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1" };
+        if (OpenMpi < 5)
+        {
+            settings["OMPI_MCA_btl"] = "self,vader";
+            settings["OMPI_MCA_btl_vader_single_copy_mechanism"] = "none";
+            settings["OMPI_MCA_plm"] = "isolated";
+        }
+        else
+        {
+            settings["OMPI_MCA_btl"] = "self,sm";
+        }
+
+        return settings;
+    }
+
+    /// <summary>The launchers that may belong to it, the likeliest first: the one beside it, Debian's name for it, and any.</summary>
+    public static IEnumerable<string> Launchers()
+    {
+        string debians = OpenMpi is null ? "mpiexec.mpich" : "mpiexec.openmpi";
+        const string Mappings = "/proc/self/maps";
+        var loaded = File.Exists(Mappings) ? PrefixOfLibrary().Match(File.ReadAllText(Mappings)) : Match.Empty;
+        string[] beside = loaded.Success && loaded.Groups[1].Value != "/usr" ? [$"{loaded.Groups[1].Value}/bin/mpiexec"] : [];
+        return [.. beside, debians, "mpiexec"];
+    }
+
+    [GeneratedRegex(@"Open MPI v(\d)")]
+    private static partial Regex OpenMpiVersion();
+
+    [GeneratedRegex(@" (/.+)/lib(64)?/libmpi(ch)?\.so")]
+    private static partial Regex PrefixOfLibrary();
+}

@@ -1,0 +1,77 @@
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.OpenApi;
+
+namespace Micropolar.Service.Http;
+
+/// <summary>Adds to the OpenAPI document what the handlers' signatures do not show: bodies, parameters, refusals and the token.</summary>
+internal static class ApiDescription
+{
+    private const string Token = "token";
+
+    public static Task Complete(OpenApiDocument document, OpenApiDocumentTransformerContext context, CancellationToken aborted)
+    {
+        document.Info = new() { Title = "Micropolar", Version = Runs.RunSummary.Version };
+        document.AddComponent<IOpenApiSecurityScheme>(Token, new OpenApiSecurityScheme
+        {
+            Type = SecuritySchemeType.Http,
+            Scheme = "bearer",
+            Description = "MICROPOLAR_TOKEN, if the service was started with one",
+        });
+        foreach (var (path, item) in document.Paths)
+        {
+            foreach (var operation in item.Operations!.Values)
+            {
+                operation.Responses!["default"] = Refusal();
+                if (!Guard.IsOpen(path))
+                    operation.Security = [new() { [new(Token, document)] = [] }];
+            }
+        }
+
+        var submit = document.Paths["/jobs"].Operations![HttpMethod.Post];
+        submit.Parameters = [.. Parameters.Meanings.Keys.Select(InQuery)];
+        submit.RequestBody = Submission();
+        var resume = document.Paths["/jobs/{id}/continue"].Operations![HttpMethod.Post];
+        resume.Parameters = [.. resume.Parameters!, InQuery(Parameters.Ranks), InQuery(Parameters.Set)];
+        return Task.CompletedTask;
+    }
+
+    private static OpenApiSchema Text(string? format = null) => new() { Type = JsonSchemaType.String, Format = format };
+
+    private static OpenApiSchema SchemaOf(string parameter) => parameter switch
+    {
+        Parameters.Ranks or Parameters.Levels => new() { Type = JsonSchemaType.Integer },
+        Parameters.Set or Parameters.Vary => new() { Type = JsonSchemaType.Array, Items = Text() },
+        Parameters.InTime => new() { Type = JsonSchemaType.Boolean },
+        _ => Text(),
+    };
+
+    private static OpenApiParameter InQuery(string name) =>
+        new() { Name = name, In = ParameterLocation.Query, Description = Parameters.Meanings[name], Schema = SchemaOf(name) };
+
+    private static OpenApiRequestBody Submission()
+    {
+        var parts = Parameters.Meanings.Keys.ToDictionary(name => name, IOpenApiSchema (name) => SchemaOf(name));
+        parts["case"] = Text("binary");
+        parts["files"] = new OpenApiSchema { Type = JsonSchemaType.Array, Items = Text("binary"), Description = "Meshes and tables, by their file names" };
+        var form = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = parts, Required = new HashSet<string> { "case" } };
+        return new()
+        {
+            Required = true,
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                ["application/toml"] = new() { Schema = Text() },
+                ["multipart/form-data"] = new() { Schema = form },
+            },
+        };
+    }
+
+    private static OpenApiResponse Refusal()
+    {
+        var reason = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = new Dictionary<string, IOpenApiSchema> { ["error"] = Text() } };
+        return new()
+        {
+            Description = "Refused, with the cause and the remedy",
+            Content = new Dictionary<string, OpenApiMediaType> { ["application/json"] = new() { Schema = reason } },
+        };
+    }
+}

@@ -1,0 +1,52 @@
+using Micropolar.Cases;
+using Micropolar.Fem;
+using Micropolar.Fem.Gmsh;
+using Micropolar.Fem.Import;
+using Micropolar.Fem.Meshes;
+
+namespace Micropolar.Reading;
+
+/// <summary>
+/// Makes the mesh that a case names by its path. Several ranks read it together and get their parts at once. A single one keeps the
+/// whole, and may be one of several that build it later.
+/// </summary>
+internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesWithConditions, RegionReader regions)
+{
+    /// <summary>Collective. All ranks throw a <see cref="MeshException"/> together.</summary>
+    public MeshSource Load(string path, Dictionary<string, double> parameters, double scale, int refine, string origin)
+    {
+        string? generated = GeoMesher.IsGeometry(path) ? ranks.First(ranks.OnFirstOrThrow(() => GeoMesher.MeshOf(path, parameters))) : null;
+        var (held, outline, pieces) = MeshImport.Read(generated ?? path, ranks, scale, Draw);
+        double[] counts = [.. held.Blocks.Select(block => block.Count * Math.Pow(2, outline.Dimension * refine))];
+        ranks.Sum(counts);
+        var part = held.Distribute(outline.Bounds, ranks);
+
+        Mesh Build(ICommunicator builders)
+        {
+            var mine = ranks.Size > 1 ? part : (builders.Rank == 0 ? part : part.WithoutCells()).Distribute(outline.Bounds, builders);
+            return Enumerable.Range(0, refine).Aggregate(mine, (coarse, _) => coarse.Refine().KeepAround(builders.Rank));
+        }
+
+        return new(outline, [.. outline.Blocks.Select(block => block.Shape).Zip(counts)], Build, origin)
+        {
+            Refinements = refine,
+            Changed = File.GetLastWriteTimeUtc(path),
+            Pieces = pieces,
+            Generated = generated,
+        };
+
+        Mesh Draw(MeshFile file) => GmshMesh.Build(file, namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls));
+    }
+
+    /// <summary>Heat must pass the walls of solids, so the mesh is not cut along them.</summary>
+    private int[] Interfaces(Mesh mesh, Boundary[] walls)
+    {
+        var layout = new RegionLayout(regions.Read(mesh));
+        int[] interfaces = layout.InnerPatches(mesh, solidSides: 1);
+        if (interfaces.Length == 0)
+            return [];
+        int[] mixed = [.. interfaces.Intersect(layout.InnerPatches(mesh, solidSides: 0).Concat(layout.InnerPatches(mesh, solidSides: 2)))];
+        return walls.FirstOrDefault(wall => wall.Patches.Intersect(mixed).Any()) is not { } both ? interfaces : throw new MeshException(
+            $"some facets of '{both.Name}' lie between fluid and solid, and others inside one of them. Put the two kinds in groups of their own");
+    }
+}
