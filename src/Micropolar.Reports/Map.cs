@@ -40,7 +40,7 @@ internal sealed class Map
     public string Name => Field == "velocity" ? "speed" : Components.Length > 1 ? $"|{Page.Words(Field)}|" : Page.Words(Field);
 
     /// <summary>Whether its sign tells a direction.</summary>
-    public bool IsSigned => Components.Length == 1 && Field is "spin" or "mean_spin" or "current" or "stream_function";
+    public bool IsSigned => Components.Length == 1 && Field is "spin" or "mean_spin" or "current";
 
     public bool HasContours => Components.Length == 1 && Field is not ("region" or "estimated_error");
 

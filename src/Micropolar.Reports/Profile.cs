@@ -25,6 +25,15 @@ internal sealed class Profile
 
     public double[] Places { get; }
 
+    /// <summary>Along a boundary. The arc length stands still from the end of one of its parts to the next, and the curve breaks there.</summary>
+    public Curve CurveOf(string column)
+    {
+        double[] x = Table["x"], y = Table["y"], values = Table[column];
+        bool Jumps(int i) => i > 0 && double.Hypot(x[i] - x[i - 1], y[i] - y[i - 1]) > 2 * (Places[i] - Places[i - 1]) + 1e-6 * Places[^1];
+        var points = Places.SelectMany((place, i) => Jumps(i) ? [(place, double.NaN), (place, values[i])] : new[] { (X: place, Y: values[i]) }).ToList();
+        return new(Name, [.. points.Select(point => point.X)], [.. points.Select(point => point.Y)]);
+    }
+
     public static List<Profile> In(string runFolder, string subfolder = "") => Path.Combine(runFolder, "probes", subfolder) is var folder && Directory.Exists(folder)
         ? [.. Directory.GetFiles(folder, "*.csv").Order().Select(path => new Profile(path))]
         : [];

@@ -58,7 +58,7 @@ internal static class RunReport
         // Across a pipe the pressure hardly changes, and its map would show only noise.
         static double Spread(Map map) => map.Range.Most - map.Range.Least;
         var widest = maps.GroupBy(pair => pair.Map.Field).ToDictionary(field => field.Key, field => field.Max(pair => Spread(pair.Map)));
-        maps.RemoveAll(pair => Spread(pair.Map) < LeastSpread * widest[pair.Map.Field]);
+        maps.RemoveAll(pair => !pair.Slice.IsCloseUp && Spread(pair.Map) < LeastSpread * widest[pair.Map.Field]);
         if (maps.Count > 0)
             page.Heading("Fields");
         foreach (var (slice, map) in maps)
@@ -87,7 +87,7 @@ internal static class RunReport
         foreach (var alike in walls.GroupBy(wall => (int)Math.Log(walls.Max(other => other.Places[^1]) / wall.Places[^1], LengthRatio)))
         {
             foreach (string column in alike.First().Columns)
-                page.Plot($"walls-{column}", Page.Words(column), "arc length", alike.Select(wall => new Curve(wall.Name, wall.Places, wall.Table[column])));
+                page.Plot($"walls-{column}", Page.Words(column), "arc length", alike.Select(wall => wall.CurveOf(column)));
         }
     }
 

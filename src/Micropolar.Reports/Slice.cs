@@ -14,8 +14,10 @@ internal sealed class Slice(JsonNode json)
     private readonly double[] extent = [.. json["extent"]!.AsArray().Select(value => (double)value!)];
     private readonly bool isUnrolled = (bool?)json["unrolled"] ?? false;
 
-    /// <summary>In words, or nothing in 2D.</summary>
-    public string Plane => json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : "";
+    /// <summary>In words, or nothing for the whole of a plane mesh.</summary>
+    public string Plane => json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : IsCloseUp ? ", close up" : "";
+
+    public bool IsCloseUp => (bool?)json["close_up"] ?? false;
 
     /// <summary>Whether its maps take a page's whole width.</summary>
     public bool IsWide => Aspect > 2.5;
@@ -38,7 +40,7 @@ internal sealed class Slice(JsonNode json)
         return new(field, [.. images.Select(bytes => MemoryMarshal.Cast<byte, float>(bytes).ToArray())], columns, rows);
     }
 
-    public string FileNameOf(Map map) => (map.Field == "velocity" ? "speed" : map.Field) + (Plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}");
+    public string FileNameOf(Map map) => (map.Field == "velocity" ? "speed" : map.Field) + (IsCloseUp ? "-close" : Plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}");
 
     /// <param name="map">What to draw.</param>
     /// <param name="title">Above it.</param>

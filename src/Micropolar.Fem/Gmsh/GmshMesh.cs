@@ -98,9 +98,9 @@ internal sealed class GmshMesh
         if (seams.Turned.Count > 0)
         {
             var names = seams.Turned.SelectMany(key => GroupsOf(key).DefaultIfEmpty(NoTag)).Select(NameOf).Distinct();
-            yield return $"$Periodic relates facets of '{string.Join("', '", names)}' by a map that is no translation. "
-                + "It is not used, and they stay boundaries: a rotation counts if it divides the full turn, and 'unnamed' has no condition. "
-                + "Mesh the whole domain, or put them in a group that has a condition";
+            yield return $"the file pairs facets of '{string.Join("', '", names)}' by a map that is no translation. "
+                + "It is not used, and they stay boundaries: a rotation counts only in Gmsh's $Periodic, if it divides the full turn "
+                + "and its sides have no condition. Mesh the whole domain, or put them in a group that has a condition";
         }
 
         foreach (string name in detachedWalls)

@@ -40,7 +40,7 @@ internal static partial class OtherFormats
         new("an Abaqus input file", Meshio, AbaqusKeyword().IsMatch),
 
         new("a Nastran file", Resave, NastranCard().IsMatch),
-        new("a Gmsh geometry (.geo)", "Give it the ending .geo, and it is meshed for you", GeometryCommand().IsMatch),
+        new("a Gmsh geometry (.geo)", "Unpack it if it is packed, give it the ending .geo, and it is meshed for you", GeometryCommand().IsMatch),
     ];
 
     public static string Explain(ReadOnlySpan<byte> data)

@@ -142,15 +142,28 @@ internal sealed class FoamMesh : MeshFile
             Add(type, [tag], corners);
         }
 
-        // Cyclic faces come in the same order, start at the same point, and go round the other way.
-        if (patch.Type != "cyclic" || Array.FindIndex(patches, other => other.Name == patch.Neighbour) is not (int image and >= 0) || image >= tag - 1)
-            return;
-        var pairs = from pair in patch.Faces.Zip(patches[image].Faces, (own, other) => (Own: faces[own], Other: faces[other]))
-                    from i in Enumerable.Range(0, pair.Own.Length)
-                    let original = pair.Other[(pair.Own.Length - i) % pair.Other.Length]
-                    where kept.Contains(pair.Own[i]) && kept.Contains(original)
-                    select ((long)pair.Own[i], (long)original);
-        Links.Add(new([.. pairs.Distinct()], []));
+        if (patch.Type == "cyclic" && patches[..(tag - 1)].FirstOrDefault(other => other.Name == patch.Neighbour) is { } image)
+            Links.Add(new([.. CyclicPairs(patch, image).Where(pair => kept.Contains(pair.Copy) && kept.Contains(pair.Original)).Distinct()], []));
+    }
+
+    /// <summary>
+    /// Cyclic faces come in the same order. They should start at the same point and go round the other way, but where the two are
+    /// a translation apart their points are matched by position.
+    /// </summary>
+    private IEnumerable<(int Copy, int Original)> CyclicPairs(Patch patch, Patch image)
+    {
+        const double Mismatch = 1e-4;
+        Point Centre(int[] face) => 1.0 / face.Length * face.Select(point => points[point]).Aggregate((a, b) => a + b);
+        foreach (var (own, other) in patch.Faces.Zip(image.Faces, (one, two) => (faces[one], faces[two])))
+        {
+            var shift = Centre(own) - Centre(other);
+            double size = (points[own[1]] - points[own[0]]).Length;
+            foreach (var (i, point) in own.Index())
+            {
+                int moved = Array.FindIndex(other, original => (points[point] - points[original] - shift).Length < Mismatch * size);
+                yield return (point, other[moved >= 0 ? moved : (own.Length - i) % other.Length]);
+            }
+        }
     }
 
     private MeshException Unsupported(string kind, int[] face) => new(

@@ -48,7 +48,8 @@ internal sealed class Raster
     /// <summary>Collective. [component][row, column] with NaN outside the mesh.</summary>
     public double[][] Sample(Mesh mesh, ICommunicator ranks, int degree, int components, Func<Batch, Samples> sample)
     {
-        int cuts = (int)Math.Clamp(0.5 * Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension), 1, (mesh.Dimension == 2 ? 8 : 2) * degree);
+        double pixelsPerCell = Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension);
+        int cuts = (int)Math.Clamp(0.5 * pixelsPerCell, 1, (mesh.Dimension == 2 ? 8 : 2) * degree);
         double[][] images = new double[components][];
         foreach (ref double[] image in images.AsSpan())
             Array.Fill(image = new double[Columns * Rows], Blank);

@@ -3,6 +3,7 @@ using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
 
 namespace Micropolar.Measures;
 
@@ -13,6 +14,9 @@ internal sealed class Averages
     private readonly Averaging plan;
     private readonly FacetMeans shear;
 
+    /// <summary>For each measure, whether it reads means in time, and so is one already.</summary>
+    private readonly bool[] isMean;
+
     public Averages(Discretization fem, Averaging plan)
     {
         this.fem = fem;
@@ -20,6 +24,9 @@ internal sealed class Averages
         int[] walls = fem.Case.Momentum.PatchesWhere(condition => condition is Condition.Prescribed or Condition.Slip { IsMirror: false });
         shear = new(fem.Fluid, [(walls, [.. fem.Case.WallShear, Calculus.Norm(fem.Case.WallShear)])]);
         Measures = new double[fem.Case.Measures.Count];
+        Quantity[] means = [.. plan.Means.Select(pair => pair.Mean), plan.Shear];
+        isMean = [.. fem.Case.Measures.Select(measure => Formula.VariablesOf([measure.Formula])
+            .OfType<FieldVariable>().Any(read => means.Contains(read.Quantity)))];
     }
 
     /// <summary>The length of time that has been averaged.</summary>
@@ -53,7 +60,7 @@ internal sealed class Averages
     {
         var (kept, last, next) = Weights(step);
         for (int m = 0; m < Measures.Length; m++)
-            Measures[m] = kept * Measures[m] + last * (double.IsFinite(before[m]) ? before[m] : after[m]) + next * after[m];
+            Measures[m] = isMean[m] ? after[m] : kept * Measures[m] + last * (double.IsFinite(before[m]) ? before[m] : after[m]) + next * after[m];
         Span += LengthOf(step);
     }
 

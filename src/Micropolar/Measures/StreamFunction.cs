@@ -10,15 +10,20 @@ namespace Micropolar.Measures;
 
 /// <summary>
 /// The ψ whose gradient is nearest to (−u_y, u_x), times the radius about an axis. Along the boundary the misfit counts far more, so
-/// walls are streamlines and an obstacle finds its own level. It is zero on the axis, or else at the lowest node. Collective.
+/// walls are streamlines and an obstacle finds its own level. It is zero on the axis, or else at the lowest node of each piece.
+/// About an axis the misfit is that of the velocity, so that the large values far from it do not drown those near it. Collective.
 /// </summary>
 internal sealed class StreamFunction : Owner
 {
     private const double BoundaryWeight = 1e3, Tolerance = 1e-8;
 
+    /// <summary>Of the size of ψ: what it may miss of the flux through a patch.</summary>
+    private const double MostLostFlux = 0.03;
+
     private readonly Discretization fem;
     private readonly Transport equation;
     private readonly TransportSolver solver;
+    private readonly CellFormulas lostFlux;
 
     /// <summary>Of the pieces that touch no axis, as far as this rank owns them.</summary>
     private readonly int[] lowestNodes;
@@ -30,10 +35,13 @@ internal sealed class StreamFunction : Owner
         var radius = fem.Geometry.Revolution is { Radial: var radial } ? Formula.Apply(Operation.Abs, Formula.Coordinates[radial]) : 1;
         Formula[] wanted = [-radius * u[1], radius * u[0]], normal = Symbols.Normal(2), tangent = [-normal[1], normal[0]];
         var stated = new Equation("stream_function", psi) { Inertia = 0 };
-        var alongBoundary = BoundaryWeight * Symbols.Height.Formula * Dot(Grad(psi) - wanted, tangent) * tangent;
+        var weight = 1 / (radius * radius);
+        var misfit = Dot(Grad(psi) - wanted, tangent);
+        var alongBoundary = BoundaryWeight * Symbols.Height.Formula * weight * misfit * tangent;
+        lostFlux = new([fem.Geometry.Revolution is null ? misfit : misfit / (Math.Tau * radius)]);
         stated.Add(
-            Term.Diffusion(Grad(psi)),
-            Term.Diffusion(-wanted),
+            Term.Diffusion(weight * Grad(psi)),
+            Term.Diffusion(-weight * wanted),
             Term.Diffusion(alongBoundary) with { Patches = [.. Enumerable.Range(0, fem.Fluid.Patches.Length)] });
         equation = new(fem, stated);
         solver = Own(new TransportSolver(stated.Name, equation.Matrix, context));
@@ -55,11 +63,24 @@ internal sealed class StreamFunction : Owner
             double allowed = Tolerance * reach * Operators.Size(level.Velocity) / Operators.Diameter;
             solver.Solve(psi, equation.Load, () => allowed);
             Operators.Means.Subtract(psi, LevelsOf(psi));
+            if (!IsSingleValued(level, allowed * Operators.Diameter))
+                Array.Fill(psi.Values, double.NaN);
         }
         catch (SolveException)
         {
             Array.Fill(psi.Values, double.NaN);
         }
+    }
+
+    /// <summary>It is not where fluid wells out of an obstacle, or crosses a periodic channel.</summary>
+    private bool IsSingleValued(Level level, double noise)
+    {
+        double[] lost = new double[fem.Fluid.Patches.Length];
+        for (int patch = 0; patch < lost.Length; patch++)
+            lostFlux.Integrate(fem.Fluid.Patches[patch].Batches, State.Of(level), lost.AsSpan(patch));
+        fem.Ranks.Sum(lost);
+        double most = MostLostFlux * Operators.Size(level[equation.Quantity]) + noise;
+        return Array.TrueForAll(lost, flux => Math.Abs(flux) <= most);
     }
 
     private double[] LevelsOf(Field psi)

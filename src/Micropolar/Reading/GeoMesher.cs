@@ -25,7 +25,7 @@ internal static partial class GeoMesher
     {
         if (PetscRuntime.IsSealed)
             throw new MeshException("a .geo file can run commands, so the service does not take one. Send its mesh");
-        var sources = Sources(path);
+        var sources = Sources(path).ConvertAll(MeshFiles.BytesOf);
         RefuseUnheeded(parameters.Keys, Comment().Replace(string.Join('\n', sources.Select(Encoding.Latin1.GetString)), ""));
         string[] settings = [.. parameters.OrderBy(pair => pair.Key, StringComparer.Ordinal)
             .SelectMany(pair => new[] { "-setnumber", pair.Key, pair.Value.ToString("R", CultureInfo.InvariantCulture) })];
@@ -55,19 +55,28 @@ internal static partial class GeoMesher
         return Directory.CreateDirectory(Path.Combine(root, "micropolar", "meshes")).FullName;
     }
 
-    /// <summary>The file, and the files that it names in quotes, as with Include and Merge.</summary>
-    private static List<byte[]> Sources(string path)
+    /// <summary>When the file, or one that it reads, was last written.</summary>
+    public static DateTime LastChange(string path) => (IsGeometry(path) ? Sources(path) : [path]).Max(File.GetLastWriteTimeUtc);
+
+    /// <summary>The file, and those that it reads with Include and Merge. A name that it computes may be any drawing in its folder.</summary>
+    private static List<string> Sources(string path)
     {
         List<string> paths = [Path.GetFullPath(path)];
-        List<byte[]> contents = [];
         for (int i = 0; i < Math.Min(paths.Count, MostNamedFiles); i++)
         {
-            contents.Add(MeshFiles.BytesOf(paths[i]));
-            var named = NamedFile().Matches(IsGeometry(paths[i]) ? Encoding.UTF8.GetString(contents[i]) : "").Select(match => match.Groups[1].Value);
-            paths.AddRange([.. named.Select(name => Path.GetFullPath(name, Path.GetDirectoryName(paths[i])!)).Where(File.Exists).Except(paths)]);
+            string text = IsGeometry(paths[i]) ? Encoding.UTF8.GetString(MeshFiles.BytesOf(paths[i])) : "";
+            string folder = Path.GetDirectoryName(paths[i])!;
+            var names = NamedFile().Matches(text).Select(match => match.Groups[1].Value);
+            if (ComputedName().IsMatch(Comment().Replace(text, "")))
+            {
+                var quoted = Quoted().Matches(text).Select(match => match.Groups[1].Value.TrimStart('/'));
+                names = names.Concat(quoted).Concat(Directory.GetFiles(folder).Where(name => Drawing().IsMatch(name)).Order());
+            }
+
+            paths.AddRange([.. names.Select(name => Path.GetFullPath(name, folder)).Where(File.Exists).Except(paths)]);
         }
 
-        return contents;
+        return paths;
     }
 
     /// <summary>Gmsh would pass over a parameter that the file does not use, or that it assigns itself.</summary>
@@ -136,6 +145,15 @@ internal static partial class GeoMesher
 
     [GeneratedRegex(@"(?:Include|Merge|ShapeFromFile\s*\()\s*""([^""\0]+)""")]
     private static partial Regex NamedFile();
+
+    [GeneratedRegex(@"\b(Include\s|Merge\s|ShapeFromFile\s*\()\s*[^\s""]")]
+    private static partial Regex ComputedName();
+
+    [GeneratedRegex(@"""([^""\0\n]+)""")]
+    private static partial Regex Quoted();
+
+    [GeneratedRegex(@"\.(geo|ste?p|brep|ige?s|stl|pos)\z", RegexOptions.IgnoreCase)]
+    private static partial Regex Drawing();
 
     [GeneratedRegex(@"//.*|/\*(?s:.*?)\*/")]
     private static partial Regex Comment();

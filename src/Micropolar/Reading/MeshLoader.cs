@@ -30,7 +30,7 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
         return new(outline, [.. outline.Blocks.Select(block => block.Shape).Zip(counts)], Build, origin)
         {
             Refinements = refine,
-            Changed = File.GetLastWriteTimeUtc(path),
+            Changed = GeoMesher.LastChange(path),
             Pieces = pieces,
             Generated = generated,
         };

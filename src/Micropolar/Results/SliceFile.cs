@@ -3,6 +3,7 @@ using System.Text.Json;
 using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
+using Micropolar.Fem;
 using Micropolar.Fem.Pictures;
 using Micropolar.Formulas;
 using Micropolar.Measures;
@@ -44,7 +45,32 @@ internal static class SliceFile
         int pixels = (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
         if (ThinRing.Find(fem) is { } ring)
             return [new(new(default, new(ThinRing.FullTurn, 1, 0)), 2, pixels) { Unroll = ring.Unroll }];
-        return fem.Dimension == 2 ? [new(fem.Bounds, 2, pixels)] : [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, pixels))];
+        if (fem.Dimension == 3)
+            return [.. Enumerable.Range(0, 3).Select(i => new Raster(fem.Bounds, 2 - i, pixels))];
+        return CloseUp(fem) is { } near ? [new(near, 2, pixels), new(fem.Bounds, 2, pixels)] : [new(fem.Bounds, 2, pixels)];
+    }
+
+    /// <summary>Collective: round the smallest boundary, if it is lost in a wide domain as a particle is.</summary>
+    private static Bounds? CloseUp(Discretization fem)
+    {
+        const double LargestShare = 0.05, Margin = 1.5;
+        var (mesh, whole) = (fem.Mesh, fem.Bounds);
+        Bounds? smallest = null;
+        foreach (var boundary in mesh.Boundaries)
+        {
+            Point[] mine = [.. from side in mesh.Facets
+                               where boundary.Patches.Contains(side.Patch)
+                               from node in mesh.Blocks[side.Block].Map.FacetNodes[side.Facet]
+                               select mesh.Blocks[side.Block].Nodes(side.Cell)[node]];
+            var corners = Rendezvous.Joined(fem.Ranks.Share<Point>(mine.Length == 0 ? [] : [Bounds.Of(mine).Lower, Bounds.Of(mine).Upper]));
+            double limit = smallest?.Extent.Length ?? LargestShare * Math.Min(whole.Extent.X, whole.Extent.Y);
+            if (corners.Length > 0 && Bounds.Of(corners).Extent.Length < limit)
+                smallest = Bounds.Of(corners);
+        }
+
+        return smallest?.Widened(Margin * smallest.Value.Extent.Length) is { } near
+            ? new(Point.Max(near.Lower, whole.Lower), Point.Min(near.Upper, whole.Upper))
+            : null;
     }
 
     /// <summary>The fields, the coefficients that vary, and the regions. What does not reach the solids is blank in them.</summary>
@@ -72,10 +98,11 @@ internal static class SliceFile
         if (fem.Dimension == 2)
             json.WriteNull("height");
         else
-            json.WriteNumber("height", 0.5 * (lower[normal] + upper[normal]));
+            json.WriteNumber("height", Math.Abs(lower[normal] + upper[normal]) < 1e-6 * raster.Bounds.Extent[normal] ? 0 : 0.5 * (lower[normal] + upper[normal]));
         json.WritePropertyName("extent");
         Columns.List([lower[raster.Across], upper[raster.Across], lower[raster.Up], upper[raster.Up]]).WriteTo(json);
         json.WriteBoolean("unrolled", raster.Unroll is not null);
+        json.WriteBoolean("close_up", raster.Unroll is null && raster.Bounds != fem.Bounds);
         json.WriteNumber("columns", raster.Columns);
         json.WriteNumber("rows", raster.Rows);
 

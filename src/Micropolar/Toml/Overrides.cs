@@ -20,7 +20,9 @@ internal static class Overrides
             bool last = depth == path.Length - 1;
             if (parent is SettingTable table)
             {
-                parent = (table[table.Spelling(part)] = last ? value : table.Find(part) ?? new(new SettingTable(), 0)).Value;
+                // A geometry may have both r and R, of which the case names one.
+                bool isExact = depth == 2 && key.StartsWith("mesh.parameters.", StringComparison.OrdinalIgnoreCase);
+                parent = (table[isExact ? part : table.Spelling(part)] = last ? value : table.Find(part) ?? new(new SettingTable(), 0)).Value;
             }
             else if (parent is List<Setting> items && int.TryParse(part, out int index) && index >= 0 && index < items.Count)
             {

@@ -91,12 +91,15 @@ public class ApiTests : CommandTest
         Assert.Equal(0, server.Await(waiting[0], "cancelled").One("attempts"));
     }
 
-    [Fact]
-    public void OpensSchemaOne()
+    [Theory]
+    [InlineData(1, "run", 3)]
+    [InlineData(2, "sweep", 2)]
+    public void OpensEachSchema(int schema, string command, int step)
     {
-        Folder.Copy(Folder.InProject("tests/formats/service-1"), Folder["data"]);
+        Folder.Copy(Folder.InProject($"tests/formats/service-{schema}"), Folder["data"]);
         using var server = Server.Start(Folder, []);
         string id = (string)Assert.Single(server.Json("jobs").AsArray())!["id"]!;
-        Assert.Equal(3, server.Await(id, "completed").One("step"));
+        var job = server.Await(id, "completed");
+        Assert.Equal((command, step), ((string)job["command"]!, (int)job["step"]!));
     }
 }

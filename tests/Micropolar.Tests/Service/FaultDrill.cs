@@ -1,10 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Net;
 using System.Text.RegularExpressions;
 
 namespace Micropolar.Tests.Service;
 
-/// <summary>Two workers on PostgreSQL under fire. scripts/fault-drill runs it.</summary>
+/// <summary>Two workers on PostgreSQL, and one on SQLite, under fire. scripts/fault-drill runs it.</summary>
 [Trait("Category", "Drill")]
 public class FaultDrill(ITestOutputHelper output) : CommandTest
 {
@@ -64,6 +65,47 @@ public class FaultDrill(ITestOutputHelper output) : CommandTest
         {
             all.ForEach(server => server.Dispose());
         }
+    }
+
+    [Fact]
+    public async Task SqliteBearsReadersAndADiskThatKeepsFilling()
+    {
+        const int Rounds = 10, Readers = 4, JobsInARound = 6;
+        Folder.Write("case.toml", Server.LongCase(1500));
+        var answer = Solve("direct");
+        using var server = Server.StartOnSmallDisk(Folder, megabytes: 32, ["--cores", "1"]);
+        using var done = new CancellationTokenSource();
+        int reads = 0;
+        Task[] readers = [.. Enumerable.Range(0, Readers).Select(_ => Task.Factory.StartNew(
+            () =>
+            {
+                for (; !done.IsCancellationRequested; Interlocked.Increment(ref reads), Thread.Sleep(5))
+                    server.Json("jobs");
+            },
+            TaskCreationOptions.LongRunning))];
+
+        var random = new Random(11);
+        for (int round = 0; round < Rounds; round++)
+        {
+            string[] others = [.. Enumerable.Range(0, JobsInARound).Select(_ => server.Submit(Server.LongCase(1_000_000)))];
+            string id = server.Submit(Server.LongCase(1500));
+            Parallel.ForEach(others, other => Assert.Equal(HttpStatusCode.OK, server.Send("POST", $"jobs/{other}/cancel").Status));
+            server.AwaitStep(id, random.Next(1, 400));
+            string filler = server.FillDisk();
+            Assert.Contains("is full", (string)server.Await(id, "failed")["message"]!);
+            Assert.Equal(HttpStatusCode.ServiceUnavailable, server.Send("GET", "healthz").Status);
+            Assert.All(others, other => Assert.Equal(HttpStatusCode.NoContent, server.Send("DELETE", $"jobs/{other}").Status));
+
+            File.Delete(filler);
+            Assert.Equal(HttpStatusCode.Accepted, server.Send("POST", $"jobs/{id}/continue").Status);
+            server.Await(id, "completed");
+            server.AssertAnswer(id, answer);
+            server.Send("DELETE", $"jobs/{id}");
+        }
+
+        await done.CancelAsync();
+        await Task.WhenAll(readers);
+        output.WriteLine($"{Rounds} full disks and {Rounds * JobsInARound} cancellations beside {reads} reads");
     }
 
     private static bool IsSolver(int id) => Record.Exception(() => Assert.Contains("--resume", File.ReadAllText($"/proc/{id}/cmdline"))) is null;

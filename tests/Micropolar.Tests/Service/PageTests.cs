@@ -33,11 +33,14 @@ public class PageTests : CommandTest
 
         await page.ClickAsync("#jobs button");
         await page.WaitForSelectorAsync("#report:not([hidden])");
-        Child.Until(() => page.Frames.Length == 2, "the report has a frame");
+        Child.Until(() => page.Frames.Any(frame => frame.Url.Contains("frame.html")), "the report has a frame");
         var report = page.Frames.Single(frame => frame != page.MainFrame);
-        await report.WaitForSelectorAsync("pre");
+        await report.WaitForFunctionAsync("() => document.querySelector('pre') && document.readyState === 'complete'", new());
         Assert.Equal(Title, await report.EvaluateExpressionAsync<string>("document.querySelector('h1').textContent"));
         Assert.InRange(await report.EvaluateExpressionAsync<int>("[...document.images].filter(image => image.naturalWidth > 0).length"), 10, 30);
         await page.ScreenshotAsync(Folder.InProject("artifacts/service-page.png"), new() { FullPage = true });
+
+        await page.ClickAsync("#jobs a[href$='log.txt']");
+        await Shows("#log", "unknowns on 1 rank");
     }
 }

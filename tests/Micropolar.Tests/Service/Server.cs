@@ -62,18 +62,39 @@ internal sealed partial class Server : Api
     public static string LongCase(int steps = 3000) => Texts.Cavity(cells: 16).Replace("step = 0.05", "step = 0.01").Replace("end = 0.5", $"end = {steps / 100.0}")
         .Replace("tanh(5*t + 1e-3)", "sin(3*t)") + "[output]\ncheckpoint_every = 100\n";
 
-    public static Server Start(Folder folder, string[] options, string? token = null, params (string Name, string Value)[] variables)
+    public static Server Start(Folder folder, string[] options, string? token = null, params (string Name, string Value)[] variables) =>
+        Start(folder, [], options, token, variables);
+
+    /// <summary>Its data folder is a file system of its own, which only it sees.</summary>
+    public static Server StartOnSmallDisk(Folder folder, int megabytes, string[] options)
     {
-        string[] command = [Child.PortableProgram, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options];
-        var process = new Child(folder.Path, command, [("MICROPOLAR_TOKEN", token ?? ""), .. variables]);
-        Child.Until(() => process.HasExited || Address().IsMatch(process.Errors), "the service listens");
-        return process.HasExited ? throw new IOException(process.Errors) : new(process, token);
+        Directory.CreateDirectory(folder["data"]);
+        string[] mounting = ["unshare", "--map-root-user", "--mount", "sh", "-c", $"mount -t tmpfs -o size={megabytes}m tmpfs data && exec \"$@\"", "sh"];
+        using (var probe = new Child(folder.Path, [.. mounting, "true"]))
+            Assert.SkipUnless(probe.Wait() == 0, "User namespaces are not allowed here.");
+        return Start(folder, mounting, options, null, []);
+    }
+
+    /// <summary>Takes the last byte of a small disk, and returns the file that has it.</summary>
+    public string FillDisk()
+    {
+        string path = $"/proc/{Process.Id}/cwd/data/filler";
+        Child.Run("/", 1, "dd", "if=/dev/zero", $"of={path}", "bs=4k");
+        return path;
     }
 
     public override void Dispose()
     {
         base.Dispose();
         Process.Dispose();
+    }
+
+    private static Server Start(Folder folder, string[] wrapper, string[] options, string? token, (string Name, string Value)[] variables)
+    {
+        string[] command = [.. wrapper, Child.PortableProgram, "serve", "--data", "data", "--urls", "http://127.0.0.1:0", "--lease", "3", .. options];
+        var process = new Child(folder.Path, command, [("MICROPOLAR_TOKEN", token ?? ""), .. variables]);
+        Child.Until(() => process.HasExited || Address().IsMatch(process.Errors), "the service listens");
+        return process.HasExited ? throw new IOException(process.Errors) : new(process, token);
     }
 
     [GeneratedRegex(@"http://127\.0\.0\.1:\d+")]
