@@ -6,6 +6,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+extern int SCOTCH_numSizeof(void) __attribute__((weak));
+
 MPI_Comm failure_channel;
 static char error_text[2048];
 static char *initial_options;
@@ -100,6 +102,9 @@ int32_t mp_has_package(const char *name, int32_t *found) {
     PetscBool has;
     TRY(PetscHasExternalPackage(name, &has));
     *found = has;
+    /* Debian's PETSc with 64-bit indices loads a Scotch with 32-bit ones. */
+    if (strcmp(name, "ptscotch") == 0 && SCOTCH_numSizeof && SCOTCH_numSizeof() != sizeof(PetscInt))
+        *found = 0;
     return 0;
 }
 

@@ -8,6 +8,10 @@ internal static partial class MpiLibrary
     /// <summary>The major version, if it is Open MPI.</summary>
     public static int? OpenMpi => OpenMpiVersion().Match(PetscRuntime.Versions) is { Success: true } found ? found.Groups[1].Value[0] - '0' : null;
 
+    /// <summary>MPICH would abort under it, with no word of the cause.</summary>
+    public static bool IsUnderForeignLauncher =>
+        Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null && PetscRuntime.Versions.Contains("MPICH", StringComparison.Ordinal);
+
     /// <summary>Settings that spare a run on one machine the search for networks. Other libraries ignore them.</summary>
     public static Dictionary<string, string> OneMachineSettings()
     {
@@ -17,6 +21,8 @@ internal static partial class MpiLibrary
             settings["OMPI_MCA_btl"] = "self,vader";
             settings["OMPI_MCA_btl_vader_single_copy_mechanism"] = "none";
             settings["OMPI_MCA_plm"] = "isolated";
+            // Runs that share this folder remove it under each other's feet.
+            settings["OMPI_MCA_orte_top_session_dir"] = Path.Combine(Path.GetTempPath(), $"ompi.{Path.GetRandomFileName()}");
         }
         else
         {

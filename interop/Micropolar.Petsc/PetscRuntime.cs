@@ -102,7 +102,7 @@ internal static unsafe partial class PetscRuntime
         if (!HasPackage("mumps"))
             yield return "this PETSc has no MUMPS, so each rank makes the whole of a factorization, without pivoting";
         if (ranks > 1 && World.Partitioner is null)
-            yield return "this PETSc has neither Scotch nor ParMETIS, so a mesh file is split in the order of its cells";
+            yield return "this PETSc has no Scotch or ParMETIS that it can use, so a mesh file is split along a space-filling curve";
     }
 
     private static IEnumerable<string> Words(Options? options) =>

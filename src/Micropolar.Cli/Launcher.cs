@@ -37,7 +37,7 @@ internal static class Launcher
     {
         ["PRTE_MCA_rmaps_default_mapping_policy"] = ":oversubscribe",
         ["PRTE_MCA_hwloc_default_binding_policy"] = "none",
-        ["PRTE_MCA_prte_execute_quiet"] = "1",
+
     };
 
     /// <summary>The words that start this program.</summary>

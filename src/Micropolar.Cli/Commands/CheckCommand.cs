@@ -54,13 +54,14 @@ internal sealed class CheckCommand : CaseCommand
         };
         remarks.ForEach(remark => facts[remark.Label] = remark.Text);
         string pieces = setup.Mesh.Pieces > 1 ? $", in {setup.Mesh.Pieces} separate pieces" : "";
-        Console.WriteLine(json ? Storage.Format(facts) : Terminal.Printable($"""
+        string text = json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
             cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}{pieces}
             fields    {string.Join(", ", setup.Solved.Select(quantity => quantity.Name))}
             unknowns  {fem.Unknowns}
             steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}
             memory    about {Math.Ceiling(size.Bytes / 1e7) * 10} MB
-            """ + string.Concat(remarks.Select(remark => $"\n{remark.Label,-10}{remark.Text}"))));
+            """ + string.Concat(remarks.Select(remark => $"\n{remark.Label,-10}{remark.Text}")));
+        StandardStream.Output.TryWrite(text + "\n");
     }
 }

@@ -36,6 +36,9 @@ internal sealed class RunCommand : CaseCommand
         if (wanted is > 1 and int count && LauncherVariables.Size == 1)
             return Launcher.RunOnRanks(count, arguments);
 
+        if (PetscRuntime.IsLaunched && MpiLibrary.IsUnderForeignLauncher)
+            throw WrongLauncher();
+
         LargeArray.PrepareHeap();
         using var signals = new StopSignals();
         CaseDocument? document = null;
@@ -75,15 +78,17 @@ internal sealed class RunCommand : CaseCommand
         return code;
     }
 
+    private static CaseException WrongLauncher()
+    {
+        Terminal.IsSilent = LauncherVariables.Rank > 0;
+        return new($"the launcher does not belong to this program's MPI ({PetscRuntime.Versions}), so its tasks cannot work together. "
+            + $"Use that MPI's mpiexec (for --ranks, name it in {Launcher.Variable}), or give srun the --mpi that it needs");
+    }
+
     private static void CheckLaunch(Ranks world, int? wanted)
     {
         if (world.Size < LauncherVariables.Size)
-        {
-            Terminal.IsSilent = LauncherVariables.Rank > 0;
-            throw new CaseException($"the launcher has started {LauncherVariables.Size} tasks, but each is alone: it does not belong to "
-                + $"this program's MPI ({PetscRuntime.Versions}). Use that one's mpiexec (for --ranks, name it in {Launcher.Variable}), "
-                + "or give srun the --mpi that it needs");
-        }
+            throw WrongLauncher();
 
         if (wanted is not null && wanted != world.Size)
             throw new CaseException($"--ranks {wanted}: the launcher has started {world.Size} ranks already. Leave out one of the two");

@@ -9,38 +9,49 @@ internal sealed class GmshCells
 {
     private readonly MeshFile file;
     private readonly Dictionary<long, int> vertexOfTag = [];
-    private readonly GmshZones zones = new();
 
-    public GmshCells(MeshFile file)
+    /// <summary>Of a share of a file, given the bounds of the whole, the cells stay as they come, with their places in the file as owners.</summary>
+    public GmshCells(MeshFile file, Bounds? ofWhole = null)
     {
         this.file = file;
-        int dimension = file.Elements.Where(group => group.Count > 0).Select(group => group.Type.Dimension).DefaultIfEmpty().Max();
-        var cells = file.Elements.Where(group => group.Type.Dimension == dimension && group.Count > 0).ToList();
+        int dimension = file.Dimension;
+        var cells = file.Cells;
         if (dimension < 2 || (dimension == 2 && file.HasVolumes))
         {
             throw new MeshException("only the boundary was saved: the file has no cells that fill the domain. Gmsh saves only what is in a physical group, so add a "
                 + (file.HasVolumes ? "Physical Volume, and mesh with -3" : "Physical Surface (in 3D, a Physical Volume), and mesh with -2 (or -3)"));
         }
 
-        var bounds = Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(NodeAt)]);
+        var bounds = ofWhole ?? Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(NodeAt)]);
         if (dimension == 2 && bounds.Extent.Z > 1e-9 * bounds.Extent.Length + bounds.Rounding)
         {
             throw new MeshException("the cells form a surface in space, and a 2D mesh must lie in a plane of constant z. "
                 + "If only the boundary of a solid was saved, add a Physical Volume and mesh with -3; if it is a plane, turn it parallel to x and y");
         }
 
-        CellBlock[] blocks = [.. cells.GroupBy(group => (group.Type.Shape!, group.Type.Degree)).Select(kind => InSpaceFillingOrder(Collect(kind), bounds))];
-        Tags = [.. vertexOfTag.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
-        Mesh = new([.. Tags.Select(tag => Vertex.Numbered(tag))], blocks, [], [])
+        CellBlock[] blocks = [.. cells.GroupBy(group => (group.Type.Shape!, group.Type.Degree)).Select(Collect)];
+        Mesh = new([.. vertexOfTag.Keys.Select(tag => Vertex.Numbered(tag))], blocks, [], [])
         {
-            CellGroups = zones.Groups(tag => file.NameOf(dimension, tag)),
+            CellGroups = Zones.Groups(tag => file.NameOf(dimension, tag)),
         };
+        if (ofWhole is null)
+            Mesh = InOrder(Mesh, bounds);
     }
 
     public Mesh Mesh { get; }
 
-    /// <summary>The file's node tag of each vertex.</summary>
-    public long[] Tags { get; }
+    public GmshZones Zones { get; } = new();
+
+    /// <summary>Cells in one place keep the order of the file. The two sides of a cut are named by this order, so it must not change.</summary>
+    public static Mesh InOrder(Mesh mesh, Bounds bounds) => mesh with
+    {
+        Blocks = Array.ConvertAll(mesh.Blocks, block =>
+        {
+            long[] places = block.PlacesOnCurve(bounds);
+            var sorted = block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell => places[cell]).ThenBy(cell => block.Owners[cell])]);
+            return sorted with { Owners = new int[block.Count] };
+        }),
+    };
 
     /// <summary>The same as <see cref="Mesh.FacetKey"/>, for an element of the file.</summary>
     public static UInt128 KeyOf(GmshElements group, int element)
@@ -51,16 +62,13 @@ internal sealed class GmshCells
         return key;
     }
 
-    public Point NodeAt(long tag) => file.Nodes.TryGetValue(tag, out var position)
-        ? position
-        : throw new MeshException($"node {tag} is used but $Nodes does not have it: the file is damaged. Save the mesh from Gmsh again");
-
-    private static CellBlock InSpaceFillingOrder(CellBlock block, Bounds bounds) => block.Select(block.SpaceFillingOrder(bounds));
+    private Point NodeAt(long tag) => file.NodeAt(tag);
 
     private CellBlock Collect(IGrouping<(Shape Shape, int Degree), GmshElements> kind)
     {
         (List<int> corners, List<Point> geometry) = ([], []);
-        List<int> zoneOfCell = [];
+        List<int> zoneOfCell = [], places = [];
+        long before = 0;
         Dictionary<UInt128, int> cellOfKey = new(kind.Sum(group => group.Count));
         var (shape, degree) = kind.Key;
         var trial = new CellBlock(shape, degree, [], new Point[shape.Lattice(degree).Length], [0]);
@@ -68,18 +76,19 @@ internal sealed class GmshCells
         foreach (var group in kind)
         {
             var (recipes, cornerNodes) = (new[] { group.Type.Recipes(false), group.Type.Recipes(true) }, new[] { group.Type.Corners(false), group.Type.Corners(true) });
-            int zone = zones.With(0, group.Groups);
+            int zone = Zones.With(0, group.Groups);
             for (int element = 0; element < group.Count; element++)
             {
                 // Format 2.2 repeats a cell for each group that it is in.
                 var key = KeyOf(group, element);
                 if (!cellOfKey.TryAdd(key, zoneOfCell.Count))
                 {
-                    zoneOfCell[cellOfKey[key]] = zones.With(zoneOfCell[cellOfKey[key]], group.Groups);
+                    zoneOfCell[cellOfKey[key]] = Zones.With(zoneOfCell[cellOfKey[key]], group.Groups);
                     continue;
                 }
 
                 zoneOfCell.Add(zone);
+                places.Add(group.Places.Count == 0 ? 0 : (int)(before + group.Places[element]));
                 var tags = CollectionsMarshal.AsSpan(group.Nodes).Slice(element * group.Type.NodeCount, group.Type.NodeCount);
                 Place(recipes[0], tags, trial);
                 int mirrored = Jacobian.Of(trial, 0, slopes).Determinant < 0 ? 1 : 0;
@@ -92,9 +101,11 @@ internal sealed class GmshCells
                     corners.Add(vertexOfTag[tags[node]]);
                 }
             }
+
+            before += group.Total;
         }
 
-        return new(shape, degree, [.. corners], [.. geometry], new int[zoneOfCell.Count]) { Zones = [.. zoneOfCell] };
+        return new(shape, degree, [.. corners], [.. geometry], [.. places]) { Zones = [.. zoneOfCell] };
     }
 
     private void Place((int Node, double Share)[][] recipes, ReadOnlySpan<long> tags, CellBlock cell)

@@ -2,7 +2,7 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
-/// <summary>What a .msh file of format 2.2, 4.0 or 4.1  says.</summary>
+/// <summary>What a .msh file of format 2.2, 4.0 or 4.1 says.</summary>
 internal sealed class GmshFile : MeshFile
 {
     private readonly GmshScanner scan;
@@ -11,15 +11,18 @@ internal sealed class GmshFile : MeshFile
     private int version;
     private bool binary;
 
-    public GmshFile(byte[] data)
+    public GmshFile(ByteWindow window, RankShare share)
     {
-        if (data.AsSpan().IndexOf("$MeshFormat"u8) < 0)
-            throw new MeshException(OtherFormats.Explain(data));
-        scan = new(data);
+        Share = share;
+        var head = window.Ahead(ByteWindow.MostAhead);
+        var foreign = new MeshException(OtherFormats.Explain(head));
+        if (head.IndexOf("$MeshFormat"u8) < 0)
+            throw foreign;
+        scan = new(window);
         while (scan.OpenSection())
             ReadSection();
         if (version == 0)
-            throw new MeshException(OtherFormats.Explain(data));
+            throw foreign;
         if (!Elements.Any())
             throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. Make the mesh with: gmsh -2 FILE.geo (or -3)");
     }
@@ -105,10 +108,14 @@ internal sealed class GmshFile : MeshFile
 
     private long Tag() => version == 41 ? scan.Size() : scan.Int();
 
-    private void ReadPosition(long tag)
+    /// <summary>Without a tag it is of another rank's node.</summary>
+    private void ReadPosition(long? tag)
     {
         Point position = new(scan.Real(), scan.Real(), scan.Real());
-        Nodes[tag] = IsPosition(position) ? position : throw scan.Damaged($"node {tag} has no finite position");
+        if (!IsPosition(position))
+            throw scan.Damaged("a node has no finite position");
+        if (tag is long kept && Share.Keeps(kept))
+            Nodes[kept] = position;
     }
 
     /// <summary>In format 2.2 the count is a line of text, also in a binary file.</summary>
@@ -145,12 +152,17 @@ internal sealed class GmshFile : MeshFile
         for (int left = ReadBlockCount(); left > 0; left--)
         {
             int dimension = ReadEntity().Dimension, parameters = scan.Int() != 0 && dimension < 3 ? dimension : 0;
-            long[] tags = new long[scan.Count(scan.Size(), 8)];
-            for (int i = 0; version == 41 && i < tags.Length; i++)
-                tags[i] = Tag();
-            foreach (long tag in tags)
+            int count = scan.Count(scan.Size(), 8);
+            Queue<(int Place, long Tag)> kept = [];
+            for (int i = 0; i < (version == 41 ? count : 0); i++)
             {
-                ReadPosition(version == 41 ? tag : Tag());
+                if (Tag() is var tag && Share.Keeps(tag))
+                    kept.Enqueue((i, tag));
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                ReadPosition(version != 41 ? Tag() : kept.TryPeek(out var next) && next.Place == i ? kept.Dequeue().Tag : null);
                 scan.SkipReals(parameters);
             }
         }
@@ -158,8 +170,19 @@ internal sealed class GmshFile : MeshFile
 
     private void ReadElementNodes(GmshElements target)
     {
-        for (int i = 0; i < target.Type.NodeCount; i++)
-            target.Nodes.Add(Tag());
+        Span<long> tags = stackalloc long[target.Type.NodeCount];
+        long lowest = long.MaxValue;
+        foreach (ref long tag in tags)
+            lowest = Math.Min(lowest, tag = Tag());
+        if (!Share.Keeps(lowest))
+        {
+            target.Elsewhere++;
+            return;
+        }
+
+        if (Share.Ranks > 1)
+            target.Places.Add((int)target.Total);
+        target.Nodes.AddRange(tags);
     }
 
     private void ReadElementList()

@@ -3,6 +3,15 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
+/// <summary>A file's groups, and its cells without boundaries.</summary>
+/// <param name="File">It has all groups of facets.</param>
+/// <param name="Cells">All, or the skin of <see cref="SharedFile"/>.</param>
+/// <param name="OuterKeys">Of a skin: the facets that are on the boundary, and do not face the core.</param>
+internal sealed record Drawing(MeshFile File, Mesh Cells, HashSet<UInt128>? OuterKeys)
+{
+    public Drawing(MeshFile file) : this(file, new GmshCells(file).Mesh, null) => MeshValidity.CheckJacobians(Cells);
+}
+
 /// <summary>Makes a checked, whole mesh with named boundaries from a Gmsh file.</summary>
 internal sealed class GmshMesh
 {
@@ -10,18 +19,19 @@ internal sealed class GmshMesh
     private const int NoTag = int.MaxValue;
 
     private readonly MeshFile file;
-    private readonly GmshCells cells;
+    private readonly Mesh cells;
+    private readonly HashSet<UInt128>? outerKeys;
     private readonly HashSet<string> withConditions;
     private readonly Dictionary<UInt128, int[]> groupsOfFacet = [];
 
     /// <summary>Whether a rotation relates sides that have no condition.</summary>
     private bool isSector;
 
-    private GmshMesh(MeshFile file, IEnumerable<string> withConditions)
+    private GmshMesh(Drawing drawing, IEnumerable<string> withConditions)
     {
-        this.file = file;
+        (file, cells, outerKeys) = drawing;
         this.withConditions = withConditions.Select(name => name.Trim()).ToHashSet();
-        cells = new(file);
+
         foreach (var group in file.Elements.Where(group => group.Type.Dimension == FacetDimension && group.Groups.Length > 0))
         {
             for (int element = 0; element < group.Count; element++)
@@ -33,28 +43,29 @@ internal sealed class GmshMesh
         }
     }
 
-    private int FacetDimension => cells.Mesh.Dimension - 1;
+    private int FacetDimension => cells.Dimension - 1;
 
     /// <summary>
     /// The groups that <paramref name="withConditions"/> lists, by name or tag, are walls wherever they lie:
     /// periodic sides are not joined there, and the mesh is cut along those inside it, but for the inner patches that
     /// <paramref name="leftWhole"/> picks from the uncut mesh.
     /// </summary>
-    public static Mesh Build(MeshFile file, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null)
+    public static Mesh Build(Drawing drawing, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null)
     {
-        var drawn = new GmshMesh(file, withConditions);
+        var drawn = new GmshMesh(drawing, withConditions);
         var mesh = drawn.Build(leftWhole);
-        return drawn.isSector && Sectors.Complete(file) is { } whole ? new GmshMesh(whole, withConditions).Build(leftWhole) : mesh;
+        return drawn.isSector && Sectors.Complete(drawing.File) is { } whole ? new GmshMesh(new(whole), withConditions).Build(leftWhole) : mesh;
     }
+
+    public static Mesh Build(MeshFile file, IEnumerable<string> withConditions) => Build(new Drawing(file), withConditions);
 
     private static string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
 
     private Mesh Build(Func<Mesh, Boundary[], int[]>? leftWhole)
     {
-        MeshValidity.CheckJacobians(cells.Mesh);
-        var outer = MeshValidity.OuterFacets(cells.Mesh);
+        var outer = outerKeys is null ? MeshValidity.OuterFacets(cells) : FacetsWith(outerKeys).ToDictionary();
         var walls = TagsWithConditions();
-        var seams = new PeriodicSeams(cells, outer, key => GroupsOf(key).Any(walls.Contains));
+        var seams = new PeriodicSeams(file, cells, outer, key => GroupsOf(key).Any(walls.Contains));
         var vertices = seams.Join(file.Links.Select(link => link.Pairs));
 
         isSector = seams.Turned.Count > 0 && !(withConditions.Contains(Boundary.Unnamed) && seams.Turned.Any(key => GroupsOf(key).Length == 0));
@@ -68,7 +79,7 @@ internal sealed class GmshMesh
         var interior = innerGroups.Select(group => group.Name).ToHashSet();
         var others = NamesOn(groupsOfFacet.Keys).Except(boundaries.Select(boundary => boundary.Name));
         var wallNames = walls.Select(NameOf).ToHashSet();
-        var mesh = cells.Mesh with
+        var mesh = cells with
         {
             Vertices = vertices,
             Facets = facets,
@@ -123,26 +134,8 @@ internal sealed class GmshMesh
     private HashSet<string> NamesOn(IEnumerable<UInt128> keys) => [.. keys.SelectMany(GroupsOf).Distinct().Select(NameOf)];
 
     /// <summary>The facets with these keys, once for each cell that has them.</summary>
-    private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys)
-    {
-        if (keys.Count == 0)
-            return [];
-        List<KeyValuePair<UInt128, BoundaryFacet>> found = [];
-        foreach (var (b, block) in cells.Mesh.Blocks.Index())
-        {
-            for (int cell = 0; cell < block.Count; cell++)
-            {
-                for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
-                {
-                    var key = cells.Mesh.FacetKey(b, cell, facet);
-                    if (keys.Contains(key))
-                        found.Add(new(key, new(b, cell, facet, 0)));
-                }
-            }
-        }
-
-        return found;
-    }
+    private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys) =>
+        keys.Count == 0 ? [] : [.. cells.AllFacets().Select(side => KeyValuePair.Create(cells.KeyOf(side), side)).Where(pair => keys.Contains(pair.Key))];
 
     private (BoundaryFacet[] Facets, Boundary[] Groups) InPatches(IEnumerable<KeyValuePair<UInt128, BoundaryFacet>> facetsByKey)
     {

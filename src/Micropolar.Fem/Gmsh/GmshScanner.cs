@@ -6,9 +6,9 @@ using Micropolar.Fem.Meshes;
 namespace Micropolar.Fem.Gmsh;
 
 /// <summary>Reads the words and numbers of a .msh file, as text or as binary.</summary>
-internal sealed class GmshScanner(byte[] data)
+internal sealed class GmshScanner(ByteWindow window)
 {
-    private int position = data.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? 3 : 0;
+    private const int LongestLine = 1000, LongestWord = 1000;
 
     /// <summary>Whether numbers are binary at this point of the file.</summary>
     public bool Binary { get; set; }
@@ -21,7 +21,9 @@ internal sealed class GmshScanner(byte[] data)
     /// <summary>Moves past the next "$Name" line; false at the end of the file.</summary>
     public bool OpenSection()
     {
-        while (position < data.Length)
+        if (window.Position == 0 && window.Ahead(LongestWord).StartsWith(Encoding.UTF8.Preamble))
+            window.Skip(Encoding.UTF8.Preamble.Length);
+        while (window.Left > 0)
         {
             string line = RestOfLine();
             if (line.StartsWith('$') && !line.StartsWith("$End", StringComparison.Ordinal))
@@ -37,30 +39,28 @@ internal sealed class GmshScanner(byte[] data)
     /// <summary>Moves past "$EndName", which must come next unless the section is being skipped.</summary>
     public void CloseSection(bool skipping)
     {
-        int gap = data.AsSpan(position).IndexOf(Encoding.UTF8.GetBytes("$End" + Section));
-        if (gap < 0)
+        if (!window.SkipTo(Encoding.UTF8.GetBytes("$End" + Section), out bool wasBlank))
             throw Truncated();
-        if (!skipping && data.AsSpan(position, gap).ContainsAnyExcept(" \t\r\n"u8))
+        if (!skipping && !wasBlank)
             throw Damaged("it holds more than its counts announce");
-        position += gap;
         RestOfLine();
     }
 
     public string RestOfLine()
     {
-        int length = data.AsSpan(position).IndexOf((byte)'\n') is int end and >= 0 ? end + 1 : data.Length - position;
-        var line = data.AsSpan(position, Math.Min(length, 1000));
-        position += length;
-        return (System.Text.Unicode.Utf8.IsValid(line) ? Encoding.UTF8 : Encoding.Latin1).GetString(line).Trim();
+        var ahead = window.Ahead(LongestLine);
+        var line = ahead[..Math.Min(ahead.IndexOf((byte)'\n') is int end and >= 0 ? end : ahead.Length, LongestLine)];
+        string text = (System.Text.Unicode.Utf8.IsValid(line) ? Encoding.UTF8 : Encoding.Latin1).GetString(line).Trim();
+        if (window.SkipTo("\n"u8, out _))
+            window.Skip(1);
+        return text;
     }
 
     public bool Take(ReadOnlySpan<byte> word)
     {
-        int before = position;
-        if (Word().SequenceEqual(word))
-            return true;
-        position = before;
-        return false;
+        bool isNext = NextWord().SequenceEqual(word);
+        window.Skip(isNext ? word.Length : 0);
+        return isNext;
     }
 
     public int Int() => Binary ? Raw<int>() : Whole() is var value and >= -int.MaxValue and <= int.MaxValue ? (int)value : throw Damaged("a number is too large");
@@ -84,19 +84,19 @@ internal sealed class GmshScanner(byte[] data)
     /// <summary>A count is trusted only as far as the rest of the file could hold it.</summary>
     public int Count(long count, int leastBytesEach = 2) =>
         count < 0 ? throw Damaged("a count is negative")
-        : count <= (data.Length - position) / leastBytesEach ? (int)count
+        : count <= Math.Min(window.Left / leastBytesEach, int.MaxValue) ? (int)count
         : throw new MeshException($"${Section} announces {count} items, more than the rest of the file can hold: the file is truncated or damaged. Copy it or save it from Gmsh again");
 
     public MeshException Damaged(string cause)
     {
-        string place = Binary ? $"byte {position}" : $"line {data.AsSpan(0, position).Count((byte)'\n') + 1}";
+        string place = Binary ? $"byte {window.Position}" : $"line {window.Line}";
         return new($"${Section} is damaged near {place}: {cause}. Save the mesh from Gmsh again");
     }
 
     private MeshException Truncated() => new($"the file is truncated: it ends inside ${Section}. Copy it or save it from Gmsh again");
 
     private MeshException NotANumber(ReadOnlySpan<byte> word) =>
-        position == data.Length ? Truncated()
+        window.Left == 0 ? Truncated()
         : Damaged(word.Contains((byte)',') ? "a number has a decimal comma instead of a point" : $"'{Printable(word)}' stands where a number should");
 
     private static string Printable(ReadOnlySpan<byte> word) => string.Concat(word[..Math.Min(word.Length, 30)].ToArray().Select(c => c is >= 32 and < 127 ? (char)c : '?'));
@@ -109,19 +109,36 @@ internal sealed class GmshScanner(byte[] data)
 
     private ReadOnlySpan<byte> Word()
     {
-        while (position < data.Length && data[position] <= ' ')
-            position++;
-        int start = position;
-        while (position < data.Length && data[position] > ' ')
-            position++;
-        return start < position ? data.AsSpan(start, position - start) : throw Truncated();
+        var word = NextWord();
+        window.Skip(word.Length);
+        return word;
+    }
+
+    /// <summary>Moves to its start.</summary>
+    private ReadOnlySpan<byte> NextWord()
+    {
+        while (true)
+        {
+            var ahead = window.Ahead(2 * LongestWord);
+            int start = 0;
+            while (start < ahead.Length && start < LongestWord && ahead[start] <= ' ')
+                start++;
+            int end = start;
+            while (end < ahead.Length && end - start < LongestWord && ahead[end] > ' ')
+                end++;
+            window.Skip(start);
+            if (end > start)
+                return ahead[start..end];
+            if (window.Left == 0)
+                throw Truncated();
+        }
     }
 
     private unsafe T Raw<T>() where T : unmanaged
     {
-        if (!MemoryMarshal.TryRead(data.AsSpan(position), out T value))
+        if (!MemoryMarshal.TryRead(window.Ahead(sizeof(T)), out T value))
             throw Truncated();
-        position += sizeof(T);
+        window.Skip(sizeof(T));
         return value;
     }
 }

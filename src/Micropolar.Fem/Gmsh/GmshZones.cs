@@ -8,6 +8,8 @@ internal sealed class GmshZones
     private readonly List<int[]> tagsOfZone = [[]];
     private readonly Dictionary<string, int> zoneOfTags = new() { [""] = 0 };
 
+    public IReadOnlyList<int[]> Tags => tagsOfZone;
+
     /// <summary>The zone of a cell that is in these groups besides those of a zone.</summary>
     public int With(int zone, int[] groups)
     {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
@@ -6,6 +7,27 @@ namespace Micropolar.Fem.Gmsh;
 internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<long> Nodes)
 {
     public int Count => Nodes.Count / Type.NodeCount;
+
+    /// <summary>In a share of a file: where each element stands among all those of the group.</summary>
+    public List<int> Places { get; } = [];
+
+    /// <summary>How many are in the shares of other ranks.</summary>
+    public long Elsewhere { get; set; }
+
+    public long Total => Count + Elsewhere;
+}
+
+/// <summary>What one of several ranks keeps of a file: the nodes that have their home there, and the elements whose lowest node has.</summary>
+internal sealed record RankShare(int Rank, int Ranks)
+{
+    /// <summary>Nodes with close tags often lie close, so they go in runs.</summary>
+    private const int Run = 16;
+
+    public static RankShare Whole { get; } = new(0, 1);
+
+    public int HomeOf(long tag) => (int)((ulong)tag / Run % (ulong)Ranks);
+
+    public bool Keeps(long tag) => Ranks == 1 || HomeOf(tag) == Rank;
 }
 
 /// <summary>Pairs of a node and the node that it copies.</summary>
@@ -24,6 +46,13 @@ internal class MeshFile
 
     public IEnumerable<GmshElements> Elements => elements.Values;
 
+    /// <summary>Those of the highest dimension.</summary>
+    public List<GmshElements> Cells => [.. Elements.Where(group => group.Type.Dimension == Dimension && group.Total > 0)];
+
+    public int Dimension => Elements.Where(group => group.Total > 0).Select(group => group.Type.Dimension).DefaultIfEmpty().Max();
+
+    public RankShare Share { get; protected init; } = RankShare.Whole;
+
     public Dictionary<(int Dimension, int Tag), string> GroupNames { get; } = [];
 
     public List<PeriodicLink> Links { get; } = [];
@@ -34,6 +63,10 @@ internal class MeshFile
     public virtual bool HasVolumes => false;
 
     public static bool IsPosition(Point position) => position.Length < Farthest;
+
+    public Point NodeAt(long tag) => Nodes.TryGetValue(tag, out var position)
+        ? position
+        : throw new MeshException($"node {tag} is used but $Nodes does not have it: the file is damaged. Save the mesh from Gmsh again");
 
     /// <summary>A group without a name goes by its tag.</summary>
     public string NameOf(int dimension, int tag) =>

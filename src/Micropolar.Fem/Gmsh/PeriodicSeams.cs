@@ -6,7 +6,7 @@ namespace Micropolar.Fem.Gmsh;
 /// Joins the boundary facets that a file's $Periodic maps onto each other by a translation.
 /// Facets for which <paramref name="staysApart"/> holds are left alone, and so are their images.
 /// </summary>
-internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, BoundaryFacet> outer, Func<UInt128, bool> staysApart)
+internal sealed class PeriodicSeams(MeshFile file, Mesh mesh, Dictionary<UInt128, BoundaryFacet> outer, Func<UInt128, bool> staysApart)
 {
     /// <summary>As a share of the mesh: two moves that differ by less are the same.</summary>
     private const double Mismatch = 1e-7;
@@ -16,8 +16,8 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
 
     private const int MostTranslations = 1000;
 
-    private readonly Bounds bounds = cells.Mesh.Bounds;
-    private readonly Dictionary<long, int> vertexOfTag = cells.Tags.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+    private readonly Bounds bounds = mesh.Bounds;
+
     private readonly Dictionary<int, List<(int Image, Point Shift)>> images = [];
 
     /// <summary>The keys of the facets that are no longer on the boundary.</summary>
@@ -46,7 +46,11 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
         return Identify();
     }
 
-    private Point Move((long Copy, long Original) pair) => cells.NodeAt(pair.Copy) - cells.NodeAt(pair.Original);
+    private Dictionary<UInt128, int> VertexOfId => field ??= mesh.Vertices.Index().ToDictionary(pair => pair.Item.Id, pair => pair.Index);
+
+    private int VertexOf(long tag) => VertexOfId.GetValueOrDefault(Vertex.Numbered(tag).Id, -1);
+
+    private Point Move((long Copy, long Original) pair) => file.NodeAt(pair.Copy) - file.NodeAt(pair.Original);
 
     private bool AreSame(Point a, Point b) => (a - b).Length < Mismatch * bounds.Extent.Length + bounds.Rounding;
 
@@ -72,17 +76,21 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
     private IEnumerable<Match> Matches(IEnumerable<(long Copy, long Original)> pairs)
     {
         Dictionary<int, int> originals = [];
-        foreach (var (copy, original) in pairs.Where(pair => vertexOfTag.ContainsKey(pair.Copy) && vertexOfTag.ContainsKey(pair.Original)))
-            originals[vertexOfTag[copy]] = vertexOfTag[original];
+        foreach (var pair in pairs)
+        {
+            if (VertexOf(pair.Copy) is int copy and >= 0 && VertexOf(pair.Original) is int original and >= 0)
+                originals[copy] = original;
+        }
+
         if (originals.Count == 0)
             yield break;
         foreach (var (key, facet) in outer)
         {
-            var block = cells.Mesh.Blocks[facet.Block];
+            var block = mesh.Blocks[facet.Block];
             int[] corners = [.. block.Shape.Facets[facet.Facet].Vertices.Select(corner => block.Corners(facet.Cell)[corner])];
             if (!corners.All(originals.ContainsKey))
                 continue;
-            var imageKey = corners.Aggregate(UInt128.Zero, (sum, corner) => sum + cells.Mesh.Vertices[originals[corner]].Id);
+            var imageKey = corners.Aggregate(UInt128.Zero, (sum, corner) => sum + mesh.Vertices[originals[corner]].Id);
             if (outer.ContainsKey(imageKey))
                 yield return new(key, imageKey, corners, [.. corners.Select(corner => originals[corner])]);
         }
@@ -108,7 +116,7 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
 
     private Vertex[] Identify()
     {
-        Vertex[] vertices = [.. cells.Mesh.Vertices];
+        Vertex[] vertices = [.. mesh.Vertices];
         HashSet<int> visited = [];
         foreach (int root in images.Keys.Where(visited.Add))
         {
@@ -123,7 +131,7 @@ internal sealed class PeriodicSeams(GmshCells cells, Dictionary<UInt128, Boundar
             }
         }
 
-        var joined = cells.Mesh with { Vertices = vertices };
+        var joined = mesh with { Vertices = vertices };
         if (Joined.Select(key => outer[key]).CountBy(facet => joined.FacetKey(facet.Block, facet.Cell, facet.Facet)).Any(pair => pair.Value != 2))
             throw new MeshException("the periodic sides do not pair up one to one. Use at most one translation for each direction, or give those sides boundary conditions");
         return vertices;

@@ -1,48 +1,50 @@
 using Micropolar.Fem.Gmsh;
 using Micropolar.Fem.Meshes;
+using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Import;
 
-/// <param name="Held">Some of its cells. Each is on one rank.</param>
+/// <param name="Part">This rank's.</param>
 /// <param name="Outline">See <see cref="Outlines"/>.</param>
 /// <param name="Pieces">How many parts it has that share no node.</param>
-internal sealed record ImportedMesh(Mesh Held, Mesh Outline, int Pieces);
+/// <param name="IsShared">Whether it was read in shares, which gives its patches another order.</param>
+internal sealed record ImportedMesh(Mesh Part, Mesh Outline, int Pieces, bool IsShared);
 
-/// <summary>Reads, checks and surveys a mesh file. Collective.</summary>
-internal static class MeshImport
+/// <summary>Reads, checks, surveys and distributes a mesh file. Collective.</summary>
+internal sealed class MeshImport(ICommunicator ranks, double scale, Func<Drawing, Mesh> draw)
 {
-    public static ImportedMesh Read(string path, ICommunicator ranks, double scale, Func<MeshFile, Mesh> draw)
+    /// <summary>
+    /// The first rank alone reads other formats than Gmsh's, and periodic meshes: checkpoints name their nodes by the order in which
+    /// the whole mesh has them.
+    /// </summary>
+    public ImportedMesh Read(string path)
     {
-        int pieces = 0;
-        var whole = ranks.OnFirstOrThrow(() =>
-        {
-            var drawn = draw(MeshFiles.Read(path));
-            var survey = new MeshSurvey(drawn);
-            pieces = survey.Pieces;
-            return drawn.Scaled(scale) with { Warnings = [.. drawn.Warnings, .. survey.Warnings] };
-        });
-        var outline = Outlines.Spread(whole, ranks);
-        return new(whole ?? outline.WithoutCells(), outline, (int)ranks.Max(pieces));
+        var share = ranks.Size == 1 ? null : ranks.OnEachOrThrow(() => MeshFiles.ReadShare(path, new(ranks.Rank, ranks.Size)));
+        var (first, core) = share is { Links.Count: 0 }
+            ? new SharedFile(share, ranks).Split(draw)
+            : (ranks.OnFirstOrThrow(() => draw(new(MeshFiles.Read(path)))), null);
+        var survey = Survey(first, core);
+        first = first is null ? null : first.Scaled(scale) with { Warnings = [.. first.Warnings, .. survey!.Warnings] };
+        var outline = Outlines.Spread(first, ranks);
+
+        var held = first ?? outline.WithoutCells();
+        var part = (core is null ? held : Submeshes.Join([held, core.Scaled(scale)])).Distribute(outline.Bounds, ranks);
+        int pieces = (int)ranks.Max(survey?.Pieces ?? 0);
+        if (core is null || pieces == 1)
+            return new(part, outline, pieces, core is not null);
+
+        // The core joins the skins of an obstacle and of the walls.
+        using var vertices = new Space(part, 1, ranks);
+        return new(part, outline, new Pieces(vertices).Count, IsShared: true);
     }
 
-    /// <summary>A fault of the mesh that any rank meets is thrown on all.</summary>
-    public static T OnEachOrThrow<T>(this ICommunicator ranks, Func<T> work)
+    private MeshSurvey? Survey(Mesh? first, Mesh? core)
     {
-        T result = default!;
-        string? fault = null;
-        try
-        {
-            result = work();
-        }
-        catch (MeshException error)
-        {
-            fault = error.Message;
-        }
-
-        return ranks.First(fault) is { } message ? throw new MeshException(message) : result;
+        if (core is null)
+            return first is null ? null : new(first);
+        var points = ranks.FromFirst(first is null ? [] : MeshSurvey.PointsInsideSides(first));
+        bool[] isCovered = MeshSurvey.FindCovered(core, points, new(points), (_, _, _) => false);
+        int[] covered = ranks.Send([.. Enumerable.Range(0, points.Length).Where(point => isCovered[point])], _ => 0);
+        return first is null ? null : new(first, covered);
     }
-
-    /// <summary>Null on the others.</summary>
-    public static T? OnFirstOrThrow<T>(this ICommunicator ranks, Func<T> work) where T : class =>
-        ranks.OnEachOrThrow(() => ranks.Rank == 0 ? work() : null);
 }

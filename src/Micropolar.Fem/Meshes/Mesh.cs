@@ -74,6 +74,21 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
         return Blocks[block].Key(Vertices, cell, weights);
     }
 
+    public UInt128 KeyOf(BoundaryFacet side) => FacetKey(side.Block, side.Cell, side.Facet);
+
+    /// <summary>Every side of every cell, in patch 0.</summary>
+    public IEnumerable<BoundaryFacet> AllFacets()
+    {
+        foreach (var (b, block) in Blocks.Index())
+        {
+            for (int cell = 0; cell < block.Count; cell++)
+            {
+                for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
+                    yield return new(b, cell, facet, 0);
+            }
+        }
+    }
+
     public Mesh Scaled(double factor) =>
         factor == 1 ? this : this with { Blocks = [.. Blocks.Select(block => block with { Geometry = Array.ConvertAll(block.Geometry, point => factor * point) })] };
 }

@@ -17,7 +17,7 @@ internal sealed class MeshSurvey
 
     private readonly Mesh mesh;
     private readonly MeshPieces pieces;
-    private readonly FacetShape[][] shapes;
+
     private readonly double rounding;
 
     /// <summary>The facets of the boundary. Thin walls are left out, because they touch on purpose.</summary>
@@ -26,23 +26,20 @@ internal sealed class MeshSurvey
     private readonly PointTree tree;
     private readonly bool[] isCovered, isTouching, isLoose;
 
-    public MeshSurvey(Mesh mesh)
+    /// <summary>Of a skin, the core may cover some of the <see cref="PointsInsideSides"/>.</summary>
+    public MeshSurvey(Mesh mesh, int[]? coveredByCore = null)
     {
         this.mesh = mesh;
         pieces = new(mesh);
         rounding = mesh.Bounds.Rounding;
-        shapes = [.. mesh.Blocks.Select(block => block.Shape.Facets.Select((_, facet) => new FacetShape(block, facet)).ToArray())];
-        int[] named = [.. mesh.Boundaries.Where(boundary => boundary.Tag is not null).SelectMany(boundary => boundary.Patches)];
-        sides = [.. from facet in mesh.Facets
-                    where !mesh.ThinPatches.Contains(facet.Patch)
-                    select new Side(facet, shapes[facet.Block][facet.Facet], named.Contains(facet.Patch))];
-        tree = new([.. sides.Select(side => side.Inside)]);
-        isCovered = new bool[sides.Length];
+        sides = SidesOf(mesh);
+        var points = Array.ConvertAll(sides, side => side.Inside);
+        tree = new(points);
+        isCovered = FindCovered(mesh, points, tree, (s, block, cell) => sides[s].Facet.Block == block && sides[s].Facet.Cell == cell);
+        Array.ForEach(coveredByCore ?? [], s => isCovered[s] = true);
         isTouching = new bool[sides.Length];
         isLoose = new bool[sides.Length];
 
-        for (int block = 0; block < mesh.Blocks.Length; block++)
-            FindCovered(block);
         FindTouching();
         Warnings = [.. Describe()];
     }
@@ -50,6 +47,26 @@ internal sealed class MeshSurvey
     public int Pieces => pieces.Count;
 
     public string[] Warnings { get; }
+
+    public static Point[] PointsInsideSides(Mesh mesh) => Array.ConvertAll(SidesOf(mesh), side => side.Inside);
+
+    /// <summary>Whether each point lies in a cell other than its own, which <paramref name="isOwn"/> tells by point, block and cell.</summary>
+    public static bool[] FindCovered(Mesh mesh, Point[] points, PointTree tree, Func<int, int, int, bool> isOwn)
+    {
+        bool[] isCovered = new bool[points.Length];
+        foreach (var (b, block) in mesh.Blocks.Index())
+            MarkCovered(block, points, tree, isCovered, (point, cell) => isOwn(point, b, cell));
+        return isCovered;
+    }
+
+    private static Side[] SidesOf(Mesh mesh)
+    {
+        FacetShape[][] shapes = [.. mesh.Blocks.Select(block => block.Shape.Facets.Select((_, facet) => new FacetShape(block, facet)).ToArray())];
+        int[] named = [.. mesh.Boundaries.Where(boundary => boundary.Tag is not null).SelectMany(boundary => boundary.Patches)];
+        return [.. from facet in mesh.Facets
+                   where !mesh.ThinPatches.Contains(facet.Patch)
+                   select new Side(facet, shapes[facet.Block][facet.Facet], named.Contains(facet.Patch))];
+    }
 
     private IEnumerable<string> Describe()
     {
@@ -71,10 +88,8 @@ internal sealed class MeshSurvey
     private string Place(Side[] found) =>
         $"see the boundary at {found[0].Centre.Describe(mesh.Dimension)} ({found.Length} facet{(found.Length > 1 ? "s" : "")} in all)";
 
-    /// <summary>Marks the sides that lie in a cell of this block other than their own.</summary>
-    private void FindCovered(int b)
+    private static void MarkCovered(CellBlock block, Point[] points, PointTree tree, bool[] isCovered, Func<int, int, bool> isOwn)
     {
-        var block = mesh.Blocks[b];
         double[] centre = block.Map.Values(block.Shape.Centre);
         double[][] slopes = Jacobian.Slopes(block.Map, block.Shape.Centre);
         bool isAffine = block.Shape.IsSimplex && block.GeometryDegree == 1;
@@ -89,12 +104,12 @@ internal sealed class MeshSurvey
             var middle = block.Offset(cell, centre);
             foreach (int s in near)
             {
-                if (isCovered[s] || (sides[s].Facet.Block == b && sides[s].Facet.Cell == cell))
+                if (isCovered[s] || isOwn(s, cell))
                     continue;
-                var guess = block.Shape.Centre + map.Solve(sides[s].Inside - block.Nodes(cell)[0] - middle);
+                var guess = block.Shape.Centre + map.Solve(points[s] - block.Nodes(cell)[0] - middle);
                 if (block.Shape.DistanceOutside(guess) > (isAffine ? NoGap : LinearMiss))
                     continue;
-                isCovered[s] = PointLocator.PullBack(block, cell, sides[s].Inside) is { } reference
+                isCovered[s] = PointLocator.PullBack(block, cell, points[s]) is { } reference
                     && block.Shape.DistanceOutside(reference) <= NoGap;
             }
         }

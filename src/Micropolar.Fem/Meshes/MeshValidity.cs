@@ -5,6 +5,8 @@ namespace Micropolar.Fem.Meshes;
 /// <summary>Finds tangled cells in a whole mesh: folded in themselves, or lying on top of a neighbour.</summary>
 internal static class MeshValidity
 {
+    public const string Third = "is tangled: it is the third cell on one facet", Overlap = "is tangled: it overlaps its neighbour";
+
     /// <summary>The smallest ratio of a cell's least Jacobian to its greatest: 1 for affine cells.</summary>
     public static double CheckJacobians(Mesh mesh)
     {
@@ -35,31 +37,33 @@ internal static class MeshValidity
     {
         Dictionary<UInt128, BoundaryFacet> open = [];
         HashSet<UInt128> closed = [];
-        double[][][][] slopes = [.. mesh.Blocks.Select(block => block.Shape.Facets.Select(facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet))).ToArray())];
-        foreach (var (b, block) in mesh.Blocks.Index())
+        var normalOf = Normals(mesh);
+        foreach (var side in mesh.AllFacets())
         {
-            for (int cell = 0; cell < block.Count; cell++)
-            {
-                for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
-                {
-                    var (key, side) = (mesh.FacetKey(b, cell, facet), new BoundaryFacet(b, cell, facet, 0));
-                    if (!open.Remove(key, out var other))
-                        open[key] = closed.Contains(key) ? throw Tangled(block, cell, "is tangled: it is the third cell on one facet") : side;
-                    else if (closed.Add(key) && Normal(side).Dot(Normal(other)) > 0)
-                        throw Tangled(block, cell, "is tangled: it overlaps its neighbour");
-                }
-            }
+            var key = mesh.KeyOf(side);
+            if (!open.Remove(key, out var other))
+                open[key] = closed.Contains(key) ? throw Tangled(mesh.Blocks[side.Block], side.Cell, Third) : side;
+            else if (closed.Add(key) && normalOf(side).Dot(normalOf(other)) > 0)
+                throw Tangled(mesh.Blocks[side.Block], side.Cell, Overlap);
         }
 
         return open;
+    }
 
-        Point Normal(BoundaryFacet side) =>
-            Jacobian.Of(mesh.Blocks[side.Block], side.Cell, slopes[side.Block][side.Facet]).Normal(mesh.Blocks[side.Block].Shape.Facets[side.Facet].Normal);
+    /// <summary>Outward, at the centres of facets.</summary>
+    public static Func<BoundaryFacet, Point> Normals(Mesh mesh)
+    {
+        var slopes = Array.ConvertAll(mesh.Blocks, block => Array.ConvertAll(block.Shape.Facets, facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet))));
+        return side =>
+        {
+            var block = mesh.Blocks[side.Block];
+            return Jacobian.Of(block, side.Cell, slopes[side.Block][side.Facet]).Normal(block.Shape.Facets[side.Facet].Normal);
+        };
     }
 
     private static Point Centre(Shape shape, Facet facet) => 1.0 / facet.Vertices.Length * facet.Vertices.Select(vertex => shape.Vertices[vertex]).Aggregate((a, b) => a + b);
 
-    private static MeshException Tangled(CellBlock block, int cell, string fault) => new(
+    public static MeshException Tangled(CellBlock block, int cell, string fault) => new(
         $"the {block.Shape} at {block.Combine(cell, block.Map.Values(block.Shape.Centre)).Describe(block.Shape.Dimension)} {fault}. "
         + "Use smaller cells there" + (block.GeometryDegree > 1 ? ", or set Mesh.HighOrderOptimize = 2 in Gmsh" : ", or mend the geometry"));
 }

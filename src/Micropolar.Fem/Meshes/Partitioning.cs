@@ -11,7 +11,7 @@ internal static class Partitioning
     {
         if (ranks.Size == 1)
             return held;
-        held = Even(held, ranks);
+        held = Even(held, bounds, ranks);
         int[] owners = ranks.Min(held.CellCount) < FewestCellsPerRank ? [.. Enumerable.Repeat(ranks.Rank, held.CellCount)] : GraphOwners(held, ranks);
         int done = 0;
         held = held with { Blocks = [.. held.Blocks.Select(block => block with { Owners = owners[done..(done += block.Count)] })] };
@@ -19,7 +19,7 @@ internal static class Partitioning
         var ranksAt = OwnersAround(held, ranks);
         IEnumerable<int> Readers(int block, int cell) => held.Blocks[block].Corners(cell).ToArray().SelectMany(vertex => ranksAt[held.Vertices[vertex].Id]);
         var part = held.Migrate((block, cell) => Readers(block, cell).Distinct(), ranks);
-        return part.Select([.. part.Blocks.Select(block => block.SpaceFillingOrder(bounds))]);
+        return part.Select([.. part.Blocks.Select(block => block.PlacesOnCurve(bounds).Index().OrderBy(cell => cell.Item).Select(cell => cell.Index).ToArray())]);
     }
 
     /// <summary>Collective: sends each cell to some ranks, and returns those that have come here.</summary>
@@ -66,27 +66,17 @@ internal static class Partitioning
         };
     }
 
-    /// <summary>Collective: for each of some facets, the other one with its key on any rank. A third has the second.</summary>
-    public static (bool IsFound, T Other)[] Partners<T>(this ICommunicator ranks, IReadOnlyList<(UInt128 Key, T Value)> facets) where T : unmanaged =>
-        ranks.Ask(facets, facet => ranks.HomeOf(facet.Key), asked =>
-        {
-            var partners = new (bool, T)[asked.Length];
-            Dictionary<UInt128, int> last = [];
-            foreach (var (i, (key, value)) in asked.Index())
-            {
-                if (last.TryGetValue(key, out int other))
-                    (partners[i], partners[other]) = ((true, asked[other].Value), (true, value));
-                last[key] = i;
-            }
-
-            return partners;
-        });
-
-    /// <summary>Equal shares, in the order that the cells have now.</summary>
-    private static Mesh Even(Mesh held, ICommunicator ranks)
+    /// <summary>Stretches of Morton's curve with about as many cells each, as a sample of the cells tells.</summary>
+    private static Mesh Even(Mesh held, Bounds bounds, ICommunicator ranks)
     {
-        var (first, total) = ranks.Place(held.CellCount);
-        return held.Migrate((_, _) => [(int)(first++ * ranks.Size / total)], ranks);
+        const int SamplesPerRank = 200;
+        long[][] places = Array.ConvertAll(held.Blocks, block => block.PlacesOnCurve(bounds));
+        long stride = Math.Max(1, (long)ranks.Sum(held.CellCount) / (SamplesPerRank * ranks.Size));
+        long[] samples = Rendezvous.Joined(ranks.Share([.. Rendezvous.Joined(places).Order().Where((_, i) => i % stride == 0)]));
+        Array.Sort(samples);
+        long RankOf(long place) => LastUpTo(Array.BinarySearch(samples, place)) * ranks.Size / samples.Length;
+        static long LastUpTo(int found) => found < 0 ? ~found - 1 : found;
+        return held.Migrate((block, cell) => [(int)RankOf(places[block][cell])], ranks);
     }
 
     private static IEnumerable<(UInt128 Id, int Owner)> OwnedVertices(this Mesh mesh) => mesh.Blocks.SelectMany(block =>
@@ -106,29 +96,37 @@ internal static class Partitioning
 
     private static int[] GraphOwners(Mesh held, ICommunicator ranks)
     {
-        long number = ranks.Place(held.CellCount).First;
-        List<(UInt128 Key, long Cell)> facets = new(held.Blocks.Sum(block => block.Count * block.Shape.Facets.Length));
-        foreach (var (b, block) in held.Blocks.Index())
-        {
-            for (int cell = 0; cell < block.Count; cell++, number++)
-            {
-                for (int facet = 0; facet < block.Shape.Facets.Length; facet++)
-                    facets.Add((held.FacetKey(b, cell, facet), number));
-            }
-        }
-
-        var partners = ranks.Partners(facets);
+        long first = ranks.Place(held.CellCount).First;
+        long[] firsts = [.. held.Blocks.Select((_, b) => first + held.Blocks[..b].Sum(block => block.Count))];
+        (UInt128 Key, long Cell)[] facets = [.. held.AllFacets().Select(side => (held.KeyOf(side), firsts[side.Block] + side.Cell))];
+        long[] across = ranks.Ask(facets, facet => ranks.HomeOf(facet.Key), CellsAcross);
         List<int> starts = [0];
-        List<long> neighbours = new(facets.Count);
-        for (int first = 0, end = 0; first < facets.Count; first = end)
+        List<long> neighbours = new(facets.Length);
+        for (int start = 0, end = 0; start < facets.Length; start = end)
         {
-            long cell = facets[first].Cell;
-            while (end < facets.Count && facets[end].Cell == cell)
+            long cell = facets[start].Cell;
+            while (end < facets.Length && facets[end].Cell == cell)
                 end++;
-            neighbours.AddRange(partners[first..end].Where(pair => pair.IsFound && pair.Other != cell).Select(pair => pair.Other).Distinct().Order());
+            neighbours.AddRange(across[start..end].Where(other => other != cell).Distinct().Order());
             starts.Add(neighbours.Count);
         }
 
         return ranks.Partition([.. starts], [.. neighbours]);
+    }
+
+    /// <summary>At the boundary it is the cell itself.</summary>
+    private static long[] CellsAcross((UInt128 Key, long Cell)[] facets)
+    {
+        long[] across = Array.ConvertAll(facets, facet => facet.Cell);
+        Dictionary<UInt128, int> waiting = [];
+        foreach (var (i, facet) in facets.Index())
+        {
+            if (waiting.Remove(facet.Key, out int other))
+                (across[i], across[other]) = (across[other], across[i]);
+            else
+                waiting[facet.Key] = i;
+        }
+
+        return across;
     }
 }

@@ -65,16 +65,9 @@ internal static class Regions
         InnerFacets = [],
     };
 
-    private static UInt128 KeyOf(this Mesh mesh, BoundaryFacet side) => mesh.FacetKey(side.Block, side.Cell, side.Facet);
-
     private static IEnumerable<BoundaryFacet> Interfaces(Mesh mesh)
     {
-        IEnumerable<BoundaryFacet> Sides(bool solid) =>
-            from block in Enumerable.Range(0, mesh.Blocks.Length)
-            where mesh.Blocks[block].IsSolid == solid
-            from cell in Enumerable.Range(0, mesh.Blocks[block].Count)
-            from facet in Enumerable.Range(0, mesh.Blocks[block].Shape.Facets.Length)
-            select new BoundaryFacet(block, cell, facet, 0);
+        IEnumerable<BoundaryFacet> Sides(bool solid) => mesh.AllFacets().Where(side => mesh.Blocks[side.Block].IsSolid == solid);
 
         var ofSolids = Sides(solid: true).Select(mesh.KeyOf).ToHashSet();
         var named = mesh.InnerFacets.DistinctBy(mesh.KeyOf).ToDictionary(mesh.KeyOf, facet => facet.Patch);

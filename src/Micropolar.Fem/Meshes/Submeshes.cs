@@ -64,19 +64,20 @@ internal static class Submeshes
         };
     }
 
-    /// <summary>The order of cells along a curve that fills the bounds, which keeps neighbours close in memory.</summary>
-    public static int[] SpaceFillingOrder(this CellBlock block, Bounds bounds)
+    /// <summary>Where each cell lies on Morton's curve through the bounds. That order keeps neighbours close.</summary>
+    public static long[] PlacesOnCurve(this CellBlock block, Bounds bounds)
     {
         double[] centre = block.Map.Values(block.Shape.Centre);
         double scale = (1 << 20) / Math.Max(bounds.Extent.Length, double.Epsilon);
-        return [.. Enumerable.Range(0, block.Count).OrderBy(cell =>
+        long[] places = new long[block.Count];
+        for (int cell = 0; cell < places.Length; cell++)
         {
-            var place = scale * (block.Combine(cell, centre) - bounds.Lower);
-            long morton = 0;
+            var point = scale * (block.Combine(cell, centre) - bounds.Lower);
             for (int bit = 0; bit < 63; bit++)
-                morton |= ((long)place[bit % 3] >> (bit / 3) & 1) << bit;
-            return morton;
-        })];
+                places[cell] |= ((long)point[bit % 3] >> (bit / 3) & 1) << bit;
+        }
+
+        return places;
     }
 
     private static CellBlock Join(CellBlock[] blocks, int[][] vertices)

@@ -30,6 +30,9 @@ internal sealed record MeshSource(Mesh Outline, (Shape Shape, double Count)[] Ce
 
     public IEnumerable<string> Warnings => Outline.Warnings.Select(warning => $"{Origin}: {warning}");
 
+    /// <summary>Whether each rank read a share of its file, which gives the patches another order.</summary>
+    public bool IsReadInShares { get; init; }
+
     /// <summary>When its file was last written, if it has one.</summary>
     public DateTime? Changed { get; init; }
 

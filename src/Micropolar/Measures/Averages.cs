@@ -25,8 +25,15 @@ internal sealed class Averages
         shear = new(fem.Fluid, [(walls, [.. fem.Case.WallShear, Calculus.Norm(fem.Case.WallShear)])]);
         Measures = new double[fem.Case.Measures.Count];
         Quantity[] means = [.. plan.Means.Select(pair => pair.Mean), plan.Shear];
-        isMean = [.. fem.Case.Measures.Select(measure => Formula.VariablesOf([measure.Formula])
-            .OfType<FieldVariable>().Any(read => means.Contains(read.Quantity)))];
+        HashSet<string> ofMeans = [];
+        foreach (var measure in Measure.InOrderOfUse(fem.Case.Measures))
+        {
+            var read = Formula.VariablesOf([measure.Formula]).ToList();
+            if (read.OfType<FieldVariable>().Any(field => means.Contains(field.Quantity)) || read.OfType<ColumnVariable>().Any(column => ofMeans.Contains(column.Name)))
+                ofMeans.Add($"measures.{measure.Name}");
+        }
+
+        isMean = [.. fem.Case.Measures.Select(measure => ofMeans.Contains($"measures.{measure.Name}"))];
     }
 
     /// <summary>The length of time that has been averaged.</summary>

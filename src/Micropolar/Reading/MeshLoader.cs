@@ -16,10 +16,9 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
     public MeshSource Load(string path, Dictionary<string, double> parameters, double scale, int refine, string origin)
     {
         string? generated = GeoMesher.IsGeometry(path) ? ranks.First(ranks.OnFirstOrThrow(() => GeoMesher.MeshOf(path, parameters))) : null;
-        var (held, outline, pieces) = MeshImport.Read(generated ?? path, ranks, scale, Draw);
-        double[] counts = [.. held.Blocks.Select(block => block.Count * Math.Pow(2, outline.Dimension * refine))];
+        var (part, outline, pieces, isShared) = new MeshImport(ranks, scale, Draw).Read(generated ?? path);
+        double[] counts = [.. part.Blocks.Select(block => block.Owners.Count(ranks.Rank) * Math.Pow(2, outline.Dimension * refine))];
         ranks.Sum(counts);
-        var part = held.Distribute(outline.Bounds, ranks);
 
         Mesh Build(ICommunicator builders)
         {
@@ -32,10 +31,11 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
             Refinements = refine,
             Changed = GeoMesher.LastChange(path),
             Pieces = pieces,
+            IsReadInShares = isShared,
             Generated = generated,
         };
 
-        Mesh Draw(MeshFile file) => GmshMesh.Build(file, namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls));
+        Mesh Draw(Drawing drawing) => GmshMesh.Build(drawing, namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls));
     }
 
     /// <summary>Heat must pass the walls of solids, so the mesh is not cut along them.</summary>

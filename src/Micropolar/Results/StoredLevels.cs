@@ -26,7 +26,7 @@ internal sealed class StoredLevels(Discretization fem)
     /// <summary>Whether the checkpoint that was last accepted is of this mesh before it was cut along its thin walls.</summary>
     public bool IsUncut { get; private set; }
 
-    /// <summary>Collective: sums with arbitrary weights, which change if any node moves or any facet changes its patch.</summary>
+    /// <summary>Collective: sums with arbitrary weights, which change if any node moves or any facet changes its boundary.</summary>
     public double[] Fingerprint() => Fingerprint(spaces[0].Space, spaces[0].Keys);
 
     /// <summary>Collective: whether a checkpoint with this fingerprint can be unpacked. Version 0.1.0 cut no mesh.</summary>
@@ -88,20 +88,30 @@ internal sealed class StoredLevels(Discretization fem)
         static double Weight(UInt128 key) => (double)(ulong)(key >> 64) / ulong.MaxValue;
         var mesh = space.Mesh;
         var lower = fem.Bounds.Lower;
-        double[] sums = [space.Owned, 0, 0];
+        double byPlace = 0, byPatch = 0, byBoundary = 0;
         for (int node = 0; node < space.Owned; node++)
-            sums[1] += Weight(keys[node]) * (space.Positions[node] - lower).Dot(Skew);
+            byPlace += Weight(keys[node]) * (space.Positions[node] - lower).Dot(Skew);
+        double[] marks = new double[mesh.PatchCount];
+        foreach (var (index, boundary) in mesh.Boundaries.Index())
+            Array.ForEach(boundary.Patches, patch => marks[patch] += Math.Sqrt(Math.PI + index));
         foreach (var facet in mesh.Facets.Where(facet => mesh.Blocks[facet.Block].Owners[facet.Cell] == fem.Ranks.Rank))
-            sums[2] += Weight(mesh.FacetKey(facet.Block, facet.Cell, facet.Facet)) * (facet.Patch + 1);
+        {
+            byPatch += Weight(mesh.KeyOf(facet)) * (facet.Patch + 1);
+            byBoundary += Weight(mesh.KeyOf(facet)) * marks[facet.Patch];
+        }
+
+        double[] sums = [space.Owned, byPlace, byPatch, byBoundary];
         fem.Ranks.Sum(sums);
-        return [.. sums, lower.X, lower.Y, lower.Z];
+        return [.. sums[..^1], lower.X, lower.Y, lower.Z, sums[^1]];
     }
 
     /// <summary>Another partition takes a node's position from another cell, which shows far from the origin.</summary>
     private bool Agree(double[] stored, double[] present)
     {
         double rounding = fem.Bounds.Rounding;
-        double[] slack = [0, present[0] * Skew.Length * rounding, 0, rounding, rounding, rounding];
+        // Release 0.2 did not have the last sum, which unlike that by patch does not depend on how the file was read.
+        double byPatch = stored.Length == present.Length || fem.Case.Mesh.IsReadInShares ? double.PositiveInfinity : 0;
+        double[] slack = [0, present[0] * Skew.Length * rounding, byPatch, rounding, rounding, rounding, 0];
         return stored.Zip(present, slack).All(item => Math.Abs(item.First - item.Second) <= SumRounding * Math.Abs(item.First) + item.Third);
     }
 

@@ -42,7 +42,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double FreeByt
         double needed = bytes + (direct || (setup.Solver.Method == SolverMethod.Auto && pays && bytes + factors < available) ? factors : 0);
 
         string size = $"{setup.Mesh.Origin}: the problem has about {unknowns:G3} unknowns";
-        if (unknowns > 0.9 * int.MaxValue && !PetscRuntime.HasWideIndices)
+        if (flow > 0.9 * int.MaxValue && !PetscRuntime.HasWideIndices)
             throw new CaseException($"{size}, more than PETSc's 32-bit indices can number. Build on a PETSc with 64-bit indices, or use fewer cells");
         if (needed > available)
         {

@@ -3,7 +3,7 @@ namespace Micropolar.Tests.Commands;
 /// <summary>Under someone else's mpiexec.</summary>
 public class LauncherTests : CommandTest
 {
-    private static readonly string[] Mpiexec =
+    internal static readonly string[] Mpiexec =
         ["mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "plm", "isolated", "--mca", "oob_tcp_if_include", "lo"];
 
     public LauncherTests() => Folder.Write("case.toml", Texts.Cavity(cells: 4));

@@ -77,7 +77,7 @@ public sealed class ImportTests : CommandTest
         byte[] sector = File.ReadAllBytes(Gmsh.Make(Folder, Gmsh.Square + "Periodic Curve {4} = {1} Rotate {{0, 0, 1}, {0, 0, 0}, Pi/2};"));
         Func<Mesh>[] reads = [
             .. new[] { unv, sector }.SelectMany(file => Mutator.Of(file, 1, 1000)).Select(bytes => (Func<Mesh>)(() => GmshMesh.Build(MeshFiles.Parse(bytes), []))),
-            .. Mutator.Of(Packed(unv), 2, 300).Select(bytes => (Func<Mesh>)(() => GmshMesh.Build(MeshFiles.Parse(MeshFiles.Unpack(bytes)), []))),
+            .. Mutator.Of(Packed(unv), 2, 300).Select(bytes => (Func<Mesh>)(() => GmshMesh.Build(MeshFiles.Parse(bytes), []))),
             .. from file in Foam
                from sides in (string[])["empty", "wall"]
                from bytes in Mutator.Of(Encoding.UTF8.GetBytes(file.Value), sides.Length, 400)

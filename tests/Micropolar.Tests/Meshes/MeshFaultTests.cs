@@ -107,7 +107,7 @@ public sealed class MeshFaultTests : CommandTest
     [InlineData("", "empty")]
     [InlineData("anything else", "no $MeshFormat")]
     public void ForeignFilesAreNamed(string head, string name) =>
-        Assert.Contains(name, Assert.Throws<MeshException>(() => new GmshFile(Encoding.Latin1.GetBytes(head))).Message);
+        Assert.Contains(name, Assert.Throws<MeshException>(() => MeshFiles.Parse(Encoding.Latin1.GetBytes(head))).Message);
 
     [Fact]
     public void AFolderIsNamed() => Assert.Contains("folder", Assert.Throws<MeshException>(() => MeshFiles.Read(Folder.Path)).Message);

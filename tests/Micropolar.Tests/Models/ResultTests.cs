@@ -37,6 +37,30 @@ public class ResultTests : InProcess
         1e-3);
 
     [Fact]
+    public void StokessStreamFunctionHoldsNearASphereInAWideDomain()
+    {
+        string[] plain = ["material.kappa=0", """probe=[{name="near",points=[[0,1.1],[0,2]],values={psi="abs(stream_function)"}}]"""];
+        double[] expected = [.. ((double[])[1.1, 2]).Select(r => 0.5 * r * r - 0.75 * r + 0.25 / r)];
+        Values.AssertClose(expected, Solve(Texts.Example("sphere"), plain).All("probes.near.psi"), 2e-3);
+    }
+
+    [Fact]
+    public void AFlowOutOfAnObstacleHasNoStreamFunction()
+    {
+        string[] welling = ["""boundary.0.velocity=["x/(x^2+y^2)","y/(x^2+y^2)"]""", """measure=[{name="psi",max="stream_function"}]"""];
+        Assert.Null(Solve(Annulus, welling)["measures"]!["psi"]);
+    }
+
+    [Fact]
+    public void AMeasureOfMeansIsNotAveragedAgain()
+    {
+        var summary = Solve(
+            Pipe, "time={scheme=\"bdf2\",step=0.05,end=0.5}", "boundary.0.velocity={flow_rate=\"t\"}", "output.average_from=0",
+            """measure=[{name="shear",mean="tawss",on="ymax"},{name="twice",value="2 * shear"}]""");
+        Assert.Equal(summary.All("measures"), summary.All("averages"));
+    }
+
+    [Fact]
     public void AProbeGoesClockwiseRoundALoopFromItsLeftmostPoint()
     {
         var summary = Solve(Annulus, """probe=[{name="round",on="inner",values={angle="atan2(y, -x)",radius="sqrt(x^2 + y^2)"}}]""");

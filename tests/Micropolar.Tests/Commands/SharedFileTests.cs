@@ -1,0 +1,83 @@
+using Micropolar.Fem.Import;
+
+namespace Micropolar.Tests.Commands;
+
+/// <summary>Several ranks read a mesh file in shares, and must make of it what one does.</summary>
+public class SharedFileTests : CommandTest
+{
+    private const string Start = """
+        SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.07; Rectangle(1) = {0, 0, 0, 1, 1};
+
+        """;
+
+    private const string Case = """
+        mesh.file = "mesh.msh"
+        time = { scheme = "bdf1", step = 0.1, end = 0.2 }
+        source.force = ["y^2", "x"]
+        solver.tolerance = 1e-10
+        probe = [{ name = "line", points = [[0.2, 0.48], [0.9, 0.53], [0.45, 0.9]] }]
+
+        """;
+
+    [Theory]
+    [InlineData("-2 -format msh22")]
+    [InlineData("-2 -order 2 -bin -format msh41")]
+    public void WallsHolesAndZonesSurviveAndACheckpointMovesBetweenRankCounts(string options)
+    {
+        Gmsh.Make(Folder, Start + """
+            Disk(2) = {0.7, 0.75, 0, 0.1}; BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};
+            Point(50) = {0.15, 0.5, 0}; Point(51) = {0.6, 0.5, 0}; Line(50) = {50, 51}; Curve{50} In Surface{3};
+            Physical Curve("plate") = {50}; Physical Surface("fluid") = {3}; Physical Surface("again") = {3};
+            """, options);
+        Folder.Write("case.toml", Case + """
+            boundary = [{ on = ["unnamed", "plate"], velocity = [0, 0], spin = 0 }]
+            measure = [{ name = "area", integral = "1", on = "again" }]
+
+            """ + Texts.Material);
+        var whole = Solve("whole", Set("time.end=0.4"));
+        Solve("parts", "--ranks", "3");
+        Solve("parts", ["--resume", .. Set("time.end=0.3")]);
+        var parts = Solve("parts", ["--resume", "--ranks", "2", .. Set("time.end=0.4")]);
+        Values.AssertSameProbes(whole, parts, 1e-7);
+        Assert.All(["boundaries", "measures", "unknowns"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
+        Assert.Equal(1, (int)JsonNode.Parse(OnRanks(0, "--json").Output)!["pieces"]!);
+    }
+
+    [Theory]
+    [InlineData("Disk(2) = {0.5, 0.5, 0, 0.1};", "overlap")]
+    [InlineData("Rectangle(2) = {1, 0, 0, 1, 1};", "touch but share no nodes")]
+    public void FaultsOfTheDrawingAreFound(string more, string warning)
+    {
+        Gmsh.Make(Folder, Start + more);
+        Folder.Write("case.toml", Case + "boundary = [{ on = \"unnamed\", velocity = [0, 0], spin = 0 }]\n" + Texts.Material);
+        var (output, errors) = OnRanks(0);
+        Assert.Contains(warning, errors);
+        Assert.Contains("2 separate pieces", output);
+    }
+
+    [Fact]
+    public void ATangledCellIsRefusedOnce()
+    {
+        string[] lines = File.ReadAllLines(Gmsh.Make(Folder, Start, "-2 -format msh22"));
+        int last = Array.IndexOf(lines, "$EndNodes") - 1;
+        lines[last] = $"{lines[last].Split(' ')[0]} 0.5 0.5 0";
+        File.WriteAllLines(Folder["mesh.msh"], lines);
+        Folder.Write("case.toml", Case + Texts.Material);
+        Assert.Single(Micropolar(2, "run", "case.toml", "--ranks", "3").Errors.Split('\n'), line => line.Contains("is tangled"));
+    }
+
+    [Fact]
+    public void SharesOfALongFileAddUpToIt()
+    {
+        string path = Gmsh.Make(Folder, Start + "Mesh.MeshSizeMax = 0.005;");
+        Assert.InRange(new FileInfo(path).Length, 3 << 20, long.MaxValue);
+        var whole = MeshFiles.Read(path);
+        var shares = Enumerable.Range(0, 4).Select(rank => MeshFiles.ReadShare(path, new(rank, 4))!).ToList();
+        Assert.Equal(whole.Nodes.OrderBy(node => node.Key), shares.SelectMany(share => share.Nodes).OrderBy(node => node.Key));
+        Assert.Equal(whole.Cells[0].Count, shares.Sum(share => share.Cells[0].Count));
+        Assert.All(shares, share => Assert.InRange(4.0 * share.Cells[0].Count / whole.Cells[0].Count, 0.9, 1.1));
+    }
+
+    private (string Output, string Errors) OnRanks(int status, params string[] options) =>
+        Child.Run(Folder.Path, status, [.. LauncherTests.Mpiexec, "-n", "3", Child.Program, "check", "case.toml", .. options]);
+}
