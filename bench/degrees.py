@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from measure import BENCH, measure, product
+from measure import BENCH, measure, overrides, product
 
 # By a Fourier method on 96^3 points, per unit of volume.
 ENERGY = 0.0672148
@@ -25,7 +25,7 @@ def run(degree: int, cells: int) -> tuple[float, float]:
     steps = max(FEWEST_STEPS, round(STEPS_PER_NODE * degree * cells))
     settings = [f"space.degree={degree}", f"mesh.cells={[cells] * 3}", f"time.step={END}/{steps}"]
     with tempfile.TemporaryDirectory() as folder:
-        command = [*product(BENCH / "accuracy/vortex.toml", 1), *(word for setting in settings for word in ("--set", setting))]
+        command = [*product(BENCH / "accuracy/vortex.toml", 1), *overrides(settings)]
         seconds = measure(command, 1, out=Path(folder)).seconds
         rows = list(csv.DictReader(Path(folder, "out/history.csv").read_text().splitlines()))
     error = abs(float(rows[-1]["kinetic_energy"]) / math.pi**3 / ENERGY - 1)

@@ -26,11 +26,15 @@ def product(case: Path, ranks: int) -> list[str]:
     return [str(BENCH.parent / "scripts/micropolar"), "run", str(case), "--ranks", str(ranks)]
 
 
-def measure(command: list[str], cores: int, petsc: tuple[str, ...] = (), out: Path | None = None) -> Measurement:
+def overrides(settings: list[str]) -> list[str]:
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+def measure(command: list[str], cores: int,  out: Path | None = None) -> Measurement:
     chosen = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as log:
         folder = out or scratch
-        words = ["taskset", "-c", chosen, *command, "--out", f"{folder}/out", *(("--", *petsc) if petsc else ())]
+        words = ["taskset", "-c", chosen, *command, "--out", f"{folder}/out"]
         start = time.perf_counter()
         child = subprocess.Popen(words, stdout=log, stderr=log, env=os.environ | MPI_AS_ROOT)
         _, status, usage = os.wait4(child.pid, 0)

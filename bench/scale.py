@@ -1,16 +1,19 @@
 """How iterations, time, memory and communication change with the mesh and the ranks. Arguments choose among: viscous ranks large."""
 
+import os
 import re
+import subprocess
 import sys
+import tempfile
 
-from measure import BENCH, Measurement, measure, product
+
+from measure import BENCH, Measurement, measure, overrides, product
 
 VISCOUS = ["material.nu=1", "time.scheme=bdf1", "time.step=10", "time.end=30"]
 
 
-def run(case: str, cells: list[int], ranks: int, settings: list[str], petsc: tuple[str, ...] = ()) -> Measurement:
-    overrides = [word for setting in [f"mesh.cells={cells}", *settings] for word in ("--set", setting)]
-    result = measure([*product(BENCH / f"cases/{case}.toml", ranks), *overrides], ranks, petsc)
+def run(case: str, cells: list[int], ranks: int, settings: list[str]) -> Measurement:
+    result = measure([*product(BENCH / f"cases/{case}.toml", ranks), *overrides([f"mesh.cells={cells}", *settings])], ranks)
     unknowns, iterations, stepping = result.summary["unknowns"], result.summary["iterations"], result.summary["seconds"]["stepping"]
     print(
         f"{case} {cells} on {ranks}: {unknowns} unknowns, {iterations['flow']:.1f} and {iterations['spin']:.1f} iterations, {result.seconds:.1f} s, "
@@ -27,12 +30,16 @@ def viscous() -> None:
 
 
 def ranks() -> None:
-    """PETSc counts its own messages and reductions and the ghost updates. The difference of two runs leaves out the set-up."""
-    for count in 1, 2, 4, 8:
-        logs = [run("cavity-3d", [20] * 3, count, [f"time.end={0.02 * steps}"], ("-log_view",)).output for steps in (2, 4)]
-        for label, column in ("MPI Msg Count", -1), ("MPI Reductions", 0):
-            short, long = (float(re.findall(rf"{label}:(.*)", log)[0].split()[column]) for log in logs)
-            print(f"  {label} a step: {(long - short) / 2:.0f}")
+    """The calls of the busiest rank in a step. The difference of two runs leaves out the set-up."""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["mpicc", "-shared", "-fPIC", BENCH / "count_messages.c", "-o", f"{folder}/count.so"], check=True)
+        os.environ["OMPI_MCA_mca_base_env_list"] = f"LD_PRELOAD={folder}/count.so"
+        for count in 2, 4, 8, 27:
+            logs = [run("cavity-3d", [18] * 3, count, [f"time.end={0.02 * steps}"]).output for steps in (3, 6)]
+            for name in "reductions", "gathers", "all_to_alls", "messages", "waits", "bytes":
+                short, long = (max(map(int, re.findall(rf" {name}=(\d+)", log))) for log in logs)
+                print(f"  {name} a step: {(long - short) / 3:.0f}")
+        del os.environ["OMPI_MCA_mca_base_env_list"]
 
 
 def large() -> None:

@@ -5,6 +5,7 @@ using Micropolar.Cases;
 using Micropolar.Fem;
 using Micropolar.Models;
 using Micropolar.Petsc;
+using Micropolar.Reading;
 using Micropolar.Results;
 using Micropolar.Runs;
 using Micropolar.Solvers;
@@ -54,7 +55,7 @@ internal sealed class RunCommand : CaseCommand
 
         // Alone, a mistake is found sooner without PETSc.
         var setup = PetscRuntime.IsLaunched ? null : CaseReader.Read(document!);
-        OutsideOptions.StartPetsc(document);
+        OutsideOptions.StartPetsc(document, document is null ? [] : SolverReader.PetscOptionsIn(document));
         var world = new Ranks();
         Terminal.IsSilent = !world.IsFirst;
         int code;

@@ -1,6 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Petsc;
-using Micropolar.Reading;
+
 using Micropolar.Toml;
 
 namespace Micropolar.Solvers;
@@ -12,9 +12,9 @@ namespace Micropolar.Solvers;
 internal static class OutsideOptions
 {
     /// <summary>Collective. Starts PETSc with those options of the case that act only then.</summary>
-    public static void StartPetsc(CaseDocument? document)
+    public static void StartPetsc(CaseDocument? document, IEnumerable<KeyValuePair<string, string>> given)
     {
-        var given = document is null ? [] : SolverReader.PetscOptionsIn(document);
+
         var options = given.Where(option => SolverContext.ActsAtStartUp(option.Key)).ToList();
         var commanded = document is null ? [] : KeysFromCommandLine(document);
         try

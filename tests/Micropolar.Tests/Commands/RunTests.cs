@@ -30,13 +30,14 @@ public class RunTests : CommandTest
     {
         Micropolar(0, ["run", Folder.InProject("examples/pumping.toml"), "--out", "out", "--ranks", "2", .. Set("mesh.cells=[4,4]")]);
         string page = File.ReadAllText(Folder["out/report.html"]);
-        var figures = Regex.Matches(page, "<img alt=\"([^\"]+)\" src=\"data:image/png;base64,([^\"]+)\">");
-        Assert.Equal(Directory.GetFiles(Folder["out/plots"]).Length, figures.Count);
+        var figures = Regex.Matches(page, "<img alt=\"([^\"]+)\" src=\"data:image/svg.xml;base64,([^\"]+)\">");
+        Assert.All(["*.png", "*.svg"], kind => Assert.Equal(Directory.GetFiles(Folder["out/plots"], kind).Length, figures.Count));
         foreach (Match figure in figures)
         {
             string name = figure.Groups[1].Value.Replace(' ', '-');
-            Assert.Equal(File.ReadAllBytes(Folder[$"out/plots/{name}.png"]), Convert.FromBase64String(figure.Groups[2].Value));
-            Assert.Equal(name.Split('-')[0] switch { "history" => "History", "probe" => "Probe", _ => "Fields" }, Regex.Matches(page[..figure.Index], @"<h2>(\w+)")[^1].Groups[1].Value);
+            Assert.Equal(File.ReadAllBytes(Folder[$"out/plots/{name}.svg"]), Convert.FromBase64String(figure.Groups[2].Value));
+            string section = name.Split('-')[0] switch { "history" => "History", "probe" => "Probe", "walls" => "Along", _ => "Fields" };
+            Assert.Equal(section, Regex.Matches(page[..figure.Index], @"<h2>(\w+)")[^1].Groups[1].Value);
         }
     }
 
