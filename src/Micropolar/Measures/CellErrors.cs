@@ -114,13 +114,21 @@ internal sealed class CellErrors
         Span<Wide> edges = stackalloc Wide[d * d];
         batch.Tangents(corner, edges);
         double steepness = space.Degree * (space.Degree + 1);
-        for (int k = 0; k < slopes * d; k++)
+        int simplex = space.Elements[batch.Block].Shape.SimplexAxes;
+        for (int slope = 0; slope < slopes; slope++)
         {
-            var (slope, edge) = Math.DivRem(k, d);
-            Wide change = default;
-            for (int axis = 0; axis < d; axis++)
-                change += deviations[slopes + slope * d + axis, corner] * edges[axis * d + edge];
-            square += change * change / (steepness * steepness);
+            Wide squares = default, ofSimplex = default;
+            for (int edge = 0; edge < d; edge++)
+            {
+                Wide change = default;
+                for (int axis = 0; axis < d; axis++)
+                    change += deviations[slopes + slope * d + axis, corner] * edges[axis * d + edge];
+                squares += (edge < simplex ? 2 : 1) * change * change;
+                ofSimplex += edge < simplex ? change : default;
+            }
+
+            // The mean over all edges of a simplex, so that it does not matter which corner comes first.
+            square += (squares - 2.0 / (simplex + 1) * ofSimplex * ofSimplex) / (steepness * steepness);
         }
 
         return square;
