@@ -18,6 +18,10 @@ CUBE_STEPS, SQUARE_STEPS = "time.end=0.24", "time.end=12/4096"
 MANY_POINTS = 'probe=[{name="line",from=[0.01,0.02,0.03],to=[0.99,0.98,0.97],count=100000}]'
 
 
+
+MANY_DIPOLES = "magnetic.dipole=[" + ",".join(f'{{position=[{i / 50},-0.5],moment=[0,"sin(t+{i})"]}}' for i in range(200)) + "]"
+
+
 def cube(shape: str, degree: int, cells: int, *more: str) -> tuple[Path, list[str]]:
     return CUBE, [f"mesh.shape={shape}", f"space.degree={degree}", f"mesh.cells={[cells] * 3}", CUBE_STEPS, *more]
 
@@ -34,7 +38,7 @@ CASES = [
     cube("hexahedron", 2, 14),
     cube("hexahedron", 2, 14, "material.nu_r=0"),
     cube("hexahedron", 2, 10, MANY_POINTS),
-    cube("hexahedron", 2, 10, "time={scheme='steady'}"),
+    cube("hexahedron", 2, 10, "time={scheme='steady'}", "source.force=['y',0,0]"),
     cube("hexahedron", 4, 7),
     cube("hexahedron", 8, 4),
     cube("tetrahedron", 2, 12),
@@ -44,6 +48,8 @@ CASES = [
     square("triangle", 5, 40),
     square("quadrilateral", 2, 128),
     square("quadrilateral", 6, 48),
+    example("dipole-pump", 2, "time.end=0.05", MANY_DIPOLES),
+    example("oscillating-pump", 1),
 ]
 
 # The refinements of some examples, and the steps of those that take steps.
@@ -58,7 +64,7 @@ SHORT = {
     "beaker": (0, None),
     "spin-up": (2, 6),
     "dipole-pump": (1, 6),
-    "drug-targeting": (1, 6),
+    "drug-targeting": (1, None),
     "artery": (0, 6),
     "bifurcation": (0, 6),
 }
@@ -74,14 +80,14 @@ def estimates() -> None:
     for name, (refine, steps) in SHORT.items():
         case, settings = example(name, refine)
         if steps:
-            time = tomllib.loads(case.read_text())["time"]
-            settings.append(f'time.end="{steps}*({time["step"]})"')
+            settings.append(f'time.end="{steps}*({tomllib.loads(case.read_text())["time"]["step"]})"')
         cases.append((case, settings))
     for case, settings in cases:
         facts = check(case, settings)
         used = measure([*product(case, 1), *overrides(settings)], 1).megabytes * 2**20
         name = f"{case.stem} {' '.join(settings)}"[:100]
-        print(f"{name:100} {facts['unknowns']:8} unknowns, {used / 1e6:5.0f} MB, estimate {facts['bytes'] / used:.2f} of that", flush=True)
+        print(f"{name:100} {facts['unknowns']:8} unknowns, {used / 1e6:5.0f} MB, estimate {facts['bytes'] / used:.2f} of that, "
+              f"or if hard {facts['most_bytes'] / used:.2f}", flush=True)
 
 
 def file() -> None:

@@ -44,6 +44,9 @@ internal interface IBalance : IStage, IBalanced
 /// <summary>What a model needs worked out before the equations of each step, such as a field without a time derivative.</summary>
 internal interface IStagePart : IModelPart
 {
+    /// <summary>How many numbers it keeps for each node, beyond a few fields. For the estimate of memory.</summary>
+    int KeptValues => 0;
+
     /// <summary>Collective.</summary>
     IStage CreateStage(Discretization fem, SolverContext context);
 }

@@ -35,11 +35,14 @@ internal sealed class JointSolver(JointMatrix matrix, SolverContext context) : O
         if (context.Settings.Method == SolverMethod.Fieldsplit || options.NamesWholePreconditioner(flowPrefix))
             return false;
 
-        // The fill grows with the unknowns at each node, too.
-        double bytes = Ladder.FactorizationBytes(unknowns, dimension) * unknowns / flowUnknowns;
+        double bytes = BytesOf(unknowns, flowUnknowns, dimension);
         bool isBearable = context.Settings.Method == SolverMethod.Direct || unknowns <= (dimension == 2 ? MostIn2D : MostIn3D);
         return options.ForSplit(flowPrefix) is null && isBearable && bytes < MemoryShare * context.FreeBytes;
     }
+
+    /// <summary>The fill grows with the unknowns at each node, too.</summary>
+    public static double BytesOf(double unknowns, double flowUnknowns, int dimension) =>
+        Ladder.FactorizationBytes(unknowns, dimension) * unknowns / flowUnknowns;
 
     public void Factorize()
     {

@@ -79,5 +79,5 @@ public class SharedFileTests : CommandTest
     }
 
     private (string Output, string Errors) OnRanks(int status, params string[] options) =>
-        Child.Run(Folder.Path, status, [.. LauncherTests.Mpiexec, "-n", "3", Child.Program, "check", "case.toml", .. options]);
+        Child.Run(Folder.Path, status, ["env", "TERM=dumb", .. LauncherTests.Mpiexec, "-n", "3", Child.Program, "check", "case.toml", .. options]);
 }
