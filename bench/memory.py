@@ -18,7 +18,6 @@ CUBE_STEPS, SQUARE_STEPS = "time.end=0.24", "time.end=12/4096"
 MANY_POINTS = 'probe=[{name="line",from=[0.01,0.02,0.03],to=[0.99,0.98,0.97],count=100000}]'
 
 
-
 MANY_DIPOLES = "magnetic.dipole=[" + ",".join(f'{{position=[{i / 50},-0.5],moment=[0,"sin(t+{i})"]}}' for i in range(200)) + "]"
 
 
