@@ -6,11 +6,14 @@ namespace Micropolar.Petsc;
 internal static partial class MpiLibrary
 {
     /// <summary>The major version, if it is Open MPI.</summary>
-    public static int? OpenMpi => OpenMpiVersion().Match(PetscRuntime.Versions) is { Success: true } found ? found.Groups[1].Value[0] - '0' : null;
+    public static int? OpenMpi => OpenMpiVersion().Match(PetscRuntime.Versions) is { Success: true } found
+        ? found.Groups[1].Value[0] - '0'
+        : null;
 
     /// <summary>MPICH would abort under it, with no word of the cause.</summary>
     public static bool IsUnderForeignLauncher =>
-        Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null && PetscRuntime.Versions.Contains("MPICH", StringComparison.Ordinal);
+        Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null
+            && PetscRuntime.Versions.Contains("MPICH", StringComparison.Ordinal);
 
     /// <summary>Settings that spare a run on one machine the search for networks. Other libraries ignore them.</summary>
     public static Dictionary<string, string> OneMachineSettings()

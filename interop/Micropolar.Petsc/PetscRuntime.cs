@@ -33,7 +33,8 @@ internal static unsafe partial class PetscRuntime
         get
         {
             LoadShim();
-            return Regex.Replace(Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!, @"(Version:)?\s+", " ").Replace("  ", " ", StringComparison.Ordinal);
+            return Regex.Replace(Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!, @"(Version:)?\s+", " ")
+                .Replace("  ", " ", StringComparison.Ordinal);
         }
     }
 

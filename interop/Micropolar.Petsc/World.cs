@@ -20,7 +20,8 @@ internal sealed unsafe class World
     public int RanksOnThisMachine { get; }
 
     /// <summary>Not collective. Null if this PETSc has none.</summary>
-    public static string? Partitioner => PetscRuntime.HasPackage("ptscotch") ? "ptscotch" : PetscRuntime.HasPackage("parmetis") ? "parmetis" : null;
+    public static string? Partitioner =>
+        PetscRuntime.HasPackage("ptscotch") ? "ptscotch" : PetscRuntime.HasPackage("parmetis") ? "parmetis" : null;
 
     public void Sum(Span<double> values) => Reduce(values, mp_reduction.MP_SUM);
 

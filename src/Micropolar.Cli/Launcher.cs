@@ -37,7 +37,6 @@ internal static class Launcher
     {
         ["PRTE_MCA_rmaps_default_mapping_policy"] = ":oversubscribe",
         ["PRTE_MCA_hwloc_default_binding_policy"] = "none",
-
     };
 
     /// <summary>The words that start this program.</summary>
@@ -45,7 +44,9 @@ internal static class Launcher
         ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
         : [Environment.ProcessPath!];
 
-    /// <summary>The words that start it on some ranks: through the user's launcher, in which {ranks} stands for them, or by itself.</summary>
+    /// <summary>
+    /// The words that start it on some ranks: through the user's launcher, in which {ranks} stands for them, or by itself.
+    /// </summary>
     public static string[] Words(string? launcher, int ranks, string[] arguments)
     {
         string count = ranks.ToString(CultureInfo.InvariantCulture);

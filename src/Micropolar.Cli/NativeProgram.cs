@@ -12,7 +12,9 @@ internal static partial class NativeProgram
     /// <summary>If it is set, the portable program does the work itself.</summary>
     public const string PortableVariable = "MICROPOLAR_PORTABLE";
 
-    /// <summary>Huge pages for what PETSc and hypre allocate save many page faults. The C library reads this only as a process starts.</summary>
+    /// <summary>
+    /// Huge pages for what PETSc and hypre allocate save many page faults. The C library reads this only as a process starts.
+    /// </summary>
     private const string TunablesVariable = "GLIBC_TUNABLES", Tunables = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
 
     /// <summary>Turns this process into the fastest of them that can run here. It returns only if there is none.</summary>

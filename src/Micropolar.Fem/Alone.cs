@@ -19,5 +19,6 @@ internal sealed class Alone : ICommunicator
 
     public int[] Partition(int[] starts, long[] globalNeighbours) => new int[starts.Length - 1];
 
-    public IHalo CreateHalo(int owned, ReadOnlySpan<long> globalGhosts) => throw new InvalidOperationException("A single rank has no ghosts.");
+    public IHalo CreateHalo(int owned, ReadOnlySpan<long> globalGhosts) =>
+        throw new InvalidOperationException("A single rank has no ghosts.");
 }

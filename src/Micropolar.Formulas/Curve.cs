@@ -30,7 +30,8 @@ internal sealed class Curve
 
     public double Last => knots[^1];
 
-    public Curve Slope => field ??= new(knots, Array.ConvertAll(pieces, c => new[] { c[1], 2 * c[2], 3 * c[3], 0 }), IsPeriodic, isSlope: true);
+    public Curve Slope =>
+        field ??= new(knots, Array.ConvertAll(pieces, c => new[] { c[1], 2 * c[2], 3 * c[3], 0 }), IsPeriodic, isSlope: true);
 
     /// <summary>The knots rise, and there are two or more.</summary>
     public static Curve Through(double[] knots, double[] values, bool isPeriodic, bool isCubic)

@@ -55,7 +55,9 @@ internal sealed class Formula
     public static Formula Calling(ExternalFunction function) => new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
 
     public static Formula Along(Curve curve, Formula argument) =>
-        argument.IsConstant ? curve.At(argument.Value) : new Formula(Operation.Curve, curve.Number, argument.Dependence, [argument]) { Curve = curve };
+        argument.IsConstant
+            ? curve.At(argument.Value)
+            : new Formula(Operation.Curve, curve.Number, argument.Dependence, [argument]) { Curve = curve };
 
     public static Formula Of(Variable variable, Dependence dependence) => new(Operation.Variable, 0, dependence, []) { Variable = variable };
 

@@ -21,7 +21,9 @@ internal static class Contours
         const double Noise = 1e-4, Weak = 0.1;
         var (weak, strong) = range.Most < -range.Least ? (range.Most, range.Least) : (range.Least, range.Most);
         double decade = Math.Pow(10, Math.Floor(Math.Log10(0.8 * Math.Abs(weak))));
-        return -weak / strong is > Noise and < Weak ? [Math.Truncate(0.8 * weak / decade) * decade, Math.Truncate(0.8 * weak / decade) * decade / 10] : [];
+        return -weak / strong is > Noise and < Weak
+            ? [Math.Truncate(0.8 * weak / decade) * decade, Math.Truncate(0.8 * weak / decade) * decade / 10]
+            : [];
     }
 
     public static IEnumerable<List<(double X, double Y)>> At(Map map, double level)

@@ -18,9 +18,13 @@ internal static class HistoryPlots
 
         foreach (string name in (summary["measures"]?.AsObject() ?? []).Select(measure => measure.Key))
             Plot(Page.Words(name), column => column == (history.Names.Contains($"measures.{name}") ? $"measures.{name}" : name));
-        var integrals = (summary["boundaries"]?.AsObject().FirstOrDefault().Value?.AsObject() ?? []).Select(pair => pair.Key).Except(["area"]);
+        var integrals = (summary["boundaries"]?.AsObject().FirstOrDefault().Value?.AsObject() ?? [])
+            .Select(pair => pair.Key)
+            .Except(["area"]);
         foreach (string kind in integrals)
-            Plot(kind is "force" or "torque" ? kind : $"outward {Page.Words(kind)}", column => CsvTable.FieldOf(column).EndsWith($".{kind}", StringComparison.Ordinal));
+            Plot(
+                kind is "force" or "torque" ? kind : $"outward {Page.Words(kind)}",
+                column => CsvTable.FieldOf(column).EndsWith($".{kind}", StringComparison.Ordinal));
         foreach (string probe in Directory.Exists(ofProbes) ? Directory.GetFiles(ofProbes, "*.csv").Order().Take(MostProbes) : [])
             AddProbe(page, Path.GetFileNameWithoutExtension(probe), new(probe));
 
@@ -37,7 +41,8 @@ internal static class HistoryPlots
     private static void AddProbe(Page page, string name, CsvTable history)
     {
         foreach (var field in history.Names.Skip(2).GroupBy(column => CsvTable.FieldOf(column.Split('.')[0])).Where(field => field.Key != "arc_length"))
-            page.Plot($"history-{name}-{field.Key}", $"{Page.Words(field.Key)} at {name}", "time", CurvesOf(history, field.Take(MostCurves)));
+            page.Plot(
+                $"history-{name}-{field.Key}", $"{Page.Words(field.Key)} at {name}", "time", CurvesOf(history, field.Take(MostCurves)));
     }
 
     private static IEnumerable<Curve> CurvesOf(CsvTable history, IEnumerable<string> columns)

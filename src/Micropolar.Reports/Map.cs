@@ -55,7 +55,8 @@ internal sealed class Map
     {
         var (column, row) = (Math.Clamp((int)x, 0, Columns - 2), Math.Clamp((int)y, 0, Rows - 2));
         var (s, t, i) = (x - column, y - row, row * Columns + column);
-        double blend = (1 - t) * ((1 - s) * Values[i] + s * Values[i + 1]) + t * ((1 - s) * Values[i + Columns] + s * Values[i + Columns + 1]);
+        double blend =
+            (1 - t) * ((1 - s) * Values[i] + s * Values[i + 1]) + t * ((1 - s) * Values[i + Columns] + s * Values[i + Columns + 1]);
         return double.IsNaN(blend) || Field == "region" ? Values[i + (s > 0.5 ? 1 : 0) + (t > 0.5 ? Columns : 0)] : blend;
     }
 }

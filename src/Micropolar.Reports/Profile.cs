@@ -25,7 +25,9 @@ internal sealed class Profile
 
     public double[] Places { get; }
 
-    /// <summary>Along a boundary. The arc length stands still from the end of one of its parts to the next, and the curve breaks there.</summary>
+    /// <summary>
+    /// Along a boundary. The arc length stands still from the end of one of its parts to the next, and the curve breaks there.
+    /// </summary>
     public Curve CurveOf(string column)
     {
         double[] x = Table["x"], y = Table["y"], values = Table[column];
@@ -34,7 +36,8 @@ internal sealed class Profile
         return new(Name, [.. points.Select(point => point.X)], [.. points.Select(point => point.Y)]);
     }
 
-    public static List<Profile> In(string runFolder, string subfolder = "") => Path.Combine(runFolder, "probes", subfolder) is var folder && Directory.Exists(folder)
+    public static List<Profile> In(string runFolder, string subfolder = "") =>
+        Path.Combine(runFolder, "probes", subfolder) is var folder && Directory.Exists(folder)
         ? [.. Directory.GetFiles(folder, "*.csv").Order().Select(path => new Profile(path))]
         : [];
 }

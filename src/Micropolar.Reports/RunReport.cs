@@ -43,7 +43,8 @@ internal static class RunReport
             var rows = new[] { (Name: "at the end", Values: measures), (Name: "mean in time", Values: summary["averages"] as JsonObject) };
             page.Table(
                 measures.Select(measure => Page.Words(measure.Key)).Prepend(""),
-                rows.Where(row => row.Values is not null).Select(row => row.Values!.Select(pair => Page.Text(pair.Value)).Prepend(row.Name)));
+                rows.Where(row => row.Values is not null)
+                    .Select(row => row.Values!.Select(pair => Page.Text(pair.Value)).Prepend(row.Name)));
         }
 
         AddTable(page, "The last cycle", summary["cycles"]);
@@ -64,7 +65,9 @@ internal static class RunReport
         foreach (var (slice, map) in maps)
         {
             var extremes = slice.Plane == "" ? summary["extremes"]?[map.Field] : null;
-            string range = ((double?)extremes?["min"], (double?)extremes?["max"]) is (double least, double most) ? $", {Span(least, most)}" : "";
+            string range = ((double?)extremes?["min"], (double?)extremes?["max"]) is (double least, double most)
+                ? $", {Span(least, most)}"
+                : "";
             page.Figure(slice.FileNameOf(map), slice.Draw(map, map.Name + slice.Plane + range, map.Range));
         }
     }
@@ -73,7 +76,8 @@ internal static class RunReport
     private static string Span(double least, double most)
     {
         const double Rounding = 1e-6;
-        string Text(double end) => (Math.Abs(end) < Rounding * (most - least) ? 0 : end).ToString("g5", System.Globalization.CultureInfo.InvariantCulture);
+        string Text(double end) =>
+            (Math.Abs(end) < Rounding * (most - least) ? 0 : end).ToString("g5", System.Globalization.CultureInfo.InvariantCulture);
         return $"from {Text(least)} to {Text(most)}";
     }
 
@@ -99,7 +103,8 @@ internal static class RunReport
             var table = probe.Table;
             if (probe.Places.Length <= MostTabledPoints)
             {
-                page.Table(table.Names.Select(Page.Words), probe.Places.Select((_, row) => table.Names.Select(name => $"{table[name][row]:G6}")));
+                page.Table(
+                    table.Names.Select(Page.Words), probe.Places.Select((_, row) => table.Names.Select(name => $"{table[name][row]:G6}")));
                 continue;
             }
 

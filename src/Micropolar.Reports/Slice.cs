@@ -15,7 +15,8 @@ internal sealed class Slice(JsonNode json)
     private readonly bool isUnrolled = (bool?)json["unrolled"] ?? false;
 
     /// <summary>In words, or nothing for the whole of a plane mesh.</summary>
-    public string Plane => json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : IsCloseUp ? ", close up" : "";
+    public string Plane =>
+        json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : IsCloseUp ? ", close up" : "";
 
     public bool IsCloseUp => (bool?)json["close_up"] ?? false;
 
@@ -40,7 +41,8 @@ internal sealed class Slice(JsonNode json)
         return new(field, [.. images.Select(bytes => MemoryMarshal.Cast<byte, float>(bytes).ToArray())], columns, rows);
     }
 
-    public string FileNameOf(Map map) => (map.Field == "velocity" ? "speed" : map.Field) + (IsCloseUp ? "-close" : Plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}");
+    public string FileNameOf(Map map) =>
+        (map.Field == "velocity" ? "speed" : map.Field) + (IsCloseUp ? "-close" : Plane == "" ? "" : $"-{"xyz"[across]}{"xyz"[up]}");
 
     /// <param name="map">What to draw.</param>
     /// <param name="title">Above it.</param>
@@ -83,7 +85,10 @@ internal sealed class Slice(JsonNode json)
         const int MostLines = 400;
         const double ShortestLabelled = 50;
         double[] levels = [.. Contours.Levels(map.Range), .. map.Field == "stream_function" ? Contours.EddyLevels(map.Range) : []];
-        var lines = levels.SelectMany(level => Contours.At(map, level).Select(line => (Level: level, Line: line))).OrderByDescending(pair => pair.Line.Count).Take(MostLines).ToList();
+        var lines = levels.SelectMany(level => Contours.At(map, level).Select(line => (Level: level, Line: line)))
+            .OrderByDescending(pair => pair.Line.Count)
+            .Take(MostLines)
+            .ToList();
         if (lines.Count == 0)
             return;
         int stride = zoom < 2 ? 2 : 1;
@@ -107,7 +112,8 @@ internal sealed class Slice(JsonNode json)
     }
 
     /// <summary>On a line, within the map, and clear of the other labels.</summary>
-    private (double X, double Y)? FreePlace(List<(double X, double Y)> line, List<(double X, double Y)> taken, double halfWidth, double halfHeight)
+    private (double X, double Y)? FreePlace(
+        List<(double X, double Y)> line, List<(double X, double Y)> taken, double halfWidth, double halfHeight)
     {
         const double GoldenRatio = 0.618034;
         const int Tries = 24;
@@ -129,7 +135,8 @@ internal sealed class Slice(JsonNode json)
             var (tip, before, size) = (line[line.Count / 2], line[line.Count / 2 - 1], Math.Sqrt(columns * rows) / 90);
             double dx = size * (tip.X - before.X), dy = size * (tip.Y - before.Y);
             points.AddRange([.. line.Where((_, i) => i % 2 == 0).Select(point => Place(point.X, point.Y)), Gap]);
-            points.AddRange([Place(tip.X - dx + 0.5 * dy, tip.Y - dy - 0.5 * dx), Place(tip.X, tip.Y), Place(tip.X - dx - 0.5 * dy, tip.Y - dy + 0.5 * dx), Gap]);
+            points.AddRange([Place(tip.X - dx + 0.5 * dy, tip.Y - dy - 0.5 * dx), Place(tip.X, tip.Y),
+                Place(tip.X - dx - 0.5 * dy, tip.Y - dy + 0.5 * dx), Gap]);
         }
 
         if (points.Count > 0)

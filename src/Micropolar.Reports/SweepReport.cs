@@ -13,12 +13,14 @@ internal static class SweepReport
     /// <param name="title">Of its case.</param>
     /// <param name="headings">Words for the varied keys, and then for the columns that are worth showing.</param>
     /// <param name="tables">Each with its title, and with the header as its first row.</param>
-    public static void Write(string folder, string title, IReadOnlyList<(string Column, string Heading)> headings, IEnumerable<(string Title, string[][] Rows)> tables)
+    public static void Write(
+        string folder, string title, IReadOnlyList<(string Column, string Heading)> headings, IEnumerable<(string Title, string[][] Rows)> tables)
     {
         var table = new CsvTable(Path.Combine(folder, "sweep.csv"), hasText: true);
         int keys = Array.IndexOf(table.Names, "status");
         string[] folders = [.. table.Rows.Select(row => row[Array.IndexOf(table.Names, "folder")])];
-        string Label(string[] row, int from) => string.Join(", ", Enumerable.Range(from, keys - from).Select(key => $"{headings[key].Heading} = {row[key]}"));
+        string Label(string[] row, int from) =>
+            string.Join(", ", Enumerable.Range(from, keys - from).Select(key => $"{headings[key].Heading} = {row[key]}"));
 
         var page = new Page(folder, $"Sweep: {title}");
         foreach (var row in table.Rows.Where(row => row[keys] != "completed"))
@@ -44,7 +46,9 @@ internal static class SweepReport
         }
 
         List<(string Label, string Folder)> runs = [..
-            table.Rows.Zip(folders).Where(run => run.First[keys] == "completed").Select(run => (Label(run.First, 0), Path.Combine(folder, run.Second)))];
+            table.Rows.Zip(folders)
+                .Where(run => run.First[keys] == "completed")
+                .Select(run => (Label(run.First, 0), Path.Combine(folder, run.Second)))];
         AddMaps(page, runs);
         AddProfiles(page, runs);
         StudyCase.Add(page, folder, folders[0]);
@@ -61,7 +65,9 @@ internal static class SweepReport
         string flow = fields.Contains("stream_function") ? "stream_function" : "velocity";
         foreach (string field in fields.Where(field => field == flow || field != "velocity").OrderBy(field => field != flow).Take(MostMappedFields))
         {
-            var maps = slices.Where(run => run.Slice.Fields.Contains(field)).Select(run => (run.Label, run.Slice, Map: run.Slice.MapOf(field))).ToList();
+            var maps = slices.Where(run => run.Slice.Fields.Contains(field))
+                .Select(run => (run.Label, run.Slice, Map: run.Slice.MapOf(field)))
+                .ToList();
             var range = (maps.Min(run => run.Map.Range.Least), maps.Max(run => run.Map.Range.Most));
             var charts = maps.ConvertAll(run => run.Slice.Draw(run.Map, run.Label, range, PanelScale));
             page.Heading($"Maps of the {maps[0].Map.Name}{maps[0].Slice.Plane}");
@@ -82,7 +88,8 @@ internal static class SweepReport
                 .Select(run => new Curve(run.Label, run.Profile.Places, run.Profile.Table[column]))
                 .ToList());
             double Size(string column) => curves[column].Max(curve => curve.Size);
-            foreach (string column in first.Columns.GroupBy(CsvTable.FieldOf).SelectMany(field => field.Where(column => Size(column) > Slight * field.Max(Size))))
+            foreach (string column in first.Columns.GroupBy(CsvTable.FieldOf)
+                .SelectMany(field => field.Where(column => Size(column) > Slight * field.Max(Size))))
                 page.Plot($"probe-{probe.Key}-{column}", Page.Words(column), first.Axis, curves[column], sharesAxis: true);
         }
     }

@@ -27,10 +27,12 @@ internal static class WallView
             return;
 
         int stride = (int)(saved.Count * frameBytes / 2 / MostBytes) + 1;
-        var frames = saved.Where((_, i) => (saved.Count - 1 - i) % stride == 0).Select(frame => Frame(frame.Time, File.ReadAllBytes(frame.File.FullName), fields));
+        var frames = saved.Where((_, i) => (saved.Count - 1 - i) % stride == 0)
+            .Select(frame => Frame(frame.Time, File.ReadAllBytes(frame.File.FullName), fields));
         view["frames"] = new JsonArray([.. frames]);
         var colours = new ScottPlot.Colormaps.Viridis();
-        view["colours"] = new JsonArray([.. Enumerable.Range(0, Shades).Select(shade => (JsonNode)colours.GetColor(shade / (Shades - 1.0)).ToHex())]);
+        view["colours"] =
+            new JsonArray([.. Enumerable.Range(0, Shades).Select(shade => (JsonNode)colours.GetColor(shade / (Shades - 1.0)).ToHex())]);
 
         // The default encoder escapes all that could end the script.
         page.Heading("Walls");
@@ -49,9 +51,11 @@ internal static class WallView
         float[] values = MemoryMarshal.Cast<byte, float>(bytes).ToArray();
         JsonObject Field(int f)
         {
-            float[] own = [.. Enumerable.Range(0, values.Length / fields).Select(i => values[i * fields + f]).Select(value => float.IsFinite(value) ? value : 0)];
+            float[] own = [.. Enumerable.Range(0, values.Length / fields).Select(i => values[i * fields + f])
+                .Select(value => float.IsFinite(value) ? value : 0)];
             var (least, most) = (own.Min(), own.Max());
-            ushort[] shares = Array.ConvertAll(own, value => (ushort)(most > least ? Math.Round((value - (double)least) / ((double)most - least) * ushort.MaxValue) : 0));
+            ushort[] shares = Array.ConvertAll(
+                own, value => (ushort)(most > least ? Math.Round((value - (double)least) / ((double)most - least) * ushort.MaxValue) : 0));
             return new() { ["least"] = least, ["most"] = most, ["shares"] = Convert.ToBase64String(MemoryMarshal.AsBytes(shares.AsSpan())) };
         }
 

@@ -39,7 +39,11 @@ internal static class ServiceHost
             .Configure<HostOptions>(host => host.ShutdownTimeout = Attempt.GraceToSave + options.Lease)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .AddSingleton(options).AddSingleton(new JobStore(database, options.Lease)).AddSingleton<DataFolder>()
-            .AddSingleton<Guard>().AddSingleton<Admission>().AddSingleton<JobRoutes>().AddSingleton<FileRoutes>().AddSingleton<StatusRoutes>()
+            .AddSingleton<Guard>()
+            .AddSingleton<Admission>()
+            .AddSingleton<JobRoutes>()
+            .AddSingleton<FileRoutes>()
+            .AddSingleton<StatusRoutes>()
             .AddSingleton<Worker>().AddHostedService(services => services.GetRequiredService<Worker>())
             .AddSingleton<Janitor>().AddHostedService(services => services.GetRequiredService<Janitor>());
 

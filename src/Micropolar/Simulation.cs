@@ -137,7 +137,8 @@ public sealed class Simulation : IDisposable
         }
     }
 
-    private static bool FollowsEachStep(Case setup) => setup.Averaging is not null || setup.Measures.Any(measure => measure.Reduction == Reduction.Value);
+    private static bool FollowsEachStep(Case setup) =>
+        setup.Averaging is not null || setup.Measures.Any(measure => measure.Reduction == Reduction.Value);
 
     private static T InTurn<T>(Func<T> work)
     {

@@ -30,6 +30,5 @@ internal sealed class ConvergeCommand : StudyCommand
         if (!StandardStream.Output.TryWrite($"{table}\n"))
             Terminal.Say("warning: standard output is closed or full, so the table is only in convergence.csv");
         Reporting.Try(study.Folder, () => ConvergenceReport.Write(study.Folder, table.Measures?.Rows));
-
     }
 }

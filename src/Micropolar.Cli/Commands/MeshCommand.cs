@@ -34,7 +34,8 @@ internal sealed class MeshCommand : Command
     {
         try
         {
-            return GmshMesh.Build(MeshFiles.Read(GeoMesher.IsGeometry(path) ? GeoMesher.MeshOf(path, new Dictionary<string, double>()) : path), []);
+            return GmshMesh.Build(
+                MeshFiles.Read(GeoMesher.IsGeometry(path) ? GeoMesher.MeshOf(path, new Dictionary<string, double>()) : path), []);
         }
         catch (MeshException error)
         {

@@ -22,8 +22,10 @@ internal sealed class ServeCommand : Command
     private readonly Option<int?> lease = Number("--lease", "Seconds of silence after which a worker counts as dead. Default: 10");
     private readonly Option<int?> upload = Number("--max-upload", "MiB in one submission. Default: 256");
     private readonly Option<int?> queue = Number("--max-queue", "Jobs that may wait. Default: 1000");
-    private readonly Option<int?> keepSize = Number("--keep-size", "MiB of all jobs' files, beyond which those that ended first go. Default: no limit");
-    private readonly Option<double?> keepDays = new("--keep-days") { Description = "Days that a job stays once it is over. Default: no limit", HelpName = "N" };
+    private readonly Option<int?> keepSize =
+        Number("--keep-size", "MiB of all jobs' files, beyond which those that ended first go. Default: no limit");
+    private readonly Option<double?> keepDays =
+        new("--keep-days") { Description = "Days that a job stays once it is over. Default: no limit", HelpName = "N" };
 
     public ServeCommand() : base("serve", "Runs the worker service: a queue of jobs behind an HTTP API and a web page")
     {

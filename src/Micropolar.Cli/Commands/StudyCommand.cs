@@ -16,7 +16,8 @@ internal abstract class StudyCommand : CaseCommand
     private readonly Option<string?> output = new("--out") { HelpName = "DIR" };
     private readonly Option<int?> jobs = new("--jobs") { Description = "Runs at once. Default: as many as the cores allow", HelpName = "N" };
     private readonly Option<int?> ranks = new("--ranks") { Description = "MPI ranks for each run", HelpName = "N" };
-    private readonly Option<string?> launcher = new("--launcher") { Description = "Starts each run, as in 'srun -n {ranks}'", HelpName = "COMMAND" };
+    private readonly Option<string?> launcher =
+        new("--launcher") { Description = "Starts each run, as in 'srun -n {ranks}'", HelpName = "COMMAND" };
     private readonly Option<bool> overwrite = new("--overwrite") { Description = "Repeats the runs that are in the folder already" };
     private readonly Option<bool> jsonProgress = new("--json-progress") { Hidden = true };
     private readonly Option<bool> check = new("--check") { Hidden = true };
@@ -53,7 +54,8 @@ internal abstract class StudyCommand : CaseCommand
         conduct(runner);
         int failed = trials.Count(trial => trial.Status == "failed");
         if (failed > 0)
-            Terminal.Error($"{failed} of {trials.Count} runs failed, the first with: {trials.Find(trial => trial.Failure is not null)?.Failure}");
+            Terminal.Error(
+                $"{failed} of {trials.Count} runs failed, the first with: {trials.Find(trial => trial.Failure is not null)?.Failure}");
         Terminal.Say(runner.WantsStop ? "stopped; the same command goes on from here" : $"the results are in {folder}");
         return runner.WantsStop ? runner.Signals.Code : trials.All(trial => trial.Status == "completed") ? ExitCode.Done : ExitCode.Failed;
     }
@@ -67,7 +69,8 @@ internal abstract class StudyCommand : CaseCommand
         if (trials.Find(trial => trial.Case is null) is { } invalid)
             throw new CaseException(invalid.Failure!);
         double bytes = trials.Max(trial => ProblemSize.Check(trial.Case!, new Alone(), 1).Bytes);
-        Console.WriteLine(Storage.Format(new JsonObject { ["title"] = trials[0].Case!.Title, ["steps"] = trials.Count, ["bytes"] = (long)bytes }));
+        Console.WriteLine(
+            Storage.Format(new JsonObject { ["title"] = trials[0].Case!.Title, ["steps"] = trials.Count, ["bytes"] = (long)bytes }));
         return ExitCode.Done;
     }
 

@@ -4,7 +4,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
 
-/// <summary>Each quadrilateral or hexahedron taken for a box of its volume and mean widths, on which mass and stiffness are products.</summary>
+/// <summary>
+/// Each quadrilateral or hexahedron taken for a box of its volume and mean widths, on which mass and stiffness are products.
+/// </summary>
 internal sealed class Boxes
 {
     /// <summary>[batch], and [batch][axis] of 1/width².</summary>
@@ -15,7 +17,8 @@ internal sealed class Boxes
     {
         Modes = new(space.Elements[0]);
         volumes = Array.ConvertAll(cells.Batches, batch => batch.Weights.Aggregate(Vector.Add));
-        steepness = [.. cells.Batches.Select(batch => Enumerable.Range(0, batch.Dimension).Select(axis => Steepness(batch, axis)).ToArray())];
+        steepness =
+            [.. cells.Batches.Select(batch => Enumerable.Range(0, batch.Dimension).Select(axis => Steepness(batch, axis)).ToArray())];
     }
 
     public LineModes Modes { get; }

@@ -8,7 +8,9 @@ namespace Micropolar.Fem.Assembly;
 /// <summary>factor ((a·∇)u + ½ (div a) u, v) for the wind a.</summary>
 internal sealed record Convecting(Field Wind, double Factor)
 {
-    /// <summary>In cells that the wind crosses at a lower rate than this, it carries <see cref="Known"/> in place of the unknown u.</summary>
+    /// <summary>
+    /// In cells that the wind crosses at a lower rate than this, it carries <see cref="Known"/> in place of the unknown u.
+    /// </summary>
     public double ExplicitBelow { get; init; }
 
     public Field? Known { get; init; }

@@ -52,7 +52,8 @@ internal sealed class Forms(Pattern pattern)
     }
 
     /// <summary>The factors are those of <see cref="PointForm.Set"/>.</summary>
-    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux, double[] values) => Add(form.Set(batch, value, flux), values);
+    public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux, double[] values) =>
+        Add(form.Set(batch, value, flux), values);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(PointForm given, double[] values)
@@ -104,7 +105,8 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
-            if (batch is { IsAffine: true, Radii: null } && TrialBasis(batch).Functions <= FewFunctions && wind.Space.Degree == pattern.RowSpace.Degree)
+            if (batch is { IsAffine: true, Radii: null } && TrialBasis(batch).Functions <= FewFunctions
+                && wind.Space.Degree == pattern.RowSpace.Degree)
             {
                 AddAffineConvection(batch, wind, values);
                 continue;

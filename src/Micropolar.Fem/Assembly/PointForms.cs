@@ -3,7 +3,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
 
-/// <summary>A sum of <see cref="PointForm"/>s that acts on each component of a field. It keeps its memory from one use to the next.</summary>
+/// <summary>
+/// A sum of <see cref="PointForm"/>s that acts on each component of a field. It keeps its memory from one use to the next.
+/// </summary>
 internal sealed class PointForms
 {
     private readonly List<PointForm> forms = [];

@@ -18,7 +18,8 @@ internal readonly unsafe struct WideVector<TAxes>(Wide x, Wide y, Wide z) where 
         new(Vector.MultiplyAddEstimate(factor, b.X, X), Vector.MultiplyAddEstimate(factor, b.Y, Y), Vector.MultiplyAddEstimate(factor, b.Z, Z));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideVector<TAxes> Load(Wide* first, nint stride) => new(first[0], first[stride], TAxes.Value > 2 ? first[2 * stride] : default);
+    public static WideVector<TAxes> Load(Wide* first, nint stride) =>
+        new(first[0], first[stride], TAxes.Value > 2 ? first[2 * stride] : default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(Wide* first, nint stride)

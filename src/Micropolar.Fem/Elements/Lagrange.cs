@@ -75,7 +75,9 @@ internal sealed class Lagrange
 
     private bool IsOn(Facet facet, Point point) => facet.Normal.Dot(point) == Degree * facet.Offset;
 
-    /// <summary>Blyth and Pozrikidis's: each barycentric index takes its place on the line, and those that are not zero share the rest.</summary>
+    /// <summary>
+    /// Blyth and Pozrikidis's: each barycentric index takes its place on the line, and those that are not zero share the rest.
+    /// </summary>
     private Point NodeAt(Point point)
     {
         int[] indices = [.. Enumerable.Range(0, 3).Select(axis => (int)point[axis])];

@@ -56,7 +56,9 @@ internal sealed unsafe class ProductTable : Table
         }
     }
 
-    /// <summary>The axes that shrink most go first. The slowest goes where the products lie apart, since its loop takes any stride.</summary>
+    /// <summary>
+    /// The axes that shrink most go first. The slowest goes where the products lie apart, since its loop takes any stride.
+    /// </summary>
     private List<Pass> PassesOf(double[][]?[] product, int index, int[] sizes, bool sideBySide)
     {
         int[] axes = [.. Enumerable.Range(0, product.Length).Where(axis => product[axis] is not null)
@@ -68,7 +70,9 @@ internal sealed unsafe class ProductTable : Table
             int inner = sizes[..axis].Aggregate(1, Times), outer = sizes[(axis + 1)..].Aggregate(1, Times);
             int read = outer * matrix.Columns * inner, written = outer * matrix.Rows * inner;
             bool isLast = stage == axes.Length - 1;
-            Operand from = stage == 0 ? new(Place.Given, sideBySide ? index * read : 0, Columns) : new(Place.Work + (stage + 1) % 2, 0, read);
+            Operand from = stage == 0
+                ? new(Place.Given, sideBySide ? index * read : 0, Columns)
+                : new(Place.Work + (stage + 1) % 2, 0, read);
             Operand to = isLast ? new(Place.Result, sideBySide ? 0 : index * written, Rows) : new(Place.Work + stage % 2, 0, written);
             all.Add(new(matrix, new(outer, inner, read / outer, written / outer, isLast && sideBySide && index > 0), from, to));
             sizes[axis] = matrix.Rows;

@@ -22,7 +22,9 @@ internal sealed class Rule(Shape shape, WeightedPoint[] points, int? facet = nul
     /// <summary>The coordinates along each axis, if cell and points are both products, with x running fastest.</summary>
     public double[][]? Lines { get; } = shape.SimplexAxes == 1 ? LinesOf(points, shape.Dimension) : null;
 
-    /// <summary>Of a product of Gauss's points: from values there to reference gradients there, for all that has a degree below their count.</summary>
+    /// <summary>
+    /// Of a product of Gauss's points: from values there to reference gradients there, for all that has a degree below their count.
+    /// </summary>
     public ProductTable Slopes => field ??= Collocation(transposed: false);
 
     /// <summary>Its transpose.</summary>

@@ -40,7 +40,8 @@ internal sealed class Tabulation(Rule rule, Lagrange element)
 
     private IEnumerable<int> Axes => Enumerable.Range(0, rule.Shape.Dimension);
 
-    private bool IsProduct => rule.Lines is not null && Functions * points.Length >= (rule.Facet is null ? ProductPays : ProductPaysOnFacets);
+    private bool IsProduct =>
+        rule.Lines is not null && Functions * points.Length >= (rule.Facet is null ? ProductPays : ProductPaysOnFacets);
 
     /// <summary><see cref="Values"/> and <see cref="Gradients"/>, sharing their work.</summary>
     public void Both(int count, ReadOnlySpan<Wide> nodal, Span<Wide> values, Span<Wide> gradients)

@@ -10,7 +10,9 @@ internal sealed class GmshCells
     private readonly MeshFile file;
     private readonly Dictionary<long, int> vertexOfTag = [];
 
-    /// <summary>Of a share of a file, given the bounds of the whole, the cells stay as they come, with their places in the file as owners.</summary>
+    /// <summary>
+    /// Of a share of a file, given the bounds of the whole, the cells stay as they come, with their places in the file as owners.
+    /// </summary>
     public GmshCells(MeshFile file, Bounds? ofWhole = null)
     {
         this.file = file;
@@ -42,13 +44,16 @@ internal sealed class GmshCells
 
     public GmshZones Zones { get; } = new();
 
-    /// <summary>Cells in one place keep the order of the file. The two sides of a cut are named by this order, so it must not change.</summary>
+    /// <summary>
+    /// Cells in one place keep the order of the file. The two sides of a cut are named by this order, so it must not change.
+    /// </summary>
     public static Mesh InOrder(Mesh mesh, Bounds bounds) => mesh with
     {
         Blocks = Array.ConvertAll(mesh.Blocks, block =>
         {
             long[] places = block.PlacesOnCurve(bounds);
-            var sorted = block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell => places[cell]).ThenBy(cell => block.Owners[cell])]);
+            var sorted =
+                block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell => places[cell]).ThenBy(cell => block.Owners[cell])]);
             return sorted with { Owners = new int[block.Count] };
         }),
     };

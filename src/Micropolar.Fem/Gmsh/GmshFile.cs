@@ -226,7 +226,8 @@ internal sealed class GmshFile : MeshFile
         for (int left = scan.Count(Tag()); left > 0; left--)
         {
             _ = (scan.Int(), scan.Int(), scan.Int());
-            double[] map = version == 41 ? ReadReals(scan.Count(scan.Size())) : !scan.Binary && scan.Take("Affine"u8) ? ReadReals(MapSize) : [];
+            double[] map = version == 41 ? ReadReals(scan.Count(scan.Size())) : !scan.Binary
+                && scan.Take("Affine"u8) ? ReadReals(MapSize) : [];
             long count = scan.Size();
             if (count < 0 && version == 40)
             {

@@ -54,7 +54,9 @@ internal sealed class GmshMesh
     {
         var drawn = new GmshMesh(drawing, withConditions);
         var mesh = drawn.Build(leftWhole);
-        return drawn.isSector && Sectors.Complete(drawing.File) is { } whole ? new GmshMesh(new(whole), withConditions).Build(leftWhole) : mesh;
+        return drawn.isSector && Sectors.Complete(drawing.File) is { } whole
+            ? new GmshMesh(new(whole), withConditions).Build(leftWhole)
+            : mesh;
     }
 
     public static Mesh Build(MeshFile file, IEnumerable<string> withConditions) => Build(new Drawing(file), withConditions);
@@ -68,7 +70,8 @@ internal sealed class GmshMesh
         var seams = new PeriodicSeams(file, cells, outer, key => GroupsOf(key).Any(walls.Contains));
         var vertices = seams.Join(file.Links.Select(link => link.Pairs));
 
-        isSector = seams.Turned.Count > 0 && !(withConditions.Contains(Boundary.Unnamed) && seams.Turned.Any(key => GroupsOf(key).Length == 0));
+        isSector = seams.Turned.Count > 0
+            && !(withConditions.Contains(Boundary.Unnamed) && seams.Turned.Any(key => GroupsOf(key).Length == 0));
         var unplaced = groupsOfFacet.Keys.Where(key => !outer.ContainsKey(key)).ToHashSet();
         var inner = FacetsWith(unplaced);
         unplaced.ExceptWith(inner.Select(pair => pair.Key));
@@ -135,7 +138,9 @@ internal sealed class GmshMesh
 
     /// <summary>The facets with these keys, once for each cell that has them.</summary>
     private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys) =>
-        keys.Count == 0 ? [] : [.. cells.AllFacets().Select(side => KeyValuePair.Create(cells.KeyOf(side), side)).Where(pair => keys.Contains(pair.Key))];
+        keys.Count == 0
+            ? []
+            : [.. cells.AllFacets().Select(side => KeyValuePair.Create(cells.KeyOf(side), side)).Where(pair => keys.Contains(pair.Key))];
 
     private (BoundaryFacet[] Facets, Boundary[] Groups) InPatches(IEnumerable<KeyValuePair<UInt128, BoundaryFacet>> facetsByKey)
     {

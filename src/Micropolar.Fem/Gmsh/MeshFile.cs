@@ -17,7 +17,9 @@ internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<lon
     public long Total => Count + Elsewhere;
 }
 
-/// <summary>What one of several ranks keeps of a file: the nodes that have their home there, and the elements whose lowest node has.</summary>
+/// <summary>
+/// What one of several ranks keeps of a file: the nodes that have their home there, and the elements whose lowest node has.
+/// </summary>
 internal sealed record RankShare(int Rank, int Ranks)
 {
     /// <summary>Nodes with close tags often lie close, so they go in runs.</summary>

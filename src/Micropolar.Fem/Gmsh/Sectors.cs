@@ -15,7 +15,9 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
 
     private readonly Dictionary<long, int> indices = sector.Nodes.Keys.Index().ToDictionary(node => node.Item, node => node.Index);
 
-    /// <summary>The nodes of the second side, each with the one of the next sector that it is; and those on the axis, with themselves.</summary>
+    /// <summary>
+    /// The nodes of the second side, each with the one of the next sector that it is; and those on the axis, with themselves.
+    /// </summary>
     private readonly Dictionary<long, long> successors = [];
 
     /// <summary>Null unless the file has one rotation, and that divides the full turn.</summary>
@@ -27,11 +29,13 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
         double[] map = turns[0].Map;
         double sectors = 2 * Math.PI / Math.Acos(Math.Max(Cosine(map), -1));
         bool isWhole = sectors <= MostSectors && Math.Abs(sectors - Math.Round(sectors)) < 1e3 * Mismatch;
-        if (!isWhole || !IsRotation(map) || turns.Exists(link => link.Map.Zip(map).Any(pair => Math.Abs(pair.First - pair.Second) > Mismatch)))
+        if (!isWhole || !IsRotation(map)
+            || turns.Exists(link => link.Map.Zip(map).Any(pair => Math.Abs(pair.First - pair.Second) > Mismatch)))
             return null;
         return sectors * file.Nodes.Count <= MostNodes
             ? new Sectors(file, map, (int)Math.Round(sectors)).Ring(turns)
-            : throw new MeshException($"{sectors:F0} of this sector make more than {MostNodes} nodes. Mesh it more coarsely, and use refine in [mesh]");
+            : throw new MeshException(
+                $"{sectors:F0} of this sector make more than {MostNodes} nodes. Mesh it more coarsely, and use refine in [mesh]");
     }
 
     private static double Cosine(double[] map) => (map[0] + map[5] + map[10] - 1) / 2;
@@ -41,7 +45,8 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
     private static bool IsRotation(double[] map) =>
         (Row(map, 0).Cross(Row(map, 1)) - Row(map, 2)).Length < Mismatch && (Row(map, 1).Cross(Row(map, 2)) - Row(map, 0)).Length < Mismatch;
 
-    private Point Turned(Point point) => new(Row(map, 0).Dot(point) + map[3], Row(map, 1).Dot(point) + map[7], Row(map, 2).Dot(point) + map[11]);
+    private Point Turned(Point point) =>
+        new(Row(map, 0).Dot(point) + map[3], Row(map, 1).Dot(point) + map[7], Row(map, 2).Dot(point) + map[11]);
 
     private MeshFile Ring(List<PeriodicLink> turns)
     {
@@ -65,13 +70,16 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
         {
             foreach (var group in sector.Elements)
                 ring.ElementsOf(group.Type.Number, group.Groups).Nodes.AddRange(group.Nodes.Select(tag => TagIn(k, tag)));
-            ring.Links.AddRange(sector.Links.Except(turns).Select(link => new PeriodicLink([.. link.Pairs.Select(pair => (TagIn(k, pair.Copy), TagIn(k, pair.Original)))], [])));
+            ring.Links.AddRange(sector.Links.Except(turns)
+                .Select(link => new PeriodicLink([.. link.Pairs.Select(pair => (TagIn(k, pair.Copy), TagIn(k, pair.Original)))], [])));
         }
 
         return ring;
     }
 
-    private long TagIn(int k, long tag) => !successors.TryGetValue(tag, out long next) ? Numbered(tag, k) : Numbered(next, next == tag ? 0 : (k + 1) % count);
+    private long TagIn(int k, long tag) => !successors.TryGetValue(tag, out long next)
+        ? Numbered(tag, k)
+        : Numbered(next, next == tag ? 0 : (k + 1) % count);
 
     /// <summary>A node that the file lacks stays unknown.</summary>
     private long Numbered(long tag, int k) => indices.TryGetValue(tag, out int index) ? 1 + index + (long)k * indices.Count : -1;

@@ -29,9 +29,12 @@ internal sealed class SharedFile
 
     private enum Sides : byte { One, Two, Overlapping, Three }
 
-    private IEnumerable<GmshElements> FacetGroups => share.Elements.Where(group => group.Type.Dimension == held.Dimension - 1 && group.Groups.Length > 0);
+    private IEnumerable<GmshElements> FacetGroups =>
+        share.Elements.Where(group => group.Type.Dimension == held.Dimension - 1 && group.Groups.Length > 0);
 
-    /// <summary>The skin, as <paramref name="draw"/> makes it on the first rank and null on the others; and this rank's cells of the core.</summary>
+    /// <summary>
+    /// The skin, as <paramref name="draw"/> makes it on the first rank and null on the others; and this rank's cells of the core.
+    /// </summary>
     public (Mesh? Skin, Mesh Core) Split(Func<Drawing, Mesh> draw)
     {
         var outer = ranks.OnEachOrThrow(OuterFacets);
@@ -53,7 +56,8 @@ internal sealed class SharedFile
     private bool FetchNodes()
     {
         long[] tags = [.. share.Cells.SelectMany(group => group.Nodes).Distinct()];
-        var found = ranks.Ask(tags, share.Share.HomeOf, asked => Array.ConvertAll(asked, tag => (IsThere: share.Nodes.TryGetValue(tag, out var at), At: at)));
+        var found = ranks.Ask(
+            tags, share.Share.HomeOf, asked => Array.ConvertAll(asked, tag => (IsThere: share.Nodes.TryGetValue(tag, out var at), At: at)));
         share.Nodes.Clear();
         foreach (var (tag, node) in tags.Zip(found).Where(pair => pair.Second.IsThere))
             share.Nodes[tag] = node.At;
@@ -102,7 +106,8 @@ internal sealed class SharedFile
             if (count == Sides.One)
                 outer.Add(facet);
             else if (count != Sides.Two)
-                throw MeshValidity.Tangled(held.Blocks[facet.Block], facet.Cell, count == Sides.Three ? MeshValidity.Third : MeshValidity.Overlap);
+                throw MeshValidity.Tangled(
+                    held.Blocks[facet.Block], facet.Cell, count == Sides.Three ? MeshValidity.Third : MeshValidity.Overlap);
         }
 
         return outer;
@@ -117,7 +122,8 @@ internal sealed class SharedFile
             if (first.TryAdd(key, i))
                 continue;
             int other = first[key];
-            sides[i] = sides[other] != Sides.One ? Sides.Three : Vector3.Dot(normal, facets[other].Normal) > 0 ? Sides.Overlapping : Sides.Two;
+            sides[i] =
+                sides[other] != Sides.One ? Sides.Three : Vector3.Dot(normal, facets[other].Normal) > 0 ? Sides.Overlapping : Sides.Two;
             sides[other] = Sides.Two;
         }
 

@@ -16,7 +16,8 @@ internal sealed class FoamFile
         scan = new(data, $"its file '{name}'", hasSyntax: true);
         header = scan.Take("FoamFile"u8) ? Entries([]) : [];
         if (header.GetValueOrDefault("format") == "binary" && name != "boundary")
-            throw new MeshException($"its file '{name}' is binary. Set writeFormat to ascii in system/controlDict, and run foamFormatConvert");
+            throw new MeshException(
+                $"its file '{name}' is binary. Set writeFormat to ascii in system/controlDict, and run foamFormatConvert");
     }
 
     public Point[] Points() => List(() =>
@@ -34,7 +35,8 @@ internal sealed class FoamFile
         if (header.GetValueOrDefault("class") != "faceCompactList")
             return List(Labels);
         int[] starts = Labels(), labels = Labels();
-        return [.. starts.Zip(starts.Skip(1), (start, end) => start >= 0 && start <= end && end <= labels.Length ? labels[start..end] : throw scan.Damaged("a face has no points"))];
+        return [.. starts.Zip(starts.Skip(1), (start, end) =>
+            start >= 0 && start <= end && end <= labels.Length ? labels[start..end] : throw scan.Damaged("a face has no points"))];
     }
 
     /// <summary>Patches or zones: each with the first word of its entries, and with its cellLabels.</summary>
@@ -59,7 +61,9 @@ internal sealed class FoamFile
             scan.Expect("("u8);
         while (!scan.Take(")"u8))
             items.Add(read());
-        return count == -1 || count == items.Count ? [.. items] : throw scan.Damaged($"a list announces {count} items and has {items.Count}");
+        return count == -1 || count == items.Count
+            ? [.. items]
+            : throw scan.Damaged($"a list announces {count} items and has {items.Count}");
     }
 
     private Dictionary<string, string> Entries(List<int> cells)

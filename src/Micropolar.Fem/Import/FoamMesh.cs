@@ -31,10 +31,14 @@ internal sealed class FoamMesh : MeshFile
             throw new MeshException($"its points, faces, owners and neighbours do not fit each other. {Remedy}");
         }
 
-        facesOfCell = owners.Index().Concat(neighbours.Index()).Where(side => side.Item >= 0).ToLookup(side => side.Item, side => side.Index);
+        facesOfCell = owners.Index()
+            .Concat(neighbours.Index())
+            .Where(side => side.Item >= 0)
+            .ToLookup(side => side.Item, side => side.Index);
         patches = [.. Open("boundary").Dictionaries().Select(patch => ReadPatch(patch.Name, patch.Entries))];
         var zones = read("cellZones") is null ? [] : Open("cellZones").Dictionaries();
-        var zonesOfCell = zones.SelectMany((zone, z) => zone.Cells.Select(cell => (cell, Tag: z + 1))).ToLookup(pair => pair.cell, pair => pair.Tag);
+        var zonesOfCell = zones.SelectMany((zone, z) => zone.Cells.Select(cell => (cell, Tag: z + 1)))
+            .ToLookup(pair => pair.cell, pair => pair.Tag);
 
         HashSet<int> empty = [.. patches.Where(patch => patch.Type == "empty").SelectMany(patch => patch.Faces)];
         int dimension = empty.Count > 0 ? 2 : 3;
@@ -48,8 +52,11 @@ internal sealed class FoamMesh : MeshFile
     /// <summary>The folder may also be the case's, or its constant.</summary>
     public static FoamMesh Read(string folder)
     {
-        string found = Array.Find([Path.Combine(folder, "constant", "polyMesh"), Path.Combine(folder, "polyMesh")], Directory.Exists) ?? folder;
-        return new(name => Array.Find([Path.Combine(found, name), Path.Combine(found, name + ".gz")], File.Exists) is { } path ? MeshFiles.BytesOf(path) : null);
+        string found =
+            Array.Find([Path.Combine(folder, "constant", "polyMesh"), Path.Combine(folder, "polyMesh")], Directory.Exists) ?? folder;
+        return new(name => Array.Find([Path.Combine(found, name), Path.Combine(found, name + ".gz")], File.Exists) is { } path
+            ? MeshFiles.BytesOf(path)
+            : null);
     }
 
     private Patch ReadPatch(string name, Dictionary<string, string> entries)
@@ -63,7 +70,8 @@ internal sealed class FoamMesh : MeshFile
             : new(name, type, [.. Enumerable.Range(start, count)], entries.GetValueOrDefault("neighbourPatch"));
     }
 
-    private void Add(int type, IEnumerable<int> groups, IEnumerable<int> corners) => ElementsOf(type, groups).Nodes.AddRange(corners.Select(corner => (long)corner));
+    private void Add(int type, IEnumerable<int> groups, IEnumerable<int> corners) =>
+        ElementsOf(type, groups).Nodes.AddRange(corners.Select(corner => (long)corner));
 
     /// <summary>Returns the points that are in use.</summary>
     private HashSet<int> AddSolidCells(ILookup<int, int> zones)
@@ -110,14 +118,16 @@ internal sealed class FoamMesh : MeshFile
             throw new MeshException("its empty patches are not normal to x, y or z. Turn the mesh with transformPoints");
         int[] axes = [.. Enumerable.Range(0, 3).Where(axis => axis != normal)];
         if (normal != 2)
-            Warnings.Add($"the mesh lies in the plane of {"xyz"[axes[0]]} and {"xyz"[axes[1]]}, which the case and its results call x and y");
+            Warnings.Add(
+                $"the mesh lies in the plane of {"xyz"[axes[0]]} and {"xyz"[axes[1]]}, which the case and its results call x and y");
 
         HashSet<int> kept = [];
         foreach (var cell in facesOfCell)
         {
             int[][] ends = [.. cell.Where(empty.Contains).Select(face => faces[face]).OrderBy(face => points[face[0]][normal])];
             if (ends.Length != 2)
-                throw new MeshException($"a cell has {ends.Length} empty faces, and each of a 2D mesh has two. Give the other patches another type");
+                throw new MeshException(
+                    $"a cell has {ends.Length} empty faces, and each of a 2D mesh has two. Give the other patches another type");
             Add(ends[0].Length <= 4 ? ends[0].Length - 1 : throw Unsupported($"polygons with {ends[0].Length} corners", ends[0]), zones[cell.Key], ends[0]);
             kept.UnionWith(ends[0]);
         }
@@ -143,7 +153,8 @@ internal sealed class FoamMesh : MeshFile
         }
 
         if (patch.Type == "cyclic" && patches[..(tag - 1)].FirstOrDefault(other => other.Name == patch.Neighbour) is { } image)
-            Links.Add(new([.. CyclicPairs(patch, image).Where(pair => kept.Contains(pair.Copy) && kept.Contains(pair.Original)).Distinct()], []));
+            Links.Add(
+                new([.. CyclicPairs(patch, image).Where(pair => kept.Contains(pair.Copy) && kept.Contains(pair.Original)).Distinct()], []));
     }
 
     /// <summary>

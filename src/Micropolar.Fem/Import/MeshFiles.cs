@@ -10,7 +10,9 @@ internal static class MeshFiles
     /// <summary>Of a file that is taken into memory, as all but Gmsh's are.</summary>
     private const long MaxBytes = 2_000_000_000;
 
-    public static MeshFile Read(string path) => Directory.Exists(path) ? FoamMesh.Read(path) : ReadShare(path, RankShare.Whole) ?? new UnvFile(BytesOf(path));
+    public static MeshFile Read(string path) => Directory.Exists(path)
+        ? FoamMesh.Read(path)
+        : ReadShare(path, RankShare.Whole) ?? new UnvFile(BytesOf(path));
 
     /// <summary>Null for a format that can only be read whole.</summary>
     public static MeshFile? ReadShare(string path, RankShare share) => Directory.Exists(path) ? null : Open(path, (stream, length) =>
@@ -68,7 +70,8 @@ internal static class MeshFiles
     private static byte[] ReadAll(Stream stream, long length)
     {
         if (length > MaxBytes)
-            throw new MeshException($"the limit for this format is {MaxBytes} bytes, and the file has {length}. Save it as .msh, which has none");
+            throw new MeshException(
+                $"the limit for this format is {MaxBytes} bytes, and the file has {length}. Save it as .msh, which has none");
         byte[] data = new byte[length];
         stream.ReadExactly(data);
         return data;

@@ -49,18 +49,24 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
             throw Unexpected(Word(), $"'{Decode(word)}'");
     }
 
-    public int Int() => Word() is var word && Utf8Parser.TryParse(word, out int value, out int used) && used == word.Length ? value : throw Unexpected(word, "a whole number");
+    public int Int() => Word() is var word && Utf8Parser.TryParse(word, out int value, out int used) && used == word.Length
+        ? value
+        : throw Unexpected(word, "a whole number");
 
     /// <summary>A count is trusted only as far as the rest of the file could hold it.</summary>
     public int Count() => Int() is var count && count >= 0 && count <= (data.Length - position) / 2
         ? count
         : throw Damaged($"it announces {count} items, which the rest of it cannot hold");
 
-    public Point Position() => new Point(Real(), Real(), Real()) is var point && MeshFile.IsPosition(point) ? point : throw Damaged("a node has no finite position");
+    public Point Position() => new Point(Real(), Real(), Real()) is var point && MeshFile.IsPosition(point)
+        ? point
+        : throw Damaged("a node has no finite position");
 
-    public MeshException Damaged(string cause) => new($"{name} is damaged near line {data.AsSpan(0, position).Count((byte)'\n') + 1}: {cause}. {Remedy}");
+    public MeshException Damaged(string cause) =>
+        new($"{name} is damaged near line {data.AsSpan(0, position).Count((byte)'\n') + 1}: {cause}. {Remedy}");
 
-    private static string Decode(ReadOnlySpan<byte> bytes) => (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
+    private static string Decode(ReadOnlySpan<byte> bytes) =>
+        (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
 
     /// <summary>Fortran writes D before the exponent.</summary>
     private double Real()
@@ -69,7 +75,9 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
         Span<byte> plain = stackalloc byte[Math.Min(word.Length, LongestNumber)];
         word[..plain.Length].Replace(plain, (byte)'D', (byte)'E');
         plain.Replace((byte)'d', (byte)'E');
-        return Utf8Parser.TryParse(plain, out double value, out int used) && used == word.Length ? value : throw Unexpected(word, "a number");
+        return Utf8Parser.TryParse(plain, out double value, out int used) && used == word.Length
+            ? value
+            : throw Unexpected(word, "a number");
     }
 
     private MeshException Unexpected(ReadOnlySpan<byte> word, string wanted) =>

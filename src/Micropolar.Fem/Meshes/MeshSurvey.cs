@@ -50,7 +50,9 @@ internal sealed class MeshSurvey
 
     public static Point[] PointsInsideSides(Mesh mesh) => Array.ConvertAll(SidesOf(mesh), side => side.Inside);
 
-    /// <summary>Whether each point lies in a cell other than its own, which <paramref name="isOwn"/> tells by point, block and cell.</summary>
+    /// <summary>
+    /// Whether each point lies in a cell other than its own, which <paramref name="isOwn"/> tells by point, block and cell.
+    /// </summary>
     public static bool[] FindCovered(Mesh mesh, Point[] points, PointTree tree, Func<int, int, int, bool> isOwn)
     {
         bool[] isCovered = new bool[points.Length];
@@ -61,7 +63,8 @@ internal sealed class MeshSurvey
 
     private static Side[] SidesOf(Mesh mesh)
     {
-        FacetShape[][] shapes = [.. mesh.Blocks.Select(block => block.Shape.Facets.Select((_, facet) => new FacetShape(block, facet)).ToArray())];
+        FacetShape[][] shapes =
+            [.. mesh.Blocks.Select(block => block.Shape.Facets.Select((_, facet) => new FacetShape(block, facet)).ToArray())];
         int[] named = [.. mesh.Boundaries.Where(boundary => boundary.Tag is not null).SelectMany(boundary => boundary.Patches)];
         return [.. from facet in mesh.Facets
                    where !mesh.ThinPatches.Contains(facet.Patch)

@@ -53,7 +53,8 @@ internal static class MeshValidity
     /// <summary>Outward, at the centres of facets.</summary>
     public static Func<BoundaryFacet, Point> Normals(Mesh mesh)
     {
-        var slopes = Array.ConvertAll(mesh.Blocks, block => Array.ConvertAll(block.Shape.Facets, facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet))));
+        var slopes = Array.ConvertAll(
+            mesh.Blocks, block => Array.ConvertAll(block.Shape.Facets, facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet))));
         return side =>
         {
             var block = mesh.Blocks[side.Block];

@@ -12,14 +12,18 @@ internal static class Partitioning
         if (ranks.Size == 1)
             return held;
         held = Even(held, bounds, ranks);
-        int[] owners = ranks.Min(held.CellCount) < FewestCellsPerRank ? [.. Enumerable.Repeat(ranks.Rank, held.CellCount)] : GraphOwners(held, ranks);
+        int[] owners = ranks.Min(held.CellCount) < FewestCellsPerRank
+            ? [.. Enumerable.Repeat(ranks.Rank, held.CellCount)]
+            : GraphOwners(held, ranks);
         int done = 0;
         held = held with { Blocks = [.. held.Blocks.Select(block => block with { Owners = owners[done..(done += block.Count)] })] };
 
         var ranksAt = OwnersAround(held, ranks);
-        IEnumerable<int> Readers(int block, int cell) => held.Blocks[block].Corners(cell).ToArray().SelectMany(vertex => ranksAt[held.Vertices[vertex].Id]);
+        IEnumerable<int> Readers(int block, int cell) =>
+            held.Blocks[block].Corners(cell).ToArray().SelectMany(vertex => ranksAt[held.Vertices[vertex].Id]);
         var part = held.Migrate((block, cell) => Readers(block, cell).Distinct(), ranks);
-        return part.Select([.. part.Blocks.Select(block => block.PlacesOnCurve(bounds).Index().OrderBy(cell => cell.Item).Select(cell => cell.Index).ToArray())]);
+        return part.Select([.. part.Blocks.Select(block =>
+            block.PlacesOnCurve(bounds).Index().OrderBy(cell => cell.Item).Select(cell => cell.Index).ToArray())]);
     }
 
     /// <summary>Collective: sends each cell to some ranks, and returns those that have come here.</summary>
@@ -85,7 +89,8 @@ internal static class Partitioning
     /// <summary>For each vertex held here, the ranks that own a cell at it.</summary>
     private static ILookup<UInt128, int> OwnersAround(Mesh held, ICommunicator ranks)
     {
-        var told = ranks.Send([.. held.OwnedVertices().Distinct().Select(pair => (pair.Id, pair.Owner, Teller: ranks.Rank))], note => ranks.HomeOf(note.Id));
+        var told = ranks.Send(
+            [.. held.OwnedVertices().Distinct().Select(pair => (pair.Id, pair.Owner, Teller: ranks.Rank))], note => ranks.HomeOf(note.Id));
         var replies = from note in told
                       group note by note.Id into vertex
                       from teller in vertex.Select(note => note.Teller).Distinct()

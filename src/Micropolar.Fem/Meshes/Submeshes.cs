@@ -43,7 +43,8 @@ internal static class Submeshes
     public static Mesh Join(IReadOnlyList<Mesh> parts)
     {
         Dictionary<Vertex, int> numbers = [];
-        int[][] renumbered = [.. parts.Select(part => Array.ConvertAll(part.Vertices, vertex => numbers.TryAdd(vertex, numbers.Count) ? numbers.Count - 1 : numbers[vertex]))];
+        int[][] renumbered = [.. parts.Select(part =>
+            Array.ConvertAll(part.Vertices, vertex => numbers.TryAdd(vertex, numbers.Count) ? numbers.Count - 1 : numbers[vertex]))];
         int[] before = new int[parts[0].Blocks.Length];
         List<BoundaryFacet> outer = [], inner = [];
         foreach (var part in parts)
@@ -87,7 +88,8 @@ internal static class Submeshes
             : Rendezvous.Joined(Array.ConvertAll(blocks, block => table(block).Length == 0 ? new T[block.Count] : table(block)));
         return blocks[0] with
         {
-            VertexIndices = Rendezvous.Joined([.. blocks.Select((block, part) => Array.ConvertAll(block.VertexIndices, vertex => vertices[part][vertex]))]),
+            VertexIndices = Rendezvous.Joined(
+                [.. blocks.Select((block, part) => Array.ConvertAll(block.VertexIndices, vertex => vertices[part][vertex]))]),
             Geometry = Optional(block => block.Geometry),
             Owners = Optional(block => block.Owners),
             Zones = Optional(block => block.Zones),

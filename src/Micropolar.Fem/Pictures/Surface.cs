@@ -26,15 +26,20 @@ internal sealed class Surface
         int finest = Math.Max(degree, mesh.Blocks.Max(block => block.GeometryDegree));
         int cuts = (int)Math.Clamp(Math.Pow(ManyPieces / Math.Max(1, ranks.Sum(own.Count)), 1.0 / (mesh.Dimension - 1)), 1, finest);
         Dictionary<(Shape, int), Rule> rules = [];
-        Rule RuleOn(Shape shape, int facet) => rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Rule.At(shape, Places(shape, facet, cuts), facet));
+        Rule RuleOn(Shape shape, int facet) =>
+            rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Rule.At(shape, Places(shape, facet, cuts), facet));
         var parts = own.GroupBy(facet => facet.Patch)
             .SelectMany(patch => Region.Facets(mesh, ranks.Rank, patch, RuleOn).Batches.Select(batch => (Batch: batch, Patch: patch.Key)))
             .ToList();
         batches = [.. parts.Select(part => part.Batch)];
 
-        var sides = OnFirst([.. from part in parts from lane in Enumerable.Range(0, part.Batch.Lanes) select Describe(mesh, part.Batch, lane, part.Patch)]);
+        var sides = OnFirst(
+            [.. from part in parts from lane in Enumerable.Range(0, part.Batch.Lanes) select Describe(mesh, part.Batch, lane, part.Patch)]);
         int next = 0;
-        var ordered = sides.Select(side => (Side: side, First: (next += side.Points) - side.Points)).ToList().OrderBy(pair => (pair.Side.Patch, pair.Side.Key)).ToList();
+        var ordered = sides.Select(side => (Side: side, First: (next += side.Points) - side.Points))
+            .ToList()
+            .OrderBy(pair => (pair.Side.Patch, pair.Side.Key))
+            .ToList();
         sources = [.. ordered.SelectMany(pair => Enumerable.Range(pair.First, pair.Side.Points))];
         Points = [.. Sample(batch => batch.Positions(new()), mesh.Dimension).Chunk(mesh.Dimension).Select(place => Point.From(place))];
         int first = 0;

@@ -1,3 +1,5 @@
+using Micropolar.Fem.Meshes;
+
 namespace Micropolar.Fem.Spaces;
 
 /// <summary>The parts of a mesh that share no node with each other, numbered alike on all ranks.</summary>
@@ -71,13 +73,7 @@ internal sealed class Pieces
 
     private static int[] LocalRoots(Space space)
     {
-        int[] parents = [.. Enumerable.Range(0, space.Local)];
-        int RootOf(int node)
-        {
-            while (parents[node] != node)
-                node = parents[node] = parents[parents[node]];
-            return node;
-        }
+        var sets = new DisjointSets(space.Local);
 
         for (int block = 0; block < space.CellNodes.Length; block++)
         {
@@ -85,10 +81,10 @@ internal sealed class Pieces
             {
                 var nodes = space.NodesOf(block, cell);
                 foreach (int node in nodes)
-                    parents[RootOf(node)] = RootOf(nodes[0]);
+                    sets.Join(node, nodes[0]);
             }
         }
 
-        return [.. Enumerable.Range(0, space.Local).Select(RootOf)];
+        return [.. Enumerable.Range(0, space.Local).Select(sets.Find)];
     }
 }

@@ -2,13 +2,16 @@ using Micropolar.Fem.Elements;
 
 namespace Micropolar.Fem.Vtk;
 
-/// <summary>VTK's Lagrange cells as file version 1.0 has them: corners first, then the insides of edges, of faces, and of the cell.</summary>
+/// <summary>
+/// VTK's Lagrange cells as file version 1.0 has them: corners first, then the insides of edges, of faces, and of the cell.
+/// </summary>
 internal static class VtkCells
 {
     private static readonly Point X = Point.Unit(0), Y = Point.Unit(1), Z = Point.Unit(2);
 
     public static byte TypeOf(Shape shape) =>
-        (byte)(shape == Shape.Triangle ? 69 : shape == Shape.Quadrilateral ? 70 : shape.IsSimplex ? 71 : shape == Shape.Hexahedron ? 72 : 73);
+        (byte)(
+            shape == Shape.Triangle ? 69 : shape == Shape.Quadrilateral ? 70 : shape.IsSimplex ? 71 : shape == Shape.Hexahedron ? 72 : 73);
 
     /// <summary>The points of the shape's lattice, in VTK's order.</summary>
     public static Point[] Lattice(Shape shape, int order) =>
@@ -20,7 +23,8 @@ internal static class VtkCells
             : Prism(order),
     ];
 
-    private static IEnumerable<Point> Edge(Point start, Point step, int order) => Enumerable.Range(1, order - 1).Select(i => start + i * step);
+    private static IEnumerable<Point> Edge(Point start, Point step, int order) =>
+        Enumerable.Range(1, order - 1).Select(i => start + i * step);
 
     private static IEnumerable<Point> Face(Point start, Point first, Point second, int order) =>
         Edge(start, second, order).SelectMany(row => Edge(row, first, order));
@@ -50,12 +54,14 @@ internal static class VtkCells
             .. Enumerable.Range(0, 4).Select(Corner),
             .. TriangleEdges(origin, X, Y, order),
             .. Enumerable.Range(0, 3).SelectMany(index => Edge(Corner(index), Z - units[index], order)),
-            .. faces.SelectMany(face => InsideTriangle(Corner(face[0]), units[face[1]] - units[face[0]], units[face[2]] - units[face[0]], order)),
+            .. faces.SelectMany(
+                face => InsideTriangle(Corner(face[0]), units[face[1]] - units[face[0]], units[face[2]] - units[face[0]], order)),
             .. Tetrahedron(origin + X + Y + Z, order - 4),
         ];
     }
 
-    private static Point[] SquareCorners(Point origin, int order) => [origin, origin + order * X, origin + order * (X + Y), origin + order * Y];
+    private static Point[] SquareCorners(Point origin, int order) =>
+        [origin, origin + order * X, origin + order * (X + Y), origin + order * Y];
 
     private static IEnumerable<Point> SquareEdges(Point origin, int order) =>
         [.. Edge(origin, X, order), .. Edge(origin + order * X, Y, order), .. Edge(origin + order * Y, X, order), .. Edge(origin, Y, order)];
@@ -72,7 +78,8 @@ internal static class VtkCells
             .. levels.SelectMany(level => SquareCorners(level, order)),
             .. levels.SelectMany(level => SquareEdges(level, order)),
             .. Shape.Quadrilateral.Vertices.SelectMany(foot => Edge(order * foot, Z, order)),
-            .. sides.SelectMany(side => Face(default, side.First, side.Second, order).Concat(Face(order * side.Normal, side.First, side.Second, order))),
+            .. sides.SelectMany(
+                side => Face(default, side.First, side.Second, order).Concat(Face(order * side.Normal, side.First, side.Second, order))),
             .. Edge(default, Z, order).SelectMany(level => Face(level, X, Y, order)),
         ];
     }

@@ -88,7 +88,9 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
     /// <summary>In a child process, where a huge or crashing case costs the service nothing.</summary>
     private async Task<JobSize> Check(string id, Order order, CancellationToken aborted)
     {
-        string[] command = order.IsStudy ? [order.Command, ServiceOptions.CasePath, "--check"] : ["check", ServiceOptions.CasePath, "--json"];
+        string[] command = order.IsStudy
+            ? [order.Command, ServiceOptions.CasePath, "--check"]
+            : ["check", ServiceOptions.CasePath, "--json"];
         await checks.WaitAsync(aborted);
         try
         {

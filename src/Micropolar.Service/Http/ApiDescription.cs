@@ -67,7 +67,8 @@ internal static class ApiDescription
 
     private static OpenApiResponse Refusal()
     {
-        var reason = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = new Dictionary<string, IOpenApiSchema> { ["error"] = Text() } };
+        var reason =
+            new OpenApiSchema { Type = JsonSchemaType.Object, Properties = new Dictionary<string, IOpenApiSchema> { ["error"] = Text() } };
         return new()
         {
             Description = "Refused, with the cause and the remedy",

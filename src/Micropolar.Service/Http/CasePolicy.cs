@@ -12,13 +12,16 @@ internal static partial class CasePolicy
 
     private static readonly string[] FileTables = ["mesh", "table"];
 
-    /// <summary>Holds the case in a folder of uploads to this, as each of its runs would read it. Returns the files that none names.</summary>
+    /// <summary>
+    /// Holds the case in a folder of uploads to this, as each of its runs would read it. Returns the files that none names.
+    /// </summary>
     public static string[] Enforce(string folder, Order order)
     {
         string[][] variants = order.Vary.Length > 0 ? [.. new Variations(order.Vary).Settings] : [[]];
         if (variants.Length > MostRuns)
             throw new Refusal(400, $"vary makes {variants.Length} runs, and the service takes {MostRuns} in one job; vary fewer values");
-        string[] uploads = [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Where(name => name != Upload.CaseName).Order()];
+        string[] uploads =
+            [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Where(name => name != Upload.CaseName).Order()];
         HashSet<object> named = [];
         foreach (string[] variant in variants)
         {
@@ -40,9 +43,11 @@ internal static partial class CasePolicy
             foreach (var file in FilesOf(document, table))
             {
                 if (file.Value is string geometry && Reading.GeoMesher.IsGeometry(geometry))
-                    document.Report(file.Line, $"{table}.file", "a .geo file can run commands, so the service does not take one; send its mesh");
+                    document.Report(
+                        file.Line, $"{table}.file", "a .geo file can run commands, so the service does not take one; send its mesh");
                 else if (file.Value is string name && !uploads.Contains(name))
-                    document.Report(file.Line, $"{table}.file", $"no file of this name was sent; give the bare name of the {table}, and send it with the case as multipart/form-data");
+                    document.Report(file.Line, $"{table}.file", $"no file of this name was sent; give the bare name of the {table}, "
+                        + "and send it with the case as multipart/form-data");
             }
         }
 

@@ -19,11 +19,13 @@ internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder 
             .WithSummary("Queues a run, a sweep or a convergence study of a case");
         routes.MapGet("/jobs", List).WithSummary("Lists jobs, the newest first; the Link header names the next page");
         routes.MapGet("/jobs/{id}", Find).WithSummary("Describes a job");
-        routes.MapGet("/jobs/{id}/events", (string id, CancellationToken aborted) => TypedResults.ServerSentEvents(Changes(Find(id), aborted)))
+        routes.MapGet(
+            "/jobs/{id}/events", (string id, CancellationToken aborted) => TypedResults.ServerSentEvents(Changes(Find(id), aborted)))
             .WithSummary("Sends the job whenever it changes, until it is over");
         routes.MapPost("/jobs/{id}/cancel", (string id) => store.Cancel(Find(id).Id, Wish.SaveAndStop))
             .WithSummary("Stops a job and keeps its results");
-        routes.MapPost("/jobs/{id}/continue", async (string id, HttpRequest request) => Accepted(await admission.Continue(Find(id), request)))
+        routes.MapPost(
+            "/jobs/{id}/continue", async (string id, HttpRequest request) => Accepted(await admission.Continue(Find(id), request)))
             .WithSummary("Queues a job that is over again, to go on from its checkpoint");
         routes.MapDelete("/jobs/{id}", Remove).Produces(204).WithSummary("Stops a job and removes it with its files");
     }

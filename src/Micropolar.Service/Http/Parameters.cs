@@ -21,7 +21,8 @@ internal sealed class Parameters(IQueryCollection query)
 
     private const int MostLevels = 12;
 
-    private readonly List<(string Name, string Value)> unread = [.. query.SelectMany(pair => pair.Value.Select(value => (pair.Key, value ?? "")))];
+    private readonly List<(string Name, string Value)> unread =
+        [.. query.SelectMany(pair => pair.Value.Select(value => (pair.Key, value ?? "")))];
 
     public IEnumerable<string> Ignored => unread.Select(parameter => parameter.Name).Distinct();
 
@@ -50,7 +51,9 @@ internal sealed class Parameters(IQueryCollection query)
         bool IsIt((string Name, string Value) given) => given.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
         string[] values = [.. unread.Where(IsIt).Select(given => given.Value)];
         unread.RemoveAll(IsIt);
-        return values.Any(value => value.Contains('\0', StringComparison.Ordinal)) ? throw new Refusal(400, $"{name}: remove the null character") : values;
+        return values.Any(value => value.Contains('\0', StringComparison.Ordinal))
+            ? throw new Refusal(400, $"{name}: remove the null character")
+            : values;
     }
 
     private string? TakeOne(string name) => TakeAll(name) switch

@@ -16,7 +16,8 @@ internal sealed class DataFolder(ServiceOptions options)
     /// <summary>How long a folder may be without its lock or its row: a moment, and much more for clocks that disagree.</summary>
     private static readonly TimeSpan TimeToLock = TimeSpan.FromHours(1);
 
-    private static readonly EnumerationOptions Everything = new() { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint };
+    private static readonly EnumerationOptions Everything =
+        new() { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint };
 
     public long FreeBytes => new DriveInfo(options.Data).AvailableFreeSpace;
 
@@ -35,7 +36,8 @@ internal sealed class DataFolder(ServiceOptions options)
     public List<string> ResultsOf(string id)
     {
         string folder = options.ResultsOf(id);
-        var visible = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
+        var visible =
+            new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
         var paths = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", visible) : [];
         return [.. paths.Where(path => !path.EndsWith(".partial", StringComparison.Ordinal)).Select(path => Path.GetRelativePath(folder, path)).Order()];
     }

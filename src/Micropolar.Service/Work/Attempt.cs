@@ -68,7 +68,8 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
         {
             0 => job with { Status = JobStatus.Completed, Message = null },
             _ when outcome is not null => job with { Status = outcome.Status, Message = outcome.Message },
-            2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) => Failed(solver.Errors),
+            2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) =>
+                Failed(solver.Errors),
             _ => Crashed($"the solver ended with status {solver.ExitCode}"),
         };
     }

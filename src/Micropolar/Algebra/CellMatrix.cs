@@ -54,7 +54,9 @@ internal sealed class CellMatrix : ISystemMatrix
         forms.KeepNext();
     }
 
-    /// <summary>Collective. The explicit part is taken from the load. The wind must stay as it is until the next <see cref="Set"/>.</summary>
+    /// <summary>
+    /// Collective. The explicit part is taken from the load. The wind must stay as it is until the next <see cref="Set"/>.
+    /// </summary>
     public void AddConvection(Convecting term, Region cells, Field load)
     {
         convection ??= new(forms);

@@ -24,7 +24,8 @@ internal sealed class Constraints
         this.space = space;
         this.width = width ?? space.Mesh.Dimension;
         Fixed = fixedNodes;
-        sliding = [.. (normals?.OrderBy(pair => pair.Key).ToList() ?? []).SelectMany(pair => pair.Value.Select(normal => (pair.Key, normal)))];
+        sliding =
+            [.. (normals?.OrderBy(pair => pair.Key).ToList() ?? []).SelectMany(pair => pair.Value.Select(normal => (pair.Key, normal)))];
         AnyFixed = space.Ranks.Any(fixedNodes.Length > 0);
         if (!space.Ranks.Any(sliding.Length > 0))
             return;

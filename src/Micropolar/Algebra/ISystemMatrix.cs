@@ -2,7 +2,9 @@ using Micropolar.Fem.Assembly;
 
 namespace Micropolar.Algebra;
 
-/// <summary>An operator as assembly fills it: stored in a <see cref="TransportMatrix"/>, or cell by cell in a <see cref="CellMatrix"/>.</summary>
+/// <summary>
+/// An operator as assembly fills it: stored in a <see cref="TransportMatrix"/>, or cell by cell in a <see cref="CellMatrix"/>.
+/// </summary>
 internal interface ISystemMatrix : IOperator
 {
     new List<ICoupling> Couplings { get; }

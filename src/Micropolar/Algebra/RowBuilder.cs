@@ -25,7 +25,9 @@ internal sealed class RowBuilder
         for (int i = 1; i < builder.next.Length; i++)
             builder.next[i] = checked(builder.next[i] + builder.next[i - 1]);
         builder.isFilling = true;
-        builder.columns = PetscRuntime.HasWideIndices ? new(LargeArray.Of<long>(builder.next[^1])) : new(LargeArray.Of<int>(builder.next[^1]));
+        builder.columns = PetscRuntime.HasWideIndices
+            ? new(LargeArray.Of<long>(builder.next[^1]))
+            : new(LargeArray.Of<int>(builder.next[^1]));
         builder.values = LargeArray.Of<double>(builder.next[^1]);
         emit(builder);
         for (int row = 0; row < rows; row++)

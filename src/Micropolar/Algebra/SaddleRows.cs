@@ -52,7 +52,8 @@ internal sealed class SaddleRows
         {
             momentum.Emit(builder, rows.velocityColumns);
             var divergence = matrix.Divergence;
-            rows.EmitWithTranspose(builder, divergence.Pattern, divergence.Values, new(matrix.PressureScaling, matrix.VelocitySize, rows.pressureColumns));
+            rows.EmitWithTranspose(
+                builder, divergence.Pattern, divergence.Values, new(matrix.PressureScaling, matrix.VelocitySize, rows.pressureColumns));
             if (corner == PressureBlock.Mass)
                 rows.EmitMass(builder);
             else

@@ -3,7 +3,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
 
-/// <summary>What a scalar V adds to the flow's matrix: its own operator K, and C from the velocity, which acts back as Cᵀ. Collective.</summary>
+/// <summary>
+/// What a scalar V adds to the flow's matrix: its own operator K, and C from the velocity, which acts back as Cᵀ. Collective.
+/// </summary>
 /// <param name="scalar">K</param>
 /// <param name="pattern">Of C, with the ghost rows too.</param>
 /// <param name="values">Of C, with the velocity's components side by side.</param>

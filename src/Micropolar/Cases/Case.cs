@@ -56,7 +56,9 @@ internal sealed record CaseRegion(string? Name, int[] Zones, Formula? Where, boo
 
 internal enum Reduction { Integral, Mean, Max, Min, Value }
 
-/// <summary>One number from a formula, over some patches of the boundary, some cells, or else the fluid. A value is a formula in other results.</summary>
+/// <summary>
+/// One number from a formula, over some patches of the boundary, some cells, or else the fluid. A value is a formula in other results.
+/// </summary>
 internal sealed record Measure(string Name, Reduction Reduction, Formula Formula, string Origin)
 {
     public int[] Patches { get; init; } = [];
@@ -69,7 +71,8 @@ internal sealed record Measure(string Name, Reduction Reduction, Formula Formula
     /// <summary>Each after those that it reads. Those that wait for themselves are left out.</summary>
     public static List<Measure> InOrderOfUse(IReadOnlyList<Measure> measures)
     {
-        var waiting = measures.ToDictionary(measure => measure, measure => Formula.VariablesOf([measure.Formula]).OfType<ColumnVariable>().ToList());
+        var waiting =
+            measures.ToDictionary(measure => measure, measure => Formula.VariablesOf([measure.Formula]).OfType<ColumnVariable>().ToList());
         List<Measure> ordered = [];
         bool IsReady(Measure measure) => !waiting[measure].Any(read => waiting.Keys.Any(other => read.Name == $"measures.{other.Name}"));
         while (waiting.Keys.FirstOrDefault(IsReady) is { } next)
@@ -242,7 +245,8 @@ internal sealed record Case
     public IEnumerable<Quantity> Stored => Fields.Where(quantity => quantity.Kind <= Kind.Hidden && (quantity != Flow.Head || HasHead));
 
     /// <summary>A field in the user's units, and the pressure with its head.</summary>
-    public Formula[] AsShown(Quantity quantity) => quantity.Unit * (quantity.Everywhere + (quantity == Flow.Pressure ? Flow.Head.Values : []));
+    public Formula[] AsShown(Quantity quantity) =>
+        quantity.Unit * (quantity.Everywhere + (quantity == Flow.Pressure ? Flow.Head.Values : []));
 
     /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
     public bool HasHead =>
@@ -274,5 +278,6 @@ internal sealed record Case
 
     /// <summary>Whether a step must repeat its equations until they agree, because one reads the new values of a later one.</summary>
     public bool IsImplicitlyCoupled => NeedsNewSpin || Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
-        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived || Equations.Skip(pair.Index + 1).Any(later => !later.IsInstant && later.Field == part.Quantity))));
+        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived
+            || Equations.Skip(pair.Index + 1).Any(later => !later.IsInstant && later.Field == part.Quantity))));
 }

@@ -20,7 +20,8 @@ internal sealed class BoundaryValues
         var domain = fem.DomainOf(quantity);
         var space = domain.Operators.Space;
         int[] NodesWhere(Func<Condition, bool> holds) => space.OwnedNodesOn(domain.FacetsOf(equation.PatchesWhere(holds)));
-        SortedSet<int> fixedNodes = [.. space.OwnedNodesOn(equation.ZeroFacets), .. NodesWhere(condition => condition is Condition.FlowRate)];
+        SortedSet<int> fixedNodes =
+            [.. space.OwnedNodesOn(equation.ZeroFacets), .. NodesWhere(condition => condition is Condition.FlowRate)];
         setters.Add(Clear([.. fixedNodes]));
         foreach (var (condition, patches, _) in equation.Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following))
         {
@@ -74,12 +75,15 @@ internal sealed class BoundaryValues
         if (space.Mesh.Revolution is not { } revolution)
             return [];
         Point[] across = width == 3 ? [Point.Unit(revolution.Radial), Point.Unit(2)] : [Point.Unit(revolution.Radial)];
-        return Enumerable.Range(0, space.Owned).Where(node => revolution.IsOnAxis(space.Positions[node])).ToDictionary(node => node, _ => across);
+        return Enumerable.Range(0, space.Owned)
+            .Where(node => revolution.IsOnAxis(space.Positions[node]))
+            .ToDictionary(node => node, _ => across);
     }
 
     private static bool[] HeldPieces(Domain domain, Equation equation, IEnumerable<int> fixedNodes)
     {
-        var leaks = equation.Terms.Where(term => term.Patches is not null && new Linearization(term, equation.Field).Implicit.Value.Length > 0);
+        var leaks =
+            equation.Terms.Where(term => term.Patches is not null && new Linearization(term, equation.Field).Implicit.Value.Length > 0);
         var leaking = leaks.SelectMany(term => domain.Operators.Space.OwnedNodesOn(domain.FacetsOf(term.Patches!)));
         return domain.Operators.Means.Holds(fixedNodes.Concat(leaking));
     }
@@ -87,7 +91,8 @@ internal sealed class BoundaryValues
     private Dictionary<int, Point[]> HeldDirections(Domain domain, Equation equation)
     {
         var space = domain.Operators.Space;
-        Dictionary<int, Point[]> NormalsWhere(Func<Condition, bool> holds) => SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(holds)));
+        Dictionary<int, Point[]> NormalsWhere(Func<Condition, bool> holds) =>
+            SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(holds)));
 
         var held = quantity.IsVector ? HeldOnAxis(space, quantity.Width) : [];
         var mirrored = NormalsWhere(condition => condition is Condition.Mirror).Select(pair => (pair.Key, SlipNormals.Across(pair.Value)));
@@ -106,7 +111,8 @@ internal sealed class BoundaryValues
                        from cell in Enumerable.Range(0, block.Item.Count)
                        let node = space.CellNodes[block.Index][cell * space.Elements[block.Index].Count]
                        where node < space.Owned && IsPinned[pieces[node]]
-                       select (Node: node, Order: space.GlobalNumbers[node] + (block.Item.IsSolid ? (double)space.GlobalCount : 0))).ToList();
+                       select (Node: node, Order: space.GlobalNumbers[node] + (block.Item.IsSolid ? (double)space.GlobalCount : 0)))
+                           .ToList();
         double[] first = Array.ConvertAll(IsPinned, _ => double.MaxValue);
         foreach (var (node, order) in corners)
             first[pieces[node]] = Math.Min(first[pieces[node]], order);

@@ -63,7 +63,8 @@ internal sealed class Carrying
         }
         else if (matrix is CellMatrix cells)
         {
-            Convecting term = new(WindOf(step), equation.Inertia.Value) { ExplicitBelow = ExplicitBelow(step), Known = step.Star[equation.Field] };
+            Convecting term =
+                new(WindOf(step), equation.Inertia.Value) { ExplicitBelow = ExplicitBelow(step), Known = step.Star[equation.Field] };
             cells.AddConvection(term, fem.Fluid.Cells, load);
         }
 

@@ -36,7 +36,8 @@ internal sealed class DataChecks(Discretization fem)
 
         foreach (var part in setup.Parts.OfType<ICheckedPart>())
             part.Check(this);
-        if (setup.Exact.TryGetValue(fem.Flow.Velocity, out var exact) && ShareOfGradient(exact, [fem.Geometry.Div(exact.Components)]) > NotableDivergence)
+        if (setup.Exact.TryGetValue(fem.Flow.Velocity, out var exact)
+            && ShareOfGradient(exact, [fem.Geometry.Div(exact.Components)]) > NotableDivergence)
             Warn($"{exact.Origin}: this field has divergence, so it solves no incompressible flow and the errors will not fall");
         CheckSymmetries();
         if (mistakes.Count == 0)

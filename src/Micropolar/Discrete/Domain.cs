@@ -26,7 +26,8 @@ internal sealed class Domain : Owner
         var lowerCells = setup.IsMatrixFree && hasPressure ? Operators.CellsForProducts(mesh, ranks.Rank, setup.Degree - 1) : null;
         Lower = hasPressure ? Own(new Operators(new(mesh, setup.Degree - 1, ranks), Cells, productCells: lowerCells)) : null;
         var linear = Lower is { Space.Degree: 1 } ? Lower.Space : null;
-        Operators = Own(new Operators(new(mesh, setup.Degree, ranks), Cells, linear, Lower?.Means.Pieces, setup.IsMatrixFree ? BilinearCells : null));
+        Operators = Own(
+            new Operators(new(mesh, setup.Degree, ranks), Cells, linear, Lower?.Means.Pieces, setup.IsMatrixFree ? BilinearCells : null));
     }
 
     public Mesh Mesh { get; }

@@ -21,7 +21,6 @@ internal sealed class Head
 
     /// <summary>Of each node, from the centre of its piece.</summary>
     private readonly Field places;
-    
 
     public Head(Operators operators, int width)
     {

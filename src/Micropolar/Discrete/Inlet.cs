@@ -33,10 +33,12 @@ internal sealed class Inlet
 
         var integrals = new Field(space, fem.Dimension);
         new Load(Term.Source(Symbols.Normal(fem.Dimension)), fluid.BatchesOf(entry.Patches), keep: false).AddTo(integrals, new(0));
-        var normals = SlipNormals.Areas(space, fluid.FacetsOf(entry.Patches)).ToDictionary(node => node.Key, node => node.Aggregate((a, b) => a + b));
+        var normals = SlipNormals.Areas(space, fluid.FacetsOf(entry.Patches))
+            .ToDictionary(node => node.Key, node => node.Aggregate((a, b) => a + b));
         areas = [.. normals.Keys.Select(node => (node, Point.From(integrals[node])))];
 
-        var walls = fem.Case.Momentum.Conditions.Where(other => other != entry && other.Condition is not Condition.Slip { Friction.IsZero: true });
+        var walls =
+            fem.Case.Momentum.Conditions.Where(other => other != entry && other.Condition is not Condition.Slip { Friction.IsZero: true });
         int[] inner = [.. normals.Keys.Except(space.OwnedNodesOn(fluid.FacetsOf([.. walls.SelectMany(wall => wall.Patches)])))];
         if (!space.Ranks.Any(inner.Length > 0))
             throw new CaseException($"{entry.Origin}: no fluid enters here, since the boundary touches none or has no node within its rim");
@@ -104,7 +106,8 @@ internal sealed class Inlet
             foreach (var ((row, column), value) in entries)
                 builder.Add(row, column, value / largest);
         });
-        using var solver = new AssembledSolver(Prefix, rows, Recipes.Factorization(space, (long)space.Ranks.Sum(inner.Length), pivoted: false));
+        using var solver =
+            new AssembledSolver(Prefix, rows, Recipes.Factorization(space, (long)space.Ranks.Sum(inner.Length), pivoted: false));
         solver.Apply(load, shape);
         return shape;
     }

@@ -5,7 +5,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>Any formulas at the nodes of a space. Where cells disagree, as on a gradient or between regions, a node takes their mean.</summary>
+/// <summary>
+/// Any formulas at the nodes of a space. Where cells disagree, as on a gradient or between regions, a node takes their mean.
+/// </summary>
 internal sealed class NodalMeans(Formula[] formulas, Algebra.Operators operators)
 {
     private readonly CellFormulas values = new(formulas);

@@ -37,7 +37,6 @@ internal interface IBalanced
 /// <summary>A stage that solves one of the case's equations.</summary>
 internal interface IBalance : IStage, IBalanced
 {
-
     void IStage.BlameFormulas(in Step step) => Transport.BlameFormulas(step);
 }
 
@@ -77,7 +76,8 @@ internal sealed class Stages : Owner
         Equation[] equations = [.. setup.Equations.Select(Adapted)];
         var momentum = new Transport(fem, equations[0]);
         Tie = Array.Find(equations, equation => equation.IsInstant) is { } instant ? new(fem, new(fem, instant)) : null;
-        Flow = Own<IBalance>(setup.Time.ProjectsOnce ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context, Tie));
+        Flow = Own<IBalance>(
+            setup.Time.ProjectsOnce ? new ProjectionFlow(fem, momentum, context) : new CoupledFlow(fem, momentum, context, Tie));
         var evolving = equations.Skip(1).Where(equation => !equation.IsInstant);
         CarriedEquation[] carried = [.. evolving.Select(equation => Own(new CarriedEquation(fem, new(fem, equation), context)))];
         var reacting = Reactions.Among(fem, carried);

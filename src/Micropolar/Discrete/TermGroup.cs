@@ -122,7 +122,8 @@ internal sealed class TermGroup
         term.Term is { Patches: null, Role: not Role.BodyForce } && term.Implicit.IsZero && ReadsState(term.Explicit.All)
         && term.Explicit.All.All(part => part.AsLinear() is { } linear && !linear.DependsOn(Dependence.Space | Dependence.Time));
 
-    private void AddToKept(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux) => operators.Forms.Add(batch, value, flux, keptMatrix!);
+    private void AddToKept(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux) =>
+        operators.Forms.Add(batch, value, flux, keptMatrix!);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private string? Pass(FormSink? add, Field load, in State state)

@@ -134,7 +134,9 @@ internal sealed class Transport
         return Inertia * fem.RateOf(Quantity, step) + rate * size;
     }
 
-    /// <summary>In the source, for terms of a typical size. With a forecast, motion may also keep a share of the scheme's own error.</summary>
+    /// <summary>
+    /// In the source, for terms of a typical size. With a forecast, motion may also keep a share of the scheme's own error.
+    /// </summary>
     public double AllowedError(in Step step, double typical)
     {
         // A larger share would feed on the noise that it leaves.
@@ -247,7 +249,8 @@ internal sealed class Transport
         if (coefficients is null)
             return;
         Span<double> integrals = [0, 0];
-        new CellFormulas([1 / Equation.Inertia, 1 / LocalDiffusion], keep: false).Integrate(Domain.BilinearCells.Batches, step.State, integrals);
+        new CellFormulas([1 / Equation.Inertia, 1 / LocalDiffusion], keep: false)
+            .Integrate(Domain.BilinearCells.Batches, step.State, integrals);
         fem.Ranks.Sum(integrals);
         Inertia = Operators.Volume / integrals[0];
         Diffusion = Operators.Volume / integrals[1];

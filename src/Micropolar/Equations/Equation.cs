@@ -116,7 +116,9 @@ internal sealed class Equation(string name, Quantity field)
     {
         var change = Symbols.Rate.Formula * Field.Values - Field.At(When.Past);
         Term[] storage = Inertia.IsConstant ? [] : [new(Role.Other) { Value = Inertia * change }];
-        var all = terms.Where(term => term is { Role: not (Role.Pressure or Role.Head), IsTied: false }).Concat(storage).Concat(TermsOfRest());
+        var all = terms.Where(term => term is { Role: not (Role.Pressure or Role.Head), IsTied: false })
+            .Concat(storage)
+            .Concat(TermsOfRest());
         return [.. all.Where(term => !term.IsZero && term.Patches is not [])];
     }
 

@@ -43,10 +43,14 @@ internal sealed record Term(Role Role)
     /// <summary>Whether it only serves the discretization, and vanishes for an exact solution.</summary>
     public bool IsArtificial { get; init; }
 
-    /// <summary>Whether it comes of vectors turning about an axis. It then grows towards the axis, and is neither drag nor a force.</summary>
+    /// <summary>
+    /// Whether it comes of vectors turning about an axis. It then grows towards the axis, and is neither drag nor a force.
+    /// </summary>
     public bool IsHoop { get; init; }
 
-    /// <summary>Whether it joins the velocity and a field without a time derivative, so that the solver of the flow adds it itself.</summary>
+    /// <summary>
+    /// Whether it joins the velocity and a field without a time derivative, so that the solver of the flow adds it itself.
+    /// </summary>
     public bool IsTied { get; init; }
 
     /// <summary>A formula that is zero wherever the term is, if that is in most cells. Assembly skips them.</summary>

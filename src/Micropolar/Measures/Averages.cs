@@ -29,7 +29,8 @@ internal sealed class Averages
         foreach (var measure in Measure.InOrderOfUse(fem.Case.Measures))
         {
             var read = Formula.VariablesOf([measure.Formula]).ToList();
-            if (read.OfType<FieldVariable>().Any(field => means.Contains(field.Quantity)) || read.OfType<ColumnVariable>().Any(column => ofMeans.Contains(column.Name)))
+            if (read.OfType<FieldVariable>().Any(field => means.Contains(field.Quantity))
+                || read.OfType<ColumnVariable>().Any(column => ofMeans.Contains(column.Name)))
                 ofMeans.Add($"measures.{measure.Name}");
         }
 
@@ -67,7 +68,9 @@ internal sealed class Averages
     {
         var (kept, last, next) = Weights(step);
         for (int m = 0; m < Measures.Length; m++)
-            Measures[m] = isMean[m] ? after[m] : kept * Measures[m] + last * (double.IsFinite(before[m]) ? before[m] : after[m]) + next * after[m];
+            Measures[m] = isMean[m]
+                ? after[m]
+                : kept * Measures[m] + last * (double.IsFinite(before[m]) ? before[m] : after[m]) + next * after[m];
         Span += LengthOf(step);
     }
 

@@ -38,7 +38,8 @@ internal sealed class BoundaryIntegrals
             new("flux", 1, patch => new(fluxes[patch], 0, 0)),
             new("force", fem.Geometry.Width, patch => OnBody(forces.Totals[patch])),
             new("torque", fem.Flow.Spin.Width, patch => hasTorque ? OnBody(couples.Totals[patch] + forces.Moments[patch]) : default),
-            .. scalars.Select(scalar => new Part(scalar.Equation.FluxName, 1, patch => -scalar.Equation.FluxUnit * scalar.Loads.Totals[patch])),
+            .. scalars.Select(
+                scalar => new Part(scalar.Equation.FluxName, 1, patch => -scalar.Equation.FluxUnit * scalar.Loads.Totals[patch])),
         ];
         Names = [.. from named in boundaries from part in parts from name in Columns.Of(part.Name, part.Width) select $"{named.Boundary.Name}.{name}"];
     }
@@ -46,7 +47,8 @@ internal sealed class BoundaryIntegrals
     public string[] Names { get; }
 
     /// <summary>For a name such as wall.area, and NaN for any other.</summary>
-    public double AreaIn(string column) => boundaries.Where(named => column == $"{named.Boundary.Name}.area").Select(named => named.Area).FirstOrDefault(double.NaN);
+    public double AreaIn(string column) =>
+        boundaries.Where(named => column == $"{named.Boundary.Name}.area").Select(named => named.Area).FirstOrDefault(double.NaN);
 
     /// <summary>One value for each of the <see cref="Names"/>.</summary>
     public void Measure(Level level, Span<double> row)

@@ -34,10 +34,14 @@ internal sealed class BoundaryTrace
         this.fem = fem;
         perFacet = 2 * fem.Case.Degree + 1;
         var mesh = fem.Mesh;
-        var own = sides.Select(patches => fem.Everywhere.FacetsOf(patches).Where(facet => mesh.Blocks[facet.Block].Owners[facet.Cell] == fem.Ranks.Rank));
-        var parts = own.SelectMany((facets, side) => Region.Facets(mesh, fem.Ranks.Rank, facets, RuleOn).Batches.Select(batch => (Batch: batch, Side: side))).ToList();
+        var own = sides.Select(
+            patches => fem.Everywhere.FacetsOf(patches).Where(facet => mesh.Blocks[facet.Block].Owners[facet.Cell] == fem.Ranks.Rank));
+        var parts = own.SelectMany((facets, side) =>
+            Region.Facets(mesh, fem.Ranks.Rank, facets, RuleOn).Batches.Select(batch => (Batch: batch, Side: side))).ToList();
         batches = [.. parts.Select(part => part.Batch)];
-        Segment[] mine = [.. from part in parts from lane in Enumerable.Range(0, part.Batch.Lanes) select new Segment(KeyOf(part.Batch, lane, 0), KeyOf(part.Batch, lane, 1), part.Side)];
+        Segment[] mine = [.. from part in parts
+            from lane in Enumerable.Range(0, part.Batch.Lanes)
+            select new Segment(KeyOf(part.Batch, lane, 0), KeyOf(part.Batch, lane, 1), part.Side)];
         segments = [.. fem.Ranks.Share(mine).SelectMany(part => part)];
         places = [.. Gather(batch => batch.Positions(new()), 2).Chunk(2).Select(pair => Point.From(pair))];
         foreach (var side in Enumerable.Range(0, segments.Length).GroupBy(s => segments[s].Side).OrderBy(side => side.Key))
@@ -96,7 +100,8 @@ internal sealed class BoundaryTrace
             var loose = all.FindAll(end => endsAt[KeyOf(end)].Count(other => left.Contains(other.Segment)) == 1);
             double Distance(End end) => Points.Count == 0 ? PlaceOf(end).Dot(Leftward) : (PlaceOf(end) - Points[^1]).Length;
             var nearest = (loose.Count > 0 ? loose : all).MinBy(Distance)!;
-            End? next = endsAt[KeyOf(nearest)].Where(end => left.Contains(end.Segment) && Touches(end, PlaceOf(nearest))).MaxBy(end => PlaceOf(end.Other).Y);
+            End? next = endsAt[KeyOf(nearest)].Where(end => left.Contains(end.Segment) && Touches(end, PlaceOf(nearest)))
+                .MaxBy(end => PlaceOf(end.Other).Y);
             Starts.Add(Points.Count);
             for (; next is not null; next = endsAt[KeyOf(next.Other)].FirstOrDefault(end => left.Contains(end.Segment)))
             {
@@ -127,7 +132,8 @@ internal sealed class BoundaryTrace
 
     private Point PlaceOf(End end) => places[end.Segment * perFacet + (end.IsLast ? perFacet - 1 : 0)];
 
-    private bool Touches(End end, Point point) => (PlaceOf(end) - point).Length <= Same * (PlaceOf(end) - PlaceOf(end.Other)).Length + fem.Bounds.Rounding;
+    private bool Touches(End end, Point point) =>
+        (PlaceOf(end) - point).Length <= Same * (PlaceOf(end) - PlaceOf(end.Other)).Length + fem.Bounds.Rounding;
 
     /// <summary>A facet, with the keys of its ends.</summary>
     private readonly record struct Segment(UInt128 First, UInt128 Last, int Side);

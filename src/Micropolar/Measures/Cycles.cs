@@ -26,7 +26,8 @@ internal sealed class Cycles(double[] times, double[] values)
         double spacing = (times[^1] - start) / Samples;
         double[] signal = [.. Enumerable.Range(0, Samples + 1).Select(i => At(times[^1] - i * spacing))];
         double mean = signal.Average(), variance = signal.Average(value => (value - mean) * (value - mean));
-        double Mismatch(double lag) => Enumerable.Range(0, Samples / 2).Average(i => Math.Pow(signal[i] - At(times[^1] - (i + lag) * spacing), 2)) / (2 * variance);
+        double Mismatch(double lag) =>
+            Enumerable.Range(0, Samples / 2).Average(i => Math.Pow(signal[i] - At(times[^1] - (i + lag) * spacing), 2)) / (2 * variance);
 
         double[] mismatches = [.. Enumerable.Range(0, Samples / 2 + 2).Select(lag => WholeMismatch(signal, lag))];
         for (int lag = 2; lag <= Samples / 2; lag++)

@@ -39,7 +39,8 @@ internal sealed class EnergyBalance
         Formula[] energies = [.. equations.Select(balance => 0.5 * balance.Transport.Equation.Inertia * Square(balance.Transport.Quantity.Values))];
         var u = fem.Flow.Velocity.Values;
         energies = Array.ConvertAll(energies, energy => Without(energy, fem.Idle));
-        interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Square([fem.Geometry.Div(u)]), .. fem.Case.Energies.Select(energy => energy.Components[0])]);
+        interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Square([fem.Geometry.Div(u)]),
+            .. fem.Case.Energies.Select(energy => energy.Components[0])]);
         bool isQuadratic = losses.SelectMany(term => term.Linear.Term.All).All(part => part.AsLinear() is not null);
         cells = (isQuadratic ? fem.Fluid.BilinearCells : fem.Fluid.Cells).Batches;
 

@@ -30,14 +30,18 @@ internal sealed class Readings : Owner
         Boundaries = new(Fem, stepper.Stages);
         traction = WallTraction.IfNeeded(Fem, stepper.Stages);
         Averages = Fem.Case.Averaging is { } plan ? new(Fem, plan) : null;
-        measurements = Measures.Where(measure => measure.Reduction != Reduction.Value).ToDictionary(measure => measure, measure => new Measurement(Fem, measure));
+        measurements = Measures.Where(measure => measure.Reduction != Reduction.Value)
+            .ToDictionary(measure => measure, measure => new Measurement(Fem, measure));
         derived = [.. Measure.InOrderOfUse(Measures).Except(measurements.Keys).Select(measure => (IndexOf(measure), measure.Formula))];
 
-        var probed = Fem.Case.Probes.Where(probe => probe.HasHistory).SelectMany(probe => probe.Values).SelectMany(value => value.Components);
+        var probed = Fem.Case.Probes.Where(probe => probe.HasHistory)
+            .SelectMany(probe => probe.Values)
+            .SelectMany(value => value.Components);
         alwaysRead = [.. Formula.VariablesOf(Measures.Select(measure => measure.Formula).Concat(probed)).OfType<FieldVariable>().Select(part => part.Quantity)];
 
         Equations = [.. stepper.Stages.All.Select(equation => equation.Solver.Name)];
-        string[] own = ["step", "time", "step_length", .. Energy.Names, .. Equations.Select(name => name + "_iterations"), .. Boundaries.Names];
+        string[] own =
+            ["step", "time", "step_length", .. Energy.Names, .. Equations.Select(name => name + "_iterations"), .. Boundaries.Names];
         Names = [.. own, .. Measures.Select(measure => own.Contains(measure.Name) ? $"measures.{measure.Name}" : measure.Name)];
         foreach (var (index, name) in own.Concat(Measures.Select(measure => $"measures.{measure.Name}")).Index())
             columnOf[name] = index;
@@ -116,7 +120,8 @@ internal sealed class Readings : Owner
     }
 
     /// <summary>One value for each measure, by its name.</summary>
-    public JsonObject Describe(double[] values) => new(Measures.Zip(values, (measure, value) => KeyValuePair.Create(measure.Name, Columns.Json(value))));
+    public JsonObject Describe(double[] values) =>
+        new(Measures.Zip(values, (measure, value) => KeyValuePair.Create(measure.Name, Columns.Json(value))));
 
     private int IndexOf(Measure measure) => Measures.Index().First(other => other.Item.Name == measure.Name).Index;
 

@@ -38,7 +38,9 @@ internal sealed class Resolution
         new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
         viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
         speed = fem.Fluid.Operators.Size(level.Velocity);
-        head = level.Head is null ? 0 : Math.Max(fem.Fluid.Operators.Spread(level.Head), fem.Fluid.Operators.Size(level[fem.Flow.ForcePotential]));
+        head = level.Head is null
+            ? 0
+            : Math.Max(fem.Fluid.Operators.Spread(level.Head), fem.Fluid.Operators.Size(level[fem.Flow.ForcePotential]));
         map = [.. fem.Mesh.Blocks.Select(block => new double[block.Count])];
         foreach (var alike in fem.Case.Solved.GroupBy(fem.DomainOf))
         {
@@ -65,7 +67,8 @@ internal sealed class Resolution
         if (fem.OperatorsOf(quantity).Size(level[quantity]) == 0)
             return 0;
         Span<double> integral = [0];
-        new CellFormulas([Square(Grad(quantity))], keep: false).Integrate(fem.DomainOf(quantity).BilinearCells.Batches, State.Of(level), integral);
+        new CellFormulas([Square(Grad(quantity))], keep: false)
+            .Integrate(fem.DomainOf(quantity).BilinearCells.Batches, State.Of(level), integral);
         return Math.Sqrt(fem.Ranks.Sum(integral[0]) / fem.OperatorsOf(quantity).Volume);
     }
 
@@ -112,13 +115,16 @@ internal sealed class Resolution
             + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree"));
     }
 
-    /// <summary>A field that is all but uniform or used up, or a flow that is only the echo of the pressure's error, is rough on any mesh.</summary>
+    /// <summary>
+    /// A field that is all but uniform or used up, or a flow that is only the echo of the pressure's error, is rough on any mesh.
+    /// </summary>
     private bool Matters(Quantity quantity)
     {
         var flow = fem.Flow;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);
         if (quantity.HasArbitraryZero)
-            return valueErrors[quantity] > HarmlessToMean * Math.Max(size, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, quantity.Value));
+            return valueErrors[quantity] > HarmlessToMean * Math.Max(
+                size, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, quantity.Value));
         if (quantity != flow.Velocity && quantity != flow.Spin)
             return valueErrors[quantity] > Harmless * size;
         double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];

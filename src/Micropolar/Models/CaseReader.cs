@@ -129,7 +129,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
     private static int ReadDegree(Entry entry, MeshSource? mesh)
     {
         int degree = entry.Whole(2, Lagrange.MostOnProducts, 2);
-        if (degree > Lagrange.MostOnSimplices && mesh?.Cells.Select(block => block.Shape).FirstOrDefault(shape => shape.SimplexAxes > 1) is { } other)
+        if (degree > Lagrange.MostOnSimplices
+            && mesh?.Cells.Select(block => block.Shape).FirstOrDefault(shape => shape.SimplexAxes > 1) is { } other)
             entry.Report($"a {other} has degrees up to {Lagrange.MostOnSimplices}; lower it, or use quadrilaterals or hexahedra alone");
         return degree;
     }

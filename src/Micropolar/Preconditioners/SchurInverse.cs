@@ -90,7 +90,8 @@ internal sealed class SchurInverse : Owner
         var present = new PressureForms(matrix.Divergence, factors, speed);
         isConvected = speed > (pressure.IsMatrixFree ? SmallWithoutMatrices : SmallCourantNumber) * factors.LeastMass * cellSize;
         if (isConvected)
-            present.SetConvection(convection ??= pressure.NewMatrix(1, new(pressure.Space, [])), velocity!, pressure.ProductCells ?? pressure.Cells);
+            present.SetConvection(
+                convection ??= pressure.NewMatrix(1, new(pressure.Space, [])), velocity!, pressure.ProductCells ?? pressure.Cells);
         return present;
     }
 

@@ -82,7 +82,8 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
             Strength.Multigrid when hasCoarseLevel =>
                 Recipes.Multigrid(dimension, needsFill: matrix.Operators.StretchedShapes.Any(shape => shape.IsSimplex)),
             Strength.Multigrid => Recipes.Algebraic(dimension),
-            _ => Recipes.Factorization(matrix.Space, unknowns, pivoted: strength == Strength.Pivoted || (dimension == 3 && unknowns > FewUnknowns)),
+            _ => Recipes.Factorization(
+                matrix.Space, unknowns, pivoted: strength == Strength.Pivoted || (dimension == 3 && unknowns > FewUnknowns)),
         };
     }
 }

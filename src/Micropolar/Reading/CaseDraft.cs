@@ -119,7 +119,8 @@ internal sealed class CaseDraft : IDisposable
     /// <summary>With swirl, a vector or a spin may still be given as it is without.</summary>
     public Formula[] Vector(Entry entry, int width, Func<Entry, Formula> read)
     {
-        bool isPlane = Geometry.HasSwirl && width == 3 && entry.Items().Length == (entry.Key.EndsWith("spin", StringComparison.Ordinal) ? 1 : 2);
+        bool isPlane = Geometry.HasSwirl && width == 3
+            && entry.Items().Length == (entry.Key.EndsWith("spin", StringComparison.Ordinal) ? 1 : 2);
         var given = entry.Vector(!isDimensionKnown ? 0 : isPlane ? entry.Items().Length : width, read, 0);
         return isDimensionKnown ? Geometry.Fit(given, width) : Calculus.Zeros(width);
     }
@@ -185,7 +186,8 @@ internal sealed class CaseDraft : IDisposable
     public void AddScalarConditions(Equation equation, bool isInsulatedByDefault = false)
     {
         Condition insulated = new Condition.Flux([]), atSolids = equation.Field.ReachesSolids ? new Condition.Continuous() : insulated;
-        AddConditions(equation, entry => ReadFlux(entry, equation.FluxUnit), new(atSolids, insulated, isInsulatedByDefault ? insulated : null));
+        AddConditions(
+            equation, entry => ReadFlux(entry, equation.FluxUnit), new(atSolids, insulated, isInsulatedByDefault ? insulated : null));
     }
 
     /// <summary>Reports a key that no [[boundary]] of this case may have.</summary>

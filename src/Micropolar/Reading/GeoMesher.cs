@@ -58,7 +58,9 @@ internal static partial class GeoMesher
     /// <summary>When the file, or one that it reads, was last written.</summary>
     public static DateTime LastChange(string path) => (IsGeometry(path) ? Sources(path) : [path]).Max(File.GetLastWriteTimeUtc);
 
-    /// <summary>The file, and those that it reads with Include and Merge. A name that it computes may be any drawing in its folder.</summary>
+    /// <summary>
+    /// The file, and those that it reads with Include and Merge. A name that it computes may be any drawing in its folder.
+    /// </summary>
     private static List<string> Sources(string path)
     {
         List<string> paths = [Path.GetFullPath(path)];
@@ -85,11 +87,14 @@ internal static partial class GeoMesher
         string outside = Constants().Replace(text, "");
         foreach (string name in names)
         {
-            bool Has(string within, string pattern) => Regex.IsMatch(within, pattern.Replace("NAME", Regex.Escape(name), StringComparison.Ordinal));
+            bool Has(string within, string pattern) =>
+                Regex.IsMatch(within, pattern.Replace("NAME", Regex.Escape(name), StringComparison.Ordinal));
             if (!Has(text, @"\bNAME\b"))
-                throw new MeshException($"the file has no parameter '{name}'. Check the name, or declare it with DefineConstant[{name} = 1];");
+                throw new MeshException(
+                    $"the file has no parameter '{name}'. Check the name, or declare it with DefineConstant[{name} = 1];");
             if (Has(outside, @"\bNAME\s*=(?!=)(?![^;]*\bNAME\b)") && !Has(text, @"Exists\s*\(\s*NAME\s*\)"))
-                throw new MeshException($"the file sets '{name}' itself, so the parameter would have no effect. Write DefineConstant[{name} = …]; there");
+                throw new MeshException(
+                    $"the file sets '{name}' itself, so the parameter would have no effect. Write DefineConstant[{name} = …]; there");
         }
     }
 
@@ -121,15 +126,19 @@ internal static partial class GeoMesher
         {
             using var gmsh = Process.Start(start)!;
             gmsh.StandardInput.Close();
-            string? fault = gmsh.StandardError.ReadToEnd().Split('\n').FirstOrDefault(line => line.Contains("Error", StringComparison.Ordinal));
+            string? fault = gmsh.StandardError.ReadToEnd()
+                .Split('\n')
+                .FirstOrDefault(line => line.Contains("Error", StringComparison.Ordinal));
             gmsh.WaitForExit();
             if (fault is not null || gmsh.ExitCode != 0 || !File.Exists(partial))
-                throw new MeshException($"gmsh could not mesh it: {Decoration().Replace(fault ?? $"it ended with status {gmsh.ExitCode}", "").Trim()}");
+                throw new MeshException(
+                    $"gmsh could not mesh it: {Decoration().Replace(fault ?? $"it ended with status {gmsh.ExitCode}", "").Trim()}");
             File.Move(partial, mesh, overwrite: true);
         }
         catch (Win32Exception)
         {
-            throw new MeshException("a .geo file needs gmsh, which is not on the PATH. Install it (on Debian: apt install gmsh), or name a mesh");
+            throw new MeshException(
+                "a .geo file needs gmsh, which is not on the PATH. Install it (on Debian: apt install gmsh), or name a mesh");
         }
         finally
         {

@@ -13,7 +13,8 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
     public List<Measure> Read(Entry tables)
     {
         List<Measure> measures = [];
-        string[] all = [.. tables.Items().Take(MostMeasures).Select(item => (item.Value as SettingTable)?.Find("name")?.Value).OfType<string>()];
+        string[] all =
+            [.. tables.Items().Take(MostMeasures).Select(item => (item.Value as SettingTable)?.Find("name")?.Value).OfType<string>()];
         var results = new ResultNames(mesh, draft, names, all);
         if (tables.Items().Length > MostMeasures)
             tables.Report($"there are more than {MostMeasures} measures; use the field files instead");
@@ -36,8 +37,11 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
             var reach = measure.Patches.Length > 0 || mesh is null ? Reach.Boundary : Reach.Cells;
             if (given is [Reduction.Value] && table["on"].Exists)
                 table["on"].Report("a value comes from other results, and lies nowhere; remove this key");
-            Formula Read(Entry entry) => given[0] == Reduction.Value ? entry.Formula(lookUp: results.LookUp) : entry.Formula(reach, isResult: true);
-            measures.AddRange(given.Take(1).Select(reduction => measure with { Reduction = reduction, Formula = Read(table[reduction.Key()]) }));
+            Formula Read(Entry entry) => given[0] == Reduction.Value
+                ? entry.Formula(lookUp: results.LookUp)
+                : entry.Formula(reach, isResult: true);
+            measures.AddRange(
+                given.Take(1).Select(reduction => measure with { Reduction = reduction, Formula = Read(table[reduction.Key()]) }));
         }
 
         foreach (var circular in measures.Except(Measure.InOrderOfUse(measures)).Take(1))

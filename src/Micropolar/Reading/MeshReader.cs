@@ -70,13 +70,17 @@ internal static class MeshReader
 
         foreach (var entry in boxKeys)
             entry.Report("this key describes a box and cannot go with mesh.file; remove one of them");
-        return mesh["file"].Value is string name ? ReadFile(mesh, document.Resolve(name), loader, refine, scale) : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
+        return mesh["file"].Value is string name
+            ? ReadFile(mesh, document.Resolve(name), loader, refine, scale)
+            : mesh["file"].Expected<MeshSource?>("a path in quotes", null);
     }
 
     private static MeshSource? ReadFile(Section mesh, string path, MeshLoader loader, int refine, double scale)
     {
         var file = mesh["file"];
-        var parameters = mesh["parameters"].Table().All().ToDictionary(pair => pair.Name, pair => pair.Entry.Value is bool flag ? flag ? 1 : 0 : pair.Entry.Number());
+        var parameters = mesh["parameters"].Table()
+            .All()
+            .ToDictionary(pair => pair.Name, pair => pair.Entry.Value is bool flag ? flag ? 1 : 0 : pair.Entry.Number());
         if (parameters.Values.Any(double.IsNaN))
             return null;
         try

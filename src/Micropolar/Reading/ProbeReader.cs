@@ -58,7 +58,8 @@ internal static class ProbeReader
         foreach (var item in on.Items().Where(item => mesh is not null && BoundaryReader.Find(item, mesh) is null))
         {
             string unknown = RegionReader.NameIn(item);
-            item.Report($"the mesh has no boundary '{unknown}'; {Spelling.Suggest(unknown, mesh!.Boundaries.Select(boundary => boundary.Name))}");
+            item.Report(
+                $"the mesh has no boundary '{unknown}'; {Spelling.Suggest(unknown, mesh!.Boundaries.Select(boundary => boundary.Name))}");
         }
 
         return mesh is null ? [] : [.. on.Items().Select(item => BoundaryReader.Find(item, mesh)?.Patches ?? [])];
@@ -68,9 +69,11 @@ internal static class ProbeReader
     {
         const int LongestName = 60;
         var values = table.Table().All();
-        string[] taken = ["x", "y", "z", "arc_length", .. draft.Fields.Where(field => field.Kind <= Kind.Derived).Select(field => field.Name)];
+        string[] taken =
+            ["x", "y", "z", "arc_length", .. draft.Fields.Where(field => field.Kind <= Kind.Derived).Select(field => field.Name)];
         foreach (var (name, entry) in values.Where(value => !Names.IsWellFormed(value.Name) || value.Name.Length > LongestName || taken.Contains(value.Name)))
-            entry.Report(taken.Contains(name) ? $"the probe has '{name}' already; choose another name" : "a name has only letters, digits and '_'");
+            entry.Report(
+                taken.Contains(name) ? $"the probe has '{name}' already; choose another name" : "a name has only letters, digits and '_'");
         return [.. values.Select(value => new NamedFormulas(value.Name, [value.Entry.Formula(reach, isResult: true)]))];
     }
 

@@ -20,7 +20,8 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public bool HasSolids => regions.Any(region => region.IsSolid);
 
     /// <summary>1 in the fluid, and 0 in solids.</summary>
-    public Formula IsFluid => 1 - Formula.Sum(regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
+    public Formula IsFluid =>
+        1 - Formula.Sum(regions.Index().Where(region => region.Item.IsSolid).Select(region => Symbols.IsInRegion(region.Index + 1)));
 
     /// <summary>For one of several tables of a kind, which a region gives under its name.</summary>
     public RegionalTable Named(string name, Section table) =>
@@ -42,7 +43,8 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public Formula OwnInSolids(string key, Formula ofTop, Bound bound)
     {
         foreach (var (index, region) in regions.Index().Where(region => region.Item.IsSolid || region.Item.Table[key].Exists))
-            ofTop = Formula.Apply(Operation.If, Symbols.IsInRegion(index + 1), region.Table[key].Exists ? Checked(region.Table[key], bound) : 0, ofTop);
+            ofTop = Formula.Apply(
+                Operation.If, Symbols.IsInRegion(index + 1), region.Table[key].Exists ? Checked(region.Table[key], bound) : 0, ofTop);
         return ofTop;
     }
 
@@ -56,7 +58,8 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
 
     /// <summary>Zero where it is not given.</summary>
     public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>
-        ByRegion(key, inSolids, entry => entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
+        ByRegion(
+            key, inSolids, entry => entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
 
     /// <summary>The same for one that must lie in each mirror.</summary>
     public Formula[] MirroredVector(string key, CaseDraft draft)

@@ -73,7 +73,8 @@ internal sealed class ResultFields
         }
 
         var shown = draft.Fields.FindAll(field => field.Kind <= Kind.Derived);
-        var shear = draft.Declare(new("mean wall shear", draft.Width + 1, draft.Geometry) { Kind = Kind.Auxiliary, IsForResults = true, IsOnWalls = true });
+        var shear = draft.Declare(
+            new("mean wall shear", draft.Width + 1, draft.Geometry) { Kind = Kind.Auxiliary, IsForResults = true, IsOnWalls = true });
         return new(from, [.. shown.Select(field => (field, MeanOf(field)))], shear);
     }
 }

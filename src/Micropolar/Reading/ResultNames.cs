@@ -8,7 +8,8 @@ namespace Micropolar.Reading;
 /// <summary>What the value of a measure may read: constants, the time, other measures, and the columns of the history.</summary>
 internal sealed class ResultNames(Mesh? mesh, CaseDraft draft, Names names, string[] measures)
 {
-    private static readonly string[] Plain = ["step", "time", "step_length", "stored_energy", "dissipation", "supplied_power", "energy_remainder", "divergence"];
+    private static readonly string[] Plain =
+        ["step", "time", "step_length", "stored_energy", "dissipation", "supplied_power", "energy_remainder", "divergence"];
 
     /// <summary>Each column by its name in formulas, where an underscore stands for a space or a hyphen.</summary>
     private Dictionary<string, string> Columns => field ??= measures
@@ -20,7 +21,9 @@ internal sealed class ResultNames(Mesh? mesh, CaseDraft draft, Names names, stri
 
     public Formula LookUp(string name)
     {
-        var known = names.Has(name) || name.EndsWith(')') || name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? names.LookUp(name) : null;
+        var known = names.Has(name) || name.EndsWith(')') || name.Equals("pi", StringComparison.OrdinalIgnoreCase)
+            ? names.LookUp(name)
+            : null;
         if (known is not null && (name.EndsWith(')') || !known.DependsOn(Dependence.Space | Dependence.State)))
             return known;
         if (Columns.TryGetValue(name, out string? column) || mesh is null)
@@ -30,7 +33,9 @@ internal sealed class ResultNames(Mesh? mesh, CaseDraft draft, Names names, stri
             : $"'{name}' is no constant, measure or column of history.csv; {Spelling.Suggest(name, Columns.Keys)}");
     }
 
-    private static IEnumerable<string> Components(string name, int width) => width == 1 ? [name] : "xyz"[..width].Select(axis => $"{name}_{axis}");
+    private static IEnumerable<string> Components(string name, int width) => width == 1
+        ? [name]
+        : "xyz"[..width].Select(axis => $"{name}_{axis}");
 
     private IEnumerable<string> OfTheHistory()
     {

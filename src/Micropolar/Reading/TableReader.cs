@@ -43,16 +43,22 @@ internal sealed class TableReader
     public IEnumerable<string> Warnings(CaseDraft draft)
     {
         var given = draft.Equations.SelectMany(equation => equation.Conditions).SelectMany(entry => entry.Condition.Given?.Components ?? []);
-        var formulas = draft.Equations.SelectMany(equation => equation.Formulas).Concat(given).Concat(draft.Fields.SelectMany(field => field.Meaning ?? []));
-        var calls = Formula.Parts(files.Count == 0 ? [] : formulas).Where(part => part is { Curve.IsPeriodic: false, Dependence: Dependence.Time });
-        return warnings.Concat(calls.Where(call => files.ContainsKey(call.Curve!)).Select(call => Overrun(call, draft.Time)).OfType<string>().Distinct());
+        var formulas = draft.Equations.SelectMany(equation => equation.Formulas)
+            .Concat(given)
+            .Concat(draft.Fields.SelectMany(field => field.Meaning ?? []));
+        var calls = Formula.Parts(files.Count == 0 ? [] : formulas)
+            .Where(part => part is { Curve.IsPeriodic: false, Dependence: Dependence.Time });
+        return warnings.Concat(
+            calls.Where(call => files.ContainsKey(call.Curve!)).Select(call => Overrun(call, draft.Time)).OfType<string>().Distinct());
     }
 
     private string? Overrun(Formula call, TimeSettings time)
     {
         var (curve, argument) = (call.Curve!, new PointFormulas([call.Arguments[0]], [default]));
         double slack = Rounding * (curve.Last - curve.First);
-        var arguments = Enumerable.Range(0, SampledTimes + 1).Select(i => argument.At(time.TimeOf((long)time.Steps * i / SampledTimes))[0][0]).ToList();
+        var arguments = Enumerable.Range(0, SampledTimes + 1)
+            .Select(i => argument.At(time.TimeOf((long)time.Steps * i / SampledTimes))[0][0])
+            .ToList();
         return arguments.Min() >= curve.First - slack && arguments.Max() <= curve.Last + slack ? null
             : $"{files[curve].Origin}: the table runs from {curve.First:G6} to {curve.Last:G6}, and the run reads it from {arguments.Min():G6} to "
             + $"{arguments.Max():G6}. Beyond its ends it keeps their values; add rows, or periodic = true";
@@ -73,7 +79,8 @@ internal sealed class TableReader
                     + "If the period is longer, add a row at its end with the first value");
             }
 
-            uint checksum = knots.Concat(values).Aggregate(0u, (sum, number) => BitOperations.Crc32C(sum, BitConverter.DoubleToUInt64Bits(number + 0.0)));
+            uint checksum = knots.Concat(values)
+                .Aggregate(0u, (sum, number) => BitOperations.Crc32C(sum, BitConverter.DoubleToUInt64Bits(number + 0.0)));
             Digests[$"table {name}"] = $"{knots.Length} rows with the checksum {checksum:x8}";
             var curve = Curve.Through(knots, values, isPeriodic, isCubic);
             files[curve] = file;

@@ -4,7 +4,9 @@ using Micropolar.Toml;
 
 namespace Micropolar.Reading;
 
-/// <summary>The first two columns of a table of numbers, as people and spreadsheets save it. What could be read in two ways is refused.</summary>
+/// <summary>
+/// The first two columns of a table of numbers, as people and spreadsheets save it. What could be read in two ways is refused.
+/// </summary>
 internal static partial class TwoColumns
 {
     private const int MostBytes = 64 << 20;
@@ -82,7 +84,8 @@ internal static partial class TwoColumns
     }
 
     private static double? NumberIn(string cell) =>
-        double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number) ? number : null;
+        double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number) ? number : null;
 
     private static void RefuseMisreading(Row? heading, List<Row> rows, char separator)
     {
@@ -92,8 +95,10 @@ internal static partial class TwoColumns
             _ = heading.Number(0);
 
         int columns = heading is { Filled: > 1 } ? heading.Cells.Length : rows.Min(row => row.Filled);
-        if (separator == ',' && rows.Find(row => row.Filled > columns && row.Cells.Take(columns + 1).All(cell => IsWhole().IsMatch(cell))) is { } longer)
-            throw new FormatException($"line {longer.Line} has too many commas. If some are decimal commas, write points, or semicolons between the columns");
+        if (separator == ','
+            && rows.Find(row => row.Filled > columns && row.Cells.Take(columns + 1).All(cell => IsWhole().IsMatch(cell))) is { } longer)
+            throw new FormatException(
+                $"line {longer.Line} has too many commas. If some are decimal commas, write points, or semicolons between the columns");
 
         Row? With(char mark) => rows.Find(row => row.Cells.Take(2).Any(cell => cell.Contains(mark)));
         if (With(',') is { } comma && With('.') is { } point)
@@ -128,7 +133,8 @@ internal static partial class TwoColumns
             string cell = column < Cells.Length ? Cells[column] : "";
             string found = cell == "" ? "nothing" : $"'{string.Concat(cell.Take(40).Select(c => char.IsControl(c) ? '?' : c))}'";
             return NumberIn(cell)
-                ?? throw new FormatException($"line {Line} has {found} in column {column + 1}, where a plain number should be. Correct or remove that line");
+                ?? throw new FormatException(
+                    $"line {Line} has {found} in column {column + 1}, where a plain number should be. Correct or remove that line");
         }
     }
 }

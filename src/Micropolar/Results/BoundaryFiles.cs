@@ -24,7 +24,8 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
     /// <summary>What the report can colour the walls by.</summary>
     private NamedFormulas[] Colourings => field ??= [
         new("wall_shear_stress", [Calculus.Norm(fem.Case.WallShear)]),
-        .. fem.Case.Solved.Where(quantity => quantity.Width == 1).Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity))),
+        .. fem.Case.Solved.Where(quantity => quantity.Width == 1)
+        .Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity))),
         .. fem.Case.Pictured.Where(shown => shown is { IsOnWalls: true, Components.Length: 1 }),
     ];
 
@@ -34,7 +35,8 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
     public void WriteFrame(Level level, string name)
     {
         double[] values = surface.Sample(batch => Colours.At(batch, State.Of(level)), Colourings.Length);
-        fem.Ranks.OnFirst(() => save(name, file => file.Write(MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (float)value).AsSpan()))));
+        fem.Ranks.OnFirst(
+            () => save(name, file => file.Write(MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (float)value).AsSpan()))));
     }
 
     /// <summary>What the frames lie on, with positions from the lower corner.</summary>
@@ -65,7 +67,8 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
         {
             var trace = new BoundaryTrace(fem, [wall.Patches]);
             var (points, values) = (trace.Points, new Sampled("", 3, trace.Read(level, formulas, 3)));
-            Point Tangent(int i) => (points[i + 1 == points.Count || trace.Starts.Contains(i + 1) ? i : i + 1] - points[trace.Starts.Contains(i) ? i : i - 1]).Normalized();
+            Point Tangent(int i) =>
+                (points[i + 1 == points.Count || trace.Starts.Contains(i + 1) ? i : i + 1] - points[trace.Starts.Contains(i) ? i : i - 1]).Normalized();
             List<Sampled> columns = [
                 new("arc_length", 1, [.. trace.ArcLengths]),
                 new("wall_shear_stress", 1, [.. points.Select((_, i) => Tangent(i).Dot(Point.From(values.At(i).AsSpan(0, 2))))]),
@@ -78,7 +81,8 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
 
     public void WriteVtk(Level level)
     {
-        var shown = fem.Case.Shown.Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity))).Concat(fem.Case.Pictured.Where(one => one.IsOnWalls));
+        var shown = fem.Case.Shown.Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity)))
+            .Concat(fem.Case.Pictured.Where(one => one.IsOnWalls));
         List<Sampled> arrays = [..
             from one in shown
             let formulas = new CellFormulas(one.Components, keep: false)
@@ -89,7 +93,8 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
             var blocks = WithFileNames(fem.Mesh.Boundaries.Where(boundary => FacetsOf(boundary).Any())).ToList();
             foreach (var (boundary, name) in blocks)
                 save($"{ResultsFolder.Fields}/boundaries/{name}.vtu", file => WritePiece(file, boundary, arrays));
-            save($"{ResultsFolder.Fields}/boundaries.vtm", file => VtkFiles.WriteBlocks(file, blocks.Select(block => (block.Boundary.Name, $"boundaries/{block.Name}.vtu"))));
+            save($"{ResultsFolder.Fields}/boundaries.vtm", file =>
+                VtkFiles.WriteBlocks(file, blocks.Select(block => (block.Boundary.Name, $"boundaries/{block.Name}.vtu"))));
         });
     }
 

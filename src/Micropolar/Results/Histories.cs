@@ -45,7 +45,9 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
             file.Flush(durable);
     }
 
-    /// <summary>After a flush, and on the first rank alone: the boundaries' integrals, the measures and the probes that have become periodic.</summary>
+    /// <summary>
+    /// After a flush, and on the first rank alone: the boundaries' integrals, the measures and the probes that have become periodic.
+    /// </summary>
     public JsonObject FindCycles()
     {
         JsonObject cycles = [];
@@ -62,13 +64,15 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
     {
         static double Number(string cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
         var lines = File.Exists(file.Path) ? File.ReadLines(file.Path).Skip(1).TakeLast(MostNumbers / file.Columns.Length) : [];
-        double[][] rows = [.. lines.Select(line => Array.ConvertAll(line.Split(','), Number)).Where(row => row.Length == file.Columns.Length)];
+        double[][] rows =
+            [.. lines.Select(line => Array.ConvertAll(line.Split(','), Number)).Where(row => row.Length == file.Columns.Length)];
         double[] Column(int index) => Array.ConvertAll(rows, row => row[index]);
         var columns = file.Columns.Index().Skip(firstColumn).Select(column => (Name: column.Item, Values: Column(column.Index))).ToList();
 
         // Beside the others of its kind, a column may be rounding alone.
         const double Rounding = 1e-7;
-        static string KindOf(string name) => name.Split('.').Last(part => !part.All(char.IsAsciiDigit) || part == name).TrimEnd('x', 'y', 'z');
+        static string KindOf(string name) =>
+            name.Split('.').Last(part => !part.All(char.IsAsciiDigit) || part == name).TrimEnd('x', 'y', 'z');
         static double SizeOf(double[] values) => values.Select(Math.Abs).DefaultIfEmpty().Max();
         foreach (var kind in columns.GroupBy(column => KindOf(column.Name)))
         {
@@ -81,7 +85,8 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
         }
     }
 
-    private double[] RowOf(ProbeValues probe, Level level) => [readings.Row[0], level.Time, .. probe.Read(level).SelectMany(field => field.Values)];
+    private double[] RowOf(ProbeValues probe, Level level) =>
+        [readings.Row[0], level.Time, .. probe.Read(level).SelectMany(field => field.Values)];
 
     /// <summary>With several points, each column ends in its point's number, from 0.</summary>
     private void OpenProbes(Level level)

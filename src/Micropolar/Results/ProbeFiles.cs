@@ -53,12 +53,14 @@ internal sealed class ProbeFiles
         if (values.Points.Count == 0)
             return $"{probe.Origin}: this boundary has no facets, or lies on the axis; read a line there instead";
         if (probe.HasHistory && values.Points.Count > ProbeReader.MostWithHistory)
-            return $"{probe.Origin}: a probe with a history has at most {ProbeReader.MostWithHistory} points, and this has {values.Points.Count}; give a few points";
+            return $"{probe.Origin}: a probe with a history has at most {ProbeReader.MostWithHistory} points, "
+                + $"and this has {values.Points.Count}; give a few points";
         if (outside.Count == 0)
             return null;
         string finding = $"{probe.Origin}: {outside[0].Describe(fem.Dimension)} lies outside the mesh";
         if (!probe.IsLine || outside.Count == probe.Points.Length)
-            return $"{finding}, which spans {fem.Bounds.Lower.Describe(fem.Dimension)} to {fem.Bounds.Upper.Describe(fem.Dimension)}; move the point into the fluid";
+            return $"{finding}, which spans {fem.Bounds.Lower.Describe(fem.Dimension)} to {fem.Bounds.Upper.Describe(fem.Dimension)}; "
+                + "move the point into the fluid";
         Warnings.Add($"{finding}; {outside.Count} of the line's {probe.Points.Length} points get no values");
         return null;
     }

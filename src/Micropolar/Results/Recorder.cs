@@ -79,7 +79,8 @@ internal sealed class Recorder : Owner
             DescribeSteps(summary);
         if (stepper.IsFinished)
             EstimateResolution(summary);
-        summary["iterations"] = new JsonObject(readings.Equations.Zip(iterations, (name, sum) => KeyValuePair.Create(name, Columns.Json(sum / Math.Max(1, Timeline.Steps)))));
+        summary["iterations"] = new JsonObject(
+            readings.Equations.Zip(iterations, (name, sum) => KeyValuePair.Create(name, Columns.Json(sum / Math.Max(1, Timeline.Steps)))));
         Histories.Flush();
 
         // Only a run that stopped or failed has yet to write it, and its residuals may be those of a later try.
@@ -154,10 +155,12 @@ internal sealed class Recorder : Owner
     private Boundary[] Walls()
     {
         const double Leak = 0.02;
-        int[] holding = Fem.Case.Momentum.PatchesWhere(condition => condition is Condition.Prescribed or Condition.Slip { Friction.IsZero: false });
+        int[] holding =
+            Fem.Case.Momentum.PatchesWhere(condition => condition is Condition.Prescribed or Condition.Slip { Friction.IsZero: false });
         double speed = Fem.Fluid.Operators.Size(Timeline.Current.Velocity);
         return [.. Fem.Mesh.Boundaries.Where(boundary =>
-            boundary.Patches.All(holding.Contains) && Math.Abs(readings[$"{boundary.Name}.flux"]) <= Leak * speed * readings[$"{boundary.Name}.area"])];
+            boundary.Patches.All(holding.Contains)
+                && Math.Abs(readings[$"{boundary.Name}.flux"]) <= Leak * speed * readings[$"{boundary.Name}.area"])];
     }
 
     private void EstimateResolution(JsonObject summary)
@@ -175,7 +178,8 @@ internal sealed class Recorder : Owner
     {
         const double NotableShare = 0.5;
         const int FirstSteps = 10;
-        if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(readings.Energy.FedShare > NotableShare) || stepper.Stages.Flow.Transport.IsAtRest(step.Next))
+        if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(readings.Energy.FedShare > NotableShare)
+            || stepper.Stages.Flow.Transport.IsAtRest(step.Next))
             return;
         hasWarnedOfFeeding = true;
         stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, which is unstable here. "
@@ -187,7 +191,8 @@ internal sealed class Recorder : Owner
         foreach (var (m, measure) in Fem.Case.Measures.Index())
         {
             if (!double.IsFinite(readings.MeasureRow[m]) && undefined.Add(m))
-                stepper.Warnings.Add($"{measure.Origin}: this measure has no value at t = {time:G6}, where its formula is not finite or it has no cells");
+                stepper.Warnings.Add(
+                    $"{measure.Origin}: this measure has no value at t = {time:G6}, where its formula is not finite or it has no cells");
         }
     }
 }

@@ -42,7 +42,8 @@ internal static class SliceFile
     {
         const double PixelsPerNode = 40, Fewest = 6_400, MostIn2D = 100_000, MostIn3D = 30_000;
         double nodes = Math.Pow(fem.Everywhere.Operators.Space.GlobalCount, 2.0 / fem.Dimension);
-        int pixels = (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
+        int pixels =
+            (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
         if (ThinRing.Find(fem) is { } ring)
             return [new(new(default, new(ThinRing.FullTurn, 1, 0)), 2, pixels) { Unroll = ring.Unroll }];
         if (fem.Dimension == 3)
@@ -95,10 +96,12 @@ internal static class SliceFile
         json.WriteStartObject();
         json.WriteNumber("across", raster.Across);
         json.WriteNumber("up", raster.Up);
+        const double Rounding = 1e-6;
+        double height = 0.5 * (lower[normal] + upper[normal]);
         if (fem.Dimension == 2)
             json.WriteNull("height");
         else
-            json.WriteNumber("height", Math.Abs(lower[normal] + upper[normal]) < 1e-6 * raster.Bounds.Extent[normal] ? 0 : 0.5 * (lower[normal] + upper[normal]));
+            json.WriteNumber("height", Math.Abs(height) < Rounding * raster.Bounds.Extent[normal] ? 0 : height);
         json.WritePropertyName("extent");
         Columns.List([lower[raster.Across], upper[raster.Across], lower[raster.Up], upper[raster.Up]]).WriteTo(json);
         json.WriteBoolean("unrolled", raster.Unroll is not null);

@@ -32,7 +32,6 @@ internal sealed class StoredLevels(Discretization fem)
     /// <summary>Collective: whether a checkpoint with this fingerprint can be unpacked. Version 0.1.0 cut no mesh.</summary>
     public bool Accept(double[] fingerprint)
     {
-
         IsUncut = !Agree(fingerprint, Fingerprint());
         if (!IsUncut)
             return true;
@@ -114,5 +113,4 @@ internal sealed class StoredLevels(Discretization fem)
         double[] slack = [0, present[0] * Skew.Length * rounding, byPatch, rounding, rounding, rounding, 0];
         return stored.Zip(present, slack).All(item => Math.Abs(item.First - item.Second) <= SumRounding * Math.Abs(item.First) + item.Third);
     }
-
 }

@@ -37,8 +37,10 @@ internal sealed class StoredNodes
         }
 
         var notes = Read<UInt128>(skippedPerNode: 0, width: 1).Select((key, place) => (Key: key, Reader: ranks.Rank, Place: place));
-        var directory = ranks.Send([.. notes], note => ranks.HomeOf(note.Key)).ToDictionary(note => note.Key, note => (note.Reader, note.Place));
-        var sources = ranks.Ask(keys, ranks.HomeOf, asked => Array.ConvertAll(asked, key => directory.GetValueOrDefault(key, (Reader: -1, Place: 0))));
+        var directory = ranks.Send([.. notes], note => ranks.HomeOf(note.Key))
+            .ToDictionary(note => note.Key, note => (note.Reader, note.Place));
+        var sources = ranks.Ask(
+            keys, ranks.HomeOf, asked => Array.ConvertAll(asked, key => directory.GetValueOrDefault(key, (Reader: -1, Place: 0))));
         var byReader = Enumerable.Range(0, keys.Length).ToLookup(node => sources[node].Reader);
         nodesFrom = [.. Enumerable.Range(0, ranks.Size).Select(rank => byReader[rank].ToArray())];
         placesFor = ranks.Exchange(Array.ConvertAll(nodesFrom, nodes => Array.ConvertAll(nodes, node => sources[node].Place)));

@@ -4,7 +4,9 @@ using Micropolar.Measures;
 
 namespace Micropolar.Results;
 
-/// <summary>A gap between two loops, as in a journal bearing, that is too thin to see. It unrolls to the angle and the share of the gap.</summary>
+/// <summary>
+/// A gap between two loops, as in a journal bearing, that is too thin to see. It unrolls to the angle and the share of the gap.
+/// </summary>
 internal sealed class ThinRing(Point centre, ThinRing.Loop inner, ThinRing.Loop outer)
 {
     public const double FullTurn = 360;
@@ -16,12 +18,14 @@ internal sealed class ThinRing(Point centre, ThinRing.Loop inner, ThinRing.Loop 
     public static ThinRing? Find(Discretization fem)
     {
         var extent = fem.Bounds.Extent;
-        if (fem.Dimension == 3 || fem.Geometry.Revolution is not null || fem.Fluid != fem.Everywhere || fem.Fluid.Operators.Volume > ThinShare * extent.X * extent.Y)
+        if (fem.Dimension == 3 || fem.Geometry.Revolution is not null || fem.Fluid != fem.Everywhere
+            || fem.Fluid.Operators.Volume > ThinShare * extent.X * extent.Y)
             return null;
         var trace = new BoundaryTrace(fem, [[.. Enumerable.Range(0, fem.Mesh.PatchCount)]]);
         if (trace.Starts is not [_, int second])
             return null;
-        List<Point>[] loops = [.. new[] { trace.Points[..second], trace.Points[second..] }.OrderBy(loop => Bounds.Of([.. loop]).Extent.Length)];
+        List<Point>[] loops =
+            [.. new[] { trace.Points[..second], trace.Points[second..] }.OrderBy(loop => Bounds.Of([.. loop]).Extent.Length)];
         var box = Bounds.Of([.. loops[0]]);
         var centre = box.Lower + 0.5 * box.Extent;
         return Loop.About(centre, loops[0]) is { } inner && Loop.About(centre, loops[1]) is { } outer ? new(centre, inner, outer) : null;
@@ -41,7 +45,8 @@ internal sealed class ThinRing(Point centre, ThinRing.Loop inner, ThinRing.Loop 
         /// <summary>Null unless it goes round the centre once, and never back.</summary>
         public static Loop? About(Point centre, List<Point> points)
         {
-            var turns = points.Zip(points.Skip(1), (a, b) => Math.IEEERemainder(AngleOf(b - centre) - AngleOf(a - centre), FullTurn)).ToList();
+            var turns = points.Zip(points.Skip(1), (a, b) => Math.IEEERemainder(AngleOf(b - centre) - AngleOf(a - centre), FullTurn))
+                .ToList();
             if (Math.Abs(Math.Abs(turns.Sum()) - FullTurn) > 1 || Math.Abs(turns.Sum(Math.Abs) - FullTurn) > 1)
                 return null;
             var polar = (from turn in Enumerable.Range(-1, 3)

@@ -77,7 +77,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         double now = stepper.Timeline.Current.Time;
         if (recorder.Averages is not { } averages || stepper.Fem.Case.Averaging!.From >= now * (1 - 1e-9))
             return;
-        if (Columns.Numbers(list ?? new JsonArray()) is [var then, var span, .. var measures] && then == stepper.Fem.Case.Averaging.From && checkpoints.TryLoadMeans(averages.Fields))
+        if (Columns.Numbers(list ?? new JsonArray()) is [var then, var span, .. var measures]
+            && then == stepper.Fem.Case.Averaging.From && checkpoints.TryLoadMeans(averages.Fields))
         {
             averages.Span = span;
             measures.CopyTo(averages.Measures, 0);

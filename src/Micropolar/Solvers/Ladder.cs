@@ -173,7 +173,8 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     private Strength[] WithoutMatrixFirst(bool diffusive, bool mayFactorize)
     {
         double entries = leading.Space.GlobalCount * Math.Pow(leading.Space.Degree + 2, Dimension);
-        if (entries * leading.BlockSize * BytesPerEntry > context.FreeBytes || entries * leading.BlockSize > int.MaxValue / 4.0 * leading.Space.Ranks.Size)
+        if (entries * leading.BlockSize * BytesPerEntry > context.FreeBytes
+            || entries * leading.BlockSize > int.MaxValue / 4.0 * leading.Space.Ranks.Size)
             return [Strength.Cellwise];
         return IsConvected ? Iterative(diffusive, mayFactorize) : [Strength.Cellwise, .. Iterative(diffusive, mayFactorize)];
     }

@@ -14,7 +14,6 @@ internal static class OutsideOptions
     /// <summary>Collective. Starts PETSc with those options of the case that act only then.</summary>
     public static void StartPetsc(CaseDocument? document, IEnumerable<KeyValuePair<string, string>> given)
     {
-
         var options = given.Where(option => SolverContext.ActsAtStartUp(option.Key)).ToList();
         var commanded = document is null ? [] : KeysFromCommandLine(document);
         try

@@ -91,13 +91,17 @@ internal sealed class SaddleSolver : LinearSolver
         if (strength.IsDirect() || Context.Options.NamesWholePreconditioner(Prefix))
         {
             var recipe = Recipes.Factorization(pressure, Unknowns, pivoted: strength == Strength.Pivoted || dimension == 3);
-            return new FromWholeMatrix(Prefix, whole?.Size ?? matrix.Size, whole is null ? matrix.Multiply : whole.Multiply, WholeRows, recipe);
+            return new FromWholeMatrix(
+                Prefix, whole?.Size ?? matrix.Size, whole is null ? matrix.Multiply : whole.Multiply, WholeRows, recipe);
         }
 
         bool factorizesLaplacian = pressure.GlobalCount <= Ladder.FactorizationPays(dimension, pressure.Ranks.Size);
         var options = Context.Options.ForSplit(Prefix);
-        FieldSplit Split(string prefix, bool isInner) => new(prefix, matrix, strength, options, () => problem.Wind, factorizesLaplacian, isInner);
-        return whole is null ? Split(Prefix, isInner: false) : new TiedSplit(Prefix, whole, strength, prefix => Split(prefix, isInner: true));
+        FieldSplit Split(string prefix, bool isInner) =>
+            new(prefix, matrix, strength, options, () => problem.Wind, factorizesLaplacian, isInner);
+        return whole is null
+            ? Split(Prefix, isInner: false)
+            : new TiedSplit(Prefix, whole, strength, prefix => Split(prefix, isInner: true));
     }
 
     private static Wish WishOf(string prefix, UserOptions options) => options.ForSplit(prefix) switch

@@ -23,7 +23,9 @@ internal sealed class SolverContext : Owner
 
     public bool IsSteady { get; init; }
 
-    /// <summary>Whether a scalar is tied to the flow. What defeats multigrid then defeats a factorization of the velocity alone too.</summary>
+    /// <summary>
+    /// Whether a scalar is tied to the flow. What defeats multigrid then defeats a factorization of the velocity alone too.
+    /// </summary>
     public bool IsTied { get; init; }
 
     /// <summary>Of the equation, if any, in whose cells convection is known to outweigh diffusion.</summary>

@@ -25,7 +25,9 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
     /// <summary>For each component of a field, mostly in the summary and the report's plots.</summary>
     private const double BytesPerProbeValue = 950;
 
-    /// <summary>What is kept only up to a limit: cells' metrics and the heap's slack at high degree, and the formulas of an exact solution.</summary>
+    /// <summary>
+    /// What is kept only up to a limit: cells' metrics and the heap's slack at high degree, and the formulas of an exact solution.
+    /// </summary>
     private const double CachedPerUnknown = 700, MostCached = 130e6;
 
     /// <summary>Of the numbers that 32 bits hold.</summary>
@@ -50,7 +52,8 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
 
         string size = $"{setup.Mesh.Origin}: the problem has about {counts.Unknowns:G3} unknowns";
         if (counts.Flow > MostIndices && !PetscRuntime.HasWideIndices)
-            throw new CaseException($"{size}, more than PETSc's 32-bit indices can number. Build on a PETSc with 64-bit ones, or use fewer cells");
+            throw new CaseException(
+                $"{size}, more than PETSc's 32-bit indices can number. Build on a PETSc with 64-bit ones, or use fewer cells");
         if (needed > available)
         {
             throw new CaseException($"{size} and needs about {needed / 1e9:G3} GB of memory, but there are {available / 1e9:G3} GB. "
@@ -69,7 +72,8 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
         var stages = setup.Parts.OfType<IStagePart>().ToList();
         double equations = setup.Equations.Count - setup.Idle.Count() + 2 * stages.Count + counts.Block - 1;
         double matrices = counts.Pairs * (BytesPerPair + BytesPerPairAndEquation * equations);
-        double perUnknown = setup.Time.Scheme == Scheme.Steady ? SteadyBytesPerUnknown : setup.IsMatrixFree ? BytesWithoutMatrix : BytesPerUnknown;
+        double perUnknown =
+            setup.Time.Scheme == Scheme.Steady ? SteadyBytesPerUnknown : setup.IsMatrixFree ? BytesWithoutMatrix : BytesPerUnknown;
         double cache = Math.Min(CachedPerUnknown * counts.Unknowns, MostCached);
         double caches = (setup.IsMatrixFree ? cache : 0) + (setup.Exact.Count > 0 ? cache : 0);
         double ofStages = sizeof(double) * counts.Nodes * stages.Sum(stage => stage.KeptValues);
@@ -94,7 +98,8 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
         private double Pressures => NodesOf(setup.Degree - 1);
 
         /// <summary>In a large mesh, where neighbours share the nodes on a cell's boundary.</summary>
-        private double NodesOf(int degree) => Total(shape => Math.Pow(degree, shape.Dimension) / (shape.SimplexAxes == 3 ? 5 : shape.SimplexAxes));
+        private double NodesOf(int degree) =>
+            Total(shape => Math.Pow(degree, shape.Dimension) / (shape.SimplexAxes == 3 ? 5 : shape.SimplexAxes));
 
         private double Total(Func<Shape, double> perCell) => setup.Mesh.Cells.Sum(block => block.Count * perCell(block.Shape));
     }

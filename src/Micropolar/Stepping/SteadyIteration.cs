@@ -66,7 +66,8 @@ internal sealed class SteadyIteration(
     public Step? Round()
     {
         if (Rounds == 0)
-            firstSizes = fem.Case.Evolving.ToDictionary(quantity => quantity, quantity => fem.OperatorsOf(quantity).Size(timeline.Current[quantity]));
+            firstSizes = fem.Case.Evolving.ToDictionary(
+                quantity => quantity, quantity => fem.OperatorsOf(quantity).Size(timeline.Current[quantity]));
         if (joint is not null && Rounds == 0)
             firstGuess = CopyOfState();
         if (joint is not null && IsNewtonDue)
@@ -177,7 +178,9 @@ internal sealed class SteadyIteration(
         return null;
     }
 
-    /// <summary>A field whose answer is zero would shrink for ever, since it is judged against itself. Returns whether there was one.</summary>
+    /// <summary>
+    /// A field whose answer is zero would shrink for ever, since it is judged against itself. Returns whether there was one.
+    /// </summary>
     private bool ClearVanished(Level state)
     {
         const double Vanished = 1e-14;

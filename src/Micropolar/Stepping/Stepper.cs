@@ -43,7 +43,9 @@ internal sealed class Stepper : Owner
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
-            Control = time.Tolerance is double tolerance ? new AdaptiveSteps(Fem, flow, Timeline, tolerance) : new FixedSteps(time, Timeline);
+            Control = time.Tolerance is double tolerance
+                ? new AdaptiveSteps(Fem, flow, Timeline, tolerance)
+                : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
         {

@@ -48,7 +48,8 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
     public bool LeftAsGuessed(Quantity quantity)
     {
         bool followsFlow = quantity == fem.Flow.Pressure || quantity == stages.Tie?.Transport.Quantity;
-        bool Solves(IStage stage) => stage is IBalance balance && (balance.Transport.Quantity == quantity || (followsFlow && balance is CoupledFlow));
+        bool Solves(IStage stage) =>
+            stage is IBalance balance && (balance.Transport.Quantity == quantity || (followsFlow && balance is CoupledFlow));
         return !stages.IsImplicitlyCoupled && Array.FindIndex(stages.All, Solves) is int s and >= 0 && Iterations[s] == 0;
     }
 

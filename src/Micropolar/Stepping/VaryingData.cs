@@ -28,7 +28,8 @@ internal sealed class VaryingData
         foreach (var equation in fem.Case.Equations)
         {
             var domain = fem.DomainOf(equation.Field);
-            var values = equation.Conditions.Select(entry => Term.Decay(entry.Condition.Given?.Components ?? []) with { Patches = entry.Patches });
+            var values =
+                equation.Conditions.Select(entry => Term.Decay(entry.Condition.Given?.Components ?? []) with { Patches = entry.Patches });
             foreach (var term in equation.WeakForm().Concat(values))
                 Add(term.All, () => NodesOf(domain, term.Patches));
         }

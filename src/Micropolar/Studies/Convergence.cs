@@ -102,7 +102,8 @@ internal sealed class Convergence
             double change = On(0) - On(1), shrinking = (On(1) - On(2)) / change;
             bool isSettled = Math.Abs(change) <= Noise * Math.Abs(On(0));
             orders[name] = Columns.Json(!isSettled && shrinking > LeastShrinking ? Math.Log2(shrinking) : double.NaN);
-            extrapolated[name] = Columns.Json(isSettled ? On(0) : shrinking > LeastShrinking ? On(0) + change / (shrinking - 1) : double.NaN);
+            extrapolated[name] =
+                Columns.Json(isSettled ? On(0) : shrinking > LeastShrinking ? On(0) + change / (shrinking - 1) : double.NaN);
         }
 
         return orders;

@@ -19,7 +19,9 @@ internal sealed class ConvergenceTable
         measures = [.. levels.SelectMany(level => level["measures"]!.AsObject().Select(pair => pair.Key)).Distinct()];
     }
 
-    /// <summary>Each on each level, with the order that the last three show and the value that they tend to. Null without measures.</summary>
+    /// <summary>
+    /// Each on each level, with the order that the last three show and the value that they tend to. Null without measures.
+    /// </summary>
     public PrintedTable? Measures
     {
         get
@@ -46,7 +48,8 @@ internal sealed class ConvergenceTable
         Storage.WriteWhole(
             Path.Combine(folder, "convergence.csv"),
             string.Concat(Rows("G12", "G12", "G6", "G12").Prepend(["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" }), .. measures]).Select(Csv.Line)));
-        string[] header = ["$h$", @"$\tau$", .. norms.SelectMany(norm => new[] { Symbol(norm), "order" }), .. measures.Select(PrintedTable.Escape)];
+        string[] header =
+            ["$h$", @"$\tau$", .. norms.SelectMany(norm => new[] { Symbol(norm), "order" }), .. measures.Select(PrintedTable.Escape)];
         Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), PrintedTable.Latex(Title, header, Rows("G4", "0.00e+00", "F2", "G6")));
         Measures?.Save(Path.Combine(folder, "measures"));
     }
@@ -64,7 +67,15 @@ internal sealed class ConvergenceTable
     {
         string[] parts = norm.Split('_');
         string name = string.Join('_', parts[..^2]);
-        string field = name switch { "velocity" => "$u$", "pressure" => "$p$", "spin" => "$w$", "temperature" => @"$\theta$", "magnetization" => "$m$", _ => PrintedTable.Escape(name) };
+        string field = name switch
+        {
+            "velocity" => "$u$",
+            "pressure" => "$p$",
+            "spin" => "$w$",
+            "temperature" => @"$\theta$",
+            "magnetization" => "$m$",
+            _ => PrintedTable.Escape(name),
+        };
         return $@"{field} in $\ell^{(parts[^2] == "linf" ? @"\infty" : "2")}({(parts[^1] == "h1" ? "H^1" : "L^2")})$";
     }
 

@@ -48,7 +48,8 @@ internal static class FinestLevel
             Field difference = a[quantity].Blank();
             difference.Combine(1, a[quantity], -1, b[quantity]);
             var (operators, (values, summed)) = (fem.OperatorsOf(quantity), ErrorNorms.KeysOf(quantity));
-            double Norm(double mass, double stiffness) => quantity.Unit * Math.Sqrt(Math.Max(0, operators.Square(new(mass, stiffness), difference)));
+            double Norm(double mass, double stiffness) =>
+                quantity.Unit * Math.Sqrt(Math.Max(0, operators.Square(new(mass, stiffness), difference)));
             if (values is not null)
                 norms[values] = Norm(1, 0);
             norms[summed] = values is null ? Norm(1, 0) : Norm(0, 1);

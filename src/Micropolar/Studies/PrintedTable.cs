@@ -45,7 +45,8 @@ internal sealed partial record PrintedTable(string Title, string[] Header, objec
     /// <summary>As STEM.csv, with all digits, and STEM.tex.</summary>
     public void Save(string stem)
     {
-        Storage.WriteWhole(stem + ".csv", string.Concat(Cells.Select(row => row.Select(cell => Text(cell, "G12"))).Prepend(Header).Select(Csv.Line)));
+        Storage.WriteWhole(
+            stem + ".csv", string.Concat(Cells.Select(row => row.Select(cell => Text(cell, "G12"))).Prepend(Header).Select(Csv.Line)));
         Storage.WriteWhole(stem + ".tex", Latex(Title, [.. Header.Select(Escape)], Rows.Skip(1).Select(row => row.Select(InMath))));
     }
 

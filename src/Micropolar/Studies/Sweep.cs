@@ -19,7 +19,10 @@ internal sealed class Sweep
         (this.study, this.variations) = (study, variations);
         Trials = [.. variations.Settings.Select(own => new Trial(FolderName(own), own))];
         foreach (var (i, trial) in Trials.Index())
-            trial.Neighbours = Enumerable.Range(0, i).Reverse().OrderBy(other => variations.Distance(i, other)).Select(other => Trials[other]);
+            trial.Neighbours = Enumerable.Range(0, i)
+                .Reverse()
+                .OrderBy(other => variations.Distance(i, other))
+                .Select(other => Trials[other]);
     }
 
     public List<Trial> Trials { get; }
@@ -53,7 +56,8 @@ internal sealed class Sweep
 
     private static IEnumerable<(string Name, string Value)> Results(JsonObject summary) =>
         summary
-            .Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "averages" or "cycles" or "boundaries" or "probes" or "iterations")
+            .Where(pair => pair.Key is "steps" or "time" or "unknowns" or "errors" or "measures" or "averages"
+                or "cycles" or "boundaries" or "probes" or "iterations")
             .SelectMany(pair => Flatten(pair.Key, pair.Value, pair.Key == "probes"));
 
     private static IEnumerable<(string Name, string Value)> Flatten(string name, JsonNode? node, bool hasPoints) => node switch

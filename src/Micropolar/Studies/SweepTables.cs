@@ -17,9 +17,12 @@ internal sealed class SweepTables
         this.keys = keys;
         this.combinations = combinations;
         static double Number(string? cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
-        columns = rows.SelectMany(row => row.Keys).Distinct().ToDictionary(name => name, name => rows.Select(row => Number(row.GetValueOrDefault(name))).ToArray());
+        columns = rows.SelectMany(row => row.Keys)
+            .Distinct()
+            .ToDictionary(name => name, name => rows.Select(row => Number(row.GetValueOrDefault(name))).ToArray());
         string[] own = [.. columns.Keys.Where(name => name.Split('.')[0] is "measures" or "averages")];
-        Headings = [.. keys.Select(key => (key, HeadingOfKey(key))), .. (own.Length > 0 ? own : Varying().Take(MostColumns)).Select(name => (name, HeadingOf(name)))];
+        Headings = [.. keys.Select(key => (key, HeadingOfKey(key))),
+            .. (own.Length > 0 ? own : Varying().Take(MostColumns)).Select(name => (name, HeadingOf(name)))];
     }
 
     /// <summary>Of the keys, and then of the measures; or without any, of other results that change.</summary>
@@ -27,7 +30,8 @@ internal sealed class SweepTables
 
     /// <summary>Each with the stem of its files.</summary>
     public IEnumerable<(string Stem, PrintedTable Table)> All => keys.Length == 2
-        ? Headings.Skip(keys.Length).Select(result => (string.Concat(result.Column.Select(c => char.IsLetterOrDigit(c) || c is '.' or '_' ? c : '-')), Crossed(result)))
+        ? Headings.Skip(keys.Length).Select(
+            result => (string.Concat(result.Column.Select(c => char.IsLetterOrDigit(c) || c is '.' or '_' ? c : '-')), Crossed(result)))
         : [("sweep", Listed())];
 
     private static string HeadingOf(string column) => column.Split('.', 2) switch
@@ -38,21 +42,28 @@ internal sealed class SweepTables
     };
 
     private static string KindOf(string name) =>
-        name.Split('.')[name.StartsWith("probes.", StringComparison.Ordinal) ? ^2 : ^1] is var part && part is [.. var field, '_', 'x' or 'y' or 'z'] ? field : part;
+        name.Split('.')[name.StartsWith("probes.", StringComparison.Ordinal) ? ^2 : ^1] is var part
+            && part is [.. var field, '_', 'x' or 'y' or 'z'] ? field : part;
 
     /// <summary>Its last word, unless that would not tell it apart.</summary>
-    private string HeadingOfKey(string key) => key.Split('.')[^1] is var last && !last.All(char.IsAsciiDigit) && keys.Count(other => other.Split('.')[^1] == last) == 1 ? last : key;
+    private string HeadingOfKey(string key) => key.Split('.')[^1] is var last && !last.All(char.IsAsciiDigit)
+        && keys.Count(other => other.Split('.')[^1] == last) == 1 ? last : key;
 
-    /// <summary>Errors, boundary integrals and point values that change from run to run, and are not mere noise beside others of their kind.</summary>
+    /// <summary>
+    /// Errors, boundary integrals and point values that change from run to run, and are not mere noise beside others of their kind.
+    /// </summary>
     private IEnumerable<string> Varying()
     {
         const double Notable = 1e-4, Rounding = 1e-14;
-        var candidates = columns.Where(column => column.Key.Split('.')[0] is "errors" or "boundaries" or "probes" && KindOf(column.Key) is not ("area" or "arc_length"))
+        var candidates = columns.Where(column => column.Key.Split('.')[0] is "errors" or "boundaries" or "probes"
+            && KindOf(column.Key) is not ("area" or "arc_length"))
             .Select(column => (Name: column.Key, Kind: KindOf(column.Key), Values: column.Value.Where(double.IsFinite).DefaultIfEmpty().ToArray()))
             .ToList();
-        var sizes = candidates.GroupBy(column => column.Kind).ToDictionary(kind => kind.Key, kind => kind.Max(column => column.Values.Max(Math.Abs)));
+        var sizes = candidates.GroupBy(column => column.Kind)
+            .ToDictionary(kind => kind.Key, kind => kind.Max(column => column.Values.Max(Math.Abs)));
         return from column in candidates
-               where column.Values.Max() - column.Values.Min() > Notable * sizes[column.Kind] && sizes[column.Kind] > Rounding * sizes.Values.Max()
+               where column.Values.Max() - column.Values.Min() > Notable * sizes[column.Kind]
+                   && sizes[column.Kind] > Rounding * sizes.Values.Max()
                orderby column.Kind is "force" or "torque" ? 2 : column.Name[0] == 'p' ? 1 : 0
                select column.Name;
     }

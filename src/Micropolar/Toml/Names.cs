@@ -11,7 +11,8 @@ internal sealed class Names
     private readonly Dictionary<string, Func<Formula>> pending = [];
     private readonly List<string> chain = [];
 
-    public static bool IsWellFormed(string name) => name.Length > 0 && !char.IsDigit(name[0]) && name.All(c => char.IsLetterOrDigit(c) || c == '_');
+    public static bool IsWellFormed(string name) =>
+        name.Length > 0 && !char.IsDigit(name[0]) && name.All(c => char.IsLetterOrDigit(c) || c == '_');
 
     public bool Has(string name) => known.ContainsKey(name) || pending.ContainsKey(name);
 
@@ -28,8 +29,12 @@ internal sealed class Names
             return formula;
         if (!pending.TryGetValue(name, out var meaning))
         {
-            return name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? Math.PI : throw new FormulaException(FormulaParser.IsFunction(name) || Has(FormulaParser.CallOf(name)) ? $"{name} is a function; write {name}(…)"
-                : $"'{name}' is not defined; add it under [define], or {Spelling.Suggest(Spelled(name), known.Keys.Concat(pending.Keys))}");
+            if (name.Equals("pi", StringComparison.OrdinalIgnoreCase))
+                return Math.PI;
+            if (FormulaParser.IsFunction(name) || Has(FormulaParser.CallOf(name)))
+                throw new FormulaException($"{name} is a function; write {name}(…)");
+            string suggestion = Spelling.Suggest(Spelled(name), known.Keys.Concat(pending.Keys));
+            throw new FormulaException($"'{name}' is not defined; add it under [define], or {suggestion}");
         }
 
         if (chain.Contains(name))

@@ -22,7 +22,8 @@ internal static class Overrides
             {
                 // A geometry may have both r and R, of which the case names one.
                 bool isExact = depth == 2 && key.StartsWith("mesh.parameters.", StringComparison.OrdinalIgnoreCase);
-                parent = (table[isExact ? part : table.Spelling(part)] = last ? value : table.Find(part) ?? new(new SettingTable(), 0)).Value;
+                parent = (table[isExact ? part : table.Spelling(part)] = last ? value : table.Find(part) ?? new(new SettingTable(), 0))
+                    .Value;
             }
             else if (parent is List<Setting> items && int.TryParse(part, out int index) && index >= 0 && index < items.Count)
             {

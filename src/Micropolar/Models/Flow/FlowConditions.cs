@@ -50,7 +50,8 @@ internal sealed class FlowConditions(CaseDraft draft, Material material)
 
     private Term[] TermsOf(Condition condition) => condition switch
     {
-        Condition.Open { Windkessel: { } beyond } open => [OpenBoundary(open), new(Role.Pressure) { Value = beyond.Excess.Formula * draft.Geometry.Normal }],
+        Condition.Open { Windkessel: { } beyond } open =>
+            [OpenBoundary(open), new(Role.Pressure) { Value = beyond.Excess.Formula * draft.Geometry.Normal }],
         Condition.Open open => [OpenBoundary(open)],
         Condition.Slip slip => [new(Role.Supply) { Value = slip.Friction * u.Values }],
         _ => [],

@@ -112,7 +112,8 @@ internal sealed class FlowModel : IModel
     private Formula[] WallShear()
     {
         var (whole, normal) = (geometry.UpToAxis, geometry.Normal);
-        var traction = whole.Apply(Material.Nu0 * whole.Grad(u.Values) + RestOfStress(whole, When.Latest), normal) + draft.Flow.MissedTraction.Values;
+        var traction =
+            whole.Apply(Material.Nu0 * whole.Grad(u.Values) + RestOfStress(whole, When.Latest), normal) + draft.Flow.MissedTraction.Values;
         return -draft.Density * (traction - Dot(traction, normal) * normal);
     }
 

@@ -50,7 +50,8 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
     }
 
     private static List<BoundaryCondition> Walls(Discretization fem) =>
-        [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following)];
+        [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions
+            .Where(entry => entry.Condition is Condition.Prescribed or Condition.Following)];
 
     private static double Largest(Discretization fem, BoundaryCondition wall, Formula formula) =>
         FirstState.Largest(fem, fem.Fluid.BatchesOf(wall.Patches), formula);
@@ -79,7 +80,8 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         // Friction acts on what the fluid slips beyond that.
         foreach (var (entry, wall) in momentum.Conditions.SelectMany(entry => walls.Select(wall => (entry, wall))))
         {
-            if (entry.Condition is Condition.Slip { Friction: var friction } && wall.Patches.Intersect(entry.Patches).ToArray() is { Length: > 0 } both)
+            if (entry.Condition is Condition.Slip { Friction: var friction }
+                && wall.Patches.Intersect(entry.Patches).ToArray() is { Length: > 0 } both)
                 momentum.Add(Term.Source(friction * Slip(wall.Condition)) with { Patches = both });
         }
     }

@@ -21,7 +21,8 @@ internal static class AppliedField
             var moment = draft.Vector(dipole["moment"], draft.Width, entry => entry.FormulaInTime());
             bool IsAcross(Formula[] vector) => vector.Where((_, axis) => axis != draft.Geometry.Revolution!.Axis).Any(part => !part.IsZero);
             if (draft.Geometry.Revolution is not null && (IsAcross(position) || IsAcross(moment)))
-                item.Report("about an axis, a dipole must lie on it and point along it. Mesh a ring magnet as a solid region with a remanence");
+                item.Report(
+                    "about an axis, a dipole must lie on it and point along it. Mesh a ring magnet as a solid region with a remanence");
             var field = OfDipole(position, moment, draft.Geometry);
             applied = new(applied.Components + field, magnetic["applied"].Exists ? applied.Origin : item.Origin);
         }
@@ -29,7 +30,9 @@ internal static class AppliedField
         return applied;
     }
 
-    /// <summary>(d (m·r) r / r² − m) / (S r^d) in d dimensions, where S is the measure of the unit sphere. In a plane that is a line of dipoles.</summary>
+    /// <summary>
+    /// (d (m·r) r / r² − m) / (S r^d) in d dimensions, where S is the measure of the unit sphere. In a plane that is a line of dipoles.
+    /// </summary>
     private static Formula[] OfDipole(Formula[] position, Formula[] moment, Geometry geometry)
     {
         var r = Geometry.Fit([.. Formula.Coordinates.Take(geometry.Dimension)], position.Length) - position;

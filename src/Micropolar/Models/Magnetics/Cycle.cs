@@ -84,7 +84,8 @@ internal sealed class Cycle
         draft.Momentum.Add(
             new(Role.Head) { Value = -geometry.GradOf(draft.Flow.ForcePotential.Value) },
             Term.Source(medium.Strength * (force + Mean(phase => ForceOfCurl(written, phase))), Role.BodyForce));
-        draft.AngularMomentum.Add(Term.Source(Torque.Values), Relaxation.Artificial(Max(Stiffness.Value, 0) * Relaxation.Change(draft.Flow.Spin)));
+        draft.AngularMomentum.Add(
+            Term.Source(Torque.Values), Relaxation.Artificial(Max(Stiffness.Value, 0) * Relaxation.Change(draft.Flow.Spin)));
     }
 
     /// <summary>curl h × m</summary>

@@ -39,7 +39,8 @@ internal sealed class Demagnetization : Owner
         applied = NodalData.Everywhere(fluid.Space, magnetism.Applied);
         slopes = new(Term.Source(fem.Geometry.GradOf(fields.Potential.Value)), fem.Fluid.BilinearCells.Batches);
         load = new(fluid.Space, width);
-        properties = [.. magnetism.Medium.Varying.Select(field => (field, new NodalMeans(field.Meaning!, fluid), new CoefficientCheck(field.Meaning!, _ => true)))];
+        properties = [.. magnetism.Medium.Varying.Select(field =>
+            (field, new NodalMeans(field.Meaning!, fluid), new CoefficientCheck(field.Meaning!, _ => true)))];
     }
 
     public ISolver Solver => potential;
@@ -95,7 +96,8 @@ internal sealed class Demagnetization : Owner
     {
         double size = fluid.Size(level[fields.Magnetization]);
         charges.AssembleAt(level);
-        int iterations = potential.Solve(level[fields.Potential], charges.Load, () => Tolerance * size / charges.Operators.Diameter).Iterations;
+        int iterations = potential.Solve(level[fields.Potential], charges.Load, () => Tolerance * size / charges.Operators.Diameter)
+            .Iterations;
 
         load.Clear();
         slopes.AddTo(load, State.Of(level));

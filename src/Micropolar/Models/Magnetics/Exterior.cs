@@ -28,7 +28,8 @@ internal sealed class Exterior
         this.fem = fem;
         isMagnetic = medium.Solids.IsMagnetic;
         var planes = fem.Mirrors.Planes;
-        var betweenMirrors = planes.Where(plane => planes.Any(other => (plane.Normal + other.Normal).Length < Parallel)).Select(plane => plane.Normal);
+        var betweenMirrors = planes.Where(plane => planes.Any(other => (plane.Normal + other.Normal).Length < Parallel))
+            .Select(plane => plane.Normal);
         var repeats = Point.Orthonormal([.. new Head(fem.Everywhere.Operators, fem.Geometry.Width).Periods, .. betweenMirrors], Parallel);
         dimension = fem.Geometry.TrueDimension - repeats.Length;
 
@@ -40,7 +41,8 @@ internal sealed class Exterior
 
     private Formula Outward => Dot(r, Symbols.Normal(fem.Dimension));
 
-    public Term Decay(Quantity potential) => Term.Decay(Math.Max(dimension - 1, 0) * Max(Outward, 0) / Square(r) * potential.Values) with { Patches = patches };
+    public Term Decay(Quantity potential) =>
+        Term.Decay(Math.Max(dimension - 1, 0) * Max(Outward, 0) / Square(r) * potential.Values) with { Patches = patches };
 
     /// <summary>Why the mesh does not give the field of the body in free space, if it does not.</summary>
     public string? Doubt()
@@ -51,7 +53,8 @@ internal sealed class Exterior
         if (dimension < 2)
             return null;
         if (FirstState.Largest(fem, outer, 1 - isMagnetic) == 0)
-            return "the mesh has no air round the magnetic material, so the field is right only for a disc or a ball. Add about three radii of it, as a solid region";
+            return "the mesh has no air round the magnetic material, so the field is right only for a disc or a ball. "
+                + "Add about three radii of it, as a solid region";
         return FirstState.Largest(fem, outer, -Outward / Norm(r)) > Facing
             ? "the mesh has a hole or a hollow, which the field cannot enter. Fill it with a solid region"
             : null;
@@ -63,7 +66,8 @@ internal sealed class Exterior
         const int Rounds = 200;
         double[] sums = new double[4];
         Formula[] moments = [.. Formula.Coordinates.Select(coordinate => isMagnetic * coordinate), isMagnetic];
-        new CellFormulas([.. moments.Select(moment => Without(moment, [.. fem.Case.Fields]))], keep: false).Integrate(fem.Everywhere.Cells.Batches, new(0), sums);
+        new CellFormulas([.. moments.Select(moment => Without(moment, [.. fem.Case.Fields]))], keep: false)
+            .Integrate(fem.Everywhere.Cells.Batches, new(0), sums);
         fem.Ranks.Sum(sums);
         var centre = fem.Geometry.Resultant(1 / sums[3] * Point.From(sums));
 

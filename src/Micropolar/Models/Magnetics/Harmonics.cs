@@ -35,7 +35,8 @@ internal static class Harmonics
         foreach (double start in starts)
         {
             // [time][component][point]
-            double[][][] values = [.. Enumerable.Range(0, 2 * Samples).Select(n => Array.ConvertAll(formulas.At(start + n * length / Samples), part => part.ToArray()))];
+            double[][][] values = [.. Enumerable.Range(0, 2 * Samples)
+                .Select(n => Array.ConvertAll(formulas.At(start + n * length / Samples), part => part.ToArray()))];
             for (int point = 0; point < Places; point++)
             {
                 double[][] signals = [.. applied.Components.Select((_, c) => Array.ConvertAll(values, now => now[c][point]))];
@@ -60,7 +61,8 @@ internal static class Harmonics
         else if (drift > MostDrift)
             draft.Warnings.Add($"{period.Origin}: {finding}, so a mean over a cycle says little. Check the period, or leave it out");
         else if (shares[(Most + 1)..].Max() > Harmless)
-            draft.Warnings.Add($"{period.Origin}: harmonics of the applied field above the {Most}st are left out. Give its shortest period, and smooth its jumps");
+            draft.Warnings.Add($"{period.Origin}: harmonics of the applied field above the {Most}st are left out. "
+                + "Give its shortest period, and smooth its jumps");
         return Math.Clamp(Array.FindLastIndex(shares, share => share > Notable), 0, Most);
     }
 
@@ -69,7 +71,8 @@ internal static class Harmonics
     {
         Complex sum = 0;
         for (int n = 0; n < Samples; n++)
-            sum += Complex.FromPolarCoordinates(signal[n] - (signal[Samples] - signal[0]) * n / Samples, 2 * Math.PI * harmonic * n / Samples);
+            sum += Complex.FromPolarCoordinates(
+                signal[n] - (signal[Samples] - signal[0]) * n / Samples, 2 * Math.PI * harmonic * n / Samples);
         return 2 * sum.Magnitude / Samples;
     }
 

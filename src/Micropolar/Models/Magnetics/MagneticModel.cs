@@ -21,7 +21,8 @@ internal sealed class MagneticModel : IModel
         table = draft.Table("magnetic");
         fields = new(draft, table["field"].Choice<FieldModel>(FieldModel.Interior), table["period"].Exists);
         if (table["period"].Exists)
-            torque = draft.Declare(new("magnetic_torque", draft.Geometry.SpinWidth, draft.Geometry) { Kind = Kind.Derived, Unit = draft.Density });
+            torque = draft.Declare(
+                new("magnetic_torque", draft.Geometry.SpinWidth, draft.Geometry) { Kind = Kind.Derived, Unit = draft.Density });
 
         // Other models read these names before this one adds its equations.
         if (fields.Model == FieldModel.Full && table.HasSolids)
@@ -50,7 +51,9 @@ internal sealed class MagneticModel : IModel
         var medium = new Medium(draft, table, fields, Solids);
         var potential = draft.ExactTable["potential"].Exists ? draft.ExactTable["potential"].Formula() : 0;
         var cycle = torque is null ? null : new Cycle(draft, table["period"], Applied, medium, torque);
-        draft.Parts.Add(new Magnetism(fields, medium, Applied, table["field"].Origin) { ExactPotential = draft.IsManufactured ? potential : null, Cycle = cycle });
+        draft.Parts.Add(
+            new Magnetism(fields, medium, Applied, table["field"].Origin)
+            { ExactPotential = draft.IsManufactured ? potential : null, Cycle = cycle });
         WarnOfDefaults();
         if (cycle is not null)
         {

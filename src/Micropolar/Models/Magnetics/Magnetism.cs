@@ -22,7 +22,8 @@ internal sealed record Magnetism(MagneticFields Fields, Medium Medium, Data Appl
     public Cycle? Cycle { get; init; }
 
     /// <summary>What the applied field keeps of each dipole, and the two vectors of each phase.</summary>
-    public int KeptValues => new FormulaProgram(Applied.Components).PreparedCount + 2 * Applied.Components.Length * (Cycle?.Phases.Length ?? 0);
+    public int KeptValues =>
+        new FormulaProgram(Applied.Components).PreparedCount + 2 * Applied.Components.Length * (Cycle?.Phases.Length ?? 0);
 
     /// <summary>A mirror must be one for this.</summary>
     public Data Sources => new(Applied.Components + Medium.Solids.Remanence, Applied.IsZero ? Medium.Solids.Origin : Applied.Origin);

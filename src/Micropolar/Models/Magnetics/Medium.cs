@@ -42,7 +42,9 @@ internal sealed class Medium
 
     public bool Saturates => saturation is not null;
 
-    /// <summary>The properties that vary. They are fields, so that the force has their gradients. Each has its formula as its meaning.</summary>
+    /// <summary>
+    /// The properties that vary. They are fields, so that the force has their gradients. Each has its formula as its meaning.
+    /// </summary>
     public List<Quantity> Varying { get; } = [];
 
     /// <summary>m_eq, from the values of fields at a node.</summary>
@@ -78,9 +80,12 @@ internal sealed class Medium
         return (Susceptibility * share * h, workShare * linearWork, 0.5 * workShare / share);
     }
 
-    private Formula InFluid(string key, Func<Entry, Formula> read) => table.Overlaid([read(table[key])], solids: false, key, entry => [read(entry)])[0];
+    private Formula InFluid(string key, Func<Entry, Formula> read) =>
+        table.Overlaid([read(table[key])], solids: false, key, entry => [read(entry)])[0];
 
-    /// <summary>Where its formula is negative, as beyond the Curie point or in a concentration's undershoot, the fluid is not magnetic.</summary>
+    /// <summary>
+    /// Where its formula is negative, as beyond the Curie point or in a concentration's undershoot, the fluid is not magnetic.
+    /// </summary>
     private Formula AtNodes(string key)
     {
         Formula Read(Entry entry) => entry.Formula(Reach.Cells).IsConstant

@@ -9,7 +9,8 @@ namespace Micropolar.Models.Magnetics;
 /// </summary>
 internal sealed class PeriodicResponse(int phases, double period)
 {
-    private readonly Complex[] roots = [.. Enumerable.Range(0, phases).Select(n => Complex.FromPolarCoordinates(1, 2 * Math.PI * n / phases))];
+    private readonly Complex[] roots =
+        [.. Enumerable.Range(0, phases).Select(n => Complex.FromPolarCoordinates(1, 2 * Math.PI * n / phases))];
 
     /// <param name="equilibria">m_eq at each phase.</param>
     /// <param name="old">m_old</param>
@@ -29,7 +30,8 @@ internal sealed class PeriodicResponse(int phases, double period)
             {
                 Wave given = default;
                 for (int n = 0; n < phases; n++)
-                    given += Complex.Conjugate(roots[k * n % phases]) * new Wave(Point.From(equilibria[n][node]) + damping * Point.From(old[n][node]), default);
+                    given += Complex.Conjugate(roots[k * n % phases]) * new Wave(
+                        Point.From(equilibria[n][node]) + damping * Point.From(old[n][node]), default);
 
                 // A harmonic stands for its conjugate too.
                 Complex delay = new(0, 2 * Math.PI * k * time / period);
@@ -62,7 +64,8 @@ internal sealed class PeriodicResponse(int phases, double period)
     {
         public static Wave operator +(Wave a, Wave b) => new(a.Real + b.Real, a.Imaginary + b.Imaginary);
 
-        public static Wave operator *(Complex z, Wave a) => new(z.Real * a.Real - z.Imaginary * a.Imaginary, z.Real * a.Imaginary + z.Imaginary * a.Real);
+        public static Wave operator *(Complex z, Wave a) =>
+            new(z.Real * a.Real - z.Imaginary * a.Imaginary, z.Real * a.Imaginary + z.Imaginary * a.Real);
 
         public Wave CrossedBy(Point w) => new(w.Cross(Real), w.Cross(Imaginary));
     }

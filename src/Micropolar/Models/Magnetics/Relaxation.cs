@@ -15,14 +15,16 @@ internal sealed class Relaxation(CaseDraft draft, MagneticFields fields, Medium 
     private readonly double strength = medium.Strength;
 
     /// <summary>μ0/ρ times how long a disturbance of m lasts within a step.</summary>
-    private Formula Response => strength / (Symbols.Rate.Formula + 1 / Lagged(medium.RelaxationTime, part => part.Quantity == u || part.Quantity == w));
+    private Formula Response =>
+        strength / (Symbols.Rate.Formula + 1 / Lagged(medium.RelaxationTime, part => part.Quantity == u || part.Quantity == w));
 
     /// <summary>Of the lag's force, the part that is a gradient while m only trails a field that is switched on or pulses.</summary>
     public static Formula LagWork(MagneticFields fields, Medium medium) => medium.WorkShare * Dot(fields.Lag.Values, fields.Applied.Values);
 
     public static Formula[] Change(Quantity field) => field.Values - field.At(When.Iterate);
 
-    public static Term Artificial(Formula[] value, Formula[]? flux = null) => new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
+    public static Term Artificial(Formula[] value, Formula[]? flux = null) =>
+        new(Role.Other) { Value = value, Flux = flux ?? [], IsArtificial = true };
 
     /// <param name="written">The applied field without its dipoles, which have no curl.</param>
     public void AddEquations(Formula[] written)
@@ -33,7 +35,9 @@ internal sealed class Relaxation(CaseDraft draft, MagneticFields fields, Medium 
         AddTorque();
 
         var demagnetizing = fields.HasPotential ? Square(Grad(fields.Potential)) : 0;
-        draft.Energies.Add(new("magnetic_energy", [0.5 * strength * (IfLess(Tiny, medium.Susceptibility, Square(m.Values) / medium.Susceptibility, 0) + demagnetizing)]));
+        draft.Energies.Add(new(
+            "magnetic_energy",
+            [0.5 * strength * (IfLess(Tiny, medium.Susceptibility, Square(m.Values) / medium.Susceptibility, 0) + demagnetizing)]));
         double noise = strength / (medium.Susceptibility.IsConstant ? medium.Susceptibility.Value : 1);
         draft.Noises.Add(new(u, m, noise));
         if (draft.AngularMomentum.Inertia is { IsConstant: true } j)

@@ -12,7 +12,8 @@ internal sealed class Solids(CaseDraft draft, RegionalTable table)
     public Formula Susceptibility { get; } = table.Overlaid([0], solids: true, "susceptibility", entry => [ReadSusceptibility(entry)])[0];
 
     public Formula[] Remanence { get; } = table.Overlaid(
-        Zeros(draft.Width), solids: true, "remanence", entry => draft.Acting(entry, draft.Width, item => RegionalTable.Checked(item, Bound.Finite)));
+        Zeros(draft.Width), solids: true, "remanence", entry =>
+            draft.Acting(entry, draft.Width, item => RegionalTable.Checked(item, Bound.Finite)));
 
     /// <summary>Of the first remanence.</summary>
     public string Origin => table.GivenBy(solids: true, "remanence").FirstOrDefault(table["applied"]).Origin;
@@ -26,5 +27,7 @@ internal sealed class Solids(CaseDraft draft, RegionalTable table)
 
     /// <summary>That of a diamagnet is below zero.</summary>
     private static Formula ReadSusceptibility(Entry entry) =>
-        entry.Formula(Reach.Cells) is { IsConstant: true, Value: > -1 } constant ? constant : RegionalTable.Checked(entry, Bound.NotNegative);
+        entry.Formula(Reach.Cells) is { IsConstant: true, Value: > -1 } constant
+            ? constant
+            : RegionalTable.Checked(entry, Bound.NotNegative);
 }

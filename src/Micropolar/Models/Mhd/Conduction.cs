@@ -31,7 +31,8 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
         var even = fem.Everywhere.FacetsOf(fem.Mirrors.Patches).Except(adapted.ZeroFacets).Select(facet => facet.Patch).ToHashSet();
         int[] odd = Array.FindAll(fem.Mirrors.Patches, patch => !fem.Ranks.Any(even.Contains(patch)));
         var others = equation.Conditions.Select(entry => entry with { Patches = [.. entry.Patches.Except(odd)] });
-        adapted.Conditions = [.. others.Prepend(new(new Condition.Prescribed(new([0], Induction.Origin)), odd, Induction.Origin)).Where(entry => entry.Patches.Length > 0)];
+        adapted.Conditions = [.. others.Prepend(new(new Condition.Prescribed(new([0], Induction.Origin)), odd, Induction.Origin))
+            .Where(entry => entry.Patches.Length > 0)];
         return adapted;
     }
 
@@ -48,7 +49,8 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
             RefuseNetCurrent(checks, charge);
     }
 
-    private static double[] Times(Discretization fem) => [fem.Case.Time.TimeOf(1), fem.Case.Time.TimeOf((long)(0.618 * fem.Case.Time.Steps))];
+    private static double[] Times(Discretization fem) =>
+        [fem.Case.Time.TimeOf(1), fem.Case.Time.TimeOf((long)(0.618 * fem.Case.Time.Steps))];
 
     private static void RefuseShortCircuit(DataChecks checks, BoundaryCondition electrode, BoundaryFacet[] odd)
     {
@@ -78,16 +80,19 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
         {
             double[] sums = [0, 0];
             foreach (var entry in feeds)
-                new CellFormulas([FluxOf(entry), Formula.Apply(Operation.Abs, FluxOf(entry))]).Integrate(fem.Everywhere.BatchesOf(entry.Patches), new(time), sums);
+                new CellFormulas([FluxOf(entry), Formula.Apply(Operation.Abs, FluxOf(entry))])
+                    .Integrate(fem.Everywhere.BatchesOf(entry.Patches), new(time), sums);
             fem.Ranks.Sum(sums);
             if (!(Math.Abs(sums[0]) > NotableShare * sums[1]))
                 continue;
-            checks.Refuse($"{feeds[0].Origin}: a net current of {Math.Abs(sums[0]):G4} {(sums[0] > 0 ? "leaves" : "enters")}, and no electrode closes its circuit. "
+            checks.Refuse($"{feeds[0].Origin}: a net current of {Math.Abs(sums[0]):G4} {(sums[0] > 0 ? "leaves" : "enters")}, "
+                + "and no electrode closes its circuit. "
                 + "Give one boundary a voltage, such as 0");
             return;
         }
     }
 
     /// <summary>Where B lies along a mirror, the current crosses it and the voltage is odd.</summary>
-    private BoundaryFacet[] OddFacets(Discretization fem) => fem.Mirrors.FacetsWhere(fem.Mirrors.ParitiesOf(Induction.Components), Parity.Tangential);
+    private BoundaryFacet[] OddFacets(Discretization fem) =>
+        fem.Mirrors.FacetsWhere(fem.Mirrors.ParitiesOf(Induction.Components), Parity.Tangential);
 }

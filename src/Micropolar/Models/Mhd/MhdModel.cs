@@ -20,7 +20,9 @@ internal sealed class MhdModel : IModel
         this.draft = draft;
         table = draft.Table("mhd");
         u = draft.Flow.Velocity;
-        voltage = draft.Width == 3 ? draft.Declare(new("voltage", 1, draft.Geometry) { ReachesSolids = true, HasArbitraryZero = true }) : null;
+        voltage = draft.Width == 3
+            ? draft.Declare(new("voltage", 1, draft.Geometry) { ReachesSolids = true, HasArbitraryZero = true })
+            : null;
         draft.Offer("current", draft.Geometry.SpinWidth, () => [.. (Conductivity * Drive).Select(part => part.Untagged())]);
         draft.Offer("joule_heating", 1, () => [(Conductivity * Square(Drive)).Untagged()]);
     }
@@ -47,12 +49,14 @@ internal sealed class MhdModel : IModel
         var induction = Array.ConvertAll(Induction, Old);
         var induced = sigma * Cross(u.Values, induction);
         var equation = voltage is null ? null : Charge(voltage, sigma, induced);
-        bool hasElectrodes = equation is not null && !equation.Conditions.All(entry => entry.Condition is Condition.Continuous or { IsAtRest: true });
+        bool hasElectrodes = equation is not null
+            && !equation.Conditions.All(entry => entry.Condition is Condition.Continuous or { IsAtRest: true });
         var role = hasElectrodes ? Role.Supply : Role.Dissipation;
 
         draft.Momentum.Add(new Term(role) { Value = -Cross(induced, induction) });
         if (voltage is null)
-            draft.RefuseCondition("voltage", "without a third component of velocity the current flows across the mesh's plane, at no voltage; remove this");
+            draft.RefuseCondition(
+                "voltage", "without a third component of velocity the current flows across the mesh's plane, at no voltage; remove this");
         else
             draft.Momentum.Add(new Term(role) { Value = Cross(sigma * draft.Geometry.GradOf(voltage.Value), induction), IsTied = true });
         draft.Parts.Add(new Conduction(voltage, Conductivity / draft.Density, new(Induction, table["field"].Origin)));
@@ -62,7 +66,8 @@ internal sealed class MhdModel : IModel
     /// <summary>div J / ρ = 0</summary>
     private Equation Charge(Quantity potential, Formula sigma, Formula[] induced)
     {
-        var equation = new Equation("voltage", potential) { Inertia = 0, ReportsFlux = true, FluxName = "current", FluxUnit = draft.Density };
+        var equation =
+            new Equation("voltage", potential) { Inertia = 0, ReportsFlux = true, FluxName = "current", FluxUnit = draft.Density };
         equation.Add(Term.Diffusion(sigma * Grad(potential)), new(Role.Other) { Flux = -induced[..potential.Dimension], IsTied = true });
         draft.AddScalarConditions(equation, isInsulatedByDefault: true);
         draft.Equations.Add(equation);

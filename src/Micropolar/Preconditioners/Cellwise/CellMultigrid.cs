@@ -58,9 +58,11 @@ internal sealed class CellMultigrid(string prefix, Operators operators, int widt
     {
         var coarse = operators.Coarser;
         var held = constraints.On(coarse.Space);
-        var level = Own<ILevel>(coarse.IsMatrixFree ? new CellMultigrid(prefix, coarse, width, held) : new LinearLevel(prefix, coarse, width, held));
+        var level = Own<ILevel>(
+            coarse.IsMatrixFree ? new CellMultigrid(prefix, coarse, width, held) : new LinearLevel(prefix, coarse, width, held));
         double[] shares = [.. operators.CellsAtNodes.SelectMany(count => Enumerable.Repeat(1.0 / count, width))];
-        return new(level, new(coarse.Space, operators.Space, operators.ProductCells!), shares, new(coarse.Space, width), new(coarse.Space, width));
+        return new(
+            level, new(coarse.Space, operators.Space, operators.ProductCells!), shares, new(coarse.Space, width), new(coarse.Space, width));
     }
 
     /// <summary>Leaves in the load what the correction does not explain.</summary>

@@ -31,7 +31,8 @@ internal sealed class LinearLevel : Owner, ILevel
         matrix.Operators.Assemble(factors, matrix.Values);
 
         // AMG takes a constant for the smoothest field, so all nodes are scaled alike.
-        Array.Fill(scaled.Scaling.Diagonal, matrix.Operators.Ranks.Max(matrix.Operators.Pattern.DiagonalOf(matrix.Values).DefaultIfEmpty().Max()));
+        Array.Fill(
+            scaled.Scaling.Diagonal, matrix.Operators.Ranks.Max(matrix.Operators.Pattern.DiagonalOf(matrix.Values).DefaultIfEmpty().Max()));
         scaled.Scaling.Update();
         bool isSmall = scaled.Space.GlobalCount * scaled.BlockSize <= (scaled.Space.Mesh.Dimension == 2 ? SmallIn2D : SmallIn3D);
         if (inverse is null)
