@@ -19,10 +19,10 @@ public sealed class ValidationTests : IDisposable
     /// <summary>
     /// The peak and the root mean square over the history are those of a run with degree 3 and half the step,
     /// at the example's own times. Those of the manufactured solution, which is meant to start coarse, are exact.
-    /// The first six are the independent values of docs/validation.md.
+    /// The beaker's are of degree 5, and the next five are the independent values of docs/validation.md.
     /// </summary>
     [Theory]
-    [InlineData("beaker", "top_speed", 9.3e-4, 9.3e-4)]
+    [InlineData("beaker", "top_speed", 9.27e-4, 9.27e-4)]
     [InlineData("bifurcation", "outlet_pressure", 17947, 13163)]
     [InlineData("drug-targeting", "captured", 0.4882, 0.4882)]
     [InlineData("mhd-cavity", "xmax.heat_flux", 3.150, 3.150)]
