@@ -35,7 +35,8 @@ internal static class ServiceHost
             .AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
             .AddFilter("Microsoft.Extensions.Hosting.Internal", LogLevel.Critical);
         builder.Services
-            .AddRouting().AddOpenApi(api => api.AddDocumentTransformer(ApiDescription.Complete)).AddEndpointsApiExplorer()
+            .AddRouting().AddOpenApi(api => api.AddDocumentTransformer((document, _, _) => ApiDescription.Complete(document)))
+            .AddEndpointsApiExplorer()
             .Configure<HostOptions>(host => host.ShutdownTimeout = Attempt.GraceToSave + options.Lease)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .AddSingleton(options).AddSingleton(new JobStore(database, options.Lease)).AddSingleton<DataFolder>()

@@ -1,4 +1,4 @@
-using Microsoft.AspNetCore.OpenApi;
+
 using Microsoft.OpenApi;
 
 namespace Micropolar.Service.Http;
@@ -8,7 +8,7 @@ internal static class ApiDescription
 {
     private const string Token = "token";
 
-    public static Task Complete(OpenApiDocument document, OpenApiDocumentTransformerContext context, CancellationToken aborted)
+    public static Task Complete(OpenApiDocument document)
     {
         document.Info = new() { Title = "Micropolar", Version = Runs.RunSummary.Version };
         document.AddComponent<IOpenApiSecurityScheme>(Token, new OpenApiSecurityScheme

@@ -1,7 +1,6 @@
 using Micropolar.Algebra;
 using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
 

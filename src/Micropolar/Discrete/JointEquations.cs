@@ -1,4 +1,3 @@
-using Micropolar.Algebra;
 using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;

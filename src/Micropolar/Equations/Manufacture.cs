@@ -1,5 +1,4 @@
 using Micropolar.Formulas;
-using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Equations;
 

@@ -1,7 +1,6 @@
 using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
-using Micropolar.Petsc;
 
 namespace Micropolar.Preconditioners;
 

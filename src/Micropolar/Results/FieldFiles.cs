@@ -1,5 +1,4 @@
 using Micropolar.Discrete;
-using Micropolar.Fem;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Vtk;
 

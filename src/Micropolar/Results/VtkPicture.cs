@@ -1,10 +1,8 @@
 using Micropolar.Cases;
 using Micropolar.Discrete;
-using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Vtk;
-using Micropolar.Formulas;
 
 namespace Micropolar.Results;
 

@@ -9,7 +9,7 @@ namespace Micropolar.Studies;
 internal sealed class Sweep
 {
     public const string FileName = "sweep.csv";
-    private const int  MostProbePoints = 10;
+    private const int MostProbePoints = 10;
 
     private readonly Study study;
     private readonly Variations variations;

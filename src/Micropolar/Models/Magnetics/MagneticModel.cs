@@ -2,7 +2,6 @@ using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Formulas;
 using Micropolar.Reading;
-using Micropolar.Toml;
 using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Models.Magnetics;

@@ -1,4 +1,3 @@
-using Micropolar.Cases;
 using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
