@@ -1,4 +1,3 @@
-
 using Microsoft.OpenApi;
 
 namespace Micropolar.Service.Http;

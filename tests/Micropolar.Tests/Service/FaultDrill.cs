@@ -39,7 +39,9 @@ public class FaultDrill(ITestOutputHelper output) : CommandTest
             {
                 await Task.Delay(random.Next(2000, 9000));
                 int[] solvers = [];
-                Child.Until(() => (solvers = [.. workers[kill % 2].Process.Descendants().Where(IsSolver)]).Length > 0, "a solver runs");
+                Child.Until(
+                    () => KeepBusy(workers[0], cases, accepted) && (solvers = [.. workers[kill % 2].Process.Descendants().Where(IsSolver)]).Length > 0,
+                    "a solver runs");
                 Child.Signal(kill % 3 == 0 ? workers[1].Process.Id : solvers[0], "KILL");
                 workers[1] = kill % 3 == 0 ? Start() : workers[1];
                 if (kill == Kills / 2)
@@ -109,6 +111,13 @@ public class FaultDrill(ITestOutputHelper output) : CommandTest
     }
 
     private static bool IsSolver(int id) => Record.Exception(() => Assert.Contains("--resume", File.ReadAllText($"/proc/{id}/cmdline"))) is null;
+
+    /// <summary>On a fast machine the queue would run dry before the last kill. False while the database is away.</summary>
+    private static bool KeepBusy(Server worker, string[] cases, ConcurrentDictionary<string, int> accepted) => Record.Exception(() =>
+    {
+        if (worker.Json("jobs?status=queued&limit=1").AsArray().Count == 0)
+            accepted[worker.Submit(cases[^1])] = cases.Length - 1;
+    }) is null;
 
     private static void SubmitAll(Server[] workers, string[] cases, ConcurrentDictionary<string, int> accepted)
     {
