@@ -1,6 +1,5 @@
 using Micropolar.Cases;
 using Micropolar.Discrete;
-using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Vtk;
 

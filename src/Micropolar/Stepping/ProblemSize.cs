@@ -15,7 +15,7 @@ namespace Micropolar.Stepping;
 /// <param name="FreeBytes">What is left for factorizations that are not counted in.</param>
 internal sealed record ProblemSize(double Unknowns, double Bytes, double MostBytes, double FreeBytes)
 {
-    private const double BytesPerProcess = 130e6, BytesForReport = 35e6;
+    private const double BytesPerProcess = 110e6, BytesForReport = 35e6;
 
     private const double BytesPerUnknown = 450, SteadyBytesPerUnknown = 800, BytesWithoutMatrix = 600;
 
@@ -28,7 +28,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
     /// <summary>
     /// What is kept only up to a limit: cells' metrics and the heap's slack at high degree, and the formulas of an exact solution.
     /// </summary>
-    private const double CachedPerUnknown = 700, MostCached = 130e6;
+    private const double CachedPerUnknown = 700, MostCached = 130e6, CachesOfExact = 2;
 
     /// <summary>Of the numbers that 32 bits hold.</summary>
     private const double MostIndices = 0.9 * int.MaxValue, MostOnRank = 0.8 * int.MaxValue;
@@ -75,7 +75,7 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
         double perUnknown =
             setup.Time.Scheme == Scheme.Steady ? SteadyBytesPerUnknown : setup.IsMatrixFree ? BytesWithoutMatrix : BytesPerUnknown;
         double cache = Math.Min(CachedPerUnknown * counts.Unknowns, MostCached);
-        double caches = (setup.IsMatrixFree ? cache : 0) + (setup.Exact.Count > 0 ? cache : 0);
+        double caches = (setup.IsMatrixFree ? cache : 0) + (setup.Exact.Count > 0 ? CachesOfExact * cache : 0);
         double ofStages = sizeof(double) * counts.Nodes * stages.Sum(stage => stage.KeptValues);
         double probes = BytesPerProbeValue * setup.Probes.Sum(probe => probe.Points.Length) * setup.Shown.Sum(field => field.Width);
         return matrices + perUnknown * counts.Unknowns + caches + ofStages + probes;
