@@ -113,7 +113,10 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
                 recorder.Histories.Flush();
         }
 
-        return stepper.IsFinished ? RunStatus.Completed : RunStatus.Stopped;
+        if (stepper.IsFinished)
+            return RunStatus.Completed;
+        observer.Report(Progress.Of(stepper));
+        return RunStatus.Stopped;
     }
 
     private void Prepare(Action clear)
