@@ -6,7 +6,7 @@ namespace Micropolar.Tests;
 public partial class LayerTests
 {
     [Theory]
-    [InlineData("Micropolar.Fem", "Elements Meshes Gmsh Import Spaces Assembly Pictures Vtk")]
+    [InlineData("Micropolar.Fem", "Elements Meshes Gmsh Spaces Import Assembly Pictures Vtk")]
     [InlineData("Micropolar", "Toml Equations Cases Algebra Preconditioners Solvers Discrete Reading Models Stepping Measures Results Runs Studies")]
     [InlineData("Micropolar.Service", "Store Work Http")]
     public void FoldersUseOnlyLowerOnes(string project, string order)
