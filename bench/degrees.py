@@ -16,13 +16,13 @@ END = 7
 # The cells along each axis.
 MESHES = {2: [12, 16], 3: [7, 9, 12], 4: [5, 7, 9], 5: [4, 6, 7], 6: [3, 5, 6], 7: [3, 4, 5], 8: [3, 4, 5]}
 
-# The steps for each node along an axis, and the fewest with which a mesh that is too coarse stays stable.
-STEPS_PER_NODE = 3.5
+# The steps for each node along an axis, by degree, and the fewest for any mesh. With fewer, bdf3 may stop as unstable.
+STEPS_PER_NODE = {2: 7, 3: 6.5, 4: 6, 5: 5, 6: 4.5, 7: 4, 8: 4}
 FEWEST_STEPS = 140
 
 
 def run(degree: int, cells: int) -> tuple[float, float]:
-    steps = max(FEWEST_STEPS, round(STEPS_PER_NODE * degree * cells))
+    steps = max(FEWEST_STEPS, round(STEPS_PER_NODE[degree] * degree * cells))
     settings = [f"space.degree={degree}", f"mesh.cells={[cells] * 3}", f"time.step={END}/{steps}"]
     with tempfile.TemporaryDirectory() as folder:
         command = [*product(BENCH / "accuracy/vortex.toml", 1), *overrides(settings)]
