@@ -17,6 +17,7 @@ internal sealed class Carrying
     private readonly Equation equation;
     private readonly Operators operators;
     private readonly Convection shared;
+    private readonly Layering? layering;
 
     /// <summary>The factors of an inertia that varies.</summary>
     private readonly CellFormulas? weighted;
@@ -31,6 +32,7 @@ internal sealed class Carrying
         var domain = fem.DomainOf(equation.Field);
         operators = domain.Operators;
         shared = fem.ConvectionOn(domain);
+        layering = Layering.Of(fem, equation);
         var u = fem.Flow.Velocity.Values;
         Formula[] factors = equation.Inertia * (Formula[])[0.5 * fem.Geometry.Div(u), .. u[..fem.Dimension]];
         weighted = equation.Inertia.IsConstant ? null : new(factors);
@@ -66,6 +68,13 @@ internal sealed class Carrying
             Convecting term =
                 new(WindOf(step), equation.Inertia.Value) { ExplicitBelow = ExplicitBelow(step), Known = step.Star[equation.Field] };
             cells.AddConvection(term, fem.Fluid.Cells, load);
+        }
+
+        if (layering?.Integrate(step, halfDivergence?.Means) is { } layered)
+        {
+            // Without its mean it keeps a scalar's total.
+            halfDivergence?.Means.SubtractFromLoad(layered, halfDivergence.Value.Means.OfLoad(layered));
+            load.Combine(1, load, 1, layered);
         }
 
         if (halfDivergence is not var (source, sums, means))

@@ -147,12 +147,14 @@ internal sealed class Transport
         return Math.Max(step.Tolerance * typical, Math.Min(ShareOfTruncation * truncation, MostOfTypical * typical));
     }
 
-    /// <summary>Of the momentum: whether its stresses are so far below the head that what moves is noise.</summary>
+    /// <summary>Of the momentum: whether its stresses are so far below the head or the pressure that what moves is noise.</summary>
     public bool IsAtRest(Level level)
     {
-        const double Noise = 1e-8;
+        // Drag or a narrow gap makes a real flow's pressure large.
+        const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12;
         double speed = Operators.Size(level.Velocity);
-        return level.Head is { } head && speed * (speed + Diffusion / Operators.Diameter) < Noise * Operators.Spread(head);
+        return level.Head is { } head && speed * (speed + Diffusion / Operators.Diameter)
+            < ShareOfHead * Operators.Spread(head) + ShareOfPressure * fem.Pressure.Spread(level.Pressure);
     }
 
     /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>

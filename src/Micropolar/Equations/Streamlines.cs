@@ -35,7 +35,11 @@ internal static class Streamlines
         Formula[] wind = [.. (equation.Inertia * velocity.Values[..field.Dimension] + drift).Select(Old)];
         var diffusion = sum.Flux[0].Partial(field.Variable(When.Latest, 0, axis: 0), holdsTagged: true);
         var decay = Formula.Sum(terms.Where(term => !term.IsHoop).Select(term => term.Value.FirstOrDefault(0))).Partial(first);
-        var time = Time(wind, Old(diffusion), Old(decay), degree);
+
+        // Where the wind turns before it has crossed a cell, the term would pump the field through its time derivative.
+        var acceleration = Symbols.Rate.Formula * velocity.Values - velocity.At(When.Past);
+        var turning = equation.Inertia * equation.Inertia * Norm(acceleration[..field.Dimension]) / (Norm(wind) + Tiny);
+        var time = Time(wind, Old(diffusion), Max(Old(decay), 0) + Old(turning), degree);
 
         var change = Symbols.Rate.Formula * field.Values - field.At(When.Past) + field.Geometry.Along(velocity.Values, field.Values);
         var residual = equation.Inertia * change + sum.Value - Divergence(sum.Flux, field.Geometry);

@@ -13,8 +13,8 @@ namespace Micropolar.Stepping;
 /// </summary>
 internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWatch
 {
-    /// <summary>The share of the dissipation that the lag may feed.</summary>
-    private const double NotableWork = 0.3;
+    /// <summary>The share of the dissipation that the lag may feed, and that of the largest kinetic energy.</summary>
+    private const double NotableWork = 0.3, NotableEnergy = 0.1;
 
     /// <summary>Such a flow lasts, so some steps are enough.</summary>
     private const int Stride = 3;
@@ -23,6 +23,7 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
 
     /// <summary>This rank's part of the two powers, summed over the steps.</summary>
     private readonly double[] sums = [0, 0];
+    private double work, mostEnergy;
     private int steps;
 
     public static IEnumerable<IWatch> For(Discretization fem)
@@ -40,12 +41,21 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
     public string? See(in Step step, bool isLast)
     {
         if (++steps % Stride == 0)
-            powers.Integrate(fem.Fluid.BilinearCells.Batches, step.State, sums);
+            Sample(step);
         if (!isLast)
             return null;
         fem.Ranks.Sum(sums);
-        return sums[0] <= NotableWork * sums[1] ? null
+        return sums[0] <= NotableWork * sums[1] || fem.Ranks.Sum(work) <= NotableEnergy * mostEnergy ? null
             : "time.step: the buoyancy lagged the flow, and that lag drove much of the motion. Use a shorter step or time.tolerance";
+    }
+
+    private void Sample(in Step step)
+    {
+        double before = sums[0];
+        powers.Integrate(fem.Fluid.BilinearCells.Batches, step.State, sums);
+        work += Stride * step.Length * (sums[0] - before);
+        double speed = fem.Fluid.Operators.Size(step.Next.Velocity);
+        mostEnergy = Math.Max(mostEnergy, 0.5 * speed * speed * fem.Fluid.Operators.Volume);
     }
 
     private static Formula Dissipation(Equation momentum) => Formula.Sum(momentum.Terms
