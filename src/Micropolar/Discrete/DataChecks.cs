@@ -40,6 +40,7 @@ internal sealed class DataChecks(Discretization fem)
             && ShareOfGradient(exact, [fem.Geometry.Div(exact.Components)]) > NotableDivergence)
             Warn($"{exact.Origin}: this field has divergence, so it solves no incompressible flow and the errors will not fall");
         CheckSymmetries();
+        CheckSlipWalls();
         if (mistakes.Count == 0)
             new FluxCheck(fem).Run(mistakes, warnings);
         return mistakes.Count == 0 ? warnings : throw new CaseException(string.Join('\n', mistakes.Distinct()));
@@ -84,6 +85,22 @@ internal sealed class DataChecks(Discretization fem)
         {
             if (fem.Ranks.Max(SlipNormals.Bend(fem.Fluid.Operators.Space, fem.Fluid.FacetsOf(entry.Patches))) > NotableTilt)
                 Refuse($"{entry.Origin}: this boundary is curved, and a mirror is a plane. Give it velocity = \"slip\" and a spin");
+        }
+    }
+
+    /// <summary>High degrees follow each facet so closely that the flow slows at every kink, as it would in a true polygon.</summary>
+    private void CheckSlipWalls()
+    {
+        const int KinksOfACurve = 3;
+        if (setup.Degree < 3)
+            return;
+        foreach (var entry in setup.Momentum.Conditions.Where(entry => entry.Condition is Condition.Slip { IsMirror: false }))
+        {
+            if (fem.Ranks.Sum(SlipNormals.CountKinks(fem.Fluid.Operators.Space, fem.Fluid.FacetsOf(entry.Patches))) >= KinksOfACurve)
+            {
+                Warn($"{entry.Origin}: this slip wall is a curve of straight facets, whose kinks brake the flow from degree 3 on. "
+                    + "Curve the cells, with Mesh.ElementOrder = 2 or more in Gmsh, or set space.degree = 2");
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Micropolar.Equations;
 using Micropolar.Fem.Assembly;
@@ -65,13 +66,24 @@ internal sealed class Inputs
         return 0.5 * sum;
     }
 
+    /// <summary>At a corner with a straight angle there is no slope, and the facet's steepest stands in.</summary>
     private static Wide Height(Batch batch, int point)
+    {
+        var slope = SlopeAcross(batch, point);
+        var exists = Vector.GreaterThan<double>(slope, Wide.Zero);
+        Wide steepest = default;
+        for (int q = 0; q < batch.Points && Vector.EqualsAny(slope, Wide.Zero); q++)
+            steepest = Vector.Max(steepest, SlopeAcross(batch, q));
+        return Wide.One / Vector.ConditionalSelect(exists, slope, steepest);
+    }
+
+    private static Wide SlopeAcross(Batch batch, int point)
     {
         var facet = batch.Rule.Shape.Facets[batch.Rule.Facet!.Value];
         Wide slope = default;
         for (int axis = 0; axis < batch.Dimension; axis++)
             slope += batch.SlopeFrom(facet, point, axis) * batch.Normals[axis, point];
-        return Wide.One / slope;
+        return slope;
     }
 
     private static Wide ValueInCell(Variable variable, Batch batch, in State state) =>

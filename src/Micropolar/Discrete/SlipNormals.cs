@@ -40,6 +40,14 @@ internal static class SlipNormals
         return within.Concat(between).DefaultIfEmpty().Max();
     }
 
+    /// <summary>Owned nodes at which straight facets meet in a kink that counts as smooth.</summary>
+    public static int CountKinks(Space space, IEnumerable<BoundaryFacet> facets)
+    {
+        var straight = facets.Where(facet => space.Mesh.Blocks[facet.Block].GeometryDegree == 1);
+        return Areas(space, straight).Count(node =>
+            Walls(node) is [var wall] && node.Any(area => wall.Normalized().Cross(area.Normalized()).Length > LeastSine));
+    }
+
     /// <summary>At each owned node, the normal of each facet times its size.</summary>
     public static IEnumerable<IGrouping<int, Point>> Areas(Space space, IEnumerable<BoundaryFacet> facets)
     {

@@ -39,7 +39,7 @@ internal sealed class Stepper : Owner
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem, flow),
                 .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow),
-                .. StageWatch.For(Stages),
+                .. GrowthWatch.For(Fem, Stages), .. StageWatch.For(Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;

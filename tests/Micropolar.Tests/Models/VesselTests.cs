@@ -42,6 +42,18 @@ public class VesselTests : InProcess
     }
 
     [Fact]
+    public void WithAResistanceBdf2SolvesTheCoupledSystemInFull()
+    {
+        double[] Flux(string splitting)
+        {
+            Solve(Channel, "solver.tolerance=1e-12", $"time={{scheme=\"bdf2\",splitting=\"{splitting}\",step=0.05,end=1}}", "solver.method=fieldsplit");
+            return History("xmax.flux");
+        }
+
+        Values.AssertClose(Flux("none"), Flux("projection"), 1e-9);
+    }
+
+    [Fact]
     public void AFlowRateHasTheProfileOfASquareDuct()
     {
         const double PeakOverMean = 2.0962;

@@ -17,6 +17,38 @@ public class CourseTests : InProcess
         Assert.True(History("step_length").Max() > 0.5);
     }
 
+    [Theory]
+    [InlineData(1, 4, true)]
+    [InlineData(1, 2, false)]
+    [InlineData(2, 4, false)]
+    public void WarnsOfKinksInASlipWallWhereTheyBrakeTheFlow(int order, int degree, bool warns)
+    {
+        string mesh = Gmsh.Make(Folder, Gmsh.Disk, $"-2 -order {order}");
+        var summary = Solve($$"""
+            mesh.file = "{{mesh}}"
+            space.degree = {{degree}}
+            material = { nu = 1, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { scheme = "bdf1", step = 0.01, end = 0.01 }
+            initial.velocity = ["-y", "x"]
+            boundary = [{ on = "the wall", velocity = "slip", spin = "free" }]
+            """);
+        Assert.Equal(warns, summary["warnings"]!.ToJsonString().Contains("kinks"));
+    }
+
+    [Fact]
+    public void TheWallLawBearsACellWithAStraightAngle()
+    {
+        const string Coarse = "Mesh.MeshSizeMax = 0.5; Mesh.MeshSizeMin = 0.5; Mesh.RecombineAll = 1;";
+        var summary = Solve($$"""
+            mesh = { file = "{{Gmsh.Make(Folder, Gmsh.Disk + Coarse, "-2 -order 3")}}", scale = 0.01 }
+            material = { nu = 5e-6, nu_r = 1e-6, j = 1e-16, c_a = 1e-20, c_d = 1e-20 }
+            time.scheme = "steady"
+            boundary = [{ on = "the wall", velocity = ["-0.01 * y", "0.01 * x"], spin = 0.01 }]
+            measure = [{ name = "turning", mean = "spin" }]
+            """);
+        Assert.Equal(0.01, summary.One("measures.turning"), 1e-5);
+    }
+
     [Fact]
     public void AdaptiveStepsKeepToTheLongestAllowed()
     {

@@ -3,6 +3,16 @@ namespace Micropolar.Tests.Numerics;
 /// <summary>bdf3, and the start that keeps a scheme's order. No time derivative of these solutions vanishes at t = 0.</summary>
 public class ThirdOrderTests : InProcess
 {
+    private const string CarriedWave = """
+        mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 0.25], cells = [4, 1], periodic = ["x"] }
+        space.degree = 4
+        material = { nu = 1e-6, nu_r = 0, j = 1e-8, c_a = 1e-12, c_d = 1e-12 }
+        time = { scheme = "bdf3", step = 0.06, end = 42 }
+        heat.diffusivity = 1.4e-7
+        initial = { velocity = [1, 0], temperature = "293 + sin(2*pi*x)" }
+        boundary = [{ on = ["ymin", "ymax"], symmetry = true }]
+        """;
+
     [Theory]
     [InlineData("triangle", "space.degree=2", "none")]
     [InlineData("hexahedron", "space.degree=2", "none")]
@@ -47,6 +57,23 @@ public class ThirdOrderTests : InProcess
         Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
         Assert.Contains("shorter time.step", outcome.Failure);
         Solve(Texts.Cavity(cells: 2), [.. wave, "time.step=0.01", "time.end=2"]);
+    }
+
+    [Theory]
+    [InlineData("time.step=0.07")]
+    [InlineData("time.tolerance=1e-2")]
+    public void AWaveThatBdf3AmplifiesSmoothlyEndsTheRun(string setting)
+    {
+        var outcome = Attempt(CarriedWave, setting);
+        Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
+        Assert.Contains("made waves in the temperature grow", outcome.Failure);
+    }
+
+    [Fact]
+    public void AWaveThatIsDrivenHarderAndHarderIsNoInstability()
+    {
+        var summary = Solve(CarriedWave, "heat.diffusivity=0.05", "initial.temperature=293", "source.heat=t * sin(2*pi*x - 5*t)");
+        Assert.Empty(summary["warnings"]!.AsArray());
     }
 
     private JsonNode Swinging(string shape, params string[] settings) => Solve(

@@ -40,14 +40,14 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             double miss = operators.Size(misses[quantity]);
             bool isRough = miss > NotableMiss * size
                 && operators.Distance(1, misses[quantity], 1, lastMisses[quantity]) > NotableChange * miss
-                && !IsNoise(quantity, miss, step);
+                && !IsNoise(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
             if (isRough && (run >= LongRun ? isLarge || hasGrown : isLast && run >= ShortRun && isLarge && hasGrown))
             {
                 throw new SolveException($"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it")
                 {
-                    Remedy = "Use a shorter time.step, time.tolerance, or scheme = \"bdf2\"",
+                    Remedy = "Use a shorter time.step, or scheme = \"bdf2\"",
                 };
             }
         }
@@ -55,12 +55,14 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         return null;
     }
 
-    private bool IsNoise(Quantity quantity, double miss, in Step step)
+    /// <summary>Of a change in a field. The speed is the largest that the flow has had.</summary>
+    public static bool IsNoise(Quantity quantity, double miss, Transport momentum, in Step step, double speed)
     {
+        var fem = step.Next.Fem;
         if (quantity.HasArbitraryZero)
             return miss < ScalarNoise * fem.OperatorsOf(quantity).Size(step.Next[quantity]);
         bool isMotion = quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
-        double speed = Math.Max(courses.GetValueOrDefault(fem.Flow.Velocity).Size, NoiseFloor.Of(fem.Flow.Velocity, momentum, step, 0));
+        speed = Math.Max(speed, NoiseFloor.Of(fem.Flow.Velocity, momentum, step, 0));
         return miss < NoiseFloor.Of(quantity, momentum, step, speed) || (isMotion && momentum.IsAtRest(step.Next));
     }
 }

@@ -15,6 +15,9 @@ internal sealed class WiggleWatch(Discretization fem) : IWatch
     /// <summary>Wiggles last, so some steps are enough.</summary>
     private const int Stride = 16;
 
+    /// <summary>In mean distances between nodes that the flow covers. From here the lag of the wind can feed wiggles.</summary>
+    private const double LongStep = 0.25;
+
     private readonly CellFormulas anywhere = new(Squares(fem.Case, counts: 1)), inCoarseCells = new(Squares(fem.Case, IsCoarse(fem.Case)), keep: false);
     private int steps;
 
@@ -24,8 +27,12 @@ internal sealed class WiggleWatch(Discretization fem) : IWatch
     {
         if ((++steps % Stride != 0 && !isLast) || !IsNotable(anywhere, step) || !IsNotable(inCoarseCells, step))
             return null;
-        return (fem.Case.Time.Scheme == Scheme.Steady ? "" : $"by t = {step.Time:G4} ")
-            + "the velocity oscillates from cell to cell, since the mesh is too coarse for the convection. Set space.stabilize = true, or refine it";
+        const string Fault =
+            "the velocity oscillates from cell to cell, since the mesh is too coarse for the convection. Set space.stabilize = true, or refine it";
+        if (fem.Case.Time.Scheme == Scheme.Steady)
+            return Fault;
+        double nodesCrossed = step.Length * fem.Fluid.Operators.Size(step.Next.Velocity) / fem.Fluid.Operators.Spacing;
+        return $"by t = {step.Time:G4} {Fault}" + (nodesCrossed > LongStep ? ". A step as long as this one can be the cause too" : "");
     }
 
     private static Formula IsCoarse(Case setup) =>
