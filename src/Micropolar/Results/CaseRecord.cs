@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Micropolar.Results;
 
 /// <summary>Which case a folder's results are of. case-as-run.toml says so, and each checkpoint has a copy.</summary>
@@ -14,9 +12,8 @@ internal sealed class CaseRecord(string folder)
     public string? Read() => File.Exists(Path) ? File.ReadAllText(Path).Replace("\r\n", "\n", StringComparison.Ordinal) : null;
 
     /// <summary>The copy in the newest checkpoint that has one.</summary>
-    public string? ReadCopy() => Checkpoints.ManifestsIn(folder)
-        .Select(CheckedFile.Read)
-        .Select(bytes => bytes is { } whole ? (string?)JsonNode.Parse(whole.Span)!["extras"]![Key] : null)
+    public string? ReadCopy() => Checkpoints.ReadManifests(folder)
+        .Select(manifest => (string?)manifest["extras"]![Key])
         .FirstOrDefault(copy => copy is not null);
 
     /// <summary>Whether the file is missing or cut short. Without a copy, only a cut within a line shows.</summary>

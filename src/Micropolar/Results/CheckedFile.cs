@@ -35,6 +35,21 @@ internal static class CheckedFile
     /// <summary>It keeps nothing of the file.</summary>
     public static bool IsWhole(string path) => Scan(path, _ => { });
 
+    /// <summary>The checksum that it ends in, unchecked. 0 if it cannot be read.</summary>
+    public static uint ChecksumOf(string path)
+    {
+        try
+        {
+            using var file = new BinaryReader(File.OpenRead(path));
+            file.BaseStream.Seek(-sizeof(uint), SeekOrigin.End);
+            return file.ReadUInt32();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return 0;
+        }
+    }
+
     private static bool Scan(string path, Appender take)
     {
         try

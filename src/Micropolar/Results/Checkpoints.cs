@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Discrete;
@@ -44,6 +45,25 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .Select(folder => Path.Combine(folder, Manifest))
             .Where(File.Exists)
             .OrderDescending(StringComparer.Ordinal);
+    }
+
+    /// <summary>Not collective. Those that are whole, the newest first.</summary>
+    public static IEnumerable<JsonNode> ReadManifests(string resultsFolder) => ManifestsIn(resultsFolder)
+        .Select(CheckedFile.Read)
+        .Where(bytes => bytes is not null)
+        .Select(bytes => JsonNode.Parse(bytes!.Value.Span)!);
+
+    /// <summary>Not collective. What tells the values of the newest one from any others, or null if there is none.</summary>
+    public static string? DigestOfLast(string resultsFolder)
+    {
+        if (Path.GetDirectoryName(ManifestsIn(resultsFolder).FirstOrDefault()) is not { } folder)
+            return null;
+        uint checksum = Enumerable.Range(0, int.MaxValue)
+            .Select(rank => PartOf(folder, rank))
+            .TakeWhile(File.Exists)
+            .Select(CheckedFile.ChecksumOf)
+            .Aggregate(0u, BitOperations.Crc32C);
+        return $"a state with the checksum {checksum:x8}";
     }
 
     public void Save(IReadOnlyList<Level> levels, JsonObject extras, Field[]? means = null)

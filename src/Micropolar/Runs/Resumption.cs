@@ -21,6 +21,9 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
     private double interval = LeastSeconds;
     private int savedStep;
 
+    /// <summary>The <see cref="InputRecord"/> of the run's start, on the first rank.</summary>
+    public JsonNode Inputs { get; set; } = new JsonObject();
+
     public bool IsDue => stepper.Fem.Case.CheckpointEvery is int every && stepper.Steady is null
         ? stepper.Timeline.Steps % every == 0 && stepper.Timeline.Steps != savedStep
         : Stopwatch.GetElapsedTime(savedAt).TotalSeconds > interval;
@@ -38,6 +41,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["shifts"] = Columns.List((stepper.Control as AdaptiveSteps)?.Shifts ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
+            [InputRecord.Key] = Inputs.DeepClone(),
             ["recorder"] = recorder.Save(),
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
             ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
@@ -52,6 +56,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         var time = stepper.Fem.Case.Time;
         if (levels[0].Time > time.End * (1 + 1e-12))
             throw new CaseException($"{folder.Path}: the checkpoint is at t = {levels[0].Time:G6}, beyond time.end = {time.End:G6}. Give a later end, or start again in another folder with --out");
+        Inputs = extras[InputRecord.Key] ?? InputRecord.ToJson(new(stepper.Fem.Case.Digests));
         stepper.Timeline.Levels.Clear();
         stepper.Timeline.Levels.AddRange(levels);
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;

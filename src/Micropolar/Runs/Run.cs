@@ -86,12 +86,14 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         else
         {
             earlierState ??= EarlierState.Read(stepper.Fem, stepper.Warnings);
+            ranks.OnFirst(() => resumption.Inputs = InputRecord.ToJson(InputRecord.Of(setup)));
             ranks.OnFirst(() => Prepare(folder!.Clear));
             stepper.Start(earlierState);
             summary.StartedFrom = earlierState.Count > 0 && setup.InitialFrom is null ? Path.GetFileName(setup.Neighbour) : null;
             recorder.Start();
         }
 
+        summary.Inputs = resumption.Inputs.AsObject();
         summary.SetupSeconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         stepper.Context.Clock.Reset();
         Span<double> due = [0, 0, 0];

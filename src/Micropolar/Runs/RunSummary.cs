@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Fem;
+using Micropolar.Results;
 using Micropolar.Stepping;
 using Micropolar.Toml;
 
@@ -21,6 +22,8 @@ internal sealed class RunSummary(Case setup, int ranks)
 
     /// <summary>The run of the same sweep that gave the first guess.</summary>
     public string? StartedFrom { get; set; }
+
+    public JsonObject Inputs { get; set; } = [];
 
     /// <summary>Collective. Times are those of this process's first rank, since it started or resumed.</summary>
     public void AddCosts(Stepper stepper, double totalSeconds, JsonObject measured)
@@ -51,6 +54,7 @@ internal sealed class RunSummary(Case setup, int ranks)
             ["rejected_steps"] = (stepper?.Control as AdaptiveSteps)?.Rejections,
             ["rounds"] = stepper?.Steady?.Rounds,
             ["started_from"] = StartedFrom,
+            [InputRecord.Key] = Inputs.Count == 0 ? null : Inputs.DeepClone(),
             ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
             ["petsc_options"] = setup.Solver.Petsc.Count == 0 ? null : PetscOptions(),
             ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),

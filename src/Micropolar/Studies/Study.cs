@@ -41,6 +41,8 @@ internal interface ITrialRunner
 /// <summary>Variants of one case in one folder. Finished runs are kept, and unfinished ones go on from their checkpoints.</summary>
 internal sealed class Study(string casePath, string[] overrides, string folder, bool overwrite) : IDisposable
 {
+    private const string Remedy = "Choose another folder with --out, or replace the runs with --overwrite";
+
     /// <summary>Held until disposal, since the tables and the report are written after the runs.</summary>
     private IDisposable? reservation;
 
@@ -132,7 +134,19 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             throw new CaseException($"{folder}: this is a file, or holds the results of a single run. Choose another folder with --out");
         reservation = ResultsFolder.Reserve(folder);
         foreach (var trial in trials.Where(trial => trial.Case is not null && !overwrite))
+        {
             trial.Summary = IsOnRecord(trial) ? SummaryOf(trial) : null;
+            RefuseChangedInputs(trial);
+        }
+    }
+
+    /// <summary>A completed run counts even without its checkpoints. Any other then starts afresh.</summary>
+    private void RefuseChangedInputs(Trial trial)
+    {
+        var ofCompleted = trial.Status == "completed" ? trial.Summary![InputRecord.Key] : null;
+        var recorded = ofCompleted ?? InputRecord.InCheckpoint(FolderOf(trial));
+        if (InputRecord.Changes(recorded, trial.Case!) is [_, ..] changed)
+            throw new CaseException($"{FolderOf(trial)}: the data of {string.Join(" and ", changed)} have changed since this run. {Remedy}");
     }
 
     /// <summary>
@@ -149,7 +163,6 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
         string? copy = record.ReadCopy();
         if (record.IsLost(copy) && (copy is null || copy == wanted))
             return false;
-        throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. "
-            + "Choose another folder with --out, or replace the runs with --overwrite");
+        throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. {Remedy}");
     }
 }
