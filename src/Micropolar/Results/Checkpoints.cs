@@ -36,6 +36,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     /// <summary>The ranks that wrote the one that was loaded.</summary>
     private int parts;
 
+    /// <summary>Collective when first used.</summary>
+    private MeshNames Names => field ??= new(fem);
+
     /// <summary>Not collective. The newest comes first.</summary>
     public static IEnumerable<string> ManifestsIn(string resultsFolder)
     {
@@ -75,6 +78,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["times"] = Columns.List(levels.Select(level => level.Time)),
             ["whole_pressure"] = levels[0].HasWholePressure,
             ["mesh"] = Columns.List(stored.Fingerprint()),
+            ["mesh_names"] = Names.ToJson(),
             ["model"] = new JsonObject(ModelSettings().Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
             ["extras"] = extras,
         };
@@ -204,10 +208,13 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
         if (changes.Count > 0)
             throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
-        if (stored.Accept(Columns.Numbers(manifest["mesh"])))
+        bool hasSameNodes = stored.Accept(Columns.Numbers(manifest["mesh"]));
+        string[] moved = hasSameNodes ? Names.Moved(manifest["mesh_names"]) : [];
+        if (hasSameNodes && moved.Length == 0)
             return;
+        string how = hasSameNodes ? $", where {string.Join(" and ", moved.Take(5))} lay elsewhere" : "";
         string kept = Path.GetFullPath(Path.Combine(root, KeptMesh));
         string hint = File.Exists(kept) ? $". Its own mesh is kept: --set mesh.file={kept} --set mesh.parameters={{}}" : "";
-        throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}{hint}");
+        throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]{how}. {Remedy}{hint}");
     }
 }

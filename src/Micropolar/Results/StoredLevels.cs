@@ -17,7 +17,7 @@ internal sealed class StoredLevels(Discretization fem)
         + "in steps after it. To have them from the start, run again with --overwrite";
 
     /// <summary>The share by which the order of summing may change a fingerprint.</summary>
-    private const double SumRounding = 1e-11;
+    public const double SumRounding = 1e-11;
 
     private static readonly Point Skew = new(1, Math.E, Math.PI);
 
@@ -25,6 +25,9 @@ internal sealed class StoredLevels(Discretization fem)
 
     /// <summary>Whether the checkpoint that was last accepted is of this mesh before it was cut along its thin walls.</summary>
     public bool IsUncut { get; private set; }
+
+    /// <summary>An arbitrary number from 0 to 1 for a place in the mesh.</summary>
+    public static double Weight(UInt128 key) => (double)(ulong)(key >> 64) / ulong.MaxValue;
 
     /// <summary>Collective: sums with arbitrary weights, which change if any node moves or any facet changes its boundary.</summary>
     public double[] Fingerprint() => Fingerprint(spaces[0].Space, spaces[0].Keys);
@@ -84,7 +87,6 @@ internal sealed class StoredLevels(Discretization fem)
 
     private double[] Fingerprint(Space space, UInt128[] keys)
     {
-        static double Weight(UInt128 key) => (double)(ulong)(key >> 64) / ulong.MaxValue;
         var mesh = space.Mesh;
         var lower = fem.Bounds.Lower;
         double byPlace = 0, byPatch = 0, byBoundary = 0;

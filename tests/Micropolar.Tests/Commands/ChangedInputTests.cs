@@ -26,4 +26,37 @@ public class ChangedInputTests : CommandTest
         File.Delete(Folder["out/material.nu=1/summary.json"]);
         Assert.Contains("initial.from have changed", Micropolar(2, sweep).Errors);
     }
+
+    [Fact]
+    public void AMeshWhoseNamesWereSwappedIsAnother()
+    {
+        string mesh = File.ReadAllText(Gmsh.Make(Folder, """
+            Point(1) = {0, 0, 0, 1}; Extrude {1, 0, 0} { Point{1}; }
+            a() = Extrude {0, 1, 0} { Curve{1}; }; b() = Extrude {0, 1, 0} { Curve{a(0)}; }; c() = Extrude {0, 1, 0} { Curve{b(0)}; };
+            Physical Surface("a") = {a(1)}; Physical Surface("b") = {b(1)}; Physical Surface("c") = {c(1)};
+            Physical Curve("lid") = {c(0)}; Physical Curve("floor") = {1};
+            """));
+        Folder.Write("case.toml", """
+            mesh.file = "mesh.msh"
+            time = { scheme = "bdf1", step = 0.1, end = 0.1 }
+            region = [{ on = ["a"], material.nu = 3 }]
+            measure = [{ name = "size", integral = 1, on = ["b"] }]
+            boundary = [{ on = "lid", velocity = ["x * (1 - x)", 0], spin = 0 }, { on = ["floor", "unnamed"], velocity = [0, 0], spin = 0 }]
+
+            """ + Texts.Material);
+        Solve("out");
+        string[] resume = ["run", "case.toml", "--out", "out", "--resume", "--no-report"];
+        string Refusal(string one, string other, int ranks)
+        {
+            Folder.Write("mesh.msh", mesh.Replace($"\"{one}\"", "@").Replace($"\"{other}\"", $"\"{one}\"").Replace("@", $"\"{other}\""));
+            return Micropolar(2, [.. resume, "--ranks", $"{ranks}"]).Errors;
+        }
+
+        Assert.Matches("another mesh.*region.0", Refusal("a", "c", ranks: 2));
+        Assert.Matches("another mesh.*the measure 'size'", Refusal("b", "c", ranks: 1));
+        Assert.Matches("another mesh.*the boundary 'lid'", Refusal("lid", "floor", ranks: 1));
+
+        Child.Run(Folder.Path, 0, "gmsh", "mesh.geo", "-2", "-v", "1", "-bin", "-format", "msh22", "-o", "mesh.msh");
+        Assert.Contains("going on from step 1", Micropolar(0, [.. resume, "--ranks", "2"]).Errors);
+    }
 }
