@@ -15,6 +15,8 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
 
     public HistoryFile Main { get; } = new(folder[ResultsFolder.History], readings.Names, fem.Ranks);
 
+    public ProbeRecord Probes { get; } = new(fem);
+
     private IEnumerable<HistoryFile> Files => ofProbes.Select(pair => pair.File).Prepend(Main);
 
     public void Start(Level level)
@@ -22,6 +24,7 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
         OpenProbes(level);
         foreach (var file in Files)
             file.Start();
+        ofProbes.ForEach(pair => Probes.Note(pair.Probe));
     }
 
     public void Resume(int step, Level level)
@@ -29,7 +32,13 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
         Main.Resume(step, readings.Row);
         OpenProbes(level);
         foreach (var (probe, file) in ofProbes)
-            file.Resume(step, RowOf(probe, level));
+        {
+            if (Probes.HasChanged(probe))
+                file.StartAnew("the probe's points or values have changed", RowOf(probe, level));
+            else
+                file.Resume(step, RowOf(probe, level));
+            Probes.Note(probe);
+        }
     }
 
     public void Add(Level level)

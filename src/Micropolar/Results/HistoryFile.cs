@@ -39,6 +39,22 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
         MarkFlushed();
     }
 
+    /// <summary>Collective. Begins a new file with a checkpoint's row, and keeps the one that is there under another name.</summary>
+    public void StartAnew(string reason, double[] row)
+    {
+        ranks.OnFirst(() =>
+        {
+            if (!File.Exists(path))
+                return;
+            string kept = HistoryRepair.FreeName(path, "earlier");
+            File.Move(path, kept);
+            Warn($"{path}: {reason}, so its history begins anew at step {row[0]}. The rows so far are in {kept}");
+        });
+        Start();
+        Add(row);
+        Flush();
+    }
+
     /// <summary>A row starts with its step.</summary>
     public void Add(ReadOnlySpan<double> row)
     {

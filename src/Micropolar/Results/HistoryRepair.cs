@@ -13,6 +13,11 @@ internal sealed class HistoryRepair(string path, string[] columns, int lastStep)
     private int? firstMissing;
     private bool hasForeignLines;
 
+    /// <summary>NAME.KIND-N.csv, beside NAME.csv.</summary>
+    public static string FreeName(string path, string kind) => Enumerable.Range(1, int.MaxValue - 1)
+        .Select(number => Path.ChangeExtension(path, $"{kind}-{number}.csv"))
+        .First(name => !Path.Exists(name));
+
     public void Rewrite(string newRows, Action<string> warn)
     {
         bool existed = File.Exists(path);
@@ -92,9 +97,7 @@ internal sealed class HistoryRepair(string path, string[] columns, int lastStep)
 
     private string SetAside()
     {
-        string copy = Enumerable.Range(1, int.MaxValue - 1)
-            .Select(number => Path.ChangeExtension(path, $"edited-{number}.csv"))
-            .First(name => !Path.Exists(name));
+        string copy = FreeName(path, "edited");
         using var original = File.OpenRead(path);
         Storage.WriteWhole(copy, original.CopyTo);
         return copy;

@@ -108,6 +108,7 @@ internal sealed class Recorder : Owner
         // Only version 0.1.0 reads this.
         ["history_bytes"] = Histories.Main.Length,
         ["row"] = Columns.List(readings.Row),
+        ["probes"] = Histories.Probes.Save(),
         ["iterations"] = Columns.List(iterations),
         ["error_squares"] = Columns.List(errors.Squares),
         ["field_steps"] = Columns.List(fields.States.Select(state => (double)state.Step)),
@@ -123,6 +124,7 @@ internal sealed class Recorder : Owner
         readings.Energy.Start(Timeline.Current);
         if (probes.All.Any(probe => probe.Probe.HasHistory))
             Complete(isSolved: false);
+        Histories.Probes.Restore(saved["probes"]);
         Histories.Resume(Timeline.Steps, Timeline.Current);
         fields.Prune();
     }

@@ -59,4 +59,21 @@ public class ChangedInputTests : CommandTest
         Child.Run(Folder.Path, 0, "gmsh", "mesh.geo", "-2", "-v", "1", "-bin", "-format", "msh22", "-o", "mesh.msh");
         Assert.Contains("going on from step 1", Micropolar(0, [.. resume, "--ranks", "2"]).Errors);
     }
+
+    [Theory]
+    [InlineData("probe.0.points.0=[0.5,0.2]")]
+    [InlineData("probe.0.values.twice=3*spin")]
+    public void AChangedProbeBeginsANewHistory(string change)
+    {
+        const string History = "out/probes/history/line.csv";
+        Folder.Write("case.toml", Small + "history = true\nvalues.twice = '2*spin'\n");
+        Solve("out");
+        string before = File.ReadAllText(Folder[History]);
+        string Warnings(string end) => Solve("out", ["--resume", .. Set(change, $"time.end={end}")])["warnings"]!.ToJsonString();
+
+        Assert.Contains("line.earlier-1.csv", Warnings("0.15"));
+        Assert.DoesNotContain("earlier", Warnings("0.2"));
+        Assert.Equal(before, File.ReadAllText(Folder["out/probes/history/line.earlier-1.csv"]));
+        Assert.Equal([2, 3, 4], Folder.Column(History, "step"));
+    }
 }
