@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Micropolar.Results;
 using Micropolar.Service.Store;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -24,7 +25,12 @@ internal sealed class FileRoutes(JobRoutes jobs, DataFolder data, ServiceOptions
         routes.MapGet("/jobs/{id}/archive", Archive).Produces<Stream>(200, Zip).WithSummary("Gives all results as a zip");
     }
 
-    private List<string> Files(string id) => data.ResultsOf(jobs.Find(id).Id);
+    private List<string> Files(string id)
+    {
+        var paths = data.ResultsOf(jobs.Find(id).Id);
+        // A removal in the meantime has cut the list short.
+        return Directory.Exists(options.FolderOf(id)) ? paths : throw new Refusal(404, "the job's files are gone");
+    }
 
     private PhysicalFileHttpResult Download(HttpResponse response, string id, string path)
     {
@@ -50,30 +56,42 @@ internal sealed class FileRoutes(JobRoutes jobs, DataFolder data, ServiceOptions
         var paths = Files(id);
         // ZipArchive ends each entry with a blocking write.
         context.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
-        return TypedResults.Stream(body => Pack(options.ResultsOf(id), paths, body, context.RequestAborted), Zip, $"{id}.zip");
+        return TypedResults.Stream(body => Pack(options.ResultsOf(id), paths, body, context), Zip, $"{id}.zip");
     }
 
-    private static async Task Pack(string folder, List<string> paths, Stream body, CancellationToken aborted)
+    private static async Task Pack(string folder, List<string> paths, Stream body, HttpContext context)
     {
         using var archive = new ZipArchive(body, ZipArchiveMode.Create, leaveOpen: true);
-        foreach (string path in paths)
+        try
         {
-            await using var file = OpenUnlessGone(Path.Combine(folder, path));
-            if (file is null)
-                continue;
-            await using var entry = await archive.CreateEntry(path, CompressionLevel.Fastest).OpenAsync(aborted);
-            await file.CopyToAsync(entry, aborted);
+            foreach (string path in paths)
+                await Add(archive, folder, path, context.RequestAborted);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Before the archive is closed, which would make a valid zip of the part that was sent.
+            context.Abort();
         }
     }
 
-    /// <summary>A running job removes its old checkpoints.</summary>
-    private static FileStream? OpenUnlessGone(string path)
+    private static async Task Add(ZipArchive archive, string folder, string path, CancellationToken aborted)
+    {
+        await using var file = OpenUnlessOutdated(folder, path);
+        if (file is null)
+            return;
+        await using var entry = await archive.CreateEntry(path, CompressionLevel.Fastest).OpenAsync(aborted);
+        await file.CopyToAsync(entry, aborted);
+    }
+
+    /// <summary>A running job removes its old checkpoints. Any other loss is an error.</summary>
+    private static FileStream? OpenUnlessOutdated(string folder, string path)
     {
         try
         {
-            return File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            return File.Open(Path.Combine(folder, path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         }
-        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException
+            && path.Split('/').Contains(ResultsFolder.Checkpoints) && Directory.Exists(folder))
         {
             return null;
         }
