@@ -47,6 +47,7 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
     public Task<Job> Continue(Job job, HttpRequest request) => InTurn(async () =>
     {
         var parameters = new Parameters(request.Query);
+        await ParameterBody.Read(request, parameters);
         int ranks = parameters.TakeRanks(options.Cores) ?? job.Ranks;
         string[] changes = parameters.TakeAll(Parameters.Set);
         if (!job.IsOver)

@@ -31,6 +31,7 @@ internal static class ApiDescription
         submit.RequestBody = Submission();
         var resume = document.Paths["/jobs/{id}/continue"].Operations![HttpMethod.Post];
         resume.Parameters = [.. resume.Parameters!, InQuery(Parameters.Ranks), InQuery(Parameters.Set)];
+        resume.RequestBody = Continuation();
         return Task.CompletedTask;
     }
 
@@ -62,6 +63,15 @@ internal static class ApiDescription
                 ["multipart/form-data"] = new() { Schema = form },
             },
         };
+    }
+
+    private static OpenApiRequestBody Continuation()
+    {
+        string[] names = [Parameters.Ranks, Parameters.Set];
+        string[] types = ["application/json", "application/x-www-form-urlencoded", "multipart/form-data"];
+        var fields = names.ToDictionary(name => name, IOpenApiSchema (name) => SchemaOf(name));
+        var body = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = fields };
+        return new() { Content = types.ToDictionary(type => type, _ => new OpenApiMediaType { Schema = body }) };
     }
 
     private static OpenApiResponse Refusal()

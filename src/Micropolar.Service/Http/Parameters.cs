@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Micropolar.Service.Http;
 
-/// <summary>The parameters of a submission, from its query and its form. It knows which of them nothing has asked for.</summary>
+/// <summary>The parameters of a request, from its query and its body. It knows which of them nothing has asked for.</summary>
 internal sealed class Parameters(IQueryCollection query)
 {
     public const string Ranks = "ranks", Set = "set", Vary = "vary", Levels = "levels", Step = "step", InTime = "in-time";
@@ -24,7 +24,11 @@ internal sealed class Parameters(IQueryCollection query)
     private readonly List<(string Name, string Value)> unread =
         [.. query.SelectMany(pair => pair.Value.Select(value => (pair.Key, value ?? "")))];
 
-    public IEnumerable<string> Ignored => unread.Select(parameter => parameter.Name).Distinct();
+    private readonly List<string> idleFiles = [];
+
+    public IEnumerable<string> Ignored => unread.Select(parameter => parameter.Name).Concat(idleFiles).Distinct();
+
+    public void Ignore(string file) => idleFiles.Add(file);
 
     public void Add(string name, string value) => unread.Add((name, value));
 

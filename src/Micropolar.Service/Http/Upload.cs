@@ -13,56 +13,68 @@ internal static class Upload
     /// <summary>A field of the form that is no file and has a parameter's name is that parameter.</summary>
     public static async Task Receive(HttpRequest request, string folder, Parameters parameters)
     {
-        if (!MediaTypeHeaderValue.TryParse(request.ContentType, out var type) || !type.MediaType.Equals("multipart/form-data", StringComparison.OrdinalIgnoreCase))
+        if (!IsMultipart(request))
         {
             await Save(request.Body, Path.Combine(folder, CaseName));
             return;
         }
 
         List<string> names = [];
+        await ReadParts(request, async (field, file, content) =>
+        {
+            if (file is null && Parameters.Meanings.ContainsKey(field))
+            {
+                parameters.Add(field, await ReadParameter(content));
+                return;
+            }
+
+            string name = field == "case" ? CaseName : file ?? field;
+            if (!IsPlain(name) || names.Contains(name))
+                throw new Refusal(400, "each file needs a name of its own, of up to 80 letters, digits, spaces and . _ - + ( ), with no folder");
+            if (names.Count == MostFiles)
+                throw new Refusal(413, $"a job may have at most {MostFiles} files");
+            names.Add(name);
+            await Save(content, Path.Combine(folder, name));
+        });
+        if (!names.Contains(CaseName))
+            throw new Refusal(400, "the form has no part named \"case\"; send the case file in it");
+    }
+
+    public static bool IsMultipart(HttpRequest request) => MediaTypeHeaderValue.TryParse(request.ContentType, out var type)
+        && type.MediaType.Equals("multipart/form-data", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Hands over each part's field, its file name if it has one, and its content.</summary>
+    public static async Task ReadParts(HttpRequest request, Func<string, string?, Stream, Task> take)
+    {
         try
         {
-            var reader = new MultipartReader(HeaderUtilities.RemoveQuotes(type.Boundary).ToString(), request.Body);
+            var boundary = HeaderUtilities.RemoveQuotes(MediaTypeHeaderValue.Parse(request.ContentType).Boundary);
+            var reader = new MultipartReader(boundary.ToString(), request.Body);
             while (await reader.ReadNextSectionAsync() is { } part)
             {
                 var disposition = part.GetContentDispositionHeader();
-                string field = disposition?.Name.Value ?? "";
-                string? file = disposition?.FileNameStar.Value ?? disposition?.FileName.Value;
-                if (file is null && Parameters.Meanings.ContainsKey(field))
-                {
-                    parameters.Add(field, await ReadParameter(part.Body));
-                    continue;
-                }
-
-                string name = field == "case" ? CaseName : file ?? field;
-                if (!IsPlain(name) || names.Contains(name))
-                    throw new Refusal(400, "each file needs a name of its own, of up to 80 letters, digits, spaces and . _ - + ( ), with no folder");
-                if (names.Count == MostFiles)
-                    throw new Refusal(413, $"a job may have at most {MostFiles} files");
-                names.Add(name);
-                await Save(part.Body, Path.Combine(folder, name));
+                await take(disposition?.Name.Value ?? "", disposition?.FileNameStar.Value ?? disposition?.FileName.Value, part.Body);
             }
         }
         catch (Exception error) when (error is InvalidDataException || (error is IOException and not BadHttpRequestException && error.Message.Contains("Unexpected end", StringComparison.Ordinal)))
         {
             throw new Refusal(400, "the multipart body is cut short or malformed; send it again");
         }
+    }
 
-        if (!names.Contains(CaseName))
-            throw new Refusal(400, "the form has no part named \"case\"; send the case file in it");
+    public static async Task<string> ReadParameter(Stream content) => await ReadText(content, LongestParameter)
+        ?? throw new Refusal(413, $"a parameter may have at most {LongestParameter} bytes; put the value in the case");
+
+    /// <summary>Null if it is longer.</summary>
+    public static async Task<string?> ReadText(Stream content, int mostBytes)
+    {
+        byte[] text = new byte[mostBytes + 1];
+        int length = await content.ReadAtLeastAsync(text, text.Length, throwOnEndOfStream: false);
+        return length <= mostBytes ? System.Text.Encoding.UTF8.GetString(text, 0, length) : null;
     }
 
     private static bool IsPlain(string name) => name is [not ('.' or '-'), ..] and { Length: <= LongestName }
         && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ' ' or '(' or ')' or '+');
-
-    private static async Task<string> ReadParameter(Stream content)
-    {
-        byte[] text = new byte[LongestParameter + 1];
-        int length = await content.ReadAtLeastAsync(text, text.Length, throwOnEndOfStream: false);
-        return length <= LongestParameter
-            ? System.Text.Encoding.UTF8.GetString(text, 0, length)
-            : throw new Refusal(413, $"a parameter may have at most {LongestParameter} bytes; put the value in the case");
-    }
 
     private static async Task Save(Stream content, string path)
     {

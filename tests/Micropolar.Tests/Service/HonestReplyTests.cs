@@ -22,4 +22,27 @@ public class HonestReplyTests : CommandTest
         Assert.Equal(NoContent, server.Send("DELETE", $"jobs/{id}").Status);
         await Assert.ThrowsAsync<HttpRequestException>(() => reply.Content.ReadAsByteArrayAsync(cancellation));
     }
+
+    [Fact]
+    public void AJobGoesOnWithTheParametersOfAnyBody()
+    {
+        using var server = Server.Start(Folder, ["--cores", "1", "--launcher", "sh -c \"sleep 600\""]);
+        server.Await(server.Submit(Small), "running");
+        string id = server.Submit(Small);
+        void AssertApplied(HttpContent body, int steps, params string[] ignored)
+        {
+            server.Send("POST", $"jobs/{id}/cancel");
+            var job = JsonNode.Parse(server.Send("POST", $"jobs/{id}/continue", body).Body)!;
+            Assert.Equal(steps, job.One("steps"));
+            Assert.Equal(ignored, job["ignored"]!.AsArray().Select(name => (string)name!));
+        }
+
+        using MultipartFormDataContent parts = new() { { new StringContent("time.end=1"), "set" }, { new StringContent("x"), "mesh", "new.msh" } };
+        using FormUrlEncodedContent form = new([new("set", "time.end=2"), new("colour", "red")]);
+        using StringContent json = new("""{"set": ["time.end=3"], "levels": 2}"""), prose = new("go on");
+        AssertApplied(parts, 20, "new.msh");
+        AssertApplied(form, 40, "colour");
+        AssertApplied(json, 60, "levels");
+        Assert.Equal(BadRequest, server.Send("POST", $"jobs/{id}/continue", prose).Status);
+    }
 }
