@@ -77,14 +77,15 @@ internal sealed class Page(string folder, string title)
         {
             string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, name);
             var (png, svg) = drawing.Result;
-            File.WriteAllBytes(stem + ".png", png);
-            File.WriteAllBytes(stem + ".svg", svg);
+            WriteWhole(stem + ".png", path => File.WriteAllBytes(path, png));
+            WriteWhole(stem + ".svg", path => File.WriteAllBytes(path, svg));
             body.Insert(place, $"<img alt=\"{name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(svg)}\">\n");
         }
 
-        string path = Path.Combine(folder, "report.html"), heading = WebUtility.HtmlEncode(title);
-        using (var file = new StreamWriter(path + ".partial"))
+        string heading = WebUtility.HtmlEncode(title);
+        WriteWhole(Path.Combine(folder, "report.html"), path =>
         {
+            using var file = new StreamWriter(path);
             file.Write($"""
                 <!doctype html>
                 <html lang="en">
@@ -97,9 +98,22 @@ internal sealed class Page(string folder, string title)
                 """);
             file.Write(body);
             file.Write("</html>\n");
-        }
+        });
+    }
 
-        File.Move(path + ".partial", path, overwrite: true);
+    /// <summary>A full disk leaves no part of the file.</summary>
+    private static void WriteWhole(string path, Action<string> write)
+    {
+        string partial = path + ".partial";
+        try
+        {
+            write(partial);
+            File.Move(partial, path, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(partial);
+        }
     }
 
     private void Element(string tag, string text, string attributes = "") => body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");

@@ -45,6 +45,9 @@ internal sealed partial class NewCommand : Command
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            // None of them was there before, and one that is cut short would stop the next try.
+            foreach (var file in files.Where(file => File.Exists(file.Path)))
+                File.Delete(file.Path);
             throw new CaseException($"{path}: the file cannot be written: {error.Message} Choose another name or folder");
         }
 

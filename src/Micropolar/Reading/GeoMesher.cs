@@ -37,7 +37,7 @@ internal static partial class GeoMesher
 
             // Ranks and the runs of a sweep ask at once.
             using var turn = WaitForTurn(mesh + ".lock");
-            if (!File.Exists(mesh))
+            if (!IsWhole(mesh))
                 Generate(path, settings, mesh);
             File.SetLastWriteTimeUtc(mesh, DateTime.UtcNow);
             return mesh;
@@ -113,6 +113,18 @@ internal static partial class GeoMesher
         }
     }
 
+    /// <summary>Gmsh takes no notice of a failed write.</summary>
+    private static bool IsWhole(string mesh)
+    {
+        const int LastBytes = 64;
+        if (!File.Exists(mesh))
+            return false;
+        using var file = File.OpenRead(mesh);
+        file.Position = Math.Max(0, file.Length - LastBytes);
+        using var ending = new StreamReader(file, Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
+        return ending.ReadToEnd().Split('\n') is [.., var last, ""] && last.StartsWith("$End", StringComparison.Ordinal);
+    }
+
     private static void Generate(string path, string[] settings, string mesh)
     {
         string partial = $"{mesh}.{Guid.NewGuid():N}.msh";
@@ -133,6 +145,8 @@ internal static partial class GeoMesher
             if (fault is not null || gmsh.ExitCode != 0 || !File.Exists(partial))
                 throw new MeshException(
                     $"gmsh could not mesh it: {Decoration().Replace(fault ?? $"it ended with status {gmsh.ExitCode}", "").Trim()}");
+            if (!IsWhole(partial))
+                throw new IOException("gmsh wrote only a part of it, as it does on a full disk.");
             File.Move(partial, mesh, overwrite: true);
         }
         catch (Win32Exception)

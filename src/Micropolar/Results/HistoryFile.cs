@@ -14,6 +14,9 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     private long lastFlush = Stopwatch.GetTimestamp();
     private int addedStep, flushedStep;
 
+    /// <summary>Until it has been repaired, an earlier run's file must not be taken for a new one.</summary>
+    private bool isInherited;
+
     public string Path => path;
 
     public string[] Columns => columns;
@@ -35,8 +38,8 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
         if (step > 0)
             Add(row);
         flushedStep = Math.Max(0, step - 1);
-        ranks.OnFirst(() => Repair(waiting.ToString()));
-        MarkFlushed();
+        isInherited = true;
+        Flush();
     }
 
     /// <summary>Collective. Begins a new file with a checkpoint's row, and keeps the one that is there under another name.</summary>
@@ -69,7 +72,7 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
         ranks.OnFirst(() =>
         {
             bool wasChanged = Length > 0 && (!File.Exists(path) || new FileInfo(path).Length != Length);
-            if (wasChanged)
+            if (isInherited || wasChanged)
                 Repair(waiting.ToString());
             else
                 Append(durable);
@@ -81,8 +84,20 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     {
         using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         file.SetLength(file.Position = Length);
-        file.Write(Encoding.UTF8.GetBytes(waiting.ToString()));
-        file.Flush(durable);
+        try
+        {
+            file.Write(Encoding.UTF8.GetBytes(waiting.ToString()));
+            file.Flush(durable);
+        }
+        catch
+        {
+            // A full disk must leave neither half a row nor a file without its header.
+            file.SetLength(Length);
+            if (Length == 0)
+                File.Delete(path);
+            throw;
+        }
+
         Length = file.Length;
     }
 
@@ -96,6 +111,7 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     {
         lastFlush = Stopwatch.GetTimestamp();
         flushedStep = addedStep;
+        isInherited = false;
         waiting.Clear();
     }
 }

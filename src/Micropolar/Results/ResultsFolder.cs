@@ -64,6 +64,13 @@ internal sealed class ResultsFolder : IDisposable
         }
     }
 
+    /// <summary>An empty case needs no space, and marks as a run's whatever is written after it.</summary>
+    public void Mark()
+    {
+        if (!File.Exists(this[CaseAsRun]))
+            File.Create(this[CaseAsRun]).Dispose();
+    }
+
     /// <summary>The case stays until it is replaced: it marks the folder as a run's.</summary>
     public void Clear() => Remove([.. Ours.Except([CaseAsRun])]);
 
@@ -74,6 +81,11 @@ internal sealed class ResultsFolder : IDisposable
 
     private static FileStream TakeLock(string path) =>
         new(System.IO.Path.Combine(Disk.CreateFolder(path), Lock), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+
+    /// <summary>What is empty may be left from a full disk, and nothing is lost with it.</summary>
+    private static bool HasContent(string path) => Directory.Exists(path)
+        ? Directory.EnumerateFileSystemEntries(path).Any(HasContent)
+        : new FileInfo(path) is { Exists: true, Length: > 0 };
 
     private static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentException;
 
@@ -101,7 +113,7 @@ internal sealed class ResultsFolder : IDisposable
         {
             if (earlier == EarlierResults.Refuse && HoldsResults(Path))
                 return "this folder holds earlier results. Choose another with --out, go on with --resume, or replace them with --overwrite";
-            if (!IsOfARun(Path) && Ours.FirstOrDefault(name => System.IO.Path.Exists(this[name])) is { } foreign)
+            if (!IsOfARun(Path) && Ours.FirstOrDefault(name => HasContent(this[name])) is { } foreign)
                 return $"'{foreign}' in this folder is not from a run, and the results would replace it. Move it, or choose another folder with --out";
             guard = TakeLock(Path);
             return null;

@@ -30,7 +30,7 @@ internal static class Storage
             if (durable)
                 Disk.SyncFolder(folder);
         }
-        catch (IOException) when (File.Exists(partial))
+        catch when (File.Exists(partial))
         {
             File.Delete(partial);
             throw;

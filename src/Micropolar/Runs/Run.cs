@@ -123,8 +123,9 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
 
     private void Prepare(Action clear)
     {
+        folder!.Mark();
         clear();
-        Storage.WriteWhole(folder![ResultsFolder.CaseAsRun], setup.Document.AsSeenFrom(folder.Path));
+        Storage.WriteWhole(folder[ResultsFolder.CaseAsRun], setup.Document.AsSeenFrom(folder.Path));
     }
 
     private RunOutcome Conclude(Stepper stepper, Recorder recorder, RunStatus status, string? failure)
