@@ -1,8 +1,9 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 
 namespace Micropolar.Service;
 
-internal sealed record ServiceOptions
+internal sealed partial record ServiceOptions
 {
     /// <summary>Within a job's folder.</summary>
     public const string Input = "input", Results = "results", CaseName = "case.toml", CasePath = $"{Input}/{CaseName}";
@@ -54,8 +55,9 @@ internal sealed record ServiceOptions
 
     public string ResultsOf(string job) => Path.Combine(FolderOf(job), Results);
 
-    /// <summary>A solver's message, with the files named as they were sent.</summary>
-    public static string AsSent(string message) => message
+    /// <summary>A solver's message, with the files named as they were sent, and remedies that a client has.</summary>
+    public static string AsSent(string message) => CommandLineRemedy()
+        .Replace(message, remedy => char.IsUpper(remedy.Value[0]) ? "Submit a new job" : "submit a new job")
         .Replace(CasePath, CaseName, StringComparison.Ordinal)
         .Replace($"mesh.file: {Input}/", "mesh.file: ", StringComparison.Ordinal);
 
@@ -75,4 +77,10 @@ internal sealed record ServiceOptions
         start.Environment.Remove("PGPASSWORD");
         return start;
     }
+
+    [GeneratedRegex("""
+        (start|run)\ again\ (in\ another\ folder\ with\ --out|with\ --overwrite)
+        | choose\ another\ folder\ with\ --out(,\ or\ replace\ the\ runs\ with\ --overwrite)?
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase)]
+    private static partial Regex CommandLineRemedy();
 }

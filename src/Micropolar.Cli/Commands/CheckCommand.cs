@@ -6,6 +6,7 @@ using Micropolar.Discrete;
 using Micropolar.Models;
 using Micropolar.Petsc;
 using Micropolar.Results;
+using Micropolar.Runs;
 using Micropolar.Stepping;
 using Micropolar.Toml;
 
@@ -15,7 +16,14 @@ internal sealed class CheckCommand : CaseCommand
 {
     private readonly Option<bool> json = new("--json") { Description = "Prints JSON" };
 
-    public CheckCommand() : base("check", "Validates a case without solving it, and prints its size") => Add(json);
+    /// <summary>For the service: the results that the case must be able to go on from.</summary>
+    private readonly Option<string?> resumes = new("--resumes") { Hidden = true };
+
+    public CheckCommand() : base("check", "Validates a case without solving it, and prints its size")
+    {
+        Add(json);
+        Add(resumes);
+    }
 
     protected override int Execute(ParseResult given)
     {
@@ -23,7 +31,7 @@ internal sealed class CheckCommand : CaseCommand
         try
         {
             var setup = CaseReader.Read(document, ranks: PetscRuntime.IsLaunched ? new Ranks() : null);
-            Describe(setup, new(), given.GetValue(json));
+            Describe(setup, new(), given.GetValue(json), given.GetValue(resumes));
         }
         finally
         {
@@ -33,12 +41,14 @@ internal sealed class CheckCommand : CaseCommand
         return ExitCode.Done;
     }
 
-    private static void Describe(Case setup, Ranks ranks, bool json)
+    private static void Describe(Case setup, Ranks ranks, bool json, string? resumed)
     {
         var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
         List<string> warnings = [.. setup.Warnings, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
         EarlierState.Read(fem, warnings);
+        if (resumed is not null)
+            Resumption.Check(fem, resumed);
         var remarks = setup.Parts.OfType<IMeshPart>().Select(part => part.Describe(fem)).OfType<(string Label, string Text)>().ToList();
         if (!ranks.IsFirst)
             return;

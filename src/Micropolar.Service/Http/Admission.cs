@@ -91,7 +91,7 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
     {
         string[] command = order.IsStudy
             ? [order.Command, ServiceOptions.CasePath, "--check"]
-            : ["check", ServiceOptions.CasePath, "--json"];
+            : ["check", ServiceOptions.CasePath, "--json", "--resumes", ServiceOptions.Results];
         await checks.WaitAsync(aborted);
         try
         {

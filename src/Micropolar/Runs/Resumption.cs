@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Discrete;
 using Micropolar.Measures;
 using Micropolar.Results;
 using Micropolar.Stepping;
@@ -28,6 +29,13 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         ? stepper.Timeline.Steps % every == 0 && stepper.Timeline.Steps != savedStep
         : Stopwatch.GetElapsedTime(savedAt).TotalSeconds > interval;
 
+    /// <summary>Throws what resuming in that folder would, and changes nothing.</summary>
+    public static void Check(Discretization fem, string folder)
+    {
+        if (new Checkpoints(fem, folder).Load(warn: _ => { }) is { } checkpoint)
+            RefuseEarlierEnd(checkpoint.Levels[0], folder);
+    }
+
     public void Save()
     {
         long start = Stopwatch.GetTimestamp();
@@ -54,8 +62,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         if (checkpoints.Load(warn) is not var (levels, extras))
             return false;
         var time = stepper.Fem.Case.Time;
-        if (levels[0].Time > time.End * (1 + 1e-12))
-            throw new CaseException($"{folder.Path}: the checkpoint is at t = {levels[0].Time:G6}, beyond time.end = {time.End:G6}. Give a later end, or start again in another folder with --out");
+        RefuseEarlierEnd(levels[0], folder.Path);
         Inputs = extras[InputRecord.Key] ?? InputRecord.ToJson(new(stepper.Fem.Case.Digests));
         stepper.Timeline.Levels.Clear();
         stepper.Timeline.Levels.AddRange(levels);
@@ -75,6 +82,16 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         RestoreAverages(extras["averages"], warn);
         recorder.Restore(extras["recorder"]!);
         return true;
+    }
+
+    private static void RefuseEarlierEnd(Level last, string folder)
+    {
+        double end = last.Fem.Case.Time.End;
+        if (last.Time > end * (1 + 1e-12))
+        {
+            throw new CaseException($"{folder}: the checkpoint is at t = {last.Time:G6}, beyond time.end = {end:G6}. "
+                + "Give a later end, or start again in another folder with --out");
+        }
     }
 
     private void RestoreAverages(JsonNode? list, Action<string> warn)

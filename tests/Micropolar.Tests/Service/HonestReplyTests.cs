@@ -45,4 +45,19 @@ public class HonestReplyTests : CommandTest
         AssertApplied(json, 60, "levels");
         Assert.Equal(BadRequest, server.Send("POST", $"jobs/{id}/continue", prose).Status);
     }
+
+    [Fact]
+    public void WhatCannotResumeIsRefusedAndLeavesTheJobAsItWas()
+    {
+        using var server = Server.Start(Folder, []);
+        string id = server.Submit(Small);
+        string before = server.Await(id, "completed").ToJsonString();
+        foreach (var (change, cause) in new[] { ("material.nu=1", "material.nu was 0.2"), ("time.end=0.05", "beyond time.end") })
+        {
+            var (status, body) = server.Send("POST", $"jobs/{id}/continue?set={change}");
+            Assert.Equal(BadRequest, status);
+            Assert.Matches($"{cause}.*or submit a new job\"", body);
+            Assert.Equal(before, server.Json($"jobs/{id}").ToJsonString());
+        }
+    }
 }
