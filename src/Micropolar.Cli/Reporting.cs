@@ -1,3 +1,4 @@
+using Micropolar.Reports;
 using Micropolar.Results;
 
 namespace Micropolar.Cli;
@@ -14,8 +15,28 @@ internal static class Reporting
         }
         catch (Exception error)
         {
-            Terminal.Say($"warning: report.html could not be made: {error.GetBaseException().Message}");
+            Terminal.Say($"warning: {ResultsFolder.NoReport}: {error.GetBaseException().Message}");
             Terminal.Trace(error);
+            RemoveOutdated(Path.Combine(folder, ResultsFolder.Report));
+        }
+    }
+
+    /// <summary>For a study's completed run, which is not started again.</summary>
+    public static void MakeUpFor(string folder)
+    {
+        if (!File.Exists(Path.Combine(folder, ResultsFolder.Report)))
+            Try(folder, () => RunReport.Write(folder));
+    }
+
+    private static void RemoveOutdated(string report)
+    {
+        try
+        {
+            File.Delete(report);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The warning has been given.
         }
     }
 

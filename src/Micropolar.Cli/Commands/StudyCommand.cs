@@ -52,6 +52,8 @@ internal abstract class StudyCommand : CaseCommand
         }
 
         conduct(runner);
+        foreach (var trial in trials.Where(trial => trial.Status == "completed" && !runner.WantsStop))
+            Reporting.MakeUpFor(study.FolderOf(trial));
         int failed = trials.Count(trial => trial.Status == "failed");
         if (failed > 0)
             Terminal.Error(

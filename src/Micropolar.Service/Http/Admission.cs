@@ -54,7 +54,8 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
             throw new Refusal(409, $"the job is {job.Status}; only one that is over can be continued");
         if (job.Order.IsStudy && changes.Length > 0)
             throw new Refusal(400, "a study goes on only as it was; submit another one to change its case");
-        if (job.Status == JobStatus.Completed && changes.Length == 0)
+        // A completed job has a message only if it lacks its report.
+        if (job is { Status: JobStatus.Completed, Message: null } && changes.Length == 0)
             throw new Refusal(409, "the job is completed; to take a run further, add set=time.end=TIME");
 
         var order = job.Order with { Set = [.. job.Order.Set, .. changes] };

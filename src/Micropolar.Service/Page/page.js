@@ -86,7 +86,7 @@ function row(job) {
     ? [button("Cancel", post("cancel"))]
     : [
         hasBegun && button("Report", openReport),
-        job.status !== "completed" && button("Continue", post("continue")),
+        (job.status !== "completed" || job.message) && button("Continue", post("continue")),
         button("Remove", remove),
       ].filter(Boolean);
   const links = [link("Results", job, "archive", saveResults), " ", link("Log", job, "files/log.txt", openLog)];

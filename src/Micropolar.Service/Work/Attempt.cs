@@ -32,7 +32,7 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
             job = Crashed($"the solver could not be started: {error.Message}");
         }
 
-        if (job.Status == JobStatus.Failed && (data.IsFull || job.Message?.Contains("No space left", StringComparison.Ordinal) == true))
+        if (job.Status == JobStatus.Failed && IsForLackOfSpace(job.Message))
             job = job with { Message = $"{DataFolder.FullDisk}. Delete some jobs or free space, then continue this one" };
         while (!isLost && !TryRelease())
             Thread.Sleep(Beat);
@@ -66,13 +66,23 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
         Renew(solver);
         return solver.ExitCode switch
         {
-            0 => job with { Status = JobStatus.Completed, Message = null },
+            0 => job with { Status = JobStatus.Completed, Message = LackOfReport(solver) },
             _ when outcome is not null => job with { Status = outcome.Status, Message = outcome.Message },
             2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) =>
                 Failed(solver.Errors),
             _ => Crashed($"the solver ended with status {solver.ExitCode}"),
         };
     }
+
+    private bool IsForLackOfSpace(string? failure) => data.IsFull || failure?.Contains("No space left", StringComparison.Ordinal) == true;
+
+    private string? LackOfReport(SolverProcess solver) => solver.ReportFailure switch
+    {
+        null => null,
+        var why when IsForLackOfSpace(why) =>
+            $"{ResultsFolder.NoReport}, since {DataFolder.FullDisk}. Delete some jobs or free space, then continue this one",
+        var why => $"{why.TrimEnd('.')}. The other results are whole; continue the job to try again",
+    };
 
     /// <summary>Each run of a study has a lock of its own.</summary>
     private bool IsBeingWritten()

@@ -33,6 +33,9 @@ internal sealed partial class SolverProcess : IDisposable
 
     public string Errors { get; private set; } = "";
 
+    /// <summary>Why a report of the job, or of one of its runs, is missing.</summary>
+    public string? ReportFailure { get; private set; }
+
     public int ExitCode => process.ExitCode;
 
     public bool WaitForExit(TimeSpan time) => process.WaitForExit(time) && readers.All(reader => reader.Join(time));
@@ -107,6 +110,8 @@ internal sealed partial class SolverProcess : IDisposable
     {
         if (line.StartsWith("error: ", StringComparison.Ordinal) && Errors.Length < MostErrorLength)
             Errors = $"{Errors}\n{line["error: ".Length..]}".Trim();
+        if (line.StartsWith($"warning: {Results.ResultsFolder.NoReport}", StringComparison.Ordinal))
+            ReportFailure = line["warning: ".Length..];
         Append(line, log);
     }
 

@@ -11,6 +11,7 @@ internal sealed class ResultsFolder : IDisposable
     public const string Slices = "slices.json", Checkpoints = "checkpoints", CaseAsRun = "case-as-run.toml", Report = "report.html", Plots = "plots";
 
     public const string Busy = "another run is writing to this folder";
+    public const string NoReport = $"{Report} could not be made";
     private const string Lock = ".lock";
 
     private static readonly string[] Endings = [Summary, Report, Slices], Ours = [.. Endings, History, Probes, Series, Fields, Checkpoints, CaseAsRun, Plots];

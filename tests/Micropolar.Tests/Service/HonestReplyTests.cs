@@ -60,4 +60,18 @@ public class HonestReplyTests : CommandTest
             Assert.Equal(before, server.Json($"jobs/{id}").ToJsonString());
         }
     }
+
+    [Fact]
+    public void AJobWithoutItsReportSaysSoAndCanMakeUpForIt()
+    {
+        // The report is first written under this name, which here leads to a full device.
+        Folder.Write("once.sh", $"""mkdir '{Folder["done"]}' && ln -s /dev/full results/report.html.partial; exec "$@" """);
+        using var server = Server.Start(Folder, ["--launcher", $"sh {Folder["once.sh"]}"]);
+        string id = server.Submit(Small);
+        Assert.Matches("report.html could not be made.*is full", (string)server.Await(id, "completed")["message"]!);
+
+        Assert.Equal(Accepted, server.Send("POST", $"jobs/{id}/continue").Status);
+        Assert.Null(server.Await(id, "completed")["message"]);
+        Assert.Equal(OK, server.Send("GET", $"jobs/{id}/files/report.html").Status);
+    }
 }
