@@ -51,6 +51,7 @@ internal abstract class StudyCommand : CaseCommand
                 + "To use them all, start it once and give --launcher, as in --launcher 'srun -n {ranks}'");
         }
 
+        study.Warnings.ForEach(warning => Terminal.Say("warning: " + warning));
         conduct(runner);
         foreach (var trial in trials.Where(trial => trial.Status == "completed" && !runner.WantsStop))
             Reporting.MakeUpFor(study.FolderOf(trial));

@@ -25,6 +25,7 @@ internal sealed class Convergence
         if ((inTime || stepFormula is not null) && (isSteady || first.Time.Tolerance is not null))
             throw new CaseException($"{first.Document.Path}: this case is steady or chooses its own steps; leave out --step and --in-time, or give it a fixed step");
         var (formula, ranks) = (stepFormula is null ? null : ParseStep(stepFormula), new Alone());
+        double coarserCount = 0;
         for (int level = 0; level < levels; level++)
         {
             string[] mesh = inTime ? [] : [$"mesh.refine={first.Mesh.Refinements + level}"];
@@ -34,7 +35,11 @@ internal sealed class Convergence
             double step = (formula?.Substitute(Formula.X, sizes[level]).Value ?? first.Time.Step) / (inTime ? 1 << level : 1);
             if (!(step > 0 && double.IsFinite(step)))
                 throw new CaseException($"--step {stepFormula}: at h = {sizes[level]:G4} this gives {step:G4}; a step must be above 0");
-            string steps = Math.Ceiling(first.Time.End / step * (1 - 1e-9)).ToString(CultureInfo.InvariantCulture);
+            double count = Math.Ceiling(first.Time.End / step * (1 - 1e-9));
+            if (count == 1 && coarserCount == 1 && formula is not null)
+                ObjectToEqualSteps(stepFormula!, level, step);
+            coarserCount = count;
+            string steps = count.ToString(CultureInfo.InvariantCulture);
             Trials.Add(new($"level-{level}", [.. mesh, .. isSteady ? Array.Empty<string>() : [$"time.step=\"{first.Time.End.ToString(CultureInfo.InvariantCulture)}/{steps}\""]]));
         }
     }
@@ -84,6 +89,17 @@ internal sealed class Convergence
             ["levels"] = levels,
             ["extrapolated"] = extrapolated,
         };
+    }
+
+    /// <summary>A step is cut to the end time. In time, two such levels are the same run.</summary>
+    private void ObjectToEqualSteps(string stepFormula, int level, double step)
+    {
+        string finding = $"--step {stepFormula}: level {level} gets a step of {step:G4}, so it reaches time.end = {first.Time.End:G4} "
+            + $"in one, as level {level - 1} does. Give a shorter step or a later end";
+        if (inTime)
+            throw new CaseException(finding);
+        if (study.Warnings.Count == 0)
+            study.Warnings.Add(finding);
     }
 
     /// <summary>

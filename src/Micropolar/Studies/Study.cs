@@ -48,6 +48,9 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
     public string Folder => folder;
 
+    /// <summary>Of the study as a whole. Each run gives its own.</summary>
+    public List<string> Warnings { get; } = [];
+
     public Case Read(params string[] more) => CaseReader.Read(casePath, [.. overrides, .. more]);
 
     public string FolderOf(Trial trial) => Path.Combine(folder, trial.Name);

@@ -61,4 +61,17 @@ public class StudyTests : CommandTest
         Assert.StartsWith("'=bad,\"[3,3]\",failed,", rows[6]);
         Assert.True(File.Exists(Folder["out/plots/probe-line-spin.png"]));
     }
+
+    [Fact]
+    public void StepsBeyondTheEndDoNotPassForHalvedOnes()
+    {
+        using var study = new Studies.Study(Folder.Write("case.toml", Texts.Cavity(cells: 2)), [], Folder["out"], overwrite: false);
+        Studies.Convergence Plan(string step, bool inTime) => new(study, levels: 2, step, inTime);
+        Assert.Contains("Give a shorter step", Assert.Throws<CaseException>(() => Plan("4*h", inTime: true)).Message);
+        Plan("h", inTime: true);
+        Plan("h", inTime: false);
+        Assert.Empty(study.Warnings);
+        Plan("4*h", inTime: false);
+        Assert.Single(study.Warnings);
+    }
 }
