@@ -78,7 +78,8 @@ async function remove(job) {
   if (confirm(`Remove "${job.title}" with its results?`)) await call(`jobs/${job.id}`, { method: "DELETE" });
 }
 
-function row(job) {
+// A message has a row of its own, as wide as the table.
+function rowsOf(job) {
   const button = (label, action) => element("button", [label], { onclick: () => act(() => action(job)) });
   const post = (verb) => () => call(`jobs/${job.id}/${verb}`, { method: "POST" });
   const hasBegun = job.attempts > 0;
@@ -91,16 +92,17 @@ function row(job) {
       ].filter(Boolean);
   const links = [link("Results", job, "archive", saveResults), " ", link("Log", job, "files/log.txt", openLog)];
   const cells = [
-    [job.title, element("small", [job.message ?? ""])],
+    [job.title, element("code", [job.id])],
     [new Date(job.created).toLocaleString()],
     [job.status],
     [element("progress", [], { max: Math.max(job.steps, 1), value: job.step }), ` ${progress(job)}`],
     [String(job.attempts)],
-        hasBegun ? links : [],
+    hasBegun ? links : [],
     actions,
-
   ];
-  return element("tr", cells.map((cell) => element("td", cell)), { title: job.id });
+  const facts = element("tr", cells.map((cell) => element("td", cell)));
+  if (!job.message) return [facts];
+  return [facts, element("tr", [element("td", [job.message], { colSpan: cells.length })], { className: "remark" })];
 }
 
 async function refresh() {
@@ -112,7 +114,7 @@ async function refresh() {
     if (isListingError) say("");
     if (text === shown) return;
     shown = text;
-    const rows = JSON.parse(text).map(row);
+    const rows = JSON.parse(text).flatMap(rowsOf);
     byId("jobs").replaceChildren(...(rows.length ? rows : [element("tr", [element("td", ["No jobs yet."])])]));
   } catch (error) {
     say(error.message, true);

@@ -42,5 +42,10 @@ public class PageTests : CommandTest
 
         await page.ClickAsync("#jobs a[href$='log.txt']");
         await Shows("#log", "unknowns on 1 rank");
+
+        string failing = server.Submit(Texts.Cavity(cells: 2) + "[source]\ntorque = 'sqrt(0.07 - t)'\n");
+        await Shows("#jobs", failing);
+        await page.WaitForSelectorAsync("#jobs .remark");
+        Assert.InRange(await page.EvaluateExpressionAsync<int>("document.querySelector('.remark td').offsetWidth"), 1000, 1400);
     }
 }
