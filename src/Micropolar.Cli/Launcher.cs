@@ -13,6 +13,8 @@ internal static class Launcher
     /// <summary>Names the mpiexec for --ranks, where the one that is found belongs to another MPI.</summary>
     public const string Variable = "MICROPOLAR_MPIEXEC";
 
+    private const string Placeholder = "{ranks}";
+
     /// <summary>Open MPI 4 reads the OMPI_ names, and 5 also the PRTE_ ones. MPICH needs none.</summary>
     private static readonly Dictionary<string, string> Settings = new()
     {
@@ -46,13 +48,15 @@ internal static class Launcher
 
     /// <summary>
     /// The words that start it on some ranks: through the user's launcher, in which {ranks} stands for them, or by itself.
+    /// Under a launcher without {ranks}, it starts them itself or checks that the launcher has.
     /// </summary>
     public static string[] Words(string? launcher, int ranks, string[] arguments)
     {
         string count = ranks.ToString(CultureInfo.InvariantCulture);
-        return launcher is null
-            ? [.. Self, .. arguments, "--ranks", count]
-            : [.. CommandLineParser.SplitCommandLine(launcher.Replace("{ranks}", count, StringComparison.Ordinal)), .. Self, .. arguments];
+        var before = CommandLineParser.SplitCommandLine(launcher?.Replace(Placeholder, count, StringComparison.Ordinal) ?? "");
+        bool isLeftToLauncher = launcher is not null && (ranks == 1 || launcher.Contains(Placeholder, StringComparison.Ordinal));
+        string[] after = isLeftToLauncher ? [] : ["--ranks", count];
+        return [.. before, .. Self, .. arguments, .. after];
     }
 
     /// <summary>

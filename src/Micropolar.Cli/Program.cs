@@ -6,6 +6,7 @@ using Micropolar.Petsc;
 using Micropolar.Runs;
 
 NativeProgram.HandOver(args);
+Terminal.PreventEscapeCodes();
 
 // What follows a lone "--" is for PETSc.
 string[] own = [.. args.TakeWhile(word => word != "--")], petsc = [.. args.Skip(own.Length + 1)];

@@ -24,6 +24,15 @@ internal static class Terminal
         : Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? 0
         : Console.WindowWidth > 0 ? Console.WindowWidth : 80;
 
+    /// <summary>
+    /// Before any output. mpiexec gives a rank a pseudo-terminal as its standard output, which .NET would send escape codes to.
+    /// </summary>
+    public static void PreventEscapeCodes()
+    {
+        if (Console.IsErrorRedirected)
+            Environment.SetEnvironmentVariable("TERM", "dumb");
+    }
+
     /// <summary>Text from a case file must not steer the terminal.</summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c));
 

@@ -41,4 +41,18 @@ public class LauncherTests : CommandTest
         Assert.DoesNotContain("error:", Errors(1));
         Assert.False(Directory.Exists(Folder["out"]));
     }
+
+    [Fact]
+    public void ALauncherThatIsNotToldTheRanksStillGetsThem()
+    {
+        Micropolar(0, "sweep", "case.toml", "--out", "out", "--vary", "time.end=0.05", "--ranks", "2", "--launcher", "env");
+        Assert.Equal(2, Folder.Json("out/time.end=0.05/summary.json").One("ranks"));
+    }
+
+    [Fact]
+    public void RanksWriteNoTerminalCodes()
+    {
+        var (output, errors) = Child.Run(Folder.Path, 0, ["env", "TERM=xterm", .. Mpiexec, "-n", "1", Child.Program, "check", "case.toml"]);
+        Assert.DoesNotContain('\e', output + errors);
+    }
 }
