@@ -8,7 +8,8 @@ using Microsoft.Extensions.Hosting;
 
 namespace Micropolar.Service.Http;
 
-internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder data, IHostApplicationLifetime lifetime)
+internal sealed class JobRoutes(
+    JobStore store, Admission admission, DataFolder data, ServiceOptions options, IHostApplicationLifetime lifetime)
 {
     private const int DefaultPage = 100, LargestPage = 1000;
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250), WaitToRemove = TimeSpan.FromSeconds(30);
@@ -30,9 +31,30 @@ internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder 
         routes.MapDelete("/jobs/{id}", Remove).Produces(204).WithSummary("Stops a job and removes it with its files");
     }
 
-    public Job Find(string id) => (id.All(char.IsAsciiHexDigit) ? store.Find(id) : null) ?? throw new Refusal(404, "there is no such job");
+    public Job Find(string id) =>
+        Explained((id.All(char.IsAsciiHexDigit) ? store.Find(id) : null) ?? throw new Refusal(404, "there is no such job"));
 
-    private static Accepted<Job> Accepted(Job job) => TypedResults.Accepted($"/jobs/{job.Id}", job);
+    private Accepted<Job> Accepted(Job job) => TypedResults.Accepted($"/jobs/{job.Id}", Explained(job));
+
+    /// <summary>Why a job waits. That is not stored, since another worker may be large enough for it.</summary>
+    private Job Explained(Job job) => job.Status != JobStatus.Queued ? job : job with { Message = Obstacle(job) ?? job.Message };
+
+    private string? Obstacle(Job job)
+    {
+        if (job.Ranks > options.Cores)
+        {
+            return $"it needs {job.Ranks} ranks and this worker has --cores {options.Cores}, so it waits for a larger one. "
+                + $"Raise --cores, or cancel it and continue it with ranks={options.Cores}";
+        }
+
+        if (job.Bytes > options.MemoryBytes)
+        {
+            return $"it needs about {job.Bytes >> 20} MiB and this worker has --memory {options.MemoryBytes >> 20}, "
+                + "so it waits for a larger one. Raise --memory, or cancel it";
+        }
+
+        return data.IsFull ? $"it waits since {DataFolder.FullDisk}. Delete some jobs or free space" : null;
+    }
 
     private List<Job> List(HttpResponse response, string? status, int limit = DefaultPage, long offset = 0)
     {
@@ -41,7 +63,7 @@ internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder 
         var jobs = store.List(status, limit + 1, offset);
         if (jobs.Count > limit)
             response.Headers.Link = $"</jobs?limit={limit}&offset={offset + limit}{(status is null ? "" : "&status=" + status)}>; rel=\"next\"";
-        return [.. jobs.Take(limit)];
+        return [.. jobs.Take(limit).Select(Explained)];
     }
 
     private async IAsyncEnumerable<Job> Changes(Job first, [EnumeratorCancellation] CancellationToken aborted)
@@ -53,7 +75,7 @@ internal sealed class JobRoutes(JobStore store, Admission admission, DataFolder 
             if (store.Find(first.Id) is not { } job)
                 yield break;
             if ((job.Status, job.Step, job.Attempts) != (sent.Status, sent.Step, sent.Attempts))
-                yield return sent = job;
+                yield return sent = Explained(job);
         }
     }
 

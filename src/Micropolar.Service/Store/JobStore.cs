@@ -13,6 +13,8 @@ internal sealed class JobStore(Database database, TimeSpan lease)
 
     private string LeaseEnd => $"{database.Now} + {(long)lease.TotalMilliseconds}";
 
+    private string Abandoned => $"(status = 'running' AND lease_until < {database.Now})";
+
     /// <summary>Null if the queue is full.</summary>
     public Job? Add(string id, Order order, int ranks, JobSize size, int mostQueued) => Change(
         $"""
@@ -51,8 +53,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     /// </summary>
     public Job? Claim((int Cores, long Bytes) total, (int Cores, long Bytes) free, bool takesQueued)
     {
-        string abandoned = $"(status = 'running' AND lease_until < {database.Now})";
-        string available = takesQueued ? $"(status = 'queued' OR {abandoned})" : abandoned;
+        string available = takesQueued ? $"(status = 'queued' OR {Abandoned})" : Abandoned;
         return Change(
             $"""
             UPDATE jobs SET crashes = crashes + CASE status WHEN 'running' THEN 1 ELSE 0 END,
@@ -62,6 +63,15 @@ internal sealed class JobStore(Database database, TimeSpan lease)
             """,
             Guid.NewGuid().ToString("N"), total.Cores, total.Bytes, free.Cores, free.Bytes);
     }
+
+    /// <summary>An abandoned job that this worker could never claim goes back to the queue, where it can be cancelled.</summary>
+    public void RequeueTooLarge(int cores, long bytes) => Change(
+        $"""
+        UPDATE jobs SET status = CASE WHEN cancel > 0 THEN 'cancelled' ELSE 'queued' END,
+            crashes = crashes + 1, lease = NULL, ended = {database.Now}
+        WHERE {Abandoned} AND (ranks > @p0 OR bytes > @p1)
+        """,
+        cores, bytes);
 
     /// <summary>Saves progress and extends the lease. Null if the lease is lost.</summary>
     public Job? Renew(Job job) => Change(

@@ -28,6 +28,7 @@ internal sealed class Janitor(JobStore store, DataFolder data, ServiceOptions op
             try
             {
                 Tidy();
+                store.RequeueTooLarge(options.Cores, options.MemoryBytes);
                 lastFailure = null;
             }
             catch (Exception error) when (error is DbException or IOException or UnauthorizedAccessException)

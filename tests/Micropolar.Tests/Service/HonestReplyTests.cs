@@ -74,4 +74,17 @@ public class HonestReplyTests : CommandTest
         Assert.Null(server.Await(id, "completed")["message"]);
         Assert.Equal(OK, server.Send("GET", $"jobs/{id}/files/report.html").Status);
     }
+
+    [Fact]
+    public void AJobThatNoLongerFitsSaysWhyItWaits()
+    {
+        string id;
+        using (var large = Server.Start(Folder, ["--cores", "2", "--launcher", "sh -c \"exec sleep 600\""]))
+            large.Await(id = large.Submit(Small, ranks: 2), "running");
+
+        using var small = Server.Start(Folder, ["--cores", "1"]);
+        Assert.Contains("needs 2 ranks", (string)small.Await(id, "queued")["message"]!);
+        small.Send("POST", $"jobs/{id}/cancel");
+        Assert.Null(small.Await(id, "cancelled")["message"]);
+    }
 }
