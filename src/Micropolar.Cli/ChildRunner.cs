@@ -4,6 +4,7 @@ using Micropolar.Cli.Commands;
 using Micropolar.Petsc;
 using Micropolar.Results;
 using Micropolar.Studies;
+using Micropolar.Toml;
 
 namespace Micropolar.Cli;
 
@@ -30,7 +31,7 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
 
     public bool WantsStop => Signals.Code != 0;
 
-    public string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour)
+    public TrialFailure? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour)
     {
         string[] arguments =
         [
@@ -51,7 +52,7 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
         {
             if (line.StartsWith("error: ", StringComparison.Ordinal))
                 errors.Add(line["error: ".Length..]);
-            else if (line.StartsWith("warning: ", StringComparison.Ordinal) || (line.EndsWith(" left", StringComparison.Ordinal) && line.Contains('%', StringComparison.Ordinal)))
+            else if (IsWarningOfItsOwn(line) || IsProgress(line))
                 Terminal.Say($"{Path.GetFileName(folder)}: {line.Trim()}");
         }
 
@@ -59,8 +60,12 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
         running.TryRemove(child.Id, out _);
         if (child.ExitCode == ExitCode.Done || WantsStop)
             return null;
-        return errors.Count > 0 ? string.Join(' ', errors) : $"its process ended with status {child.ExitCode}";
+        return errors.Count > 0
+            ? new(string.Join(' ', errors), IsBadInput: child.ExitCode == ExitCode.BadInput)
+            : new($"its process ended with status {child.ExitCode}", IsBadInput: false);
     }
+
+    public void Warn(string message) => Terminal.Say("warning: " + message);
 
     public void Inform(string message, int completed, int all)
     {
@@ -70,4 +75,11 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
     }
 
     public void Dispose() => Signals.Dispose();
+
+    /// <summary>The study warns once of a name that no run reads.</summary>
+    private static bool IsWarningOfItsOwn(string line) =>
+        line.StartsWith("warning: ", StringComparison.Ordinal) && !line.Contains(NameUses.Unread, StringComparison.Ordinal);
+
+    private static bool IsProgress(string line) =>
+        line.EndsWith(" left", StringComparison.Ordinal) && line.Contains('%', StringComparison.Ordinal);
 }

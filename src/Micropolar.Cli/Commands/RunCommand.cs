@@ -65,6 +65,7 @@ internal sealed class RunCommand : CaseCommand
             if (world.First(mistake?.Message) is { } message)
                 throw new CaseException(message);
             setup ??= CaseReader.Read(document!, ranks: world);
+            setup = setup with { Warnings = [.. setup.Warnings, .. setup.Document.IdleOverrides] };
             code = Solve(given, OutsideOptions.Adopt(setup with { Neighbour = given.GetValue(neighbour) }), world, signals);
         }
         catch (Exception error) when (error is CaseException or RankFailure)

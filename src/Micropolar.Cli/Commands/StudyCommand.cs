@@ -51,16 +51,18 @@ internal abstract class StudyCommand : CaseCommand
                 + "To use them all, start it once and give --launcher, as in --launcher 'srun -n {ranks}'");
         }
 
-        study.Warnings.ForEach(warning => Terminal.Say("warning: " + warning));
         conduct(runner);
         foreach (var trial in trials.Where(trial => trial.Status == "completed" && !runner.WantsStop))
             Reporting.MakeUpFor(study.FolderOf(trial));
         int failed = trials.Count(trial => trial.Status == "failed");
         if (failed > 0)
             Terminal.Error(
-                $"{failed} of {trials.Count} runs failed, the first with: {trials.Find(trial => trial.Failure is not null)?.Failure}");
+                $"{failed} of {trials.Count} runs failed, the first with: {trials.Find(trial => trial.Failure is not null)?.Failure?.Message}");
         Terminal.Say(runner.WantsStop ? "stopped; the same command goes on from here" : $"the results are in {folder}");
-        return runner.WantsStop ? runner.Signals.Code : trials.All(trial => trial.Status == "completed") ? ExitCode.Done : ExitCode.Failed;
+        return runner.WantsStop ? runner.Signals.Code
+            : trials.All(trial => trial.Status == "completed") ? ExitCode.Done
+            : trials.All(trial => trial.Failure is { IsBadInput: true }) ? ExitCode.BadInput
+            : ExitCode.Failed;
     }
 
     protected abstract Plan PlanOf(ParseResult given, Study study);
@@ -70,7 +72,7 @@ internal abstract class StudyCommand : CaseCommand
     {
         study.ReadCases(trials);
         if (trials.Find(trial => trial.Case is null) is { } invalid)
-            throw new CaseException(invalid.Failure!);
+            throw new CaseException(invalid.Failure!.Message);
         double bytes = trials.Max(trial => ProblemSize.Check(trial.Case!, new Alone(), 1).Bytes);
         Console.WriteLine(
             Storage.Format(new JsonObject { ["title"] = trials[0].Case!.Title, ["steps"] = trials.Count, ["bytes"] = (long)bytes }));

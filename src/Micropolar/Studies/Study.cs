@@ -7,6 +7,8 @@ using Micropolar.Results;
 
 namespace Micropolar.Studies;
 
+internal sealed record TrialFailure(string Message, bool IsBadInput);
+
 /// <summary>One run of a study, in a folder of that name.</summary>
 internal sealed record Trial(string Name, string[] Overrides)
 {
@@ -18,7 +20,7 @@ internal sealed record Trial(string Name, string[] Overrides)
 
     public JsonObject? Summary { get; set; }
 
-    public string? Failure { get; set; }
+    public TrialFailure? Failure { get; set; }
 
     public string Status => Failure is not null ? "failed" : (string?)Summary?["status"] ?? "stopped";
 }
@@ -32,7 +34,9 @@ internal interface ITrialRunner
     bool WantsStop { get; }
 
     /// <summary>Returns why it failed, if it did.</summary>
-    string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
+    TrialFailure? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
+
+    void Warn(string message);
 
     /// <summary>Told of each run that ends.</summary>
     void Inform(string message, int completed, int all);
@@ -58,6 +62,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
     public void Execute(IReadOnlyList<Trial> trials, ITrialRunner runner)
     {
         Prepare(trials);
+        Warnings.ForEach(runner.Warn);
         ConcurrentQueue<Trial> waiting = new(trials);
         int finished = 0;
         var threads = Enumerable.Range(0, runner.Capacity).Select(_ => new Thread(() =>
@@ -67,7 +72,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
                 bool isNew = trial.Case is not null && trial.Status != "completed";
                 if (isNew)
                     Run(trial, runner);
-                string remark = trial.Failure is { } why ? $": {why}" : isNew ? "" : " earlier";
+                string remark = trial.Failure is { } why ? $": {why.Message}" : isNew ? "" : " earlier";
                 string message = $"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{remark}";
                 runner.Inform(message, trials.Count(other => other.Status == "completed"), trials.Count);
             }
@@ -85,7 +90,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
     private void Run(Trial trial, ITrialRunner runner)
     {
-        string? Attempt(bool replaces, Trial? start) => runner.Run(
+        TrialFailure? Attempt(bool replaces, Trial? start) => runner.Run(
             casePath,
             [.. overrides, .. trial.Overrides],
             FolderOf(trial),
@@ -93,7 +98,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             start is null ? null : FolderOf(start));
 
         var neighbour = CanStartAnywhere(trial.Case!) ? trial.Neighbours.FirstOrDefault(other => other.Status == "completed") : null;
-        string? failure = Attempt(overwrite, neighbour);
+        var failure = Attempt(overwrite, neighbour);
         bool wasMisled = failure is not null && neighbour is not null && SummaryOf(trial)?["started_from"] is not null;
         trial.Failure = wasMisled ? Attempt(replaces: true, null) : failure;
         trial.Summary = SummaryOf(trial);
@@ -122,12 +127,14 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             }
             catch (CaseException error)
             {
-                trial.Failure = error.Message;
+                trial.Failure = new(error.Message, IsBadInput: true);
             }
         }
 
         if (trials.All(trial => trial.Case is null))
-            throw new CaseException(trials[0].Failure!);
+            throw new CaseException(trials[0].Failure!.Message);
+        var cases = trials.Select(trial => trial.Case).OfType<Case>();
+        Warnings.AddRange(cases.Select(setup => setup.Document.IdleOverrides).Aggregate((common, own) => [.. common.Intersect(own)]));
     }
 
     private void Prepare(IReadOnlyList<Trial> trials)

@@ -36,7 +36,7 @@ internal sealed class Sweep
         foreach (var (i, trial) in Trials.Index())
         {
             var results = names.Select(name => rows[i].GetValueOrDefault(name, ""));
-            text.Append(Csv.Line([.. variations.Combinations[i], trial.Status, .. results, trial.Name, trial.Failure?.ReplaceLineEndings(" ") ?? ""]));
+            text.Append(Csv.Line([.. variations.Combinations[i], trial.Status, .. results, trial.Name, trial.Failure?.Message.ReplaceLineEndings(" ") ?? ""]));
         }
 
         Storage.WriteWhole(Path.Combine(study.Folder, FileName), text.ToString());

@@ -34,6 +34,11 @@ internal sealed partial class CaseDocument
     /// <summary>Every key that the reader has looked for, present or not.</summary>
     public HashSet<string> KnownKeys { get; } = [];
 
+    public NameUses Uses { get; } = new();
+
+    /// <inheritdoc cref="NameUses.Idle"/>
+    public IEnumerable<string> IdleOverrides => Uses.Idle(this);
+
     public static CaseDocument Read(string location, IEnumerable<string> overrides, string? shownAs = null)
     {
         string path = shownAs ?? location;

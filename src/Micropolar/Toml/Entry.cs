@@ -53,13 +53,19 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
     /// <summary>A formula, which may use the position, the time, and the variables within its reach.</summary>
     public Formula Formula(Reach reach = Reach.Data, Func<string, Formula>? lookUp = null, bool isResult = false)
     {
+        Formula Meaning(string name)
+        {
+            document.Uses.Note(key, name);
+            return (lookUp ?? names.LookUp)(name);
+        }
+
         try
         {
             var formula = Value switch
             {
                 long whole => whole,
                 double real => real,
-                string text => FormulaParser.Parse(text, lookUp ?? names.LookUp).Substitute(variable => Within(reach, isResult, variable)),
+                string text => FormulaParser.Parse(text, Meaning).Substitute(variable => Within(reach, isResult, variable)),
                 _ => Expected("a number, or a formula in quotes", Broken),
             };
             return !formula.IsConstant || double.IsFinite(formula.Value) ? formula : Expected("a finite number", Broken);

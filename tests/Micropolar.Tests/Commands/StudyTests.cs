@@ -74,4 +74,14 @@ public class StudyTests : CommandTest
         Plan("4*h", inTime: false);
         Assert.Single(study.Warnings);
     }
+
+    [Fact]
+    public void ASweepNamesWhatNothingReadsAndEndsAsItsRunsDo()
+    {
+        Folder.Write("case.toml", Texts.Cavity(cells: 2) + "[define]\nfar = '2 * near'\nspare = 'idle'\n");
+        string[] outside = Set("define.near=5", "probe.0.points.0.0=far");
+        string errors = Micropolar(2, ["sweep", "case.toml", "--out", "out", "--vary", "define.idle=1,2", .. outside]).Errors;
+        Assert.Contains("2 of 2 runs failed", errors);
+        Assert.Contains("define.idle: no formula", Assert.Single(errors.Split('\n'), line => line.Contains("no formula")));
+    }
 }
