@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Micropolar.Reports;
+using Micropolar.Results;
 using Micropolar.Runs;
 
 namespace Micropolar.Cli;
@@ -44,7 +45,9 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
     /// <summary>A person who stops a run wants it to end soon.</summary>
     public void Finish(string folder, RunStatus status)
     {
-        if (drawsReport && (json || status != RunStatus.Stopped))
+        // A run that could not write its summary has an error of its own.
+        bool hasSummary = File.Exists(Path.Combine(folder, ResultsFolder.Summary));
+        if (drawsReport && hasSummary && (json || status != RunStatus.Stopped))
             Reporting.Try(folder, () => RunReport.Write(folder));
     }
 

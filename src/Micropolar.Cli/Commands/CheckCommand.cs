@@ -45,7 +45,8 @@ internal sealed class CheckCommand : CaseCommand
     {
         var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
-        List<string> warnings = [.. setup.Warnings, .. setup.Document.IdleOverrides, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
+        List<string> warnings =
+            [.. setup.Warnings, .. setup.Document.IdleOverrides, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
         EarlierState.Read(fem, warnings);
         if (resumed is not null)
             Resumption.Check(fem, resumed);

@@ -54,10 +54,10 @@ internal abstract class StudyCommand : CaseCommand
         conduct(runner);
         foreach (var trial in trials.Where(trial => trial.Status == "completed" && !runner.WantsStop))
             Reporting.MakeUpFor(study.FolderOf(trial));
-        int failed = trials.Count(trial => trial.Status == "failed");
-        if (failed > 0)
-            Terminal.Error(
-                $"{failed} of {trials.Count} runs failed, the first with: {trials.Find(trial => trial.Failure is not null)?.Failure?.Message}");
+        var failed = trials.FindAll(trial => trial.Status == "failed");
+        string? firstCause = failed.Find(trial => trial.Failure is not null)?.Failure?.Message;
+        if (failed.Count > 0)
+            Terminal.Error($"{failed.Count} of {trials.Count} runs failed, the first with: {firstCause}");
         Terminal.Say(runner.WantsStop ? "stopped; the same command goes on from here" : $"the results are in {folder}");
         return runner.WantsStop ? runner.Signals.Code
             : trials.All(trial => trial.Status == "completed") ? ExitCode.Done

@@ -74,7 +74,7 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
             bool wasChanged = Length > 0 && (!File.Exists(path) || new FileInfo(path).Length != Length);
             if (isInherited || wasChanged)
                 Repair(waiting.ToString());
-            else
+            else if (Length + waiting.Length > 0)
                 Append(durable);
         });
         MarkFlushed();

@@ -5,7 +5,7 @@ using Micropolar.Toml;
 
 namespace Micropolar.Results;
 
-/// <summary>What the columns of each probe's history stand for. It keeps the probes that a case has dropped, since their files stay.</summary>
+/// <summary>What the columns of each probe's history stand for. Dropped probes stay in it, as their files do.</summary>
 internal sealed class ProbeRecord(Discretization fem)
 {
     /// <summary>As a share of the mesh's size: the points along a boundary differ by rounding between partitions.</summary>

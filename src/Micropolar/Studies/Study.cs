@@ -155,8 +155,9 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
     {
         var ofCompleted = trial.Status == "completed" ? trial.Summary![InputRecord.Key] : null;
         var recorded = ofCompleted ?? InputRecord.InCheckpoint(FolderOf(trial));
-        if (InputRecord.Changes(recorded, trial.Case!) is [_, ..] changed)
-            throw new CaseException($"{FolderOf(trial)}: the data of {string.Join(" and ", changed)} have changed since this run. {Remedy}");
+        string changed = string.Join(" and ", InputRecord.Changes(recorded, trial.Case!));
+        if (changed != "")
+            throw new CaseException($"{FolderOf(trial)}: the data of {changed} have changed since this run. {Remedy}");
     }
 
     /// <summary>

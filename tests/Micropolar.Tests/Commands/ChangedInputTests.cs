@@ -17,7 +17,9 @@ public class ChangedInputTests : CommandTest
         Folder.Write("q.csv", "0,0\n1,6\n");
         Assert.Contains("table q have changed", Micropolar(2, sweep).Errors);
         Folder.Write("q.csv", "0,0\n1,5.0\n");
+        File.Delete(Folder["out/material.nu=1/report.html"]);
         Assert.Contains("completed earlier", Micropolar(0, sweep).Errors);
+        Assert.True(File.Exists(Folder["out/material.nu=1/report.html"]));
 
         Solve("start", ["--resume", .. Set("time.end=0.15")]);
         Directory.Move(Folder["out/material.nu=1/checkpoints"], Folder["aside"]);

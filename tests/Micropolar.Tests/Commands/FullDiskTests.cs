@@ -32,4 +32,14 @@ public class FullDiskTests : CommandTest
         Folder.Write(History, "");
         Open().Dispose();
     }
+
+    [Fact]
+    public void ACachedMeshThatIsCutShortIsMadeAgain()
+    {
+        string[] list = ["env", $"XDG_CACHE_HOME={Folder["cache"]}", Child.Program, "mesh", Folder.Write("disk.geo", Gmsh.Disk)];
+        string whole = Child.Run(Folder.Path, 0, list).Output;
+        string cached = Directory.GetFiles(Folder["cache"], "*.msh", SearchOption.AllDirectories).Single();
+        File.WriteAllBytes(cached, File.ReadAllBytes(cached)[..^100]);
+        Assert.Equal(whole, Child.Run(Folder.Path, 0, list).Output);
+    }
 }
