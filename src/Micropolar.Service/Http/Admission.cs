@@ -47,13 +47,15 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
     public Task<Job> Continue(Job job, HttpRequest request) => InTurn(async () =>
     {
         var parameters = new Parameters(request.Query);
+        await ParameterBody.Read(request, parameters);
         int ranks = parameters.TakeRanks(options.Cores) ?? job.Ranks;
         string[] changes = parameters.TakeAll(Parameters.Set);
         if (!job.IsOver)
             throw new Refusal(409, $"the job is {job.Status}; only one that is over can be continued");
         if (job.Order.IsStudy && changes.Length > 0)
             throw new Refusal(400, "a study goes on only as it was; submit another one to change its case");
-        if (job.Status == JobStatus.Completed && changes.Length == 0)
+        // A completed job has a message only if it lacks its report.
+        if (job is { Status: JobStatus.Completed, Message: null } && changes.Length == 0)
             throw new Refusal(409, "the job is completed; to take a run further, add set=time.end=TIME");
 
         var order = job.Order with { Set = [.. job.Order.Set, .. changes] };
@@ -90,7 +92,7 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
     {
         string[] command = order.IsStudy
             ? [order.Command, ServiceOptions.CasePath, "--check"]
-            : ["check", ServiceOptions.CasePath, "--json"];
+            : ["check", ServiceOptions.CasePath, "--json", "--resumes", ServiceOptions.Results];
         await checks.WaitAsync(aborted);
         try
         {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Discrete;
@@ -35,6 +36,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     /// <summary>The ranks that wrote the one that was loaded.</summary>
     private int parts;
 
+    /// <summary>Collective when first used.</summary>
+    private MeshNames Names => field ??= new(fem);
+
     /// <summary>Not collective. The newest comes first.</summary>
     public static IEnumerable<string> ManifestsIn(string resultsFolder)
     {
@@ -46,6 +50,25 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .OrderDescending(StringComparer.Ordinal);
     }
 
+    /// <summary>Not collective. Those that are whole, the newest first.</summary>
+    public static IEnumerable<JsonNode> ReadManifests(string resultsFolder) => ManifestsIn(resultsFolder)
+        .Select(CheckedFile.Read)
+        .Where(bytes => bytes is not null)
+        .Select(bytes => JsonNode.Parse(bytes!.Value.Span)!);
+
+    /// <summary>Not collective. What tells the values of the newest one from any others, or null if there is none.</summary>
+    public static string? DigestOfLast(string resultsFolder)
+    {
+        if (Path.GetDirectoryName(ManifestsIn(resultsFolder).FirstOrDefault()) is not { } folder)
+            return null;
+        uint checksum = Enumerable.Range(0, int.MaxValue)
+            .Select(rank => PartOf(folder, rank))
+            .TakeWhile(File.Exists)
+            .Select(CheckedFile.ChecksumOf)
+            .Aggregate(0u, BitOperations.Crc32C);
+        return $"a state with the checksum {checksum:x8}";
+    }
+
     public void Save(IReadOnlyList<Level> levels, JsonObject extras, Field[]? means = null)
     {
         JsonObject manifest = new()
@@ -55,6 +78,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["times"] = Columns.List(levels.Select(level => level.Time)),
             ["whole_pressure"] = levels[0].HasWholePressure,
             ["mesh"] = Columns.List(stored.Fingerprint()),
+            ["mesh_names"] = Names.ToJson(),
             ["model"] = new JsonObject(ModelSettings().Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
             ["extras"] = extras,
         };
@@ -184,10 +208,13 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
         if (changes.Count > 0)
             throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
-        if (stored.Accept(Columns.Numbers(manifest["mesh"])))
+        bool hasSameNodes = stored.Accept(Columns.Numbers(manifest["mesh"]));
+        string[] moved = hasSameNodes ? Names.Moved(manifest["mesh_names"]) : [];
+        if (hasSameNodes && moved.Length == 0)
             return;
+        string how = hasSameNodes ? $", where {string.Join(" and ", moved.Take(5))} lay elsewhere" : "";
         string kept = Path.GetFullPath(Path.Combine(root, KeptMesh));
         string hint = File.Exists(kept) ? $". Its own mesh is kept: --set mesh.file={kept} --set mesh.parameters={{}}" : "";
-        throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]. {Remedy}{hint}");
+        throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]{how}. {Remedy}{hint}");
     }
 }

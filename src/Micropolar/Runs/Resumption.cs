@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Micropolar.Discrete;
 using Micropolar.Measures;
 using Micropolar.Results;
 using Micropolar.Stepping;
@@ -21,9 +22,19 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
     private double interval = LeastSeconds;
     private int savedStep;
 
+    /// <summary>The <see cref="InputRecord"/> of the run's start, on the first rank.</summary>
+    public JsonNode Inputs { get; set; } = new JsonObject();
+
     public bool IsDue => stepper.Fem.Case.CheckpointEvery is int every && stepper.Steady is null
         ? stepper.Timeline.Steps % every == 0 && stepper.Timeline.Steps != savedStep
         : Stopwatch.GetElapsedTime(savedAt).TotalSeconds > interval;
+
+    /// <summary>Throws what resuming in that folder would, and changes nothing.</summary>
+    public static void Check(Discretization fem, string folder)
+    {
+        if (new Checkpoints(fem, folder).Load(warn: _ => { }) is { } checkpoint)
+            RefuseEarlierEnd(checkpoint.Levels[0], folder);
+    }
 
     public void Save()
     {
@@ -38,6 +49,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["shifts"] = Columns.List((stepper.Control as AdaptiveSteps)?.Shifts ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
+            [InputRecord.Key] = Inputs.DeepClone(),
             ["recorder"] = recorder.Save(),
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
             ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
@@ -50,8 +62,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         if (checkpoints.Load(warn) is not var (levels, extras))
             return false;
         var time = stepper.Fem.Case.Time;
-        if (levels[0].Time > time.End * (1 + 1e-12))
-            throw new CaseException($"{folder.Path}: the checkpoint is at t = {levels[0].Time:G6}, beyond time.end = {time.End:G6}. Give a later end, or start again in another folder with --out");
+        RefuseEarlierEnd(levels[0], folder.Path);
+        Inputs = extras[InputRecord.Key] ?? InputRecord.ToJson(new(stepper.Fem.Case.Digests));
         stepper.Timeline.Levels.Clear();
         stepper.Timeline.Levels.AddRange(levels);
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
@@ -70,6 +82,16 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         RestoreAverages(extras["averages"], warn);
         recorder.Restore(extras["recorder"]!);
         return true;
+    }
+
+    private static void RefuseEarlierEnd(Level last, string folder)
+    {
+        double end = last.Fem.Case.Time.End;
+        if (last.Time > end * (1 + 1e-12))
+        {
+            throw new CaseException($"{folder}: the checkpoint is at t = {last.Time:G6}, beyond time.end = {end:G6}. "
+                + "Give a later end, or start again in another folder with --out");
+        }
     }
 
     private void RestoreAverages(JsonNode? list, Action<string> warn)

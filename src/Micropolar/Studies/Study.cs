@@ -7,6 +7,8 @@ using Micropolar.Results;
 
 namespace Micropolar.Studies;
 
+internal sealed record TrialFailure(string Message, bool IsBadInput);
+
 /// <summary>One run of a study, in a folder of that name.</summary>
 internal sealed record Trial(string Name, string[] Overrides)
 {
@@ -18,7 +20,7 @@ internal sealed record Trial(string Name, string[] Overrides)
 
     public JsonObject? Summary { get; set; }
 
-    public string? Failure { get; set; }
+    public TrialFailure? Failure { get; set; }
 
     public string Status => Failure is not null ? "failed" : (string?)Summary?["status"] ?? "stopped";
 }
@@ -32,7 +34,9 @@ internal interface ITrialRunner
     bool WantsStop { get; }
 
     /// <summary>Returns why it failed, if it did.</summary>
-    string? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
+    TrialFailure? Run(string casePath, IEnumerable<string> overrides, string folder, EarlierResults earlier, string? neighbour);
+
+    void Warn(string message);
 
     /// <summary>Told of each run that ends.</summary>
     void Inform(string message, int completed, int all);
@@ -41,10 +45,15 @@ internal interface ITrialRunner
 /// <summary>Variants of one case in one folder. Finished runs are kept, and unfinished ones go on from their checkpoints.</summary>
 internal sealed class Study(string casePath, string[] overrides, string folder, bool overwrite) : IDisposable
 {
+    private const string Remedy = "Choose another folder with --out, or replace the runs with --overwrite";
+
     /// <summary>Held until disposal, since the tables and the report are written after the runs.</summary>
     private IDisposable? reservation;
 
     public string Folder => folder;
+
+    /// <summary>Of the study as a whole. Each run gives its own.</summary>
+    public List<string> Warnings { get; } = [];
 
     public Case Read(params string[] more) => CaseReader.Read(casePath, [.. overrides, .. more]);
 
@@ -53,6 +62,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
     public void Execute(IReadOnlyList<Trial> trials, ITrialRunner runner)
     {
         Prepare(trials);
+        Warnings.ForEach(runner.Warn);
         ConcurrentQueue<Trial> waiting = new(trials);
         int finished = 0;
         var threads = Enumerable.Range(0, runner.Capacity).Select(_ => new Thread(() =>
@@ -62,7 +72,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
                 bool isNew = trial.Case is not null && trial.Status != "completed";
                 if (isNew)
                     Run(trial, runner);
-                string remark = trial.Failure is { } why ? $": {why}" : isNew ? "" : " earlier";
+                string remark = trial.Failure is { } why ? $": {why.Message}" : isNew ? "" : " earlier";
                 string message = $"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{remark}";
                 runner.Inform(message, trials.Count(other => other.Status == "completed"), trials.Count);
             }
@@ -80,7 +90,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
 
     private void Run(Trial trial, ITrialRunner runner)
     {
-        string? Attempt(bool replaces, Trial? start) => runner.Run(
+        TrialFailure? Attempt(bool replaces, Trial? start) => runner.Run(
             casePath,
             [.. overrides, .. trial.Overrides],
             FolderOf(trial),
@@ -88,7 +98,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             start is null ? null : FolderOf(start));
 
         var neighbour = CanStartAnywhere(trial.Case!) ? trial.Neighbours.FirstOrDefault(other => other.Status == "completed") : null;
-        string? failure = Attempt(overwrite, neighbour);
+        var failure = Attempt(overwrite, neighbour);
         bool wasMisled = failure is not null && neighbour is not null && SummaryOf(trial)?["started_from"] is not null;
         trial.Failure = wasMisled ? Attempt(replaces: true, null) : failure;
         trial.Summary = SummaryOf(trial);
@@ -117,12 +127,14 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             }
             catch (CaseException error)
             {
-                trial.Failure = error.Message;
+                trial.Failure = new(error.Message, IsBadInput: true);
             }
         }
 
         if (trials.All(trial => trial.Case is null))
-            throw new CaseException(trials[0].Failure!);
+            throw new CaseException(trials[0].Failure!.Message);
+        var cases = trials.Select(trial => trial.Case).OfType<Case>();
+        Warnings.AddRange(cases.Select(setup => setup.Document.IdleOverrides).Aggregate((common, own) => [.. common.Intersect(own)]));
     }
 
     private void Prepare(IReadOnlyList<Trial> trials)
@@ -132,7 +144,20 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             throw new CaseException($"{folder}: this is a file, or holds the results of a single run. Choose another folder with --out");
         reservation = ResultsFolder.Reserve(folder);
         foreach (var trial in trials.Where(trial => trial.Case is not null && !overwrite))
+        {
             trial.Summary = IsOnRecord(trial) ? SummaryOf(trial) : null;
+            RefuseChangedInputs(trial);
+        }
+    }
+
+    /// <summary>A completed run counts even without its checkpoints. Any other then starts afresh.</summary>
+    private void RefuseChangedInputs(Trial trial)
+    {
+        var ofCompleted = trial.Status == "completed" ? trial.Summary![InputRecord.Key] : null;
+        var recorded = ofCompleted ?? InputRecord.InCheckpoint(FolderOf(trial));
+        string changed = string.Join(" and ", InputRecord.Changes(recorded, trial.Case!));
+        if (changed != "")
+            throw new CaseException($"{FolderOf(trial)}: the data of {changed} have changed since this run. {Remedy}");
     }
 
     /// <summary>
@@ -149,7 +174,6 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
         string? copy = record.ReadCopy();
         if (record.IsLost(copy) && (copy is null || copy == wanted))
             return false;
-        throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. "
-            + "Choose another folder with --out, or replace the runs with --overwrite");
+        throw new CaseException($"{FolderOf(trial)}: this run was of another case or mesh. {Remedy}");
     }
 }

@@ -61,4 +61,27 @@ public class StudyTests : CommandTest
         Assert.StartsWith("'=bad,\"[3,3]\",failed,", rows[6]);
         Assert.True(File.Exists(Folder["out/plots/probe-line-spin.png"]));
     }
+
+    [Fact]
+    public void StepsBeyondTheEndDoNotPassForHalvedOnes()
+    {
+        using var study = new Studies.Study(Folder.Write("case.toml", Texts.Cavity(cells: 2)), [], Folder["out"], overwrite: false);
+        Studies.Convergence Plan(string step, bool inTime) => new(study, levels: 2, step, inTime);
+        Assert.Contains("Give a shorter step", Assert.Throws<CaseException>(() => Plan("4*h", inTime: true)).Message);
+        Plan("h", inTime: true);
+        Plan("h", inTime: false);
+        Assert.Empty(study.Warnings);
+        Plan("4*h", inTime: false);
+        Assert.Single(study.Warnings);
+    }
+
+    [Fact]
+    public void ASweepNamesWhatNothingReadsAndEndsAsItsRunsDo()
+    {
+        Folder.Write("case.toml", Texts.Cavity(cells: 2) + "[define]\nfar = '2 * near'\nspare = 'idle'\n");
+        string[] outside = Set("define.near=5", "probe.0.points.0.0=far");
+        string errors = Micropolar(2, ["sweep", "case.toml", "--out", "out", "--vary", "define.idle=1,2", .. outside]).Errors;
+        Assert.Contains("2 of 2 runs failed", errors);
+        Assert.Contains("define.idle: no formula", Assert.Single(errors.Split('\n'), line => line.Contains("no formula")));
+    }
 }
