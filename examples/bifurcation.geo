@@ -22,7 +22,7 @@ For k In {0:1}
   Point(n + 2) = {t * c, side * (radius + t * s), 0, size};
   Point(n + 3) = {length * c, side * (radius + length * s), 0, size};
   Point(n + 4) = {length * c + width[k] * s, side * (radius + length * s - width[k] * c), 0, size};
-  Point(n + 5) = {x - apex * s, y + side * apex * c, 0, size / 3};
+  Point(n + 5) = {x - apex * s, y + side * apex * c, 0, size / 6};
   Point(n + 6) = {-t, side * (radius + bend), 0, size};
   Line(n) = {n, n + 1};
   Circle(n + 1) = {n + 1, n + 6, n + 2};
