@@ -61,11 +61,12 @@ internal sealed class RunCommand : CaseCommand
         int code;
         try
         {
-            CheckLaunch(world, wanted);
+            if (world.Size < LauncherVariables.Size)
+                throw WrongLauncher();
             if (world.First(mistake?.Message) is { } message)
                 throw new CaseException(message);
             setup ??= CaseReader.Read(document!, ranks: world);
-            setup = setup with { Warnings = [.. setup.Warnings, .. setup.Document.IdleOverrides] };
+            setup = setup with { Warnings = [.. setup.Warnings, .. setup.Document.IdleOverrides, .. Contradiction(world, wanted)] };
             code = Solve(given, OutsideOptions.Adopt(setup with { Neighbour = given.GetValue(neighbour) }), world, signals);
         }
         catch (Exception error) when (error is CaseException or RankFailure)
@@ -87,14 +88,9 @@ internal sealed class RunCommand : CaseCommand
             + $"Use that MPI's mpiexec (for --ranks, name it in {Launcher.Variable}), or give srun the --mpi that it needs");
     }
 
-    private static void CheckLaunch(Ranks world, int? wanted)
-    {
-        if (world.Size < LauncherVariables.Size)
-            throw WrongLauncher();
-
-        if (wanted is not null && wanted != world.Size)
-            throw new CaseException($"--ranks {wanted}: the launcher has started {world.Size} ranks already. Leave out one of the two");
-    }
+    private static string[] Contradiction(Ranks world, int? wanted) => wanted is null || wanted == world.Size
+        ? []
+        : [$"--ranks {wanted}: the launcher has started {world.Size} ranks already, and the run takes those. Leave out one of the two"];
 
     private CaseDocument Open(ParseResult given)
     {

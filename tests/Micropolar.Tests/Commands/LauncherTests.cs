@@ -28,8 +28,8 @@ public class LauncherTests : CommandTest
     }
 
     [Fact]
-    public void RanksThatTheLauncherContradictsAreRefused() =>
-        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 2, [.. Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"]).Errors);
+    public void RanksThatTheLauncherContradictsGetAWarning() =>
+        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 0, [.. Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"]).Errors);
 
     [Theory]
     [InlineData("PMI_SIZE", "PMI_RANK")]
