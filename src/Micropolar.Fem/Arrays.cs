@@ -21,13 +21,18 @@ internal static class Arrays
 
     /// <summary>result = a·x + b·y + c·z + d·w, for arrays too large to pass over three times.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Combine(double[] result, (double, double[]) first, (double, double[]) second, (double, double[]) third, (double, double[]) fourth)
+    public static unsafe void Combine(double[] result, (double, double[]) first, (double, double[]) second, (double, double[]) third, (double, double[]) fourth)
     {
         var ((a, x), (b, y), (c, z), (d, w)) = (first, second, third, fourth);
-        int i = 0;
-        for (; i <= result.Length - Wide.Count; i += Wide.Count)
-            (a * new Wide(x, i) + b * new Wide(y, i) + c * new Wide(z, i) + d * new Wide(w, i)).CopyTo(result, i);
-        for (; i < result.Length; i++)
+        int whole = result.Length / Wide.Count * Wide.Count;
+        fixed (double* to = result, xs = x.AsSpan(0, whole), ys = y.AsSpan(0, whole), zs = z.AsSpan(0, whole), ws = w.AsSpan(0, whole))
+        {
+            Wide wideA = new(a), wideB = new(b), wideC = new(c), wideD = new(d);
+            for (nint i = 0; i < whole; i += Wide.Count)
+                (wideA * Vector.Load(xs + i) + wideB * Vector.Load(ys + i) + wideC * Vector.Load(zs + i) + wideD * Vector.Load(ws + i)).Store(to + i);
+        }
+
+        for (int i = whole; i < result.Length; i++)
             result[i] = a * x[i] + b * y[i] + c * z[i] + d * w[i];
     }
 

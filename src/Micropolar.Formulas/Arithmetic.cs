@@ -44,24 +44,24 @@ internal static class Arithmetic
         _ => throw new ArgumentOutOfRangeException(nameof(operation), operation, "A leaf has no arithmetic."),
     };
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static unsafe void Apply(Operation operation, Wide* a, Wide* b, Wide* c, Wide* result, int count)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Apply(Operation operation, Wide* a, Wide* b, Wide* c, Wide* result, nint count)
     {
         switch (operation)
         {
-            case Operation.Add: for (int i = 0; i < count; i++) result[i] = a[i] + b[i]; break;
-            case Operation.Subtract: for (int i = 0; i < count; i++) result[i] = a[i] - b[i]; break;
-            case Operation.Multiply: for (int i = 0; i < count; i++) result[i] = a[i] * b[i]; break;
-            case Operation.Divide: for (int i = 0; i < count; i++) result[i] = a[i] / b[i]; break;
-            case Operation.Negate: for (int i = 0; i < count; i++) result[i] = -a[i]; break;
-            case Operation.AddProduct: for (int i = 0; i < count; i++) result[i] = c[i] + a[i] * b[i]; break;
-            case Operation.SubtractProduct: for (int i = 0; i < count; i++) result[i] = c[i] - a[i] * b[i]; break;
-            default: ApplyFunction(operation, a, b, c, result, count); break;
+            case Operation.Add: for (nint i = 0; i < count; i++) result[i] = a[i] + b[i]; break;
+            case Operation.Subtract: for (nint i = 0; i < count; i++) result[i] = a[i] - b[i]; break;
+            case Operation.Multiply: for (nint i = 0; i < count; i++) result[i] = a[i] * b[i]; break;
+            case Operation.Divide: for (nint i = 0; i < count; i++) result[i] = a[i] / b[i]; break;
+            case Operation.Negate: for (nint i = 0; i < count; i++) result[i] = -a[i]; break;
+            case Operation.AddProduct: for (nint i = 0; i < count; i++) result[i] = c[i] + a[i] * b[i]; break;
+            case Operation.SubtractProduct: for (nint i = 0; i < count; i++) result[i] = c[i] - a[i] * b[i]; break;
+            default: ApplyFunction(operation, a, b, c, result, (int)count); break;
         }
     }
 
     // Apart from the four rules, whose loops should not pay for this method's large frame.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static unsafe void ApplyFunction(Operation operation, Wide* a, Wide* b, Wide* c, Wide* result, int count)
     {
         switch (operation)

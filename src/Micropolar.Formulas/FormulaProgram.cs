@@ -175,16 +175,19 @@ internal sealed unsafe class FormulaProgram
     {
         foreach (ref readonly var step in stage.AsSpan())
         {
-            if (step.Function is null && step.Curve is null)
-            {
+            if (step.Operation is Operation.External or Operation.Curve)
+                RunPointByPoint(step, places, count);
+            else
                 Arithmetic.Apply(step.Operation, places[step.A], places[step.B], places[step.C], places[step.Result], count);
-                continue;
-            }
-
-            double* x = (double*)places[step.A], y = (double*)places[step.B], z = (double*)places[step.C];
-            for (int i = 0; i < count * Wide.Count; i++)
-                ((double*)places[step.Result])[i] = step.Curve?.At(x[i]) ?? step.Function!.Evaluate(x[i], y[i], z[i], time);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void RunPointByPoint(in Instruction step, Wide*[] places, int count)
+    {
+        double* x = (double*)places[step.A], y = (double*)places[step.B], z = (double*)places[step.C];
+        for (int i = 0; i < count * Wide.Count; i++)
+            ((double*)places[step.Result])[i] = step.Curve?.At(x[i]) ?? step.Function!.Evaluate(x[i], y[i], z[i], time);
     }
 
     /// <summary>Aligned, since a register that straddles two cache lines costs twice.</summary>

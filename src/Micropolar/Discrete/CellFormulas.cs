@@ -13,8 +13,11 @@ internal sealed class CellFormulas
     private readonly FormulaProgram program;
     private readonly Inputs early, late;
     private readonly Scratch positions = new(), passing = new(), values = new();
-    private readonly Dictionary<Batch, AlignedArray<Wide>> kept = [];
+    private readonly OrderedDictionary<Batch, AlignedArray<Wide>> kept = [];
     private long budget;
+
+    /// <summary>Batches mostly come in the order in which they first came, which saves the search.</summary>
+    private int expected;
 
     public CellFormulas(IReadOnlyList<Formula> formulas, bool keep = true)
     {
@@ -51,8 +54,10 @@ internal sealed class CellFormulas
         int length = program.PreparedCount * batch.Points;
         if (length == 0)
             return [];
-        if (kept.TryGetValue(batch, out var stored))
-            return stored.Span;
+        int index = expected < kept.Count && kept.GetAt(expected).Key == batch ? expected : kept.IndexOf(batch);
+        expected = index + 1;
+        if (index >= 0)
+            return kept.GetAt(index).Value.Span;
         Span<Wide> prepared = (budget -= length) >= 0 ? (kept[batch] = new(length)).Span : passing.Take(length);
         program.Prepare(program.ReadsPosition ? batch.Positions(positions).All : [], prepared, early.At(batch, state), state.Time);
         return prepared;

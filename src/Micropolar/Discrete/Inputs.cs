@@ -96,17 +96,19 @@ internal sealed class Inputs
     private sealed class FieldInputs((int Input, FieldVariable Part)[] parts)
     {
         private readonly Quantity quantity = parts[0].Part.Quantity;
+        private readonly When when = parts[0].Part.When;
         private readonly bool[] hasOrder = [.. Enumerable.Range(0, 3).Select(order => parts.Any(input => input.Part.Order == order))];
         private readonly Scratch[] scratch = [new(), new(), new()];
         private readonly Samples[] ofOrder = new Samples[3];
         private readonly Scratch slopes = new();
         private readonly Sampler sampler = new();
         private readonly Dictionary<Lagrange, Rule> nodeRules = [];
+        private (object? Holder, Field? Field) found;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Sample(Batch batch, in State state, nint[] addresses)
         {
-            if (state.FieldOf(quantity, parts[0].Part.When) is not { } field || !field.Space.Covers(batch.Block))
+            if (FieldIn(state) is not { } field || !field.Space.Covers(batch.Block))
             {
                 nint zeros = scratch[0].Zeros(1, batch.Points).AddressOf(0);
                 foreach (var (input, _) in parts)
@@ -121,6 +123,15 @@ internal sealed class Inputs
                 int slope = part.Component * d + part.Axis;
                 addresses[input] = ofOrder[part.Order].AddressOf(part.Order == 0 ? part.Component : part.Order == 1 ? slope : slope * d + part.Second);
             }
+        }
+
+        /// <summary>A level keeps its fields, so one search serves all batches.</summary>
+        private Field? FieldIn(in State state)
+        {
+            var holder = state.HolderOf(when);
+            if (holder is null || holder != found.Holder)
+                found = (holder, state.FieldOf(quantity, when));
+            return found.Field;
         }
 
         /// <summary>With an arbitrary zero it works on differences, so that a uniform field stays uniform to the last digit.</summary>

@@ -18,7 +18,7 @@ internal sealed class EnergyBalance
     private readonly IBalanced[] equations;
 
     /// <summary>Each equation's energy, the dissipation, (div U)², and the other energies of the case.</summary>
-    private readonly CellFormulas interior;
+    private readonly ProductIntegrals interior;
     private readonly Batch[] cells;
 
     /// <summary>Power that is in no load: what the flow carries in, and that of supplies which read their own field.</summary>

@@ -48,10 +48,14 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
 
     public void Guess(Level level)
     {
-        var field = level[quantity];
-        field.Combine(weights[times.Count - 1], differences[^1], 0, differences[^1]);
-        for (int k = times.Count - 2; k >= 0; k--)
-            field.Combine(level.Time - times[k], field, weights[k], differences[k]);
+        double[] guess = level[quantity].Values;
+        (double, double[]) Term(int k) => k < times.Count
+            ? (times.Take(k).Aggregate(weights[k], (product, time) => product * (level.Time - time)), differences[k].Values)
+            : (0, differences[0].Values);
+
+        // The small terms come first.
+        Arrays.Combine(guess, Term(6), Term(5), Term(4), Term(3));
+        Arrays.Combine(guess, (1, guess), Term(2), Term(1), Term(0));
     }
 
     /// <summary>The terms at some of the unknowns, and what their sum misses of the field.</summary>
