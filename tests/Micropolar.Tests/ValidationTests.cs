@@ -48,6 +48,13 @@ public sealed class ValidationTests : IDisposable
     }
 
     [Fact]
+    public void TheStrongestConvectionIsFoundInFewRounds()
+    {
+        Child.Micropolar(folder, 0, "run", Folder.InProject("tests/cases/hard/convection-1e8.toml"), "--out", "out", "--no-report");
+        Assert.InRange(folder.Json("out/summary.json").One("rounds"), 1, 60);
+    }
+
+    [Fact]
     public void TheArteryPeaksAtItsPressure() => Values.AssertClose([84], [RunExample("artery", "inlet_pressure").Max()], 0.1);
 
     [Fact]

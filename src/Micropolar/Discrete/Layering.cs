@@ -1,4 +1,5 @@
 using Micropolar.Algebra;
+using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Fem.Elements;
@@ -44,9 +45,11 @@ internal sealed class Layering
         integrals = layered.Blank();
     }
 
-    /// <summary>Null for a field whose layers nothing restores.</summary>
+    /// <summary>Null for a field whose layers nothing restores, and in a steady solve, which has no waves and which it would slow.</summary>
     public static Layering? Of(Discretization fem, Equation equation)
     {
+        if (fem.Case.Time.Scheme == Scheme.Steady)
+            return null;
         var (field, u) = (equation.Field, fem.Flow.Velocity);
         if (field == u && fem.Geometry is { HasSwirl: true, Revolution.Radial: var radial })
         {

@@ -23,7 +23,7 @@ internal static class Streamlines
     public static Formula Carrying(Formula[] wind, int degree) => 2 * degree * Sqrt(Dot(wind, Apply(Symbols.Metric(wind.Length), wind)));
 
     /// <summary>Brooks and Hughes's (τ residual, a·∇v), from all of an equation's terms. An exact solution does not feel it.</summary>
-    public static Term Upwinding(Equation equation, Quantity velocity, int degree)
+    public static Term Upwinding(Equation equation, Quantity velocity, int degree, bool isSteady)
     {
         var field = equation.Field;
         var terms = equation.Terms.Where(term => term is { Patches: null, IsArtificial: false }).ToList();
@@ -38,7 +38,7 @@ internal static class Streamlines
 
         // Where the wind turns before it has crossed a cell, the term would pump the field through its time derivative.
         var acceleration = Symbols.Rate.Formula * velocity.Values - velocity.At(When.Past);
-        var turning = equation.Inertia * equation.Inertia * Norm(acceleration[..field.Dimension]) / (Norm(wind) + Tiny);
+        var turning = isSteady ? 0 : equation.Inertia * equation.Inertia * Norm(acceleration[..field.Dimension]) / (Norm(wind) + Tiny);
         var time = Time(wind, Old(diffusion), Max(Old(decay), 0) + Old(turning), degree);
 
         var change = Symbols.Rate.Formula * field.Values - field.At(When.Past) + field.Geometry.Along(velocity.Values, field.Values);

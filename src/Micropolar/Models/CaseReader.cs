@@ -43,7 +43,7 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         if (top["exact"].Table()["manufacture"] is { Value: true } manufacture)
             AddManufacturedSources(read, manufacture);
         foreach (var equation in read.Equations.Where(equation => equation.IsUpwinded))
-            equation.Add(Streamlines.Upwinding(equation, read.Flow.Velocity, read.Degree));
+            equation.Add(Streamlines.Upwinding(equation, read.Flow.Velocity, read.Degree, isSteady: read.Time.Scheme == Scheme.Steady));
         return read;
     }
 
