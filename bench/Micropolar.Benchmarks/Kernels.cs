@@ -21,13 +21,15 @@ public class Kernels
     private readonly GradDiv gradDiv = new(Fem.Fluid.BilinearCells, 1, general: null!);
     private readonly CellFormulas wave = new([FormulaParser.Parse("sin(2*pi*x + t) * cos(2*pi*y + t) * exp(z)", new Names().LookUp)]);
     private readonly RoundedMatrix rounded;
-    private readonly PackedField packed = new(Fem.Fluid.Operators.Space, 3), result = new(Fem.Fluid.Operators.Space, 3);
+    private readonly PackedField packed, result;
 
     public Kernels()
     {
         double[] weights = Array.ConvertAll(Fem.Fluid.Operators.MassDiagonal, entry => 1 / Math.Sqrt(entry));
-        rounded = new(Fem.Fluid.Operators.Pattern, weights);
-        rounded.Set(Fem.Fluid.Operators.Mass, weights, Fem.Fluid.Operators.MassDiagonal);
+        rounded = RoundedMatrix.On(Fem.Fluid.Operators.Pattern, new(Fem.Fluid.Operators.Space, 3, weights));
+        packed = new(rounded.Slices);
+        result = new(rounded.Slices);
+        rounded.Entries.Set(Fem.Fluid.Operators.Mass, weights, Fem.Fluid.Operators.MassDiagonal);
         packed.Pack(large);
     }
 

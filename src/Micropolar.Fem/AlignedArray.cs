@@ -13,7 +13,8 @@ internal readonly unsafe struct AlignedArray<T> where T : unmanaged
 
     public AlignedArray(int length)
     {
-        (storage, Length) = (GC.AllocateArray<double>(checked(length * Doubles) + 2 * CacheLine / sizeof(double), pinned: true), length);
+        storage = LargeArray.Of<double>(checked(length * Doubles) + 2 * CacheLine / sizeof(double), pinned: true);
+        Length = length;
         fixed (double* first = storage)
             offset = (int)(-(nint)first & (CacheLine - 1)) / sizeof(double);
     }

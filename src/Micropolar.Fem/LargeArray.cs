@@ -14,11 +14,11 @@ internal static unsafe partial class LargeArray
     private static readonly List<byte[]> Fences = [];
 
     /// <summary>Zeros, on huge pages if they fill one.</summary>
-    public static T[] Of<T>(int length) where T : unmanaged
+    public static T[] Of<T>(int length, bool pinned = false) where T : unmanaged
     {
         if ((long)length * sizeof(T) < HugePage || !OperatingSystem.IsLinux())
-            return new T[length];
-        var array = Uninitialized<T>(length);
+            return GC.AllocateArray<T>(length, pinned);
+        var array = Uninitialized<T>(length, pinned);
         Array.Clear(array);
         return array;
     }
@@ -48,9 +48,9 @@ internal static unsafe partial class LargeArray
         GC.KeepAlive(holes);
     }
 
-    private static T[] Uninitialized<T>(int length) where T : unmanaged
+    private static T[] Uninitialized<T>(int length, bool pinned = false) where T : unmanaged
     {
-        var array = GC.AllocateUninitializedArray<T>(length);
+        var array = GC.AllocateUninitializedArray<T>(length, pinned);
         fixed (T* first = array)
             _ = Advise((nint)first & -Environment.SystemPageSize, (nint)length * sizeof(T), AdviseHugePages);
         return array;

@@ -32,11 +32,14 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// </summary>
     private const double ShortStep = 100;
 
-    /// <summary>Unknowns up to which that trial could save little.</summary>
-    private const long CheapFactorization = 30_000;
+    /// <summary>Unknowns up to which that trial could save little, and one of relaxation while mass dominates.</summary>
+    private const long CheapFactorization = 30_000, CheapBesideRelaxation = 10_000;
 
     /// <summary>In iterations of multigrid in 2D: a solve with a kept factorization, and making one.</summary>
     private const int FactoredSolve = 5, Factorizing = 200;
+
+    /// <summary>The iterations of relaxation that cost as much as one of multigrid.</summary>
+    private const int RelaxationsPerCycle = 2;
 
     /// <summary>Unknowns up to which a factorization is the fastest choice on one rank.</summary>
     private const long PaysIn3D = 4_000, PaysWithMass = 20_000, PaysWithDiffusion = 150_000;
@@ -137,13 +140,18 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     }
 
     /// <summary>
-    /// Adds a solve to what multigrid on trial has cost, and says whether that would have paid for a factorization.
+    /// Adds a solve to what an iteration on trial has cost, and says whether that would have paid for a factorization.
     /// </summary>
     public bool EndsTrial(int iterations)
     {
-        if (rung > 0 || rungs is not [Strength.RelaxedMultigrid or Strength.Cellwise, Strength.Factorization, ..])
+        if (rung > 0 || rungs is not [Strength.Relaxation or Strength.RelaxedMultigrid or Strength.Cellwise, Strength.Factorization, ..])
             return false;
-        int factoredSolve = Current == Strength.Cellwise ? FactoredSolve * leading.Space.Degree : FactoredSolve;
+        int factoredSolve = FactoredSolve * Current switch
+        {
+            Strength.Cellwise => leading.Space.Degree,
+            Strength.Relaxation => RelaxationsPerCycle,
+            _ => 1,
+        };
         trialCost = Math.Max(0, trialCost + iterations - factoredSolve);
         return trialCost > Factorizing;
     }
@@ -163,10 +171,11 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         if (leading.Source is CellMatrix)
             return context.IsSteady ? Direct : [Strength.Cellwise, .. Direct];
 
-        bool hasShortSteps = !context.IsSteady && diffusive && diffusion < ShortStep;
-        bool isPlain = !HasCouplings && !context.Options.HasAnyUnder(prefix);
-        bool isWorthATrial = hasShortSteps && isPlain && unknowns > CheapFactorization && SuitsRelaxedMultigrid();
-        return isWorthATrial ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
+        if (context.IsSteady || diffusion >= ShortStep || HasCouplings || context.Options.HasAnyUnder(prefix))
+            return Direct;
+        if (diffusive)
+            return unknowns > CheapFactorization && SuitsRelaxedMultigrid() ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
+        return unknowns > CheapBesideRelaxation && SinglePrecision.Suits(leading) ? [Strength.Relaxation, .. Direct] : Direct;
     }
 
     /// <summary>The others need the entries, whose number grows with the degree.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Micropolar.Algebra;
 using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
@@ -19,17 +18,16 @@ internal sealed class CoarseLevel
     private readonly Pattern pattern;
     private readonly bool[] isFixed;
 
-    /// <summary>P's entries, on the rows of the interpolation.</summary>
-    private readonly float[] shares;
-
-    public CoarseLevel(ScaledOperator matrix)
+    public CoarseLevel(ScaledOperator matrix, NodeSlices slices)
     {
         this.matrix = matrix;
         prolongation = matrix.Operators.Prolongation;
         isFixed = matrix.FixedVertices();
         pattern = new(prolongation.From, prolongation.From, prolongation.From.Local);
-        shares = new float[prolongation.Columns.Length];
+        Prolongation = new(prolongation, slices);
     }
+
+    public RoundedProlongation Prolongation { get; }
 
     /// <summary>Collective: follows the matrix and its scaling, and returns PᵀA P.</summary>
     public MatrixRows Update()
@@ -42,7 +40,7 @@ internal sealed class CoarseLevel
             for (int k = prolongation.Starts[node]; k < prolongation.Starts[node + 1]; k++)
             {
                 bool isFree = weights[node] != 0 && !isFixed[prolongation.Columns[k]];
-                shares[k] = isFree ? (float)(prolongation.Weights[k] / weights[node] / Math.Sqrt(unit)) : 0;
+                Prolongation.Set(k, isFree ? prolongation.Weights[k] / weights[node] / Math.Sqrt(unit) : 0);
             }
         }
 
@@ -61,35 +59,6 @@ internal sealed class CoarseLevel
             }
         });
         return rows with { ForeignRows = linear.GlobalNumbers[linear.Owned..] };
-    }
-
-    /// <summary>coarse = Pᵀ fine, complete at owned vertices if the ghosts are current.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Restrict(PackedField fine, PackedField coarse)
-    {
-        Span<Vector128<float>> from = fine.Nodes, to = coarse.Nodes;
-        int[] starts = prolongation.Starts, columns = prolongation.Columns;
-        to.Clear();
-        for (int node = 0, k = 0; node < starts.Length - 1; node++)
-        {
-            for (var value = from[node]; k < starts[node + 1]; k++)
-                to[columns[k]] += shares[k] * value;
-        }
-    }
-
-    /// <summary>fine += P coarse, ghosts included.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddProlonged(PackedField coarse, PackedField fine)
-    {
-        Span<Vector128<float>> from = coarse.Nodes, to = fine.Nodes;
-        int[] starts = prolongation.Starts, columns = prolongation.Columns;
-        for (int node = 0, k = 0; node < starts.Length - 1; node++)
-        {
-            var sum = to[node];
-            for (; k < starts[node + 1]; k++)
-                sum += shares[k] * from[columns[k]];
-            to[node] = sum;
-        }
     }
 
     /// <summary>What this rank's rows of A add to the unscaled product.</summary>

@@ -1,64 +1,120 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Fem;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>Scaled unknowns in single precision, with all components of a node in one SIMD register.</summary>
-internal sealed unsafe class PackedField(Space space, int width)
+/// <summary>Scaled unknowns in single precision, as [slice, component, lane].</summary>
+internal sealed unsafe class PackedField(NodeSlices slices)
 {
     public const int MostComponents = 3;
+
+    private const int Lanes = NodeSlices.Lanes;
 
     /// <summary>Keeps a decaying front out of the denormal numbers, which are slow.</summary>
     private const float Floor = 1e-25f;
 
-    private readonly AlignedArray<Vector128<float>> nodes = new(space.Local + 1);
+    private readonly AlignedArray<Singles> values = new((slices.Local + 1) * slices.Width);
 
-    /// <summary>Owned nodes, ghosts, and one that stays zero, for entries that only pad a row.</summary>
-    public Span<Vector128<float>> Nodes => nodes.Span;
+    public Span<Singles> Values => values.Span;
 
-    public Span<Vector128<float>> Ghosts => Nodes[space.Owned..];
+    public Span<Singles> Ghosts => Values[(slices.Owned * slices.Width)..];
+
+    /// <summary>In which the ghosts travel.</summary>
+    private Field Exchanged => field ??= new(slices.Space, slices.Width);
 
     /// <summary>Sets the owned nodes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Pack(ReadOnlySpan<double> owned)
+    public void Pack(ReadOnlySpan<double> owned) => Pack(owned, slices.Offsets.AsSpan(0, slices.Space.Owned));
+
+    /// <summary>Collective: sets the owned nodes and fetches the ghosts.</summary>
+    public void Load(ReadOnlySpan<double> owned)
     {
-        nint count = space.Owned, step = width;
-        fixed (double* first = owned[..(space.Owned * width)])
-        fixed (Vector128<float>* to = Nodes)
+        if (slices.Space.Ranks.Size > 1)
         {
-            double* from = first;
-            for (nint node = 0; node < count; node++, from += step)
-            {
-                var pair = step == 1 ? Vector128.CreateScalar(*from) : Vector128.Load(from);
-                var third = step == 3 ? Vector128.CreateScalar(from[2]) : Vector128<double>.Zero;
-                to[node] = Vector128.Narrow(pair, third) + Vector128.Create(Floor);
-            }
+            Exchanged.Load(owned[..Exchanged.Owned.Length]);
+            owned = Exchanged.Values;
         }
+
+        Pack(owned, slices.Offsets);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Unpack(Span<double> owned)
     {
-        nint count = space.Owned, step = width;
-        fixed (double* first = owned[..(space.Owned * width)])
-        fixed (Vector128<float>* from = Nodes)
+        switch (slices.Width)
         {
-            double* to = first;
-            for (nint node = 0; node < count; node++, to += step)
+            case 1: Unpack<One>(owned); break;
+            case 2: Unpack<Two>(owned); break;
+            default: Unpack<Three>(owned); break;
+        }
+    }
+
+    /// <summary>Collective.</summary>
+    public void UpdateGhosts()
+    {
+        if (slices.Space.Ranks.Size == 1)
+            return;
+        Unpack(Exchanged.Owned);
+        Exchanged.UpdateGhosts();
+        Pack(Exchanged.Values.AsSpan(Exchanged.Owned.Length), slices.Offsets.AsSpan(slices.Space.Owned));
+    }
+
+    private void Pack(ReadOnlySpan<double> given, ReadOnlySpan<int> offsets)
+    {
+        switch (slices.Width)
+        {
+            case 1: Pack<One>(given, offsets); break;
+            case 2: Pack<Two>(given, offsets); break;
+            default: Pack<Three>(given, offsets); break;
+        }
+
+        // The fixed nodes went there.
+        Values[^slices.Width..].Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Pack<TWidth>(ReadOnlySpan<double> given, ReadOnlySpan<int> offsets) where TWidth : struct, ICount
+    {
+        fixed (double* first = given[..(offsets.Length * TWidth.Value)])
+        fixed (Singles* all = Values)
+        {
+            double* from = first;
+            var floor = Vector128.Create(Floor);
+            foreach (int offset in offsets)
             {
-                if (step == 1)
-                    *to = from[node].ToScalar();
-                else
-                    Vector128.WidenLower(from[node]).Store(to);
-                if (step == 3)
-                    to[2] = ((float*)(from + node))[2];
+                var pair = TWidth.Value == 1 ? Vector128.CreateScalar(*from) : Vector128.Load(from);
+                var third = TWidth.Value == 3 ? Vector128.CreateScalar(from[2]) : pair;
+                var node = Vector128.Narrow(pair, third) + floor;
+                float* to = (float*)all + (uint)offset;
+                to[0] = node[0];
+                if (TWidth.Value > 1)
+                    to[Lanes] = node[1];
+                if (TWidth.Value > 2)
+                    to[2 * Lanes] = node[2];
+                from += TWidth.Value;
             }
         }
     }
 
-    /// <summary>Collective. A node travels as the bits of two doubles.</summary>
-    public void UpdateGhosts() => space.UpdateGhosts(MemoryMarshal.Cast<Vector128<float>, double>(Nodes), 2);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Unpack<TWidth>(Span<double> owned) where TWidth : struct, ICount
+    {
+        fixed (double* first = owned[..(slices.Space.Owned * TWidth.Value)])
+        fixed (Singles* all = Values)
+        {
+            double* to = first;
+            foreach (int offset in slices.Offsets.AsSpan(0, slices.Space.Owned))
+            {
+                float* from = (float*)all + (uint)offset;
+                if (TWidth.Value == 1)
+                    to[0] = from[0];
+                else
+                    Vector128.WidenLower(Vector128.CreateScalarUnsafe(from[0]).WithElement(1, from[Lanes])).Store(to);
+                if (TWidth.Value > 2)
+                    to[2] = from[2 * Lanes];
+                to += TWidth.Value;
+            }
+        }
+    }
 }

@@ -1,4 +1,5 @@
 using Micropolar.Algebra;
+using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Preconditioners;
 
@@ -11,21 +12,21 @@ internal sealed class RelaxedMultigrid : Owner, IApproximateInverse
     private readonly RoundedOperator rounded;
     private readonly CoarseLevel level;
     private readonly AssembledSolver algebraic;
-    private readonly PackedField r, z, work, vertices;
-    private readonly double[] coarseResidual, coarseChange;
+    private readonly PackedField r, z, work;
+    private readonly double[] coarseResidual;
+    private readonly Field coarseChange;
 
     public RelaxedMultigrid(string prefix, RoundedOperator rounded)
     {
         this.rounded = rounded;
         var linear = rounded.Exact.Operators.Prolongation.From;
-        level = new(rounded.Exact);
+        level = new(rounded.Exact, rounded.Matrix.Slices);
         algebraic = Own(new AssembledSolver(prefix + "mg_coarse_", level.Update(), Recipes.Algebraic(linear.Mesh.Dimension)));
         r = rounded.NewPacked();
         z = rounded.NewPacked();
         work = rounded.NewPacked();
-        vertices = new(linear, Width);
         coarseResidual = new double[linear.Owned * Width];
-        coarseChange = new double[linear.Owned * Width];
+        coarseChange = new(linear, Width);
     }
 
     public RoundedOperator? Products => rounded.ForProducts;
@@ -44,12 +45,10 @@ internal sealed class RelaxedMultigrid : Owner, IApproximateInverse
 
         rounded.Matrix.ResidualAfterLower(z, work);
         work.UpdateGhosts();
-        level.Restrict(work, vertices);
-        vertices.Unpack(coarseResidual);
-        algebraic.ApplyToEach(Width, coarseResidual, coarseChange);
-        vertices.Pack(coarseChange);
-        vertices.UpdateGhosts();
-        level.AddProlonged(vertices, z);
+        level.Prolongation.Restrict(work, coarseResidual);
+        algebraic.ApplyToEach(Width, coarseResidual, coarseChange.Owned);
+        coarseChange.UpdateGhosts();
+        level.Prolongation.AddProlonged(coarseChange, z);
 
         rounded.Matrix.SubtractLower(r, z, work);
         z.Ghosts.CopyTo(work.Ghosts);

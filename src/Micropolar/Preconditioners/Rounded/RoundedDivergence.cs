@@ -1,102 +1,128 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Algebra;
 using Micropolar.Fem;
-using Node = System.Runtime.Intrinsics.Vector128<float>;
+using Micropolar.Fem.Elements;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>
-/// The scaled B in single precision, without its fixed velocities. An entry is one SIMD register: three components, and
-/// the bits of its column.
-/// </summary>
+/// <summary>The scaled B in single precision, without its fixed velocities, as [slice of velocities, pressure, component, lane].</summary>
 internal sealed unsafe class RoundedDivergence
 {
+    private const int Lanes = NodeSlices.Lanes;
+
     private readonly Divergence divergence;
-    private readonly int[] starts;
-    private readonly Node[] entries;
+    private readonly NodeSlices slices;
+    private readonly SliceColumns pattern;
+    private readonly AlignedArray<Singles> entries;
+    private readonly float[] pressures;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RoundedDivergence(Divergence divergence, double[] velocityWeights)
+    /// <summary>Of B u, before its lanes are summed.</summary>
+    private readonly AlignedArray<Singles> outflows;
+
+    public RoundedDivergence(Divergence divergence, NodeSlices slices)
     {
-        var pattern = divergence.Pattern;
         this.divergence = divergence;
-        starts = new int[pattern.Rows + 1];
-        for (int row = 0, count = 0; row < pattern.Rows; starts[++row] = count)
-        {
-            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
-                count += velocityWeights[pattern.Columns[i]] == 0 ? 0 : 1;
-        }
-
-        entries = LargeArray.Of<Node>(starts[^1]);
+        this.slices = slices;
+        var rows = divergence.Pattern;
+        pattern = new(slices, rows.Columns, SliceColumns.RowsOf(rows.Starts), rows.Rows);
+        entries = new(pattern.Columns.Length * slices.Width);
+        pressures = new float[rows.Rows];
+        outflows = new(rows.Rows);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(double[] velocityWeights, double[] pressureWeights)
     {
-        var pattern = divergence.Pattern;
+        var rows = divergence.Pattern;
+        var rounded = MemoryMarshal.Cast<Singles, float>(entries.Span);
         double[] b = divergence.Values;
-        int d = divergence.Width;
-        for (int row = 0, k = 0; row < pattern.Rows; row++)
+        int width = slices.Width;
+        for (int row = 0; row < rows.Rows; row++)
         {
-            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
+            for (int i = rows.Starts[row]; i < rows.Starts[row + 1]; i++)
             {
-                int node = pattern.Columns[i];
-                if (velocityWeights[node] == 0)
+                if (pattern.Places[i] < 0)
                     continue;
-                double weight = pressureWeights[row] * velocityWeights[node];
-                entries[k++] = Vector128.Create(
-                    (float)(weight * b[i * d]),
-                    (float)(weight * b[i * d + 1]),
-                    d == 3 ? (float)(weight * b[i * d + 2]) : 0,
-                    BitConverter.Int32BitsToSingle(node));
+                int offset = slices.OffsetOf(pattern.Places[i]);
+                double weight = pressureWeights[row] * velocityWeights[rows.Columns[i]];
+                for (int c = 0; c < width; c++)
+                    rounded[offset + c * Lanes] = (float)(weight * b[i * width + c]);
             }
         }
     }
 
-    /// <summary>force += Bᵀ p</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddGradient(ReadOnlySpan<double> p, PackedField force)
+    /// <summary>force = Bᵀ p</summary>
+    public void Gradient(ReadOnlySpan<double> p, PackedField force)
     {
-        fixed (Node* b = entries, f = force.Nodes)
-        {
-            for (int row = 0; row < starts.Length - 1; row++)
-            {
-                var pressure = Vector128.Create((float)p[row]);
-                for (Node* entry = b + starts[row], end = b + starts[row + 1]; entry < end; entry++)
-                {
-                    Node* target = f + ColumnOf(entry);
-                    *target = Vector128.MultiplyAddEstimate(ValueOf(entry), pressure, *target);
-                }
-            }
-        }
+        Round(p);
+        if (slices.Width == 2)
+            Gradient<Two>(force);
+        else
+            Gradient<Three>(force);
     }
 
     /// <summary>force += Bᵀ p and continuity = B u, in one pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProducts(PackedField u, ReadOnlySpan<double> p, PackedField force, Span<double> continuity)
     {
-        fixed (Node* b = entries, velocity = u.Nodes, f = force.Nodes)
-        {
-            for (int row = 0; row < starts.Length - 1; row++)
-            {
-                Node pressure = Vector128.Create((float)p[row]), sum = default;
-                for (Node* entry = b + starts[row], end = b + starts[row + 1]; entry < end; entry++)
-                {
-                    nuint node = ColumnOf(entry);
-                    sum += ValueOf(entry) * velocity[node];
-                    f[node] = Vector128.MultiplyAddEstimate(ValueOf(entry), pressure, f[node]);
-                }
+        Round(p);
+        var sums = outflows.Span;
+        sums.Clear();
+        if (slices.Width == 2)
+            AddProducts<Two>(u, force);
+        else
+            AddProducts<Three>(u, force);
+        for (int row = 0; row < continuity.Length; row++)
+            continuity[row] = Vector128.Sum(sums[row].GetLower() + sums[row].GetUpper());
+    }
 
-                if (row < continuity.Length)
-                    continuity[row] = Vector128.Sum(sum);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Round(ReadOnlySpan<double> p)
+    {
+        float[] rounded = pressures;
+        for (int row = 0; row < rounded.Length; row++)
+            rounded[row] = (float)p[row];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Gradient<TWidth>(PackedField force) where TWidth : struct, ICount
+    {
+        fixed (Singles* b = entries.Span, f = force.Values)
+        fixed (int* starts = pattern.Starts, columns = pattern.Columns)
+        fixed (float* p = pressures)
+        {
+            for (nint s = 0, k = 0; s < slices.Owned; s++)
+            {
+                Slice<TWidth> sum = default;
+                for (nint end = starts[s + 1]; k < end; k++)
+                    sum = sum.Plus(Vector256.Create(p[(uint)columns[k]]), Slice<TWidth>.Load(b, k));
+                sum.Store(f, s);
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nuint ColumnOf(Node* entry) => ((uint*)entry)[3];
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddProducts<TWidth>(PackedField u, PackedField force) where TWidth : struct, ICount
+    {
+        fixed (Singles* b = entries.Span, velocities = u.Values, f = force.Values, sums = outflows.Span)
+        fixed (int* starts = pattern.Starts, columns = pattern.Columns)
+        fixed (float* p = pressures)
+        {
+            for (nint s = 0, k = 0; s < slices.Local; s++)
+            {
+                Slice<TWidth> velocity = Slice<TWidth>.Load(velocities, s), sum = Slice<TWidth>.Load(f, s);
+                for (nint end = starts[s + 1]; k < end; k++)
+                {
+                    nuint row = (uint)columns[k];
+                    var entry = Slice<TWidth>.Load(b, k);
+                    sum = sum.Plus(Vector256.Create(p[row]), entry);
+                    sums[row] = entry.AddDot(velocity, sums[row]);
+                }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Node ValueOf(Node* entry) => *entry & Vector128.Create(-1, -1, -1, 0).AsSingle();
+                sum.Store(f, s);
+            }
+        }
+    }
 }

@@ -1,192 +1,148 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
-using Node = System.Runtime.Intrinsics.Vector128<float>;
+using Micropolar.Fem.Elements;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>
-/// A scaled scalar matrix L + D + U in single precision, without the rows of fixed nodes. Each triangle lies in the
-/// order in which a sweep reads it, and serves all components in one pass. U has the columns of the ghosts too.
-/// </summary>
-internal sealed unsafe class RoundedMatrix
+/// <summary>Products and block sweeps of Gauss-Seidel with <see cref="RoundedEntries"/>, on all components in one pass.</summary>
+internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
 {
-    private readonly Pattern pattern;
-    private readonly Triangle lower, upper;
+    public NodeSlices Slices => slices;
 
-    /// <summary>
-    /// The pivots stand in for a diagonal that convection has made too small. At a fixed node all are zero.
-    /// </summary>
-    private readonly (float Entry, float Pivot, float InversePivot)[] diagonal;
+    public RoundedEntries Entries { get; } = new(pattern, slices);
 
-    /// <summary>Nodes of weight zero are fixed, for good.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RoundedMatrix(Pattern pattern, double[] weights)
+    public static RoundedMatrix On(Pattern pattern, NodeSlices slices) => slices.Width switch
     {
-        this.pattern = pattern;
-        diagonal = new (float, float, float)[pattern.Rows];
-        int[] lowerCounts = new int[pattern.Rows], upperCounts = new int[pattern.Rows];
-        for (int row = 0; row < pattern.Rows; row++)
-        {
-            if (weights[row] == 0)
-                continue;
-            lowerCounts[row] = pattern.Diagonals[row] - pattern.Starts[row];
-            upperCounts[^(row + 1)] = pattern.Starts[row + 1] - 1 - pattern.Diagonals[row];
-        }
-
-        lower = new(lowerCounts);
-        upper = new(upperCounts);
-        for (int row = 0; row < pattern.Rows; row++)
-        {
-            lower.SetColumns(row, lowerCounts[row], pattern, pattern.Starts[row], 1);
-            upper.SetColumns(pattern.Rows - 1 - row, upperCounts[^(row + 1)], pattern, pattern.Starts[row + 1] - 1, -1);
-        }
-    }
-
-    /// <summary>Takes weight · value · weight.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(double[] values, double[] weights, ReadOnlySpan<double> leastPivots)
-    {
-        fixed (double* a = values, w = weights)
-        fixed (Entry* left = lower.Entries, right = upper.Entries)
-        {
-            for (int row = 0; row < pattern.Rows; row++)
-            {
-                if (w[row] == 0)
-                    continue;
-                int middle = pattern.Diagonals[row];
-                Copy(left + lower.Starts[row], a, w, w[row], pattern.Starts[row], middle, 1);
-                int end = pattern.Starts[row + 1];
-                Entry* last = right + upper.Starts[^(row + 2)] + (end - middle - 2);
-                Copy(last, a, w, w[row], middle + 1, end, -1);
-                double square = w[row] * w[row];
-                double pivot = square * (a[middle] > leastPivots[row] ? a[middle] : leastPivots[row]);
-                diagonal[row] = ((float)(square * a[middle]), (float)pivot, (float)(1 / pivot));
-            }
-        }
-    }
+        1 => new Kernels<One>(pattern, slices),
+        2 => new Kernels<Two>(pattern, slices),
+        _ => new Kernels<Three>(pattern, slices),
+    };
 
     /// <summary>y = (L + D + U) x</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Multiply(PackedField x, PackedField y)
-    {
-        fixed (Entry* left = lower.Entries, right = upper.Entries)
-        fixed (Node* from = x.Nodes, to = y.Nodes)
-        fixed (int* lefts = lower.Starts, rights = upper.Starts)
-        {
-            for (int row = 0; row < diagonal.Length; row++)
-                to[row] = Sum(left, lefts + row, from) + diagonal[row].Entry * from[row];
-            for (int row = diagonal.Length - 1, k = 0; row >= 0; row--, k++)
-                to[row] += Sum(right, rights + k, from);
-        }
-    }
+    public abstract void Multiply(PackedField x, PackedField y);
 
-    /// <summary>z = (L + D)⁻¹ r</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SolveLower(PackedField r, PackedField z)
-    {
-        fixed (Entry* left = lower.Entries)
-        fixed (Node* given = r.Nodes, result = z.Nodes)
-        fixed (int* lefts = lower.Starts)
-        {
-            for (int row = 0; row < diagonal.Length; row++)
-                result[row] = (given[row] - Sum(left, lefts + row, result)) * diagonal[row].InversePivot;
-        }
-    }
+    /// <summary>z = (L + D′)⁻¹ r</summary>
+    public abstract void SolveLower(PackedField r, PackedField z);
 
-    /// <summary>z = (D + U)⁻¹ D z, with the ghosts as they are.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SolveUpper(PackedField z)
-    {
-        fixed (Entry* right = upper.Entries)
-        fixed (Node* result = z.Nodes)
-        fixed (int* rights = upper.Starts)
-        {
-            for (int row = diagonal.Length - 1, k = 0; row >= 0; row--, k++)
-                result[row] -= Sum(right, rights + k, result) * diagonal[row].InversePivot;
-        }
-    }
+    /// <summary>z = (D′ + U)⁻¹ D′ z, with the ghosts as they are.</summary>
+    public abstract void SolveUpper(PackedField z);
 
-    /// <summary>What is left of r after z = (L + D)⁻¹ r, which only takes U.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ResidualAfterLower(PackedField z, PackedField residual)
-    {
-        fixed (Entry* right = upper.Entries)
-        fixed (Node* from = z.Nodes, to = residual.Nodes)
-        fixed (int* rights = upper.Starts)
-        {
-            for (int row = diagonal.Length - 1, k = 0; row >= 0; row--, k++)
-                to[row] = (diagonal[row].Pivot - diagonal[row].Entry) * from[row] - Sum(right, rights + k, from);
-        }
-    }
+    /// <summary>What is left of r after <see cref="SolveLower"/>, which only takes U.</summary>
+    public abstract void ResidualAfterLower(PackedField z, PackedField residual);
 
-    /// <summary>result = D⁻¹ (r − L z), from which <see cref="SolveUpper"/> completes a backward sweep.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SubtractLower(PackedField r, PackedField z, PackedField result)
+    /// <summary>result = D′⁻¹ (r − L z + (D′ − D) z), from which <see cref="SolveUpper"/> completes a backward sweep.</summary>
+    public abstract void SubtractLower(PackedField r, PackedField z, PackedField result);
+
+    private sealed class Kernels<TWidth>(Pattern pattern, NodeSlices slices) : RoundedMatrix(pattern, slices) where TWidth : struct, ICount
     {
-        fixed (Entry* left = lower.Entries)
-        fixed (Node* given = r.Nodes, from = z.Nodes, to = result.Nodes)
-        fixed (int* lefts = lower.Starts)
+        private const int Lanes = NodeSlices.Lanes;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Multiply(PackedField x, PackedField y)
         {
-            for (int row = 0; row < diagonal.Length; row++)
+            fixed (Singles* from = x.Values, to = y.Values, blocks = Entries.Blocks.Span)
+            fixed (Singles* lower = Entries.Lower.Columns.Span, upper = Entries.Upper.Columns.Span)
             {
-                var (entry, pivot, inversePivot) = diagonal[row];
-                to[row] = (given[row] - Sum(left, lefts + row, from) + (pivot - entry) * from[row]) * inversePivot;
+                for (int s = 0; s < Slices.Owned; s++)
+                {
+                    var own = BlockTimes(blocks + s * Lanes, from + s * TWidth.Value);
+                    (Forward(Entries.Lower, lower, s, from) + own + Forward(Entries.Upper, upper, s, from)).Store(to, s);
+                }
             }
         }
-    }
 
-    /// <summary>U is filled from its end, so that memory is passed in one direction.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(Entry* to, double* values, double* weights, double weight, nint i, nint end, nint step)
-    {
-        for (; i < end; i++, to += step)
-            to->Value = (float)(weight * values[i] * weights[(uint)to->Column]);
-    }
-
-    /// <summary>Four sums, so that one addition need not wait for the last.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Node Sum(Entry* entries, int* starts, Node* x)
-    {
-        Node a = default, b = default, c = default, d = default;
-        for (Entry* entry = entries + starts[0], end = entries + starts[1]; entry < end; entry += Triangle.Stride)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void SolveLower(PackedField r, PackedField z)
         {
-            a = Vector128.MultiplyAddEstimate(Vector128.Create(entry[0].Value), x[(uint)entry[0].Column], a);
-            b = Vector128.MultiplyAddEstimate(Vector128.Create(entry[1].Value), x[(uint)entry[1].Column], b);
-            c = Vector128.MultiplyAddEstimate(Vector128.Create(entry[2].Value), x[(uint)entry[2].Column], c);
-            d = Vector128.MultiplyAddEstimate(Vector128.Create(entry[3].Value), x[(uint)entry[3].Column], d);
+            fixed (Singles* given = r.Values, to = z.Values, lower = Entries.Lower.Columns.Span, inverses = Entries.Inverses.Span)
+            {
+                for (int s = 0; s < Slices.Owned; s++)
+                {
+                    (Slice<TWidth>.Load(given, s) - Forward(Entries.Lower, lower, s, to)).Store(to, s);
+                    BlockTimes(inverses + s * Lanes, to + s * TWidth.Value).Store(to, s);
+                }
+            }
         }
 
-        return a + b + (c + d);
-    }
-
-    private record struct Entry(int Column, float Value);
-
-    /// <summary>Rows padded with zeros to whole strides.</summary>
-    private readonly struct Triangle
-    {
-        public const int Stride = 4;
-
-        public Triangle(int[] counts)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void SolveUpper(PackedField z)
         {
-            Starts = new int[counts.Length + 1];
-            for (int row = 0; row < counts.Length; row++)
-                Starts[row + 1] = Starts[row] + (counts[row] + Stride - 1) / Stride * Stride;
-            Entries = LargeArray.Of<Entry>(Starts[^1]);
+            fixed (Singles* to = z.Values, upper = Entries.Upper.Columns.Span, inverses = Entries.Inverses.Span)
+            {
+                for (int s = Slices.Owned - 1; s >= 0; s--)
+                {
+                    var before = Slice<TWidth>.Load(to, s);
+                    Backward(Entries.Upper, upper, s, to).Store(to, s);
+                    (before - BlockTimes(inverses + s * Lanes, to + s * TWidth.Value)).Store(to, s);
+                }
+            }
         }
 
-        public int[] Starts { get; }
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void ResidualAfterLower(PackedField z, PackedField residual)
+        {
+            fixed (Singles* from = z.Values, to = residual.Values, upper = Entries.Upper.Columns.Span)
+            {
+                for (int s = 0; s < Slices.Owned; s++)
+                    (Raised(s, from) - Forward(Entries.Upper, upper, s, from)).Store(to, s);
+            }
+        }
 
-        public Entry[] Entries { get; }
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void SubtractLower(PackedField r, PackedField z, PackedField result)
+        {
+            fixed (Singles* given = r.Values, from = z.Values, to = result.Values)
+            fixed (Singles* lower = Entries.Lower.Columns.Span, inverses = Entries.Inverses.Span)
+            {
+                for (int s = 0; s < Slices.Owned; s++)
+                {
+                    (Slice<TWidth>.Load(given, s) - Forward(Entries.Lower, lower, s, from) + Raised(s, from)).Store(to, s);
+                    BlockTimes(inverses + s * Lanes, to + s * TWidth.Value).Store(to, s);
+                }
+            }
+        }
 
-        /// <summary>Towards the diagonal, so that the values that a sweep computed last are needed last.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void SetColumns(int row, int count, Pattern pattern, int first, int step)
+        private static Slice<TWidth> BlockTimes(Singles* block, Singles* slice)
         {
-            var entries = Entries.AsSpan(Starts[row]..Starts[row + 1]);
-            for (int k = 0; k < entries.Length; k++)
-                entries[k].Column = k < count ? pattern.Columns[first + k * step] : pattern.ColumnSpace.Local;
+            Slice<TWidth> even = default, odd = default;
+            float* x = (float*)slice;
+            even = even.Plus(block[0], Slice<TWidth>.Repeat(x)).Plus(block[2], Slice<TWidth>.Repeat(x + 2));
+            odd = odd.Plus(block[1], Slice<TWidth>.Repeat(x + 1)).Plus(block[3], Slice<TWidth>.Repeat(x + 3));
+            even = even.Plus(block[4], Slice<TWidth>.Repeat(x + 4)).Plus(block[6], Slice<TWidth>.Repeat(x + 6));
+            odd = odd.Plus(block[5], Slice<TWidth>.Repeat(x + 5)).Plus(block[7], Slice<TWidth>.Repeat(x + 7));
+            return even + odd;
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Slice<TWidth> Forward(RoundedEntries.Triangle triangle, Singles* columns, int slice, Singles* x) =>
+            Sum(triangle, columns, triangle.Starts[slice], triangle.Starts[slice + 1], 1, x);
+
+        /// <summary>So that a backward sweep passes through memory in one direction.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Slice<TWidth> Backward(RoundedEntries.Triangle triangle, Singles* columns, int slice, Singles* x) =>
+            Sum(triangle, columns, triangle.Starts[slice + 1] - 1, triangle.Starts[slice] - 1, -1, x);
+
+        /// <summary>Two sums, so that one addition need not wait for the last.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Slice<TWidth> Sum(RoundedEntries.Triangle triangle, Singles* columns, nint first, nint end, nint step, Singles* x)
+        {
+            Slice<TWidth> even = default, odd = default;
+            fixed (int* offsets = triangle.Offsets)
+            {
+                Singles* column = columns + first;
+                for (nint k = first; k != end; k += SlicedPattern.Stride * step, column += SlicedPattern.Stride * step)
+                {
+                    even = even.Plus(column[0], Slice<TWidth>.Repeat((float*)x + (uint)offsets[k]));
+                    odd = odd.Plus(column[step], Slice<TWidth>.Repeat((float*)x + (uint)offsets[k + step]));
+                }
+            }
+
+            return even + odd;
+        }
+
+        /// <summary>(D′ − D) x</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Slice<TWidth> Raised(int slice, Singles* x) => default(Slice<TWidth>).Plus(Entries.Raises[slice], Slice<TWidth>.Load(x, slice));
     }
 }

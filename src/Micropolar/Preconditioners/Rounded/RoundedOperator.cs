@@ -17,26 +17,26 @@ internal sealed class RoundedOperator(ScaledOperator exact)
     public ScaledOperator Exact => exact;
 
     /// <summary>As of the last <see cref="Round"/>.</summary>
-    public RoundedMatrix Matrix { get; } = new(exact.Operators.Pattern, exact.Scaling.Weights.Values);
+    public RoundedMatrix Matrix { get; } =
+        RoundedMatrix.On(exact.Operators.Pattern, new(exact.Space, exact.Width, exact.Scaling.Weights.Values));
 
     /// <summary>This, if it is accurate enough for a Krylov solver's products.</summary>
     public RoundedOperator? ForProducts => SinglePrecision.SuitsProducts(exact) ? this : null;
 
-    public PackedField NewPacked() => new(exact.Space, exact.Width);
+    public PackedField NewPacked() => new(Matrix.Slices);
 
     public void Round()
     {
         exact.Source.Factors.Diagonal(leastPivots);
         Arrays.Combine(leastPivots, LeastPivot, leastPivots, 0, leastPivots);
-        Matrix.Set(exact.Source.Assemble(), exact.Scaling.Weights.Values, leastPivots);
+        Matrix.Entries.Set(exact.Source.Assemble(), exact.Scaling.Weights.Values, leastPivots);
     }
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
         packed ??= NewPacked();
         packedProduct ??= NewPacked();
-        packed.Pack(x);
-        packed.UpdateGhosts();
+        packed.Load(x);
         Matrix.Multiply(packed, packedProduct);
         packedProduct.Unpack(y);
         AddCouplings(x, y);

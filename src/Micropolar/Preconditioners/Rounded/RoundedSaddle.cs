@@ -6,7 +6,7 @@ namespace Micropolar.Preconditioners;
 /// <summary>Products with a scaled <see cref="SaddleMatrix"/> in single precision. Collective.</summary>
 internal sealed class RoundedSaddle(SaddleMatrix matrix, RoundedOperator momentum)
 {
-    private readonly RoundedDivergence b = new(matrix.Divergence, matrix.Momentum.Scaling.Weights.Values);
+    private readonly RoundedDivergence b = new(matrix.Divergence, momentum.Matrix.Slices);
     private readonly PackedField u = momentum.NewPacked(), force = momentum.NewPacked();
     private readonly Field p = new(matrix.Divergence.Pressure.Space, 1);
 
@@ -16,8 +16,7 @@ internal sealed class RoundedSaddle(SaddleMatrix matrix, RoundedOperator momentu
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
         int velocities = matrix.VelocitySize;
-        u.Pack(x);
-        u.UpdateGhosts();
+        u.Load(x);
         p.Load(x[velocities..]);
         momentum.Matrix.Multiply(u, force);
         force.Ghosts.Clear();
@@ -30,8 +29,7 @@ internal sealed class RoundedSaddle(SaddleMatrix matrix, RoundedOperator momentu
     public void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
     {
         p.Load(x);
-        force.Nodes.Clear();
-        b.AddGradient(p.Values, force);
+        b.Gradient(p.Values, force);
         force.Unpack(y);
     }
 }
