@@ -1,6 +1,7 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Micropolar.Fem.Elements;
 
 namespace Micropolar.Fem;
 
@@ -19,22 +20,24 @@ internal static class Arrays
             result[i] = a * x[i] + b * y[i];
     }
 
-    /// <summary>result = a·x + b·y + c·z + d·w, for arrays too large to pass over three times.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static unsafe void Combine(double[] result, (double, double[]) first, (double, double[]) second, (double, double[]) third, (double, double[]) fourth)
+    /// <summary>result = Σ factor · values, in the order given, for arrays too large to pass over once for each term.</summary>
+    public static void SetSum(double[] result, params ReadOnlySpan<(double Factor, double[] Values)> terms)
     {
-        var ((a, x), (b, y), (c, z), (d, w)) = (first, second, third, fourth);
-        int whole = result.Length / Wide.Count * Wide.Count;
-        fixed (double* to = result, xs = x.AsSpan(0, whole), ys = y.AsSpan(0, whole), zs = z.AsSpan(0, whole), ws = w.AsSpan(0, whole))
+        const int AtOnce = 4;
+        switch (terms.Length)
         {
-            Wide wideA = new(a), wideB = new(b), wideC = new(c), wideD = new(d);
-            for (nint i = 0; i < whole; i += Wide.Count)
-                (wideA * Vector.Load(xs + i) + wideB * Vector.Load(ys + i) + wideC * Vector.Load(zs + i) + wideD * Vector.Load(ws + i)).Store(to + i);
+            case 1: Sum<One>(result, terms); break;
+            case 2: Sum<Two>(result, terms); break;
+            case 3: Sum<Three>(result, terms); break;
+            default: Sum<Four>(result, terms); break;
         }
 
-        for (int i = whole; i < result.Length; i++)
-            result[i] = a * x[i] + b * y[i] + c * z[i] + d * w[i];
+        if (terms.Length > AtOnce)
+            AddSum(result, terms[AtOnce..]);
     }
+
+    /// <summary>result += Σ factor · values</summary>
+    public static void AddSum(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) => SetSum(result, [(1, result), .. terms]);
 
     /// <summary>result = x·y, entry by entry.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -77,5 +80,39 @@ internal static class Arrays
         for (int i = xs.Length * Wide.Count; i < x.Length; i++)
             sum += x[i] * y[i];
         return sum;
+    }
+
+    /// <summary>Of the first terms.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static unsafe void Sum<TTerms>(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) where TTerms : struct, ICount
+    {
+        var (a, x) = terms[0];
+        var (b, y) = terms[1 % TTerms.Value];
+        var (c, z) = terms[2 % TTerms.Value];
+        var (d, w) = terms[3 % TTerms.Value];
+        int whole = result.Length / Wide.Count * Wide.Count;
+        fixed (double* to = result, xs = x.AsSpan(0, whole), ys = y.AsSpan(0, whole), zs = z.AsSpan(0, whole), ws = w.AsSpan(0, whole))
+        {
+            Wide wideA = new(a), wideB = new(b), wideC = new(c), wideD = new(d);
+            for (nint i = 0; i < whole; i += Wide.Count)
+            {
+                var sum = wideA * Vector.Load(xs + i);
+                if (TTerms.Value > 1)
+                    sum += wideB * Vector.Load(ys + i);
+                if (TTerms.Value > 2)
+                    sum += wideC * Vector.Load(zs + i);
+                if (TTerms.Value > 3)
+                    sum += wideD * Vector.Load(ws + i);
+                sum.Store(to + i);
+            }
+        }
+
+        for (int i = whole; i < result.Length; i++)
+        {
+            double sum = 0;
+            foreach (var (factor, values) in terms[..TTerms.Value])
+                sum += factor * values[i];
+            result[i] = sum;
+        }
     }
 }

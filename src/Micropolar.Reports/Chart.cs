@@ -41,7 +41,10 @@ internal sealed class Chart
 
     public (int Width, int Height) Size { get; set; } = (640, 420);
 
-    public bool IsEmpty => !Plot.GetPlottables().Any();
+    public bool IsEmpty => Backdrop is null && !Plot.GetPlottables().Any();
+
+    /// <summary>An image that lies beneath the plot pixel for pixel, and its upper left corner.</summary>
+    public (SKImage Image, SKPoint Corner)? Backdrop { get; set; }
 
     /// <summary>The limits, if they are not to follow the data.</summary>
     public AxisLimits? Fixed { get; set; }
@@ -70,7 +73,7 @@ internal sealed class Chart
             (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
     }
 
-    /// <summary>Once, at the canvas's origin.</summary>
+    /// <summary>Once, at the canvas's origin, and with neither background nor <see cref="Backdrop"/>.</summary>
     public void Draw(SKCanvas canvas)
     {
         using var plot = Plot;
@@ -89,6 +92,7 @@ internal sealed class Chart
             Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
 
         Plot.RenderManager.ClearCanvasBeforeEachRender = false;
+        Plot.FigureBackground.Color = Plot.DataBackground.Color = Colors.Transparent;
 
         // Plot.Render would draw everything twice, to let the limits settle.
         using var pack = new RenderPack(Plot, new(Size.Width, Size.Height), canvas);

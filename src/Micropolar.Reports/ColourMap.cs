@@ -28,23 +28,28 @@ internal sealed class ColourMap : IHasColorAxis
     public ScottPlot.Range GetRange() => new(least, most);
 
     /// <summary>At the size at which it is shown, and transparent outside the fluid.</summary>
-    public Image Draw(Map map, int columns, int rows)
+    public SKImage Draw(Map map, int columns, int rows)
     {
         Span<uint> shades = stackalloc uint[Shades];
         for (int shade = 0; shade < Shades; shade++)
             shades[shade] = Colormap.GetColor((shade + 0.5) / Shades).ARGB;
-        var bitmap = new SKBitmap(columns, rows, SKColorType.Bgra8888, SKAlphaType.Premul);
+        using var bitmap = new SKBitmap(columns, rows, SKColorType.Bgra8888, SKAlphaType.Premul);
         var pixels = MemoryMarshal.Cast<byte, uint>(bitmap.GetPixelSpan());
+        float[] values = new float[columns];
+        double shadesPerUnit = Shades / (most - least);
         for (int row = 0; row < rows; row++)
         {
-            for (int column = 0; column < columns; column++)
+            map.Resample((row + 0.5) / rows * map.Rows - 0.5, values);
+            var line = pixels.Slice((rows - 1 - row) * columns, columns);
+            for (int column = 0; column < line.Length; column++)
             {
-                double value = map.At((column + 0.5) / columns * map.Columns - 0.5, (row + 0.5) / rows * map.Rows - 0.5);
-                int shade = Math.Clamp((int)((value - least) / (most - least) * Shades), 0, Shades - 1);
-                pixels[(rows - 1 - row) * columns + column] = double.IsNaN(value) ? 0 : shades[shade];
+                int shade = Math.Clamp(double.ConvertToIntegerNative<int>((values[column] - least) * shadesPerUnit), 0, Shades - 1);
+                line[column] = float.IsNaN(values[column]) ? 0 : shades[shade];
             }
         }
 
-        return new(bitmap);
+        // Then the image shares its pixels.
+        bitmap.SetImmutable();
+        return SKImage.FromBitmap(bitmap);
     }
 }

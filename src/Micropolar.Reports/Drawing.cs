@@ -14,10 +14,14 @@ internal sealed record Drawing(byte[] Png, byte[] Svg)
         var frame = SKRect.Create(width * Math.Min(perRow, charts.Count), height * ((charts.Count + perRow - 1) / perRow));
         using var recorder = new SKPictureRecorder();
         var canvas = recorder.BeginRecording(frame);
+        List<(SKImage Image, SKPoint Corner)> backdrops = [];
         foreach (var (index, chart) in charts.Index())
         {
+            SKPoint origin = new(index % perRow * width, index / perRow * height);
+            if (chart.Backdrop is var (image, corner))
+                backdrops.Add((image, origin + corner));
             canvas.Save();
-            canvas.Translate(index % perRow * width, index / perRow * height);
+            canvas.Translate(origin);
             chart.Draw(canvas);
             canvas.RestoreToCount(1);
         }
@@ -25,24 +29,41 @@ internal sealed record Drawing(byte[] Png, byte[] Svg)
         var picture = recorder.EndRecording();
         return Task.Run(() =>
         {
-            using (picture)
-                return new Drawing(AsPng(picture, frame), AsSvg(picture, frame));
+            var drawing = new Drawing(AsPng(backdrops, picture, frame), AsSvg(backdrops, picture, frame));
+            backdrops.ForEach(backdrop => backdrop.Image.Dispose());
+            picture.Dispose();
+            return drawing;
         });
     }
 
-    private static byte[] AsPng(SKPicture picture, SKRect frame)
+    private static byte[] AsPng(List<(SKImage Image, SKPoint Corner)> backdrops, SKPicture picture, SKRect frame)
     {
         using var surface = SKSurface.Create(new SKImageInfo((int)frame.Width, (int)frame.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
         surface.Canvas.Clear(SKColors.White);
+        foreach (var (image, corner) in backdrops)
+            surface.Canvas.DrawImage(image, corner);
         surface.Canvas.DrawPicture(picture);
         using var pixels = surface.PeekPixels();
+        return Encode(pixels);
+    }
 
-        // The default compression would take longer than the drawing.
-        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, 3))!;
+    /// <summary>The default compression, which Skia also takes for an image in an SVG, would take longer than the drawing.</summary>
+    private static byte[] Encode(SKPixmap pixels)
+    {
+        const int Level = 3;
+        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, Level))!;
         return png.ToArray();
     }
 
-    private static byte[] AsSvg(SKPicture picture, SKRect frame)
+    private static string ImageElement((SKImage Image, SKPoint Corner) backdrop)
+    {
+        var (image, corner) = backdrop;
+        using var pixels = image.PeekPixels();
+        return $"<image x=\"{corner.X}\" y=\"{corner.Y}\" width=\"{image.Width}\" height=\"{image.Height}\" "
+            + $"xlink:href=\"data:image/png;base64,{Convert.ToBase64String(Encode(pixels))}\"/>";
+    }
+
+    private static byte[] AsSvg(List<(SKImage Image, SKPoint Corner)> backdrops, SKPicture picture, SKRect frame)
     {
         using var stream = new SKDynamicMemoryWStream();
         using (var canvas = SKSvgCanvas.Create(frame, stream))
@@ -53,6 +74,8 @@ internal sealed record Drawing(byte[] Png, byte[] Svg)
         string text = System.Text.Encoding.UTF8.GetString(data.AsSpan())
             .Replace("<svg ", $"<svg viewBox=\"0 0 {frame.Width} {frame.Height}\" ", StringComparison.Ordinal)
             .Replace("font-family=\"DejaVu Sans\"", "font-family=\"DejaVu Sans, Verdana, sans-serif\"", StringComparison.Ordinal);
-        return System.Text.Encoding.UTF8.GetBytes(text);
+        int content = text.IndexOf('>', text.IndexOf("<svg ", StringComparison.Ordinal)) + 1;
+        string beneath = "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>" + string.Concat(backdrops.Select(ImageElement));
+        return System.Text.Encoding.UTF8.GetBytes(text.Insert(content, beneath));
     }
 }

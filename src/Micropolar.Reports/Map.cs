@@ -50,13 +50,22 @@ internal sealed class Map
     /// <summary>The share of the pixels that have a value.</summary>
     public double Coverage => (double)Values.Count(float.IsFinite) / Values.Length;
 
-    /// <summary>Between the pixels; at the rim of the values, the nearest one's.</summary>
-    public double At(double x, double y)
+    /// <summary>Along a line between the rows, on any number of pixels. At the rim of the values it takes the nearest one.</summary>
+    public void Resample(double y, Span<float> line)
     {
-        var (column, row) = (Math.Clamp((int)x, 0, Columns - 2), Math.Clamp((int)y, 0, Rows - 2));
-        var (s, t, i) = (x - column, y - row, row * Columns + column);
-        double blend =
-            (1 - t) * ((1 - s) * Values[i] + s * Values[i + 1]) + t * ((1 - s) * Values[i + Columns] + s * Values[i + Columns + 1]);
-        return double.IsNaN(blend) || Field == "region" ? Values[i + (s > 0.5 ? 1 : 0) + (t > 0.5 ? Columns : 0)] : blend;
+        int row = Math.Clamp((int)y, 0, Rows - 2);
+        float t = (float)(y - row), step = (float)Columns / line.Length;
+        Span<float> below = Values.AsSpan(row * Columns, Columns), above = Values.AsSpan((row + 1) * Columns, Columns);
+        Span<float> nearest = t > 0.5 ? above : below, between = stackalloc float[Columns];
+        bool areLabels = Field == "region";
+        for (int column = 0; column < between.Length; column++)
+            between[column] = areLabels ? float.NaN : (1 - t) * below[column] + t * above[column];
+        for (int i = 0; i < line.Length; i++)
+        {
+            float x = (i + 0.5f) * step - 0.5f;
+            int column = Math.Min(float.ConvertToIntegerNative<int>(x), between.Length - 2);
+            float s = x - column, blend = (1 - s) * between[column] + s * between[column + 1];
+            line[i] = float.IsNaN(blend) ? nearest[s > 0.5f ? column + 1 : column] : blend;
+        }
     }
 }

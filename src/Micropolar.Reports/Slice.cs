@@ -55,12 +55,12 @@ internal sealed class Slice(JsonNode json)
         var chart = new Chart(title, xLabel, yLabel) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
         var colours = new ColourMap(range, map.IsSigned);
         int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect)), height = (int)(width / Aspect);
-        chart.Plot.Add.ImageRect(colours.Draw(map, width, height), new(extent[0], extent[1], extent[2], extent[3]));
         chart.Plot.Add.ColorBar(colours).Axis.TickGenerator = Chart.Ticks();
         chart.Plot.HideGrid();
 
         int spare = Math.Max(0, LeastWidth - width - Left - Right) / 2;
         chart.Plot.Layout.Fixed(new PixelPadding(Left + spare, Right + spare, Bottom, Top));
+        chart.Backdrop = (colours.Draw(map, width, height), new(Left + spare, Top));
         chart.Size = (width + Left + Right + 2 * spare, height + Bottom + Top);
         if (map.HasContours && map.Varies)
             AddContours(chart.Plot, map, (double)width / columns);

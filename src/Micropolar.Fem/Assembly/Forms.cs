@@ -8,9 +8,6 @@ namespace Micropolar.Fem.Assembly;
 /// <summary>Scalar bilinear forms on one pattern, with trial function u and test function v. Each adds to the values it is given.</summary>
 internal sealed class Forms(Pattern pattern)
 {
-    /// <summary>Up to here a table of integrals, which grows with the cube of the functions, is faster than quadrature.</summary>
-    private const int FewFunctions = 10;
-
     private readonly Scratch trial = new(), matrices = new(), coefficients = new(), directions = new();
     private readonly Sampler sampler = new();
     private readonly PointForm form = new();
@@ -105,10 +102,10 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
-            if (batch is { IsAffine: true, Radii: null } && TrialBasis(batch).Functions <= FewFunctions
-                && wind.Space.Degree == pattern.RowSpace.Degree)
+            if (batch is { IsAffine: true, Radii: null } && wind.Space.Degree == pattern.RowSpace.Degree
+                && TrialBasis(batch).Convection is { } table)
             {
-                AddAffineConvection(batch, wind, values);
+                AddAffineConvection(batch, table, wind, values);
                 continue;
             }
 
@@ -138,9 +135,9 @@ internal sealed class Forms(Pattern pattern)
 
     /// <summary>On affine cells the matrix is linear in the wind's nodal values along the reference axes, with the same factors for every cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddAffineConvection(Batch batch, Field wind, double[] values)
+    private void AddAffineConvection(Batch batch, Table table, Field wind, double[] values)
     {
-        var (a, table) = (sampler.Gather(batch, wind), TrialBasis(batch).Convection);
+        var a = sampler.Gather(batch, wind);
         var nodal = directions.Gradients(1, batch.Dimension, a.Points);
         Wide determinant = batch.Weights[0] * (1 / batch.Rule.Points[0].Weight);
         Span<Wide> given = a.All, scaled = nodal.All, result = matrices.Take(table.Rows);

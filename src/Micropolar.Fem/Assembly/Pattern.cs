@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
@@ -74,39 +75,54 @@ internal sealed class Pattern
     public double[] DiagonalOf(double[] values) => Array.ConvertAll(Diagonals, position => values[position]);
 
     /// <summary>Adds a batch's matrices, given as [column node, row node], to one component of the values.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public unsafe void Add(Batch batch, ReadOnlySpan<Wide> matrices, double[] values, int width = 1, int component = 0)
+    public void Add(Batch batch, ReadOnlySpan<Wide> matrices, double[] values, int width = 1, int component = 0)
     {
-        nint rows = RowSpace.Elements[batch.Block].Count, columns = ColumnSpace.Elements[batch.Block].Count, step = rows * Wide.Count;
+        var target = values.AsSpan(Math.Min(component, values.Length));
+        switch (width)
+        {
+            case 1: Add<One>(batch, matrices, target); break;
+            case 2: Add<Two>(batch, matrices, target); break;
+            default: Add<Three>(batch, matrices, target); break;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void Add<TWidth>(Batch batch, ReadOnlySpan<Wide> matrices, Span<double> values) where TWidth : struct, ICount
+    {
+        nint rows = RowSpace.Elements[batch.Block].Count, columns = ColumnSpace.Elements[batch.Block].Count, kept = Rows;
         fixed (double* all = values)
+        fixed (int* starts = Starts, allNodes = RowSpace.CellNodes[batch.Block])
         fixed (ushort* allPlaces = places[batch.Block])
         fixed (Wide* source = matrices)
         {
             for (int lane = 0; lane < batch.Lanes; lane++)
             {
-                var nodes = RowSpace.NodesOf(batch.Block, batch.Cells[lane]);
-                for (int a = 0; a < nodes.Length; a++)
+                ushort* place = allPlaces + batch.Cells[lane] * rows * columns;
+                double* entry = (double*)source + lane;
+                for (int* node = allNodes + batch.Cells[lane] * rows, end = node + rows; node < end; node++)
                 {
-                    if (nodes[a] < Rows)
-                        AddRow(all + (nint)Starts[nodes[a]] * width + component, width, allPlaces + (batch.Cells[lane] * rows + a) * columns, columns, (double*)(source + a) + lane, step);
+                    if (*node < kept)
+                        AddRow<TWidth>(all + (nint)starts[*node] * TWidth.Value, place, columns, entry, rows * Wide.Count);
+                    place += columns;
+                    entry += Wide.Count;
                 }
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void AddRow(double* row, nint width, ushort* place, nint count, double* entry, nint step)
+    private static unsafe void AddRow<TWidth>(double* row, ushort* place, nint count, double* entry, nint step) where TWidth : struct, ICount
     {
-        ushort* end = place + count;
-        for (; width == 1 && place + 3 <= end; place += 3, entry += 3 * step)
+        for (; count >= 3; count -= 3, place += 3, entry += 3 * step)
         {
-            row[place[0]] += entry[0];
-            row[place[1]] += entry[step];
-            row[place[2]] += entry[2 * step];
+            double* a = row + (nint)place[0] * TWidth.Value, b = row + (nint)place[1] * TWidth.Value, c = row + (nint)place[2] * TWidth.Value;
+            *a += entry[0];
+            *b += entry[step];
+            *c += entry[2 * step];
         }
 
-        for (; place < end; place++, entry += step)
-            row[*place * width] += *entry;
+        for (; count > 0; count--, place++, entry += step)
+            row[(nint)(*place) * TWidth.Value] += *entry;
     }
 
     private (int[] First, (int Block, int Cell, int Node)[] Uses) CellsAroundRows()

@@ -6,6 +6,9 @@ internal sealed class Tabulation(Rule rule, Lagrange element)
     /// <summary>The entries of a table from which one axis at a time is faster, in a cell and on a facet.</summary>
     private const int ProductPays = 200, ProductPaysOnFacets = 1000;
 
+    /// <summary>Up to here a table of integrals, which grows with the cube of the functions, is faster than quadrature.</summary>
+    private const int FewFunctions = 10;
+
     private readonly WeightedPoint[] points = rule.Points;
 
     public int Functions { get; } = element.Count;
@@ -32,8 +35,21 @@ internal sealed class Tabulation(Rule rule, Lagrange element)
         : IsProduct ? Product(Axes, transposed: true)
         : new DenseTable(GradPhi);
 
-    /// <summary>From a wind a at [axis, node] to ((a·∇)u + ½ (div a) u, v) on the reference cell, at [trial function u, test function v].</summary>
-    public Table Convection => field ??= TabulateConvection();
+    /// <summary>A vector along the reference axes at [axis, node] to its divergence at [point].</summary>
+    public Table Divergence => field ??= IsProduct ? Product(Axes, transposed: false, sideBySide: true)
+        : new DenseTable(DenseMatrix.Transpose([.. Axes.SelectMany(axis => DenseMatrix.Transpose(Sample(axis)))]));
+
+    /// <summary>The transpose of <see cref="Divergence"/>.</summary>
+    public Table TestDivergence => field ??= IsProduct ? Product(Axes, transposed: true, sideBySide: false)
+        : new DenseTable([.. Axes.SelectMany(axis => DenseMatrix.Transpose(Sample(axis)))]);
+
+    /// <summary>
+    /// From a wind a at [axis, node] to ((a·∇)u + ½ (div a) u, v) on the reference cell, at [trial function u, test function v].
+    /// Null where quadrature is faster.
+    /// </summary>
+    public Table? Convection => field ??= rule.IsGaussProduct && element.Degree == QuadraticConvection.Degree
+        ? new QuadraticConvection(rule, element)
+        : Functions <= FewFunctions ? TabulateConvection() : null;
 
     /// <summary>Whether the gradients follow more cheaply from the values at the points than from the nodes.</summary>
     private bool IsCollocated => rule.IsGaussProduct && element.Degree >= 3 && rule.Lines![0].Length > element.Degree;
@@ -55,11 +71,13 @@ internal sealed class Tabulation(Rule rule, Lagrange element)
 
     private double[][] Sample(int axis) => Array.ConvertAll(points, node => element.Derivatives(node.Point, axis));
 
-    private ProductTable Product(IEnumerable<int> differentiated, bool transposed)
+    private ProductTable Product(IEnumerable<int> differentiated, bool transposed) => Product(differentiated, transposed, transposed);
+
+    private ProductTable Product(IEnumerable<int> differentiated, bool transposed, bool sideBySide)
     {
         double[][]? Line(int axis, bool slopes) =>
             element.Line.At(rule.Lines![axis], slopes) is var line && transposed ? DenseMatrix.Transpose(line) : line;
-        return new([.. differentiated.Select(along => Axes.Select(axis => Line(axis, axis == along)).ToArray())], transposed);
+        return new([.. differentiated.Select(along => Axes.Select(axis => Line(axis, axis == along)).ToArray())], sideBySide);
     }
 
     private DenseTable TabulateConvection()

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Micropolar.Fem.Assembly;
+using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Algebra;
@@ -56,6 +57,49 @@ internal static unsafe class Sparse
                 continuity.Values[row] = Vector128.Sum(sum) + third;
             }
         }
+    }
+
+    /// <summary>
+    /// This rank's parts of xᵀA x and xᵀB x, for symmetric matrices and up to three components. It reads only their upper triangles,
+    /// so the ghosts of x must be halved: another rank counts them again.
+    /// </summary>
+    public static (double A, double B) Squares(Pattern pattern, double[] a, double[] b, Field x) => x.Width switch
+    {
+        1 => Squares<One>(pattern, a, b, x.Values),
+        2 => Squares<Two>(pattern, a, b, x.Values),
+        _ => Squares<Three>(pattern, a, b, x.Values),
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double, double) Squares<TWidth>(Pattern pattern, double[] first, double[] second, double[] values)
+        where TWidth : struct, ICount
+    {
+        Vector128<double> total = default;
+        fixed (int* starts = pattern.Starts, diagonals = pattern.Diagonals, columns = pattern.Columns)
+        fixed (double* a = first, b = second, x = values)
+        {
+            for (nint row = 0; row < pattern.Rows; row++)
+            {
+                nint i = diagonals[row];
+                double* own = x + row * TWidth.Value;
+                double x0 = own[0], x1 = TWidth.Value > 1 ? own[1] : 0, x2 = TWidth.Value > 2 ? own[2] : 0;
+                var sums = 0.5 * (x0 * x0 + x1 * x1 + x2 * x2) * Vector128.Create(a[i], b[i]);
+                for (nint end = starts[row + 1]; ++i < end;)
+                {
+                    double* other = x + (nint)columns[i] * TWidth.Value;
+                    double dot = x0 * other[0];
+                    if (TWidth.Value > 1)
+                        dot = double.MultiplyAddEstimate(x1, other[1], dot);
+                    if (TWidth.Value > 2)
+                        dot = double.MultiplyAddEstimate(x2, other[2], dot);
+                    sums = Vector128.MultiplyAddEstimate(Vector128.Create(dot), Vector128.Create(a[i], b[i]), sums);
+                }
+
+                total += sums;
+            }
+        }
+
+        return (2 * total[0], 2 * total[1]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

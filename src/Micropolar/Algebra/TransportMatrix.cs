@@ -28,19 +28,13 @@ internal sealed class TransportMatrix(Operators operators, int width, Constraint
 
     public Factors Factors { get; private set; } = new(operators, default(Factor));
 
-    public void Set(double massFactor, double stiffnessFactor) => Set(massFactor, stiffnessFactor, null);
+    public void Set(double massFactor, double stiffnessFactor) => Set(massFactor, stiffnessFactor, []);
 
-    /// <summary>Adds up to two convection matrices, each with its factor.</summary>
-    public void Set(double massFactor, double stiffnessFactor, (double, double[])? convection, (double, double[])? more = null)
+    /// <summary>Adds convection matrices, each with its factor.</summary>
+    public void Set(double massFactor, double stiffnessFactor, params ReadOnlySpan<(double, double[])> convection)
     {
         Factors = new(operators, new Factor(massFactor, stiffnessFactor));
-        (double, double[]) nothing = (0, operators.Mass);
-        Arrays.Combine(
-            storage.Claim(this),
-            (massFactor, operators.Mass),
-            (stiffnessFactor, operators.Stiffness),
-            convection ?? nothing,
-            more ?? nothing);
+        Arrays.SetSum(storage.Claim(this), [(massFactor, operators.Mass), (stiffnessFactor, operators.Stiffness), .. convection]);
     }
 
     public void Add(Batch batch, ReadOnlySpan<Wide> value, ReadOnlySpan<Wide> flux) => operators.Forms.Add(batch, value, flux, Values);

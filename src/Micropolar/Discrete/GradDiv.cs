@@ -13,6 +13,7 @@ internal sealed class GradDiv(Region cells, double c2, ICoupling general) : ICou
 {
     private readonly Sampler sampler = new();
     private readonly Integrator integrator = new();
+    private readonly Scratch divergences = new();
 
     public bool CanAssemble => true;
 
@@ -23,10 +24,33 @@ internal sealed class GradDiv(Region cells, double c2, ICoupling general) : ICou
     {
         foreach (var batch in cells.Batches)
         {
+            if (batch.IsAffine)
+            {
+                AddAffine(batch, x, y);
+                continue;
+            }
+
             var tensor = sampler.ReferenceGradients(batch, x);
             ToStress(batch, new(c2), tensor.All);
             integrator.AddReferenceGradients(batch, tensor, y);
         }
+    }
+
+    /// <summary>There w can be turned to the reference axes at the nodes, which leaves one derivative of each component.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddAffine(Batch batch, Field x, Field y)
+    {
+        var basis = batch.Rule.Field(x.Space.Degree);
+        var nodal = sampler.Gather(batch, x);
+        var vectors = nodal.Slice(0, 1, batch.Dimension);
+        var stress = divergences.Take(batch.Points);
+        batch.PullBack(vectors);
+        basis.Divergence.Apply(1, vectors.All, stress);
+        for (int q = 0; q < stress.Length; q++)
+            stress[q] *= c2 * batch.Weights[q];
+        basis.TestDivergence.Apply(1, stress, vectors.All);
+        batch.PushForward(vectors);
+        Integrator.Scatter(batch, nodal, y);
     }
 
     /// <summary>From ∂w_c/∂ξ_r to weight · factor · div w · ∂ξ_r/∂x_c, where div w = Σ ∂w_c/∂ξ_r ∂ξ_r/∂x_c.</summary>

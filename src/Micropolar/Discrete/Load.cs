@@ -50,9 +50,7 @@ internal sealed class Load
 
         integrals ??= products.ConvertAll(product => Integrate(new(product.Space, keep: false), new(0), load.Blank()));
         double[][] now = factors!.At(state.Time);
-        (double, double[]) Product(int k) => k < integrals.Count ? (now[k][0], integrals[k].Values) : (0, load.Values);
-        for (int k = 0; k < integrals.Count; k += 3)
-            Arrays.Combine(load.Values, (1, load.Values), Product(k), Product(k + 1), Product(k + 2));
+        Arrays.AddSum(load.Values, [.. integrals.Select((integral, k) => (now[k][0], integral.Values))]);
     }
 
     private Field Integrate(CellFormulas formulas, in State state, Field load)

@@ -53,7 +53,7 @@ internal sealed class Averages
         foreach (var (field, mean) in plan.Means)
         {
             double[] values = fem.Auxiliary(mean).Values;
-            Arrays.Combine(values, (kept, values), (last, fem.Raised(step.Last, field).Values), (next, fem.Raised(step.Next, field).Values), (0, values));
+            Arrays.SetSum(values, (kept, values), (last, fem.Raised(step.Last, field).Values), (next, fem.Raised(step.Next, field).Values));
         }
 
         var stress = fem.Auxiliary(plan.Shear);

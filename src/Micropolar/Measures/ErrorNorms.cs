@@ -16,7 +16,10 @@ internal sealed class ErrorNorms
     private readonly Discretization fem;
     private readonly Quantity[] quantities;
 
-    /// <summary>Of the fields that live on the same cells, so that they share their work.</summary>
+    /// <summary>For each quantity, where its exact field allows it.</summary>
+    private readonly SeparatedError?[] separated;
+
+    /// <summary>Of the other fields. Those that live on the same cells share their work.</summary>
     private readonly (Domain Domain, int[] Quantities, CellFormulas Exact)[] groups;
     private readonly Sampler sampler = new(), heads = new();
 
@@ -27,7 +30,11 @@ internal sealed class ErrorNorms
         Formula[] Compared(Quantity quantity) => fem.Case.Exact[quantity].Components is var values && quantity.HasLowerDegree
             ? values
             : [.. values, .. Calculus.Grad(values, fem.Dimension)];
+        separated = Array.ConvertAll(quantities, quantity => quantity == fem.Flow.Pressure && fem.Case.HasHead
+            ? null
+            : SeparatedError.Of(fem.OperatorsOf(quantity), fem.Case.Exact[quantity].Components));
         groups = [.. from f in Enumerable.Range(0, quantities.Length)
+                     where separated[f] is null
                      group f by fem.DomainOf(quantities[f]) into alike
                      select (alike.Key, alike.ToArray(), new CellFormulas([.. alike.SelectMany(f => Compared(quantities[f]))]))];
         Squares = new double[2 * quantities.Length];
@@ -40,12 +47,47 @@ internal sealed class ErrorNorms
     public static (string? Values, string Summed) KeysOf(Quantity quantity) =>
         quantity.HasLowerDegree ? (null, $"{quantity.Name}_l2_l2") : ($"{quantity.Name}_linf_l2", $"{quantity.Name}_l2_h1");
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Level level, double length)
     {
         if (quantities.Length == 0)
             return;
         Span<double> sums = stackalloc double[Squares.Length];
+        AddByQuadrature(level, sums);
+        foreach (var (f, quantity) in quantities.Index())
+        {
+            if (separated[f] is not { } error)
+                continue;
+            if (quantity == fem.Flow.Pressure)
+                sums[2 * f + 1] = error.SquareWithoutMeans(level.Pressure, level.Time, fem.Divergence.IsClosed);
+            else
+                (sums[2 * f], sums[2 * f + 1]) = error.Squares(level[quantity], level.Time);
+        }
+
+        fem.Ranks.Sum(sums);
+        for (int i = 0; i < Squares.Length; i += 2)
+        {
+            Squares[i] = Math.Max(Squares[i], sums[i]);
+            Squares[i + 1] += length * Math.Max(0, sums[i + 1]);
+        }
+    }
+
+    public JsonObject Describe()
+    {
+        JsonObject errors = [];
+        foreach (var (f, quantity) in quantities.Index())
+        {
+            var (values, summed) = KeysOf(quantity);
+            if (values is not null)
+                errors[values] = Columns.Json(Math.Sqrt(Squares[2 * f]));
+            errors[summed] = Columns.Json(quantity.Unit * Math.Sqrt(Squares[2 * f + 1]));
+        }
+
+        return errors;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddByQuadrature(Level level, Span<double> sums)
+    {
         var pressure = new Spread(fem.Pressure.Means.Pieces);
         foreach (var (batch, members, exact) in groups.SelectMany(group => group.Domain.Cells.Batches.Select(batch => (batch, group.Quantities, group.Exact))))
         {
@@ -65,25 +107,8 @@ internal sealed class ErrorNorms
             }
         }
 
-        if (Array.IndexOf(quantities, fem.Flow.Pressure) is int p and >= 0)
+        if (Array.IndexOf(quantities, fem.Flow.Pressure) is int p and >= 0 && separated[p] is null)
             sums[2 * p + 1] = pressure.Square(fem.Divergence.IsClosed, fem.Pressure);
-        fem.Ranks.Sum(sums);
-        for (int i = 0; i < Squares.Length; i += 2)
-            (Squares[i], Squares[i + 1]) = (Math.Max(Squares[i], sums[i]), Squares[i + 1] + length * sums[i + 1]);
-    }
-
-    public JsonObject Describe()
-    {
-        JsonObject errors = [];
-        foreach (var (f, quantity) in quantities.Index())
-        {
-            var (values, summed) = KeysOf(quantity);
-            if (values is not null)
-                errors[values] = Columns.Json(Math.Sqrt(Squares[2 * f]));
-            errors[summed] = Columns.Json(quantity.Unit * Math.Sqrt(Squares[2 * f + 1]));
-        }
-
-        return errors;
     }
 
     private Span<Wide> WholePressure(Batch batch, Level level)

@@ -13,8 +13,8 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
 {
     private const int Terms = 7;
 
-    /// <summary>A prime, so that the samples do not all fall on one component.</summary>
-    private const int MostSamples = 1021;
+    /// <summary>The samples come in runs, which share a cache line and hold all components.</summary>
+    private const int MostSamples = 1024, Run = 4;
 
     /// <summary>The newest first, like the divided differences that end at them.</summary>
     private readonly List<double> times = [];
@@ -48,14 +48,11 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
 
     public void Guess(Level level)
     {
-        double[] guess = level[quantity].Values;
-        (double, double[]) Term(int k) => k < times.Count
-            ? (times.Take(k).Aggregate(weights[k], (product, time) => product * (level.Time - time)), differences[k].Values)
-            : (0, differences[0].Values);
+        double FactorOf(int k) => times.Take(k).Aggregate(weights[k], (product, time) => product * (level.Time - time));
+        var terms = differences.Select((difference, k) => (FactorOf(k), difference.Values));
 
         // The small terms come first.
-        Arrays.Combine(guess, Term(6), Term(5), Term(4), Term(3));
-        Arrays.Combine(guess, (1, guess), Term(2), Term(1), Term(0));
+        Arrays.SetSum(level[quantity].Values, [.. terms.Reverse()]);
     }
 
     /// <summary>The terms at some of the unknowns, and what their sum misses of the field.</summary>
@@ -63,7 +60,7 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
     {
         int length = field.Owned.Length, count = Math.Min(MostSamples, length);
         samples ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[count])];
-        int[] sampled = places ??= [.. Enumerable.Range(0, count).Select(i => (int)((long)i * length / count))];
+        int[] sampled = places ??= [.. Enumerable.Range(0, count).Select(i => (int)((long)(i - i % Run) * length / count) + i % Run)];
         double[] miss = samples[times.Count];
         void Take(Field from, double factor, double[] to)
         {

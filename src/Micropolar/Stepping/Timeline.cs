@@ -103,9 +103,6 @@ internal sealed class Timeline
         return weights;
     }
 
-    private void Combine(Field result, Quantity quantity, double[] weights)
-    {
-        (double, double[]) Term(int i) => i < weights.Length ? (weights[i], Levels[i][quantity].Values) : (0, Current[quantity].Values);
-        Arrays.Combine(result.Values, Term(0), Term(1), Term(2), Term(3));
-    }
+    private void Combine(Field result, Quantity quantity, double[] weights) =>
+        Arrays.SetSum(result.Values, [.. weights.Select((weight, i) => (weight, Levels[i][quantity].Values))]);
 }
