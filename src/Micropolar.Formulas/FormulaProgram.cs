@@ -16,7 +16,9 @@ internal sealed unsafe class FormulaProgram
 
     private readonly Instruction[] uniform, early, late;
     private readonly int[] outputs, kept, broadcast, earlyInputs, lateInputs;
-    private readonly bool[] computesOutput;
+
+    /// <summary>The outputs that the late stage computes, and so can write where they are wanted.</summary>
+    private readonly (int Output, int Slot)[] computed;
     private readonly double[] scalars;
     private readonly Wide[] registers;
 
@@ -43,7 +45,7 @@ internal sealed unsafe class FormulaProgram
         LateInputs = Array.ConvertAll(lateInputs, slot => all[slot].Variable!);
         outputs = [.. separated.Select(formula => slots[formula])];
         late = Fuse(Stage(IsLate), outputs);
-        computesOutput = Array.ConvertAll(outputs, slot => IsLate(slot) && all[slot].Variable is null);
+        computed = [.. outputs.Index().Where(output => IsLate(output.Item) && all[output.Item].Variable is null)];
         kept = [.. ReadBy(late).Where(IsEarly)];
         broadcast = [.. ReadBy([.. early, .. late]).Where(IsUniform)];
         ReadsPosition = ReadBy([.. early, .. late]).Any(slot => slot < Axes);
@@ -105,17 +107,7 @@ internal sealed unsafe class FormulaProgram
             for (int start = 0; start < points; start += Block)
             {
                 int count = Math.Min(Block, points - start);
-                for (int i = 0; i < outputs.Length; i++)
-                {
-                    if (computesOutput[i])
-                        places[outputs[i]] = results + i * points + start;
-                }
-
-                for (int i = 0; i < kept.Length; i++)
-                    places[kept[i]] = stored + i * points + start;
-                for (int i = 0; i < lateInputs.Length; i++)
-                    places[lateInputs[i]] = (Wide*)inputs[i] + start;
-                Run(late, places, count);
+                RunLate(stored, results, inputs, points, start);
                 for (int i = 0; i < outputs.Length; i++)
                 {
                     if (places[outputs[i]] != results + i * points + start)
@@ -123,6 +115,46 @@ internal sealed unsafe class FormulaProgram
                 }
             }
         }
+    }
+
+    /// <summary>
+    /// As <see cref="Evaluate"/>, but a result that is an input or a kept value is not copied: <paramref name="results"/> gets the address
+    /// of each formula's points. So the spans must not move.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Locate(double t, ReadOnlySpan<Wide> prepared, Span<Wide> values, ReadOnlySpan<nint> inputs, Span<nint> results)
+    {
+        int points = values.Length / Math.Max(1, outputs.Length);
+        if (points <= Block)
+            SetTime(t);
+        else
+            Evaluate(t, prepared, values, inputs);
+        fixed (Wide* stored = prepared, first = values)
+        {
+            if (points <= Block)
+                RunLate(stored, first, inputs, points, 0);
+            for (int i = 0; i < outputs.Length; i++)
+                results[i] = (nint)(points <= Block ? latePlaces[outputs[i]] : first + i * points);
+        }
+    }
+
+    /// <summary>On one block of the points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RunLate(Wide* stored, Wide* results, ReadOnlySpan<nint> inputs, nint points, nint start)
+    {
+        var places = latePlaces;
+        foreach (var (output, slot) in computed)
+            places[slot] = results + output * points + start;
+        foreach (int slot in kept)
+        {
+            places[slot] = stored + start;
+            stored += points;
+        }
+
+        int[] slots = lateInputs;
+        for (int i = 0; i < slots.Length; i++)
+            places[slots[i]] = (Wide*)inputs[i] + start;
+        Run(late, places, (int)Math.Min(Block, points - start));
     }
 
     /// <summary>One instruction for each distinct part, after the three coordinates. Its place in the list is its slot.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
@@ -18,6 +19,9 @@ internal sealed class Batch
     private readonly AlignedArray<Wide> inverses;
 
     private readonly List<(Space Space, int[] Nodes)> nodeLists = [];
+
+    /// <summary>The last of them that was asked for, one step nearer in memory.</summary>
+    private (Space? Space, int[] Nodes) latestNodes = (null, []);
 
     /// <summary>Between the inverse Jacobians of two points: 0 when all cells are affine.</summary>
     private readonly int stride;
@@ -58,6 +62,9 @@ internal sealed class Batch
 
     /// <summary>The place in its region, for keeping data per batch.</summary>
     public int Index { get; }
+
+    /// <summary>In its region.</summary>
+    public Batch? Next { get; set; }
 
     public int Block { get; }
 
@@ -128,16 +135,18 @@ internal sealed class Batch
 
     /// <summary>The cells' nodes in a space, as [node, lane].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int[] NodesIn(Space space)
-    {
-        foreach (var (known, nodes) in CollectionsMarshal.AsSpan(nodeLists))
-        {
-            if (known == space)
-                return nodes;
-        }
+    public int[] NodesIn(Space space) => latestNodes.Space == space ? latestNodes.Nodes : FindNodes(space);
 
-        nodeLists.Add((space, space.Interleaved(Block, Cells)));
-        return nodeLists[^1].Nodes;
+    /// <summary>Has the processor fetch the next batch's data while a loop works on this one. Small cells otherwise wait for it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FetchNext()
+    {
+        if (Next is not { Next: { } afterNext } next)
+            return;
+        Fetch(MemoryMarshal.CreateReadOnlySpan(ref afterNext.latestNodes, 1));
+        Fetch<int>(next.latestNodes.Nodes);
+        Fetch<Wide>(next.inverses.Span);
+        Fetch<Wide>(next.Weights);
     }
 
     /// <summary>The same cells with other points, for sampling.</summary>
@@ -152,10 +161,12 @@ internal sealed class Batch
     }
 
     /// <summary>Turns reference gradients into physical ones, in place.</summary>
-    public void PushForward(Samples gradients) => Transform(gradients, along: 1, across: Dimension);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PushForward(in Samples gradients) => Transform(gradients.All, gradients.Points, along: 1, across: Dimension);
 
     /// <summary>Turns physical vectors into reference ones, in place: the transpose of <see cref="PushForward"/>.</summary>
-    public void PullBack(Samples vectors) => Transform(vectors, along: Dimension, across: 1);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PullBack(in Samples vectors) => Transform(vectors.All, vectors.Points, along: Dimension, across: 1);
 
     /// <summary>Multiplies every value by its point's weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -240,27 +251,33 @@ internal sealed class Batch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Transform(Samples samples, nint along, nint across)
+    private unsafe void Transform(Span<Wide> samples, nint points, nint along, nint across)
     {
-        nint points = samples.Points, step = stride;
-        fixed (Wide* data = samples.All, first = inverses.Span)
+        fixed (Wide* first = samples, maps = inverses.Span)
         {
-            for (int c = 0; c < samples.Width; c++)
-            {
-                Wide* v = data + c * Dimension * points, end = v + points, m = first;
-                for (; Dimension == 2 && v < end; v++, m += step)
-                {
-                    Wide a = v[0], b = v[points];
-                    v[0] = Vector.MultiplyAddEstimate(m[0], a, m[across] * b);
-                    v[points] = Vector.MultiplyAddEstimate(m[along], a, m[3] * b);
-                }
+            if (Dimension == 2)
+                Transform<Two>(first, first + samples.Length, points, maps, along, across);
+            else
+                Transform<Three>(first, first + samples.Length, points, maps, along, across);
+        }
+    }
 
-                for (; v < end; v++, m += step)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private unsafe void Transform<TAxes>(Wide* first, Wide* end, nint points, Wide* maps, nint along, nint across) where TAxes : struct, ICount
+    {
+        // All points of an affine cell share one map, which then stays in registers.
+        nint run = IsAffine ? points : 1;
+        for (nint start = 0; start < points; start += run, maps += stride)
+        {
+            var x = WideVector<TAxes>.Load(maps, across);
+            var y = WideVector<TAxes>.Load(maps + along, across);
+            var z = TAxes.Value > 2 ? WideVector<TAxes>.Load(maps + 2 * along, across) : default;
+            for (Wide* component = first + start; component < end; component += TAxes.Value * points)
+            {
+                for (Wide* v = component, last = v + run; v < last; v++)
                 {
-                    Wide a = v[0], b = v[points], c3 = v[2 * points];
-                    v[0] = Vector.MultiplyAddEstimate(m[0], a, Vector.MultiplyAddEstimate(m[across], b, m[2 * across] * c3));
-                    v[points] = Vector.MultiplyAddEstimate(m[along], a, Vector.MultiplyAddEstimate(m[4], b, m[along + 2 * across] * c3));
-                    v[2 * points] = Vector.MultiplyAddEstimate(m[2 * along], a, Vector.MultiplyAddEstimate(m[2 * along + across], b, m[8] * c3));
+                    var given = WideVector<TAxes>.Load(v, points);
+                    new WideVector<TAxes>(x.Dot(given), y.Dot(given), TAxes.Value > 2 ? z.Dot(given) : default).Store(v, points);
                 }
             }
         }
@@ -285,6 +302,32 @@ internal sealed class Batch
         }
 
         return nodes;
+    }
+
+    /// <summary>Of a long array only the start, since the processor follows it by itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Fetch<T>(ReadOnlySpan<T> data)
+    {
+        const int CacheLine = 64;
+        if (!Sse.IsSupported)
+            return;
+        byte* first = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(data));
+        Sse.Prefetch0(first - 8);
+        Sse.Prefetch0(first + CacheLine);
+        Sse.Prefetch0(first + 2 * CacheLine);
+        Sse.Prefetch0(first + 3 * CacheLine);
+    }
+
+    private int[] FindNodes(Space space)
+    {
+        foreach (var known in nodeLists)
+        {
+            if (known.Space == space)
+                return (latestNodes = known).Nodes;
+        }
+
+        nodeLists.Add((space, space.Interleaved(Block, Cells)));
+        return (latestNodes = nodeLists[^1]).Nodes;
     }
 
     private static Wide Circumference(Wide radius) => Math.Tau * Vector.Abs(radius);

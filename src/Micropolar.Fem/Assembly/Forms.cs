@@ -102,6 +102,7 @@ internal sealed class Forms(Pattern pattern)
     {
         foreach (var batch in region.Batches)
         {
+            batch.FetchNext();
             if (batch is { IsAffine: true, Radii: null } && wind.Space.Degree == pattern.RowSpace.Degree
                 && TrialBasis(batch).Convection is { } table)
             {

@@ -13,7 +13,7 @@ internal sealed class Integrator
 
     /// <summary>load += (density, v)</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddValues(Batch batch, Samples density, Field load)
+    public void AddValues(Batch batch, in Samples density, Field load)
     {
         var table = batch.Rule.Field(load.Space.Degree).TestValues;
         batch.Weigh(density);

@@ -15,6 +15,8 @@ internal sealed class Region
                      from cells in alike.Chunk(Wide.Count)
                      select (part.Block, part.Rule, Cells: cells);
         Batches = [.. chunks.Select((chunk, index) => new Batch(index, mesh, chunk.Block, chunk.Cells, chunk.Rule, rank))];
+        for (int b = 1; b < Batches.Length; b++)
+            Batches[b - 1].Next = Batches[b];
         OwnBatches = Array.FindAll(Batches, batch => batch.IsOwn);
     }
 

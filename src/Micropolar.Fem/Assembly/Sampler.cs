@@ -48,10 +48,18 @@ internal sealed class Sampler
     }
 
     /// <summary>The values at the nodes, in place of the points.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Samples Gather(Batch batch, Field field)
     {
         var gathered = nodal.Values(field.Width, field.Space.Elements[batch.Block].Count);
+        Gather(batch, field, gathered.All);
+        return gathered;
+    }
+
+    /// <summary>As [component, node].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Gather(Batch batch, Field field, Span<Wide> gathered)
+    {
         switch (field.Width)
         {
             case 1: Gather<One>(batch, field, gathered); break;
@@ -59,17 +67,15 @@ internal sealed class Sampler
             case 3: Gather<Three>(batch, field, gathered); break;
             default: GatherAny(batch, field, gathered); break;
         }
-
-        return gathered;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe void Gather<TWidth>(Batch batch, Field field, Samples gathered) where TWidth : struct, ICount
+    private static unsafe void Gather<TWidth>(Batch batch, Field field, Span<Wide> gathered) where TWidth : struct, ICount
     {
-        nint next = gathered.Points * Wide.Count;
+        nint next = (nint)((uint)gathered.Length / (uint)TWidth.Value) * Wide.Count;
         fixed (double* source = field.Values)
         fixed (int* first = batch.NodesIn(field.Space))
-        fixed (Wide* target = gathered.All)
+        fixed (Wide* target = gathered)
         {
             int* nodes = first;
             for (double* to = (double*)target, end = to + next; to < end; to += Pack, nodes += Pack)
@@ -85,10 +91,10 @@ internal sealed class Sampler
         }
     }
 
-    private static void GatherAny(Batch batch, Field field, Samples gathered)
+    private static void GatherAny(Batch batch, Field field, Span<Wide> gathered)
     {
         int[] nodes = batch.NodesIn(field.Space);
-        var lanes = MemoryMarshal.Cast<Wide, double>(gathered.All);
+        var lanes = MemoryMarshal.Cast<Wide, double>(gathered);
         for (int i = 0; i < lanes.Length; i++)
             lanes[i] = field[nodes[i % nodes.Length]][i / nodes.Length];
     }

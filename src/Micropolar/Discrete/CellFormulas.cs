@@ -39,6 +39,11 @@ internal sealed class CellFormulas
         return result;
     }
 
+    /// <summary>The same as the address of each formula's points, which saves copying those that are only a field's part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Locate(Batch batch, in State state, Span<nint> addresses) =>
+        program.Locate(state.Time, Prepared(batch, state), values.Take(addresses.Length * batch.Points), late.At(batch, state), addresses);
+
     /// <summary>Adds each formula's integral over this rank's own cells.</summary>
     public void Integrate(Batch[] batches, in State state, Span<double> sums)
     {

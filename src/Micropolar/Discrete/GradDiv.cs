@@ -24,6 +24,7 @@ internal sealed class GradDiv(Region cells, double c2, ICoupling general) : ICou
     {
         foreach (var batch in cells.Batches)
         {
+            batch.FetchNext();
             if (batch.IsAffine)
             {
                 AddAffine(batch, x, y);

@@ -4,20 +4,28 @@ using Micropolar.Fem.Spaces;
 namespace Micropolar.Discrete;
 
 /// <summary>All fields at one time, with current ghosts.</summary>
-internal sealed class Level(Discretization fem)
+internal sealed class Level
 {
-    private readonly Dictionary<Quantity, Field> fields = fem.Stored.Except(fem.Idle).ToDictionary(quantity => quantity, fem.NewField);
+    private readonly Quantity[] quantities;
+    private readonly Field[] fields;
 
-    public Discretization Fem => fem;
+    public Level(Discretization fem)
+    {
+        Fem = fem;
+        quantities = [.. fem.Stored.Except(fem.Idle)];
+        fields = Array.ConvertAll(quantities, fem.NewField);
+    }
+
+    public Discretization Fem { get; }
 
     public double Time { get; set; }
 
-    public Field Velocity => fields[fem.Flow.Velocity];
+    public Field Velocity => this[Fem.Flow.Velocity];
 
-    public Field Pressure => fields[fem.Flow.Pressure];
+    public Field Pressure => this[Fem.Flow.Pressure];
 
     /// <summary>The part of the pressure that <see cref="Pressure"/> leaves out, if the case has one.</summary>
-    public Field? Head => Find(fem.Flow.Head);
+    public Field? Head => Find(Fem.Flow.Head);
 
     /// <summary>Whether the head is still part of the pressure, as in a checkpoint of format 1.</summary>
     public bool HasWholePressure { get; set; }
@@ -26,13 +34,17 @@ internal sealed class Level(Discretization fem)
     public Field this[Quantity quantity] => Find(quantity)!;
 
     /// <summary>Null for a field that this case leaves at zero.</summary>
-    public Field? Find(Quantity quantity) =>
-        fields.GetValueOrDefault(quantity) ?? (quantity.Kind == Kind.Auxiliary || fem.Idle.Contains(quantity) ? fem.Auxiliary(quantity) : null);
+    public Field? Find(Quantity quantity)
+    {
+        if (quantity.IndexIn(quantities) is int index and >= 0)
+            return fields[index];
+        return quantity.Kind == Kind.Auxiliary || Fem.Idle.Contains(quantity) ? Fem.Auxiliary(quantity) : null;
+    }
 
     /// <summary>this = a·x + b·y</summary>
     public void Combine(double a, Level x, double b, Level y)
     {
-        foreach (var (quantity, field) in fields)
+        foreach (var (quantity, field) in quantities.Zip(fields))
             field.Combine(a, x[quantity], b, y[quantity]);
     }
 

@@ -14,20 +14,10 @@ internal readonly record struct State(double Time, Level? Latest = null, Level? 
     /// <summary>With nothing lagged.</summary>
     public static State Of(Level level) => new(level.Time, level, level);
 
-    /// <summary>The level or the lone field that <see cref="FieldOf"/> reads.</summary>
-    public object? HolderOf(When when) => when switch
-    {
-        When.Star => Star,
-        When.Past => Past,
-        When.Direction => Direction,
-        When.Iterate when Iterate is not null => Iterate,
-        _ => Latest,
-    };
-
     /// <summary>Null where it is zero.</summary>
     public Field? FieldOf(Quantity quantity, When when) => when switch
     {
-        _ when Latest?.Fem.Idle.Contains(quantity) is true => null,
+        _ when Latest is not null && quantity.IndexIn(Latest.Fem.Idle) >= 0 => null,
         When.Star => Star!.Find(quantity),
         When.Past => Past!.Find(quantity),
         When.Direction => Direction,

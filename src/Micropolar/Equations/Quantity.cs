@@ -105,5 +105,14 @@ internal sealed class Quantity(string name, int width, Geometry geometry)
         return variables.TryGetValue(key, out var known) ? known : variables[key] = new(this, when, component, key.Axis, key.Second);
     }
 
+    /// <summary>Negative if it is not there. Each batch of a loop asks, and the general search takes longer than its work.</summary>
+    public int IndexIn(Quantity[] quantities)
+    {
+        int index = quantities.Length - 1;
+        while (index >= 0 && quantities[index] != this)
+            index--;
+        return index;
+    }
+
     public override string ToString() => name;
 }

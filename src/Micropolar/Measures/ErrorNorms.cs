@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Discrete;
 using Micropolar.Equations;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Spaces;
 using Micropolar.Formulas;
@@ -30,11 +31,9 @@ internal sealed class ErrorNorms
         Formula[] Compared(Quantity quantity) => fem.Case.Exact[quantity].Components is var values && quantity.HasLowerDegree
             ? values
             : [.. values, .. Calculus.Grad(values, fem.Dimension)];
-        separated = Array.ConvertAll(quantities, quantity => quantity == fem.Flow.Pressure && fem.Case.HasHead
-            ? null
-            : SeparatedError.Of(fem.OperatorsOf(quantity), fem.Case.Exact[quantity].Components));
+        separated = [.. quantities.Select(quantity => SeparatedError.Of(fem.OperatorsOf(quantity), fem.Case.Exact[quantity].Components))];
         groups = [.. from f in Enumerable.Range(0, quantities.Length)
-                     where separated[f] is null
+                     where separated[f] is null || (quantities[f] == fem.Flow.Pressure && fem.Case.HasHead)
                      group f by fem.DomainOf(quantities[f]) into alike
                      select (alike.Key, alike.ToArray(), new CellFormulas([.. alike.SelectMany(f => Compared(quantities[f]))]))];
         Squares = new double[2 * quantities.Length];
@@ -52,10 +51,15 @@ internal sealed class ErrorNorms
         if (quantities.Length == 0)
             return;
         Span<double> sums = stackalloc double[Squares.Length];
-        AddByQuadrature(level, sums);
+
+        // The head is not in the pressure's space.
+        bool hasHead = level.Head is { } head && fem.Ranks.Any(head.Owned.ContainsAnyExcept(0));
+        bool IsSeparated(int f) => separated[f] is not null && !(hasHead && quantities[f] == fem.Flow.Pressure);
+        if (!groups.SelectMany(group => group.Quantities).All(IsSeparated))
+            AddByQuadrature(level, sums);
         foreach (var (f, quantity) in quantities.Index())
         {
-            if (separated[f] is not { } error)
+            if (!IsSeparated(f) || separated[f] is not { } error)
                 continue;
             if (quantity == fem.Flow.Pressure)
                 sums[2 * f + 1] = error.SquareWithoutMeans(level.Pressure, level.Time, fem.Divergence.IsClosed);
@@ -107,7 +111,7 @@ internal sealed class ErrorNorms
             }
         }
 
-        if (Array.IndexOf(quantities, fem.Flow.Pressure) is int p and >= 0 && separated[p] is null)
+        if (Array.IndexOf(quantities, fem.Flow.Pressure) is int p and >= 0)
             sums[2 * p + 1] = pressure.Square(fem.Divergence.IsClosed, fem.Pressure);
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Micropolar.Discrete;
 using Micropolar.Fem.Assembly;
 using Micropolar.Formulas;
@@ -37,10 +38,13 @@ internal sealed class ProductIntegrals
     public void Integrate(Batch[] batches, in State state, Span<double> sums)
     {
         var integrals = new Wide[products.Count];
+        nint[] addresses = new nint[factors.Count];
         foreach (var batch in batches)
         {
-            if (batch.IsOwn)
-                Add(batch, values.At(batch, state), integrals);
+            if (!batch.IsOwn)
+                continue;
+            values.Locate(batch, state, addresses);
+            Add(batch, addresses, integrals);
         }
 
         foreach (var (f, factor, product) in terms)
@@ -75,18 +79,23 @@ internal sealed class ProductIntegrals
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Add(Batch batch, Samples samples, Wide[] integrals)
+    private unsafe void Add(Batch batch, nint[] addresses, Wide[] integrals)
     {
         nint points = batch.Points;
-        fixed (Wide* weights = batch.Weights, first = samples.All)
+        var pairs = CollectionsMarshal.AsSpan(products);
+        fixed (Wide* weights = batch.Weights)
         {
-            for (int p = 0; p < integrals.Length; p++)
+            for (int p = 0; p < pairs.Length; p++)
             {
-                Wide* left = first + products[p].Left * points, right = first + products[p].Right * points;
-                Wide sum = default;
-                for (nint q = 0; q < points; q++)
-                    sum = Vector.MultiplyAddEstimate(weights[q] * left[q], right[q], sum);
-                integrals[p] += batch.Owned * sum;
+                Wide* left = (Wide*)addresses[pairs[p].Left], right = (Wide*)addresses[pairs[p].Right];
+                Wide odd = points % 2 == 1 ? weights[0] * left[0] * right[0] : default, even = default;
+                for (nint q = points % 2; q < points; q += 2)
+                {
+                    even = Vector.MultiplyAddEstimate(weights[q] * left[q], right[q], even);
+                    odd = Vector.MultiplyAddEstimate(weights[q + 1] * left[q + 1], right[q + 1], odd);
+                }
+
+                integrals[p] += batch.Owned * (even + odd);
             }
         }
     }

@@ -68,7 +68,7 @@ internal sealed class TransportInverse : Owner, IApproximateInverse
     public void Update() =>
         solver.Update(new OperatorRows(matrix, isWhole).Build(), hasCoarseLevel ? OperatorRows.Prolongation(matrix) : null);
 
-    public void Refresh() => rounded?.Round();
+    public void Refresh() => rounded?.Round(slack: float.PositiveInfinity);
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y) => solver.ApplyToEach(matrix.Width / components, x, y);
 

@@ -55,7 +55,7 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// <summary>Of a scalar matrix, with its parts, its copy in PETSc, and ILU.</summary>
     private const double BytesPerEntry = 80;
 
-    private const int RelaxationCost = 8, IterativeCost = 25, FactorizationCost = 60;
+    private const int RelaxationCost = 20, IterativeCost = 25, FactorizationCost = 60;
 
     /// <summary>The iterations in one round beyond which the next rung is likely to be faster.</summary>
     private const int RelaxationPatience = 60, Patience = 150;

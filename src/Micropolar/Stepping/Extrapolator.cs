@@ -13,70 +13,83 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
 {
     private const int Terms = 7;
 
-    /// <summary>The samples come in runs, which share a cache line and hold all components.</summary>
-    private const int MostSamples = 1024, Run = 4;
+    /// <summary>A prime, so that the samples do not all fall on one component.</summary>
+    private const int MostSamples = 1021;
 
-    /// <summary>The newest first, like the divided differences that end at them.</summary>
+    /// <summary>The newest first.</summary>
     private readonly List<double> times = [];
-    private readonly List<Field> differences = [];
+    private readonly Differences differences = new(), sampledDifferences = new();
     private readonly TermWeights fit = new(ranks);
     private readonly double[] weights = [1, .. new double[Terms - 1]];
-    private double[][]? samples;
-    private int[]? places;
-    private Field? spare;
+    private double[][]? terms;
 
     public Quantity Quantity => quantity;
 
     /// <summary>Collective.</summary>
     public void Record(Level level)
     {
-        var field = level[quantity];
-        if (differences.Count > 0)
-            fit.Fit(Sample(field, level.Time), weights.AsSpan(0, differences.Count));
-        differences.Insert(0, spare ?? field.Blank());
-        differences[0].CopyFrom(field);
-        for (int k = 1; k < Math.Min(Terms, differences.Count); k++)
-            differences[k].Combine(1 / (level.Time - times[k - 1]), differences[k - 1], -1 / (level.Time - times[k - 1]), differences[k]);
-
+        double[] values = level[quantity].Values;
+        double[] sampled = Sample(level[quantity]);
+        if (times.Count > 0)
+            fit.Fit(TermsAndMiss(sampled, level.Time), weights.AsSpan(0, times.Count));
+        differences.Add(values, level.Time, times);
+        sampledDifferences.Add(sampled, level.Time, times);
         times.Insert(0, level.Time);
-        if (times.Count <= Terms)
-            return;
-        spare = differences[^1];
-        differences.RemoveAt(Terms);
-        times.RemoveAt(Terms);
+        if (times.Count > Terms)
+            times.RemoveAt(Terms);
     }
 
     public void Guess(Level level)
     {
-        double FactorOf(int k) => times.Take(k).Aggregate(weights[k], (product, time) => product * (level.Time - time));
-        var terms = differences.Select((difference, k) => (FactorOf(k), difference.Values));
+        var weighted = differences.All.Select((difference, k) => (weights[k] * Polynomial(k, level.Time), difference));
 
         // The small terms come first.
-        Arrays.SetSum(level[quantity].Values, [.. terms.Reverse()]);
+        Arrays.SetSum(level[quantity].Values, [.. weighted.Reverse()]);
     }
 
-    /// <summary>The terms at some of the unknowns, and what their sum misses of the field.</summary>
-    private ReadOnlySpan<double[]> Sample(Field field, double time)
+    private static double[] Sample(Field field)
     {
-        int length = field.Owned.Length, count = Math.Min(MostSamples, length);
-        samples ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[count])];
-        int[] sampled = places ??= [.. Enumerable.Range(0, count).Select(i => (int)((long)(i - i % Run) * length / count) + i % Run)];
-        double[] miss = samples[times.Count];
-        void Take(Field from, double factor, double[] to)
+        int length = field.Owned.Length;
+        double[] sampled = new double[Math.Min(MostSamples, length)];
+        for (int i = 0; i < sampled.Length; i++)
+            sampled[i] = field.Values[(long)i * length / sampled.Length];
+        return sampled;
+    }
+
+    /// <summary>Newton's, which is zero at the newest k times.</summary>
+    private double Polynomial(int k, double time) => times.Take(k).Aggregate(1.0, (product, earlier) => product * (time - earlier));
+
+    /// <summary>The terms at the samples, and what their sum misses of the field.</summary>
+    private ReadOnlySpan<double[]> TermsAndMiss(double[] sampled, double time)
+    {
+        terms ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[sampled.Length])];
+        double[] miss = terms[times.Count];
+        sampled.CopyTo(miss, 0);
+        for (int k = 0; k < times.Count; k++)
         {
-            double[] values = from.Values;
-            for (int i = 0; i < sampled.Length; i++)
-                to[i] = factor * values[sampled[i]];
+            Arrays.SetSum(terms[k], (Polynomial(k, time), sampledDifferences.All[k]));
+            Arrays.Combine(miss, 1, miss, -1, terms[k]);
         }
 
-        Take(field, 1, miss);
-        double product = 1;
-        for (int k = 0; k < times.Count; product *= time - times[k++])
-        {
-            Take(differences[k], product, samples[k]);
-            Arrays.Combine(miss, 1, miss, -1, samples[k]);
-        }
+        return terms.AsSpan(0, times.Count + 1);
+    }
 
-        return samples.AsSpan(0, times.Count + 1);
+    /// <summary>The divided differences that end at the newest time, from order zero up.</summary>
+    private sealed class Differences
+    {
+        public List<double[]> All { get; } = [];
+
+        public void Add(double[] values, double time, List<double> earlier)
+        {
+            double[] newest = All.Count < Terms ? LargeArray.Of<double>(values.Length) : All[^1];
+            All.Remove(newest);
+            All.Insert(0, newest);
+            values.CopyTo(newest, 0);
+            for (int k = 1; k < All.Count; k++)
+            {
+                double rate = 1 / (time - earlier[k - 1]);
+                Arrays.Combine(All[k], rate, All[k - 1], -rate, All[k]);
+            }
+        }
     }
 }

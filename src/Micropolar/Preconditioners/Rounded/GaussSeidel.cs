@@ -6,13 +6,16 @@ namespace Micropolar.Preconditioners;
 /// </summary>
 internal sealed class GaussSeidel(RoundedOperator rounded) : IApproximateInverse
 {
+    /// <summary>A block that has changed by less than this, beside its unit diagonal, is not worth inverting again.</summary>
+    private const float Slack = 0.02f;
+
     private readonly PackedField z = rounded.NewPacked();
 
     public RoundedOperator? Products => rounded.ForProducts;
 
     public void Update() { }
 
-    public void Refresh() => rounded.Round();
+    public void Refresh() => rounded.Round(Slack);
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {

@@ -56,11 +56,15 @@ internal sealed class NodeSlices
     /// <summary>Negative in a spare lane.</summary>
     public int NodeAt(int slice, int lane) => nodes[slice * Lanes + lane];
 
+    /// <summary>The nodes from the first of a slice of owned nodes up to the next slice. Any that it lacks are fixed.</summary>
+    public (int First, int End) RangeOf(int slice) => (NodeAt(slice, 0), slice + 1 < Owned ? NodeAt(slice + 1, 0) : Space.Owned);
+
     public int OffsetOf(int slot) => slot / Lanes * Lanes * Width + slot % Lanes;
 
+    /// <summary>A space numbers its nodes as they come with the cells.</summary>
     private void DealOwned(double[] weights)
     {
-        bool[] isDealt = new bool[Space.Owned];
+        int next = 0;
         List<int> fresh = [];
         foreach (var (b, block) in Space.Mesh.Blocks.Index())
         {
@@ -69,10 +73,11 @@ internal sealed class NodeSlices
                 fresh.Clear();
                 foreach (int node in Space.NodesOf(b, cell))
                 {
-                    if (node >= Space.Owned || weights[node] == 0 || isDealt[node])
-                        continue;
-                    isDealt[node] = true;
-                    fresh.Add(node);
+                    for (; next <= node && node < Space.Owned; next++)
+                    {
+                        if (weights[next] != 0)
+                            fresh.Add(next);
+                    }
                 }
 
                 if (nodes.Count % Lanes + fresh.Count > Lanes)

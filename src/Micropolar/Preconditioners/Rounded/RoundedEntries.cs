@@ -12,103 +12,118 @@ internal sealed unsafe class RoundedEntries
 
     private readonly Pattern pattern;
     private readonly NodeSlices slices;
-    private readonly SlicedPattern sliced;
+    private readonly int[] places;
 
-    /// <summary>One slice's columns, in the order of <see cref="SlicedPattern.Places"/>. They are zero between two slices.</summary>
+    /// <summary>One slice's columns, as <see cref="SlicedPattern.Places"/> counts them. Between two slices they are zero.</summary>
     private readonly AlignedArray<Singles> gathered;
+
+    /// <summary>The weights in the first component, over a unit that keeps them within the range of single precision.</summary>
+    private readonly PackedField shares;
+
+    /// <summary>The least diagonal entry that the sweeps use, in the scaled matrix. A spare lane gets a 1.</summary>
+    private readonly AlignedArray<Singles> floors;
+    private double unit;
 
     public RoundedEntries(Pattern pattern, NodeSlices slices)
     {
         this.pattern = pattern;
         this.slices = slices;
-        sliced = new(pattern, slices);
-        gathered = new(sliced.MostPlaces);
+        var sliced = new SlicedPattern(pattern, slices);
+        places = sliced.Places;
+        gathered = new(sliced.MostColumns);
+        shares = new(slices);
+        floors = new(slices.Owned);
+        floors.Span.Fill(Singles.One);
         Lower = new(sliced.Lower, slices);
         Upper = new(sliced.Upper, slices);
-        Blocks = new(slices.Owned * Lanes);
-        Inverses = new(slices.Owned * Lanes);
-        Raises = new(slices.Owned);
+        Diagonal = new(slices.Owned);
     }
 
     public Triangle Lower { get; }
 
     public Triangle Upper { get; }
 
-    /// <summary>D, as [slice, column].</summary>
-    public AlignedArray<Singles> Blocks { get; }
+    public DiagonalBlocks Diagonal { get; }
 
-    /// <summary>Of D′ = D + <see cref="Raises"/>.</summary>
-    public AlignedArray<Singles> Inverses { get; }
-
-    /// <summary>What the sweeps add to a diagonal that convection has made too small.</summary>
-    public AlignedArray<Singles> Raises { get; }
-
-    /// <summary>Takes weight · value · weight.</summary>
+    /// <summary>Takes weight · value · weight. The <paramref name="slack"/> is that of <see cref="DiagonalBlocks.Follow"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(double[] values, double[] weights, ReadOnlySpan<double> leastPivots)
+    public void Set(double[] values, double[] weights, ReadOnlySpan<double> leastPivots, float slack = 0)
     {
-        fixed (Singles* columns = gathered.Span, blocks = Blocks.Span, inverses = Inverses.Span, raises = Raises.Span)
+        TakeWeights(weights, leastPivots);
+        fixed (Singles* columns = gathered.Span, all = shares.Values)
         {
             for (int slice = 0; slice < slices.Owned; slice++)
             {
-                // A spare lane gets a 1.
-                raises[slice] = Singles.One;
-                for (int lane = 0; lane < Lanes && slices.NodeAt(slice, lane) is int row and >= 0; lane++)
-                {
-                    GatherRow(row, values, weights, (float*)columns + lane);
-                    double lack = leastPivots[row] - values[pattern.Diagonals[row]];
-                    ((float*)(raises + slice))[lane] = lack > 0 ? (float)(weights[row] * lack * weights[row]) : 0;
-                }
-
-                Singles* rest = Move(columns, new(blocks + slice * Lanes, Lanes));
-                Move(Move(rest, Lower.In(slice)), Upper.In(slice));
-                Invert(blocks + slice * Lanes, raises[slice], inverses + slice * Lanes);
+                Gather(slice, values, (float*)columns);
+                Singles* own = all + slice * slices.Width;
+                MoveDiagonal(slice, columns + 1, own);
+                Upper.Take(slice, Lower.Take(slice, columns + 1 + Lanes, *own, (float*)all), *own, (float*)all);
+                Diagonal.Follow(slice, slack);
             }
         }
     }
 
-    /// <summary>Leaves zeros, and returns their end.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Singles* Move(Singles* from, Span<Singles> to)
-    {
-        foreach (ref var column in to)
-        {
-            column = *from;
-            *from++ = default;
-        }
-
-        return from;
-    }
-
-    /// <summary>Gauss-Jordan on the columns. It needs no pivoting while the symmetric part is positive.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Invert(Singles* block, Singles raise, Singles* inverse)
+    private void TakeWeights(double[] weights, ReadOnlySpan<double> leastPivots)
     {
-        for (int k = 0; k < Lanes; k++)
-            inverse[k] = block[k] + (raise & LaneOnly(k));
-        for (int k = 0; k < Lanes; k++)
+        double least = double.MaxValue, most = double.Epsilon;
+        foreach (double weight in weights)
         {
-            var lane = Vector256.Create(k);
-            var pivot = Vector256.ConditionalSelect(LaneOnly(k), Singles.One, inverse[k]) / Vector256.ShuffleNative(inverse[k], lane);
-            for (int j = 0; j < Lanes; j++)
-                inverse[j] = Vector256.AndNot(inverse[j], LaneOnly(k)) - Vector256.ShuffleNative(inverse[j], lane) * pivot;
-            inverse[k] = pivot;
+            least = double.MinNative(least, weight == 0 ? least : weight);
+            most = double.MaxNative(most, weight);
+        }
+
+        unit = Math.Sqrt(least) * Math.Sqrt(most);
+        fixed (Singles* share = shares.Values, floor = floors.Span)
+        {
+            int[] offsets = slices.Offsets, slots = slices.Slots;
+            double inverseUnit = 1 / unit;
+            for (int node = 0; node < offsets.Length; node++)
+            {
+                ((float*)share)[offsets[node]] = (float)(inverseUnit * weights[node]);
+                if (node < leastPivots.Length && weights[node] != 0)
+                    ((float*)floor)[slots[node]] = (float)(weights[node] * leastPivots[node] * weights[node]);
+            }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Singles LaneOnly(int lane) => Vector256.Equals(Vector256<int>.Indices, Vector256.Create(lane)).AsSingle();
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void GatherRow(int row, double[] values, double[] weights, float* lane)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Gather(int slice, double[] values, float* to)
     {
-        fixed (double* a = values, w = weights)
-        fixed (int* columns = pattern.Columns)
-        fixed (ushort* places = sliced.Places)
+        var (first, last) = slices.RangeOf(slice);
+        fixed (double* a = values)
+        fixed (int* place = places)
         {
-            double weight = w[row];
-            for (nint i = pattern.Starts[row], end = pattern.Starts[row + 1]; i < end; i++)
-                lane[(nint)places[i] * Lanes] = (float)(weight * a[i] * w[(uint)columns[i]]);
+            nint i = pattern.Starts[first], end = pattern.Starts[last];
+            var square = Vector128.Create(unit * unit);
+            for (; i + 4 <= end; i += 4)
+            {
+                var four = Vector128.Narrow(square * Vector128.Load(a + i), square * Vector128.Load(a + i + 2));
+                to[(uint)place[i]] = four[0];
+                to[(uint)place[i + 1]] = four[1];
+                to[(uint)place[i + 2]] = four[2];
+                to[(uint)place[i + 3]] = four[3];
+            }
+
+            for (; i < end; i++)
+                to[(uint)place[i]] = (float)(square[0] * a[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MoveDiagonal(int slice, Singles* from, Singles* own)
+    {
+        fixed (Singles* block = &Diagonal.Entries[slice * Lanes])
+        {
+            Singles pivots = default;
+            for (int k = 0; k < Lanes; k++)
+            {
+                block[k] = *own * from[k] * ((float*)own)[k];
+                pivots |= block[k] & DiagonalBlocks.LaneOnly(k);
+                from[k] = default;
+            }
+
+            Diagonal.Raises[slice] = Vector256.MaxNative(floors[slice] - pivots, Singles.Zero);
         }
     }
 
@@ -122,6 +137,21 @@ internal sealed unsafe class RoundedEntries
 
         public AlignedArray<Singles> Columns { get; } = new(triangle.Nodes.Count);
 
-        public Span<Singles> In(int slice) => Columns.Span[Starts[slice]..Starts[slice + 1]];
+        /// <summary>Scales a slice's columns, leaves zeros in their place, and returns the end of those.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Singles* Take(int slice, Singles* from, Singles ofRows, float* ofColumns)
+        {
+            fixed (Singles* to = Columns.Span)
+            fixed (int* offsets = Offsets)
+            {
+                for (nint k = Starts[slice], end = Starts[slice + 1]; k < end; k++, from++)
+                {
+                    to[k] = ofRows * *from * ofColumns[(uint)offsets[k]];
+                    *from = default;
+                }
+            }
+
+            return from;
+        }
     }
 }

@@ -40,7 +40,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Multiply(PackedField x, PackedField y)
         {
-            fixed (Singles* from = x.Values, to = y.Values, blocks = Entries.Blocks.Span)
+            fixed (Singles* from = x.Values, to = y.Values, blocks = Entries.Diagonal.Entries.Span)
             fixed (Singles* lower = Entries.Lower.Columns.Span, upper = Entries.Upper.Columns.Span)
             {
                 for (int s = 0; s < Slices.Owned; s++)
@@ -54,7 +54,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void SolveLower(PackedField r, PackedField z)
         {
-            fixed (Singles* given = r.Values, to = z.Values, lower = Entries.Lower.Columns.Span, inverses = Entries.Inverses.Span)
+            fixed (Singles* given = r.Values, to = z.Values, lower = Entries.Lower.Columns.Span, inverses = Entries.Diagonal.Inverses.Span)
             {
                 for (int s = 0; s < Slices.Owned; s++)
                 {
@@ -67,7 +67,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void SolveUpper(PackedField z)
         {
-            fixed (Singles* to = z.Values, upper = Entries.Upper.Columns.Span, inverses = Entries.Inverses.Span)
+            fixed (Singles* to = z.Values, upper = Entries.Upper.Columns.Span, inverses = Entries.Diagonal.Inverses.Span)
             {
                 for (int s = Slices.Owned - 1; s >= 0; s--)
                 {
@@ -92,7 +92,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
         public override void SubtractLower(PackedField r, PackedField z, PackedField result)
         {
             fixed (Singles* given = r.Values, from = z.Values, to = result.Values)
-            fixed (Singles* lower = Entries.Lower.Columns.Span, inverses = Entries.Inverses.Span)
+            fixed (Singles* lower = Entries.Lower.Columns.Span, inverses = Entries.Diagonal.Inverses.Span)
             {
                 for (int s = 0; s < Slices.Owned; s++)
                 {
@@ -143,6 +143,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
 
         /// <summary>(D′ − D) x</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Slice<TWidth> Raised(int slice, Singles* x) => default(Slice<TWidth>).Plus(Entries.Raises[slice], Slice<TWidth>.Load(x, slice));
+        private Slice<TWidth> Raised(int slice, Singles* x) =>
+            default(Slice<TWidth>).Plus(Entries.Diagonal.Raises[slice], Slice<TWidth>.Load(x, slice));
     }
 }

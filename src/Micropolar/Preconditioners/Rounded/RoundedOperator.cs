@@ -25,11 +25,12 @@ internal sealed class RoundedOperator(ScaledOperator exact)
 
     public PackedField NewPacked() => new(Matrix.Slices);
 
-    public void Round()
+    /// <summary>The <paramref name="slack"/> is that of <see cref="DiagonalBlocks.Follow"/>.</summary>
+    public void Round(float slack = 0)
     {
         exact.Source.Factors.Diagonal(leastPivots);
         Arrays.Combine(leastPivots, LeastPivot, leastPivots, 0, leastPivots);
-        Matrix.Entries.Set(exact.Source.Assemble(), exact.Scaling.Weights.Values, leastPivots);
+        Matrix.Entries.Set(exact.Source.Assemble(), exact.Scaling.Weights.Values, leastPivots, slack);
     }
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)

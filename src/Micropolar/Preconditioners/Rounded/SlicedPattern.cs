@@ -23,26 +23,28 @@ internal sealed class SlicedPattern
     {
         this.pattern = pattern;
         this.slices = slices;
-        Places = LargeArray.Of<ushort>(pattern.Entries);
+        Places = LargeArray.Of<int>(pattern.Entries);
         int[] marks = new int[slices.Space.Local], placeOfNode = new int[slices.Space.Local];
         for (int slice = 0; slice < slices.Owned; slice++)
         {
             Collect(slice, marks);
             Place(slice, placeOfNode);
-            MostPlaces = Math.Max(MostPlaces, Lanes + Lower.CountIn(slice) + Upper.CountIn(slice) + 1);
+            MostColumns = Math.Max(MostColumns, 1 + Lanes + Lower.NodesIn(slice).Length + Upper.NodesIn(slice).Length);
         }
-
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(MostPlaces, ushort.MaxValue);
     }
 
     public Triangle Lower { get; } = new();
 
     public Triangle Upper { get; } = new();
 
-    /// <summary>For each entry of the pattern: its column within its slice, counting D, then L, then U, then one for all fixed nodes.</summary>
-    public ushort[] Places { get; }
+    /// <summary>
+    /// For each entry of the pattern: its place among its slice's [column, lane]. The first column takes all that belongs to fixed
+    /// nodes, and those of D, L and U follow.
+    /// </summary>
+    public int[] Places { get; }
 
-    public int MostPlaces { get; }
+    /// <summary>Of a slice, in that count.</summary>
+    public int MostColumns { get; } = 1;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect(int slice, int[] marks)
@@ -70,9 +72,9 @@ internal sealed class SlicedPattern
         int place = 0;
         void Number(int node)
         {
+            place += Lanes;
             if (node >= 0)
                 placeOfNode[node] = place;
-            place++;
         }
 
         for (int lane = 0; lane < Lanes; lane++)
@@ -82,12 +84,11 @@ internal sealed class SlicedPattern
         foreach (int node in Upper.NodesIn(slice))
             Number(node);
 
-        int[] slots = slices.Slots, columns = pattern.Columns;
-        int fixedSlot = slices.FixedSlot;
+        int[] places = Places, columns = pattern.Columns;
         for (int lane = 0; lane < Lanes && slices.NodeAt(slice, lane) is int row and >= 0; lane++)
         {
             for (int i = pattern.Starts[row], end = pattern.Starts[row + 1]; i < end; i++)
-                Places[i] = (ushort)(slots[columns[i]] == fixedSlot ? place : placeOfNode[columns[i]]);
+                places[i] = placeOfNode[columns[i]] + lane;
         }
     }
 
@@ -98,8 +99,6 @@ internal sealed class SlicedPattern
 
         /// <summary>Of each column. Negative where it only pads.</summary>
         public List<int> Nodes { get; } = [];
-
-        public int CountIn(int slice) => Starts[slice + 1] - Starts[slice];
 
         public ReadOnlySpan<int> NodesIn(int slice) => CollectionsMarshal.AsSpan(Nodes)[Starts[slice]..Starts[slice + 1]];
 
