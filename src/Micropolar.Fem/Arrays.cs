@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Micropolar.Fem.Elements;
 
 namespace Micropolar.Fem;
@@ -80,6 +81,14 @@ internal static class Arrays
         for (int i = xs.Length * Wide.Count; i < x.Length; i++)
             sum += x[i] * y[i];
         return sum;
+    }
+
+    /// <summary>Asks the processor for a cache line that will soon be needed. Any address is allowed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Fetch(void* address)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(address);
     }
 
     /// <summary>Of the first terms.</summary>

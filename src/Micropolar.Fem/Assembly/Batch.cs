@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 using Micropolar.Fem.Spaces;
@@ -309,13 +308,11 @@ internal sealed class Batch
     private static unsafe void Fetch<T>(ReadOnlySpan<T> data)
     {
         const int CacheLine = 64;
-        if (!Sse.IsSupported)
-            return;
         byte* first = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(data));
-        Sse.Prefetch0(first - 8);
-        Sse.Prefetch0(first + CacheLine);
-        Sse.Prefetch0(first + 2 * CacheLine);
-        Sse.Prefetch0(first + 3 * CacheLine);
+        Arrays.Fetch(first);
+        Arrays.Fetch(first + CacheLine);
+        Arrays.Fetch(first + 2 * CacheLine);
+        Arrays.Fetch(first + 3 * CacheLine);
     }
 
     private int[] FindNodes(Space space)

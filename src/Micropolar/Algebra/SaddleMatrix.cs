@@ -75,13 +75,20 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
         var pattern = divergence.Pattern;
         int d = Momentum.Width;
         // A pressure node may touch no free velocity, so fixed ones count too.
-        var diagonal = new Field(Momentum.Space, 1);
-        diagonal.Load(Momentum.Scaling.Diagonal);
+        var inverses = new Field(Momentum.Space, 1);
+        inverses.Load(Array.ConvertAll(Momentum.Scaling.Diagonal, entry => 1 / entry));
+        double[] b = divergence.Values;
         for (int row = 0; row < PressureSize; row++)
         {
             double sum = 0;
-            for (int i = pattern.Starts[row] * d; i < pattern.Starts[row + 1] * d; i++)
-                sum += divergence.Values[i] * divergence.Values[i] / diagonal.Values[pattern.Columns[i / d]];
+            for (int i = pattern.Starts[row]; i < pattern.Starts[row + 1]; i++)
+            {
+                double square = 0;
+                foreach (double entry in b.AsSpan(i * d, d))
+                    square += entry * entry;
+                sum += square * inverses.Values[pattern.Columns[i]];
+            }
+
             PressureScaling.Diagonal[row] = sum;
         }
     }
