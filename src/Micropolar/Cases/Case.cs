@@ -248,6 +248,15 @@ internal sealed record Case
     public Formula[] AsShown(Quantity quantity) =>
         quantity.Unit * (quantity.Everywhere + (quantity == Flow.Pressure ? Flow.Head.Values : []));
 
+    /// <summary>How the body force changes with a scalar, lagged or not.</summary>
+    public Formula[] BuoyancyOf(Quantity scalar)
+    {
+        var force = Momentum.Terms.Where(term => term is { Role: Role.BodyForce, Patches: null })
+            .Aggregate(Calculus.Zeros(Flow.Velocity.Width), (sum, term) => sum - term.Value);
+        Formula Slope(Formula part, When when) => part.Untagged().Partial(scalar.Variable(when, 0));
+        return Array.ConvertAll(force, part => Slope(part, When.Star) + Slope(part, When.Latest));
+    }
+
     /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
     public bool HasHead =>
         Momentum.Terms.Any(term => term.Role == Role.BodyForce)

@@ -71,11 +71,7 @@ internal sealed class Carrying
         }
 
         if (layering?.Integrate(step, halfDivergence?.Means) is { } layered)
-        {
-            // Without its mean it keeps a scalar's total.
-            halfDivergence?.Means.SubtractFromLoad(layered, halfDivergence.Value.Means.OfLoad(layered));
             load.Combine(1, load, 1, layered);
-        }
 
         if (halfDivergence is not var (source, sums, means))
             return;

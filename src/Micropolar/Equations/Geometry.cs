@@ -10,7 +10,8 @@ namespace Micropolar.Equations;
 /// </summary>
 internal sealed record Geometry(int Dimension, Revolution? Revolution = null, bool HasSwirl = false)
 {
-    private const int Round = 2;
+    /// <summary>About an axis: the component that points round it.</summary>
+    public const int Round = 2;
 
     /// <summary>Of a velocity.</summary>
     public int Width => HasSwirl ? 3 : Dimension;

@@ -47,6 +47,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["settled"] = stepper.HasSettled,
             ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
             ["shifts"] = Columns.List((stepper.Control as AdaptiveSteps)?.Shifts ?? []),
+            ["growth"] = Columns.List(stepper.Growth?.Memory ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             [InputRecord.Key] = Inputs.DeepClone(),
@@ -54,7 +55,9 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
             ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
         }, begun?.Fields);
-        (savedAt, savedStep, interval) = (Stopwatch.GetTimestamp(), stepper.Timeline.Steps, Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds));
+        savedAt = Stopwatch.GetTimestamp();
+        savedStep = stepper.Timeline.Steps;
+        interval = Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
     public bool TryRestore(Action<string> warn)
@@ -77,6 +80,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
 
         if (stepper.Settling is { } settling)
             Columns.Numbers(extras["widest_spreads"] ?? new JsonArray()).CopyTo(settling.WidestSpreads, 0);
+        stepper.Growth?.Memory = Columns.Numbers(extras["growth"] ?? new JsonArray());
         stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
         RestoreAverages(extras["averages"], warn);

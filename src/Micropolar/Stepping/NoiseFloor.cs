@@ -11,6 +11,9 @@ internal static class NoiseFloor
 
     private const double EddiesAcross = 10;
 
+    /// <summary>Of a field whose zero is arbitrary, with its mean.</summary>
+    private const double ScalarNoise = 1e-6;
+
     /// <summary>For the velocity it is what a small force would do in one nominal step, against the viscosity of eddies.</summary>
     public static double Of(Quantity quantity, Transport momentum, in Step step, double speed)
     {
@@ -20,5 +23,16 @@ internal static class NoiseFloor
             return quantity == fem.Flow.Spin ? SpinShare * speed / length : 0;
         double resistance = 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / length, 2);
         return ForceShare * fem.Pressure.Spread(step.Next.Pressure) / length / resistance;
+    }
+
+    /// <summary>Whether a change in a field is noise. The speed is the largest that the flow has had.</summary>
+    public static bool Covers(Quantity quantity, double change, Transport momentum, in Step step, double speed)
+    {
+        var fem = step.Next.Fem;
+        if (quantity.HasArbitraryZero)
+            return change < ScalarNoise * fem.OperatorsOf(quantity).Size(step.Next[quantity]);
+        bool isMotion = quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
+        speed = Math.Max(speed, Of(fem.Flow.Velocity, momentum, step, 0));
+        return change < Of(quantity, momentum, step, speed) || (isMotion && momentum.IsAtRest(step.Next));
     }
 }

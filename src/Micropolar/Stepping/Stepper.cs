@@ -32,14 +32,16 @@ internal sealed class Stepper : Owner
             Timeline = new(Fem);
             Sweeper = new(Fem, Stages, Context.Clock);
             gradedStart = GradedStart.IfWanted(Timeline, Sweeper, time);
-            extrapolators = [.. Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]).Select(quantity => new Extrapolator(quantity, ranks))];
+            var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]);
+            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, ranks))];
             var flow = Stages.Flow.Transport;
+            Growth = GrowthWatch.For(Fem, Stages);
             watches =
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem, flow),
                 .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow),
-                .. GrowthWatch.For(Fem, Stages), .. StageWatch.For(Stages),
+                .. Growth is null ? [] : new[] { Growth }, .. StageWatch.For(Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
@@ -69,6 +71,8 @@ internal sealed class Stepper : Owner
     public IStepControl Control { get; }
 
     public Settling? Settling { get; }
+
+    public GrowthWatch? Growth { get; }
 
     /// <summary>The run may add to them.</summary>
     public List<string> Warnings { get; }
@@ -197,7 +201,6 @@ internal sealed class Stepper : Owner
         return Control.Accepts(step);
     }
 
-    /// <summary>Each watch speaks once.</summary>
     private void Watch(in Step step)
     {
         using var timing = Context.Clock.Measure(Phase.Diagnostics);
@@ -206,7 +209,8 @@ internal sealed class Stepper : Owner
             if (watch.See(step, IsFinished) is not { } warning)
                 continue;
             Warnings.Add(warning);
-            watches.Remove(watch);
+            if (!watch.GoesOnAfterWarning)
+                watches.Remove(watch);
         }
     }
 }

@@ -36,7 +36,8 @@ internal sealed class Sweep
         foreach (var (i, trial) in Trials.Index())
         {
             var results = names.Select(name => rows[i].GetValueOrDefault(name, ""));
-            text.Append(Csv.Line([.. variations.Combinations[i], trial.Status, .. results, trial.Name, trial.Failure?.Message.ReplaceLineEndings(" ") ?? ""]));
+            string message = trial.Failure?.Message.ReplaceLineEndings(" ") ?? "";
+            text.Append(Csv.Line([.. variations.Combinations[i], trial.Status, .. results, trial.Name, message]));
         }
 
         Storage.WriteWhole(Path.Combine(study.Folder, FileName), text.ToString());

@@ -41,6 +41,20 @@ public class CheckpointTests : CommandTest
     }
 
     [Fact]
+    public void AWaveThatBdf3AmplifiesIsFollowedAcrossResumesAndRanks()
+    {
+        Folder.Write("case.toml", Numerics.ThirdOrderTests.CarriedWave);
+        string[] run = ["run", "case.toml", "--no-report", .. Set("time.step=0.07")];
+        Micropolar(3, [.. run, "--out", "whole"]);
+        int fatal = (int)Folder.Json("whole/summary.json")["steps"]!;
+
+        var early = Solve("parts", ["--ranks", "2", .. Set("time.step=0.07", $"time.end=0.07 * {fatal * 3 / 4}")]);
+        Assert.Contains("made waves in the temperature grow", (string)early["warnings"]!.AsArray().Single()!);
+        Micropolar(3, [.. run, "--out", "parts", "--resume"]);
+        Assert.Equal(fatal, (int)Folder.Json("parts/summary.json")["steps"]!);
+    }
+
+    [Fact]
     public void FallsBackFromADamagedOneAndRefusesAnotherCase()
     {
         Folder.Write("case.toml", Texts.Cavity() + "[output]\ncheckpoint_every = 4\n");

@@ -75,10 +75,14 @@ public class AssemblyTests
         {
             var basis = rule.Field(degree);
             Assert.True(rule.Facet is not null || basis.Values is ProductTable);
+            double[][] slopes = [.. from axis in Enumerable.Range(0, dimension)
+                                    from function in basis.GradPhi
+                                    select function.Chunk(rule.Points.Length).ElementAt(axis)];
             (Table Factored, double[][] Entries)[] tables =
             [
                 (basis.Values, DenseMatrix.Transpose(basis.Phi)), (basis.Gradients, DenseMatrix.Transpose(basis.GradPhi)),
                 (basis.TestValues, basis.Phi), (basis.TestGradients, basis.GradPhi),
+                (basis.Divergence, DenseMatrix.Transpose(slopes)), (basis.TestDivergence, slopes),
             ];
             foreach (var (factored, entries) in tables)
             {

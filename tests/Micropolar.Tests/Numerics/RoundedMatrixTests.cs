@@ -11,10 +11,12 @@ namespace Micropolar.Tests.Numerics;
 public class RoundedMatrixTests
 {
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    [InlineData(3)]
-    public void ProductsAndSweepsAgreeWithDoublePrecision(int width)
+    [InlineData(1, 1)]
+    [InlineData(2, 1)]
+    [InlineData(3, 1)]
+    [InlineData(2, 1e-60)]
+    [InlineData(3, 1e60)]
+    public void ProductsAndSweepsAgreeWithDoublePrecisionInAnyUnits(int width, double unit)
     {
         var random = new Random(width);
         var mesh = new BoxMesh(Shape.Triangle, [[0, 0.2, 0.5, 1], [0, 0.4, 0.7, 1]], new bool[3]).Generate();
@@ -22,7 +24,7 @@ public class RoundedMatrixTests
         var wind = new Field(operators.Space, 2);
         wind.Load([.. wind.Owned.ToArray().Select(_ => 5 * random.NextDouble())]);
         var matrix = new TransportMatrix(operators, width, new(operators.Space, operators.Space.OwnedNodesOn(mesh.Facets.Take(3))));
-        matrix.Set(10, 0.01, (1, operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues())));
+        matrix.Set(10 * unit, 0.01 * unit, (unit, operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues())));
         var exact = new ScaledOperator(matrix);
         exact.Rescale();
         var rounded = new RoundedOperator(exact);
@@ -50,5 +52,11 @@ public class RoundedMatrixTests
         rounded.Matrix.SolveLower(x, z);
         rounded.Matrix.ResidualAfterLower(z, y);
         Values.AssertClose([.. given.Zip(Times(Unpacked(z)), (a, b) => a - b)], Unpacked(y), 1e-5, "the residual of a sweep");
+
+        x.Pack(Times(given));
+        z.Pack(given);
+        rounded.Matrix.SubtractLower(x, z, y);
+        rounded.Matrix.SolveUpper(y);
+        Values.AssertClose(given, Unpacked(y), 1e-4, "a backward sweep from the solution");
     }
 }

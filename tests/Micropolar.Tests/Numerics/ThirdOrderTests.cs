@@ -3,7 +3,7 @@ namespace Micropolar.Tests.Numerics;
 /// <summary>bdf3, and the start that keeps a scheme's order. No time derivative of these solutions vanishes at t = 0.</summary>
 public class ThirdOrderTests : InProcess
 {
-    private const string CarriedWave = """
+    internal const string CarriedWave = """
         mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 0.25], cells = [4, 1], periodic = ["x"] }
         space.degree = 4
         material = { nu = 1e-6, nu_r = 0, j = 1e-8, c_a = 1e-12, c_d = 1e-12 }

@@ -29,14 +29,32 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
             where fem.Case.Evolving.Except(fem.Idle).Contains(balance.Transport.Quantity)
             select (balance.Transport, new Course())];
 
-    private string? warning;
+    private bool hasWarned;
     private int steps;
 
-    public static IEnumerable<IWatch> For(Discretization fem, Stages stages) =>
-        fem.Case.Time.Scheme == Scheme.Bdf3 ? [new GrowthWatch(fem, stages)] : [];
+    /// <summary>The growth may yet become fatal.</summary>
+    public bool GoesOnAfterWarning => true;
+
+    /// <summary>For checkpoints, so that a run in many short parts is judged as a whole.</summary>
+    public double[] Memory
+    {
+        get => [steps, hasWarned ? 1 : 0, .. courses.SelectMany(pair => pair.Course.Memory)];
+        set
+        {
+            if (value.Length != Memory.Length)
+                return;
+            steps = (int)value[0];
+            hasWarned = value[1] != 0;
+            foreach (var (pair, saved) in courses.Zip(value[2..].Chunk(Course.Numbers)))
+                pair.Course.Memory = saved;
+        }
+    }
+
+    public static GrowthWatch? For(Discretization fem, Stages stages) => fem.Case.Time.Scheme == Scheme.Bdf3 ? new(fem, stages) : null;
 
     public string? See(in Step step, bool isLast)
     {
+        string? warning = null;
         bool endsStretch = ++steps % Stretch == 0;
         foreach (var (equation, course) in courses)
         {
@@ -52,11 +70,12 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
             string fault = $"bdf3 has itself made waves in the {quantity.Name} grow {growth:G2} times, since it is unstable at this step";
             if (growth >= Fatal)
                 throw new SolveException(fault) { Remedy = Remedy };
-            warning = $"time.step: by t = {step.Time:G4}, {fault}. {Remedy}";
+            if (!hasWarned)
+                warning = $"time.step: by t = {step.Time:G4}, {fault}. {Remedy}";
+            hasWarned = true;
         }
 
-        // It must go on watching, so it speaks last.
-        return isLast ? warning : null;
+        return warning;
     }
 
     /// <summary>The share of the field's change that diffusion and decay take in a step. A wave that grows against more is driven.</summary>
@@ -72,16 +91,24 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
     {
         var momentum = stages.Flow.Transport;
         return change < SmallChange * fem.SizeOf(quantity, step.Next[quantity])
-            || StabilityWatch.IsNoise(quantity, change, momentum, step, momentum.Operators.Size(step.Next.Velocity));
+            || NoiseFloor.Covers(quantity, change, momentum, step, momentum.Operators.Size(step.Next.Velocity));
     }
 
     private sealed class Course
     {
+        public const int Numbers = 5;
+
         /// <summary>Sums of squares over the present stretch.</summary>
         private double changes, misses, rates;
 
         /// <summary>Since the growth began: the rates of its first stretch, and the logarithm of the amplification.</summary>
         private double firstRates, amplification;
+
+        public double[] Memory
+        {
+            get => [changes, misses, rates, firstRates, amplification];
+            set => (changes, misses, rates, firstRates, amplification) = (value[0], value[1], value[2], value[3], value[4]);
+        }
 
         public void Add(double change, double miss, double length)
         {
@@ -96,8 +123,13 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
             double inStep = 0.25 * misses / changes;
             amplification += Stretch * inStep;
             double growth = 0.5 * Math.Log(rates / firstRates);
-            if (!(growth < amplification / LeastExplained + Slack && growth > amplification / MostExplained - Slack))
-                (firstRates, amplification, growth) = (rates, 0, 0);
+            bool isExplained = growth < amplification / LeastExplained + Slack && growth > amplification / MostExplained - Slack;
+            if (!isExplained)
+            {
+                firstRates = rates;
+                amplification = growth = 0;
+            }
+
             changes = misses = rates = 0;
             return (Math.Exp(growth), inStep);
         }

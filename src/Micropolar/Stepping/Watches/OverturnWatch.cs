@@ -17,11 +17,9 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
 
     public static IEnumerable<IWatch> For(Discretization fem, Stages stages)
     {
-        var force = fem.Case.Momentum.Terms.Where(term => term.Role == Role.BodyForce)
-            .Aggregate(Zeros(fem.Flow.Velocity.Width), (sum, term) => sum - term.Value);
         var causes = stages.Balances.Select(balance => balance.Transport)
             .Where(equation => equation.Quantity.HasArbitraryZero)
-            .Select(scalar => (Scalar: scalar, Buoyancy: Array.ConvertAll(force, part => part.Untagged().Partial(scalar.Quantity.Variable(When.Star, 0)))))
+            .Select(scalar => (Scalar: scalar, Buoyancy: fem.Case.BuoyancyOf(scalar.Quantity)))
             .Where(cause => !cause.Buoyancy.AreZero())
             .ToList();
         return causes.Count > 0 ? [new OverturnWatch(fem, stages.Flow.Transport, causes)] : [];

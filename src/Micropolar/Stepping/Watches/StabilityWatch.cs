@@ -19,8 +19,6 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
     /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they are large and growing at the end.</summary>
     private const int LongRun = 25, ShortRun = 8;
 
-    private const double ScalarNoise = 1e-6;
-
     private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
     private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
     private Level misses = new(fem), lastMisses = new(fem);
@@ -40,7 +38,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             double miss = operators.Size(misses[quantity]);
             bool isRough = miss > NotableMiss * size
                 && operators.Distance(1, misses[quantity], 1, lastMisses[quantity]) > NotableChange * miss
-                && !IsNoise(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
+                && !NoiseFloor.Covers(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
             if (isRough && (run >= LongRun ? isLarge || hasGrown : isLast && run >= ShortRun && isLarge && hasGrown))
@@ -53,16 +51,5 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         }
 
         return null;
-    }
-
-    /// <summary>Of a change in a field. The speed is the largest that the flow has had.</summary>
-    public static bool IsNoise(Quantity quantity, double miss, Transport momentum, in Step step, double speed)
-    {
-        var fem = step.Next.Fem;
-        if (quantity.HasArbitraryZero)
-            return miss < ScalarNoise * fem.OperatorsOf(quantity).Size(step.Next[quantity]);
-        bool isMotion = quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
-        speed = Math.Max(speed, NoiseFloor.Of(fem.Flow.Velocity, momentum, step, 0));
-        return miss < NoiseFloor.Of(quantity, momentum, step, speed) || (isMotion && momentum.IsAtRest(step.Next));
     }
 }
