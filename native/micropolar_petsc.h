@@ -87,6 +87,8 @@ MP_API int32_t mp_ksp_set_up(mp_ksp *ksp);
 MP_API int32_t mp_ksp_set_target(mp_ksp *ksp, double residual_norm, int32_t iteration_limit);
 /* Starts from x = 0. */
 MP_API int32_t mp_ksp_solve(mp_ksp *ksp, const double *b, double *x, int32_t *iterations, mp_outcome *outcome);
+/* Frees what memory the next solve can take anew. */
+MP_API int32_t mp_ksp_release_vectors(mp_ksp *ksp);
 MP_API int32_t mp_ksp_destroy(mp_ksp *ksp);
 
 #endif

@@ -157,6 +157,18 @@ int32_t mp_ksp_solve(mp_ksp *ksp, const double *b, double *x, int32_t *iteration
     return 0;
 }
 
+/* GMRES frees its vectors when its restart changes, and keeps its preconditioner. */
+int32_t mp_ksp_release_vectors(mp_ksp *ksp) {
+    PetscBool is_gmres;
+    PetscInt restart;
+    TRY(PetscObjectTypeCompare((PetscObject)ksp->ksp, KSPGMRES, &is_gmres));
+    if (!is_gmres)
+        return 0;
+    TRY(KSPGMRESGetRestart(ksp->ksp, &restart));
+    TRY(KSPGMRESSetRestart(ksp->ksp, restart + 1));
+    return KSPGMRESSetRestart(ksp->ksp, restart);
+}
+
 int32_t mp_ksp_destroy(mp_ksp *ksp) {
     TRY(KSPDestroy(&ksp->ksp));
     TRY(VecDestroy(&ksp->b));

@@ -53,6 +53,9 @@ internal sealed unsafe class Ksp : PetscObject
     public void SetTarget(double residualNorm, int iterationLimit) =>
         Check(Shim.mp_ksp_set_target(Handle, residualNorm, iterationLimit));
 
+    /// <summary>Frees the vectors of GMRES until the next solve.</summary>
+    public void ReleaseVectors() => Check(Shim.mp_ksp_release_vectors(Handle));
+
     /// <summary>Solves from x = 0. Divergence is an outcome, not an error.</summary>
     public (KspOutcome Outcome, int Iterations) Solve(ReadOnlySpan<double> b, Span<double> x)
     {

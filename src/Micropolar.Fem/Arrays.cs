@@ -70,6 +70,20 @@ internal static class Arrays
         return sum;
     }
 
+    /// <summary>Σ (weight x)², as far as the weights go.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double SquareOfProduct(ReadOnlySpan<double> weights, ReadOnlySpan<double> x)
+    {
+        ReadOnlySpan<Wide> ws = MemoryMarshal.Cast<double, Wide>(weights), xs = MemoryMarshal.Cast<double, Wide>(x)[..ws.Length];
+        Wide sums = default;
+        for (int i = 0; i < ws.Length; i++)
+            sums += ws[i] * xs[i] * (ws[i] * xs[i]);
+        double sum = Vector.Sum(sums);
+        for (int i = ws.Length * Wide.Count; i < weights.Length; i++)
+            sum += Math.Pow(weights[i] * x[i], 2);
+        return sum;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {

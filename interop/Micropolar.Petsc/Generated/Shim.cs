@@ -132,5 +132,8 @@ internal static unsafe partial class Shim
     public static partial int mp_ksp_solve(nint ksp, double* b, double* x, int* iterations, mp_outcome* outcome);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int mp_ksp_release_vectors(nint ksp);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_ksp_destroy(nint ksp);
 }

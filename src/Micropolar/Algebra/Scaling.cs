@@ -9,13 +9,14 @@ namespace Micropolar.Algebra;
 /// </summary>
 internal sealed class Scaling(Space space, int width, Constraints? constraints = null)
 {
-    private readonly double[] diagonalByUnknown = new double[space.Owned * width];
-
     /// <summary>1/√diagonal, and 0 at fixed nodes.</summary>
     public Field Weights { get; } = new(space, 1);
 
     /// <summary>The weights again, once for each component of each owned node.</summary>
     public double[] ByUnknown { get; } = new double[space.Owned * width];
+
+    /// <summary>√diagonal for each of those, fixed ones included.</summary>
+    public double[] Roots { get; } = new double[space.Owned * width];
 
     public double[] Diagonal { get; } = new double[space.Owned];
 
@@ -29,10 +30,10 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
         foreach (int node in constraints?.Fixed ?? [])
             Weights.Values[node] = 0;
         Weights.UpdateGhosts();
-        for (int i = 0; i < ByUnknown.Length; i++)
+        for (int node = 0; node < Diagonal.Length; node++)
         {
-            ByUnknown[i] = Weights.Values[i / width];
-            diagonalByUnknown[i] = Diagonal[i / width];
+            ByUnknown.AsSpan(node * width, width).Fill(Weights.Values[node]);
+            Roots.AsSpan(node * width, width).Fill(Math.Sqrt(Diagonal[node]));
         }
     }
 
@@ -50,7 +51,7 @@ internal sealed class Scaling(Space space, int width, Constraints? constraints =
     public void Restrict(Field load, Span<double> scaled) => Scale(load.Owned, scaled);
 
     /// <summary>This rank's part of the square of the field's scaled norm, fixed values included.</summary>
-    public double SquareOf(Field field) => Arrays.SquareDistance(diagonalByUnknown, 1, field.Values, 0, field.Values);
+    public double SquareOf(Field field) => Arrays.SquareOfProduct(Roots, field.Values);
 
     private void Scale(ReadOnlySpan<double> from, Span<double> to)
     {

@@ -59,6 +59,31 @@ internal static unsafe class Sparse
         }
     }
 
+    /// <summary>y_c += Σ factors[c, k] · (A x_k) over one or two components k, where each entry of A is a pair.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddSlopeProducts(Pattern pattern, double[] pairs, Vector128<double>[] factors, Field x, Field y)
+    {
+        nint from = x.Width, to = y.Width;
+        fixed (int* starts = pattern.Starts, columns = pattern.Columns)
+        fixed (double* a = pairs, given = x.Values, sums = y.Values)
+        fixed (Vector128<double>* f = factors)
+        {
+            for (nint row = 0, i = 0; row < pattern.Rows; row++)
+            {
+                Vector128<double> first = default, last = default;
+                for (nint end = starts[row + 1]; i < end; i++)
+                {
+                    double* node = given + columns[i] * from;
+                    first = Vector128.MultiplyAddEstimate(Vector128.Load(a + 2 * i), Vector128.Create(node[0]), first);
+                    last = Vector128.MultiplyAddEstimate(Vector128.Load(a + 2 * i), Vector128.Create(node[from - 1]), last);
+                }
+
+                for (nint c = 0; c < to; c++)
+                    sums[row * to + c] += Vector128.Sum(from == 1 ? f[c] * first : f[2 * c] * first + f[2 * c + 1] * last);
+            }
+        }
+    }
+
     /// <summary>
     /// This rank's parts of xᵀA x and xᵀB x, for symmetric matrices and up to three components. It reads only their upper triangles,
     /// so the ghosts of x must be halved: another rank counts them again.

@@ -48,6 +48,9 @@ internal sealed class Domain : Owner
     /// <summary>Room for the matrix of whichever equation is being solved.</summary>
     public SharedValues SystemValues => field ??= new(Operators);
 
+    /// <summary>−(∂u/∂x, v) in a plane, as [entry, axis].</summary>
+    public double[] NegativeSlopes => field ??= Operators.Forms.NegativeDivergence(BilinearCells, Operators.Pattern.NewValues(2), 2);
+
     public IEnumerable<BoundaryFacet> FacetsOf(int[] patches) => Mesh.Facets.Where(facet => patches.Contains(facet.Patch));
 
     /// <summary>The facets of some patches, or with null the cells.</summary>

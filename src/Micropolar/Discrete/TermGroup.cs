@@ -18,6 +18,7 @@ internal sealed class TermGroup
     private readonly Operators operators;
     private readonly Batch[] batches;
     private readonly List<Load> loads = [];
+    private readonly SlopeLoad? slopeLoad;
     private readonly Coupling? coupling;
     private readonly GradDiv? gradDiv;
     private readonly Integrator integrator = new();
@@ -53,8 +54,14 @@ internal sealed class TermGroup
         var rights = terms.FindAll(term => !term.Explicit.IsZero);
         var passing = keptMatrix is null && form.All.Length > 0 ? rights.FindAll(term => ReadsState(term.Explicit.All)) : [];
         right = Sum(passing.Select(term => term.Explicit)).Map(part => -part);
-        foreach (var alike in rights.Except(passing).GroupBy(term => (ReadsState(term.Explicit.All), IsBilinear(term))))
-            loads.Add(new(Sum(alike.Select(term => term.Explicit)), alike.Key.Item2 ? domain.BilinearCells.Batches : batches));
+        foreach (var alike in rights.Except(passing).GroupBy(term => (ReadsState(term.Explicit.All), IsBilinear: IsBilinear(term))))
+        {
+            var known = Sum(alike.Select(term => term.Explicit));
+            if (alike.Key.IsBilinear && SlopeLoad.Of(known, domain) is { } slopes)
+                slopeLoad = slopes;
+            else
+                loads.Add(new(known, alike.Key.IsBilinear ? domain.BilinearCells.Batches : batches));
+        }
 
         var real = varying.FindAll(term => term.Term is { IsArtificial: false, IsHoop: false, Patches: null });
         Formula[] factors = [Calculus.Max(Formula.Sum(real.Select(term => term.Mass)), 0), Formula.Sum(real.Select(term => term.Stiffness))];
@@ -93,6 +100,7 @@ internal sealed class TermGroup
     {
         foreach (var part in loads)
             part.AddTo(load, state);
+        slopeLoad?.AddTo(load, state);
         if (coupling is not null)
             matrix.Couplings.Add(gradDiv ?? coupling.About(state));
         if (keptMatrix is null)

@@ -16,6 +16,9 @@ internal readonly record struct SolveReport(int Iterations, double Excess, doubl
 /// </summary>
 internal abstract class LinearSolver : ISolver, IDisposable
 {
+    /// <summary>From so many unknowns on, it costs little to give the Krylov vectors back, for the next equation to use.</summary>
+    private const long ManyOnARank = 300_000;
+
     private readonly ScaledOperator leading;
     private readonly Ladder ladder;
     private readonly KeptSolver kept;
@@ -224,6 +227,8 @@ internal abstract class LinearSolver : ISolver, IDisposable
         int limit = Context.Options.Whole(Prefix + "ksp_max_it") ?? ladder.IterationLimit(kept.IsFresh, factorizesAll);
         solver.Ksp.SetTarget(Math.Max(aim, solver.BestReduction * norm), limit);
         var result = solver.Ksp.Solve(residual, correction);
+        if (Unknowns > ManyOnARank * Ranks.Size)
+            solver.Ksp.ReleaseVectors();
         if (Ranks.Any(!double.IsFinite(Arrays.Dot(correction, correction))))
             return result with { Outcome = KspOutcome.Breakdown };
         if (result.Outcome != KspOutcome.Breakdown)

@@ -10,7 +10,6 @@ internal sealed class CellInverse : Owner, IApproximateInverse
     private readonly ScaledOperator matrix;
     private readonly CellMultigrid multigrid;
     private readonly Field load, change;
-    private readonly double[] inverseWeights;
 
     public CellInverse(string prefix, ScaledOperator matrix)
     {
@@ -18,21 +17,15 @@ internal sealed class CellInverse : Owner, IApproximateInverse
         multigrid = Own(new CellMultigrid(prefix, matrix.Operators, matrix.Width, matrix.Source.Constraints));
         load = matrix.NewField();
         change = matrix.NewField();
-        inverseWeights = new double[matrix.Size];
         Update();
     }
 
-    public void Update()
-    {
-        multigrid.Set(matrix.Source.Factors.ByBatch(factor => factor));
-        foreach (var (i, weight) in matrix.Scaling.ByUnknown.Index())
-            inverseWeights[i] = weight == 0 ? 0 : 1 / weight;
-    }
+    public void Update() => multigrid.Set(matrix.Source.Factors.ByBatch(factor => factor));
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
-        Arrays.Multiply(load.Owned, x, inverseWeights);
+        Arrays.Multiply(load.Owned, x, matrix.Scaling.Roots);
         multigrid.Solve(load, change);
-        Arrays.Multiply(y, change.Owned, inverseWeights);
+        Arrays.Multiply(y, change.Owned, matrix.Scaling.Roots);
     }
 }

@@ -10,12 +10,21 @@ internal sealed class GaussSeidel(RoundedOperator rounded) : IApproximateInverse
     private const float Slack = 0.02f;
 
     private readonly PackedField z = rounded.NewPacked();
+    private bool isCurrent;
 
-    public RoundedOperator? Products => rounded.ForProducts;
+    public RoundedOperator? Products => FollowsMatrix ? rounded.ForProducts : null;
 
-    public void Update() { }
+    /// <summary>A scalar's products gain less from single precision than it costs to round each new matrix.</summary>
+    private bool FollowsMatrix => rounded.Exact.Width > 1;
 
-    public void Refresh() => rounded.Round(Slack);
+    public void Update() => isCurrent = false;
+
+    public void Refresh()
+    {
+        if (FollowsMatrix || !isCurrent)
+            rounded.Round(Slack);
+        isCurrent = true;
+    }
 
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
