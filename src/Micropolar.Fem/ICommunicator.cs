@@ -59,7 +59,8 @@ internal static class CommunicatorExtensions
         return (counts.Take(ranks.Rank).Sum(other => other[0]), counts.Sum(other => other[0]));
     }
 
-    public static T[] FromFirst<T>(this ICommunicator ranks, T[] items) where T : unmanaged => ranks.Share(ranks.Rank == 0 ? items : [])[0];
+    public static T[] FromFirst<T>(this ICommunicator ranks, T[] items) where T : unmanaged =>
+        ranks.Share(ranks.Rank == 0 ? items : [])[0];
 
     /// <summary>The text of the lowest rank that has one.</summary>
     public static string? First(this ICommunicator ranks, string? text) =>

@@ -15,7 +15,8 @@ internal readonly record struct Point(double X, double Y, double Z)
 
     public static Point Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
 
-    public static Point From(ReadOnlySpan<double> values) => new(values[0], values.Length > 1 ? values[1] : 0, values.Length > 2 ? values[2] : 0);
+    public static Point From(ReadOnlySpan<double> values) =>
+        new(values[0], values.Length > 1 ? values[1] : 0, values.Length > 2 ? values[2] : 0);
 
     public static Point Min(Point a, Point b) => new(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Min(a.Z, b.Z));
 
@@ -78,5 +79,8 @@ internal readonly record struct Bounds(Point Lower, Point Upper)
         && Lower.Y <= other.Upper.Y && other.Lower.Y <= Upper.Y
         && Lower.Z <= other.Upper.Z && other.Lower.Z <= Upper.Z;
 
-    public bool Contains(Point p) => p.X >= Lower.X && p.X <= Upper.X && p.Y >= Lower.Y && p.Y <= Upper.Y && p.Z >= Lower.Z && p.Z <= Upper.Z;
+    public bool Contains(Point point) =>
+        point.X >= Lower.X && point.X <= Upper.X
+        && point.Y >= Lower.Y && point.Y <= Upper.Y
+        && point.Z >= Lower.Z && point.Z <= Upper.Z;
 }

@@ -67,11 +67,22 @@ internal static class Arithmetic
         switch (operation)
         {
             case Operation.Finite: for (int i = 0; i < count; i++) result[i] = Vector.IsFinite(a[i]) & a[i]; break;
-            case Operation.Equal: for (int i = 0; i < count; i++) result[i] = Vector.Equals<double>(a[i], b[i]) & Wide.One; break;
-            case Operation.Power when ArePositive(a, count): for (int i = 0; i < count; i++) result[i] = Vector.Exp(b[i] * Vector.Log(a[i])); break;
-            case Operation.Less: for (int i = 0; i < count; i++) result[i] = Vector.LessThan<double>(a[i], b[i]) & Wide.One; break;
-            case Operation.LessOrEqual: for (int i = 0; i < count; i++) result[i] = Vector.LessThanOrEqual<double>(a[i], b[i]) & Wide.One; break;
-            case Operation.If: for (int i = 0; i < count; i++) result[i] = Vector.ConditionalSelect(Vector.Equals<double>(a[i], Wide.Zero), c[i], b[i]); break;
+            case Operation.Equal:
+                for (int i = 0; i < count; i++) result[i] = Vector.Equals<double>(a[i], b[i]) & Wide.One;
+                break;
+            case Operation.Power when ArePositive(a, count):
+                for (int i = 0; i < count; i++) result[i] = Vector.Exp(b[i] * Vector.Log(a[i]));
+                break;
+            case Operation.Less:
+                for (int i = 0; i < count; i++) result[i] = Vector.LessThan<double>(a[i], b[i]) & Wide.One;
+                break;
+            case Operation.LessOrEqual:
+                for (int i = 0; i < count; i++) result[i] = Vector.LessThanOrEqual<double>(a[i], b[i]) & Wide.One;
+                break;
+            case Operation.If:
+                for (int i = 0; i < count; i++)
+                    result[i] = Vector.ConditionalSelect(Vector.Equals<double>(a[i], Wide.Zero), c[i], b[i]);
+                break;
             case Operation.Sin: for (int i = 0; i < count; i++) result[i] = Vector.Sin(a[i]); break;
             case Operation.Cos: for (int i = 0; i < count; i++) result[i] = Vector.Cos(a[i]); break;
             case Operation.Exp: for (int i = 0; i < count; i++) result[i] = Vector.Exp(a[i]); break;
@@ -102,10 +113,11 @@ internal static class Arithmetic
     /// <summary>By the series (2/√π) e^(−x²) Σ 2ⁿ x^(2n+1) / (2n+1)!!, whose terms all have one sign.</summary>
     private static double Erf(double x)
     {
-        if (Math.Abs(x) >= 6)
+        const double RoundsToOne = 6, NegligibleShare = 1e-17;
+        if (Math.Abs(x) >= RoundsToOne)
             return Math.Sign(x);
         double term = x, sum = x;
-        for (int n = 1; Math.Abs(term) > 1e-17 * Math.Abs(sum); n++)
+        for (int n = 1; Math.Abs(term) > NegligibleShare * Math.Abs(sum); n++)
         {
             term *= 2 * x * x / (2 * n + 1);
             sum += term;

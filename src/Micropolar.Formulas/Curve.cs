@@ -67,7 +67,8 @@ internal sealed class Curve
     private static double[] SplineSlopes(double[] knots, double[] values, double[] widths, double[] secants, bool isPeriodic)
     {
         const int Sweeps = 60;
-        int last = widths.Length, near = Math.Min(Coefficients, knots.Length);
+        int last = widths.Length;
+        int near = Math.Min(Coefficients, knots.Length);
         double[] slopes = new double[knots.Length];
         slopes[0] = SlopeAtFirst(knots[..near], values[..near]);
         slopes[last] = SlopeAtFirst([.. knots[^near..].Reverse()], [.. values[^near..].Reverse()]);
@@ -76,11 +77,13 @@ internal sealed class Curve
             for (int i = isPeriodic ? 0 : 1; i < last; i++)
             {
                 int before = (i + last - 1) % last;
-                double left = widths[i] * (3 * secants[before] - slopes[before]), right = widths[before] * (3 * secants[i] - slopes[i + 1]);
+                double left = widths[i] * (3 * secants[before] - slopes[before]);
+                double right = widths[before] * (3 * secants[i] - slopes[i + 1]);
                 slopes[i] = (left + right) / (2 * (widths[before] + widths[i]));
             }
 
-            slopes[last] = isPeriodic ? slopes[0] : slopes[last];
+            if (isPeriodic)
+                slopes[last] = slopes[0];
         }
 
         return slopes;

@@ -19,7 +19,10 @@ internal static class Derivative
 
     /// <summary>By one variable, with all others fixed, and if <paramref name="holdsTagged"/> the tagged parts too.</summary>
     public static Formula Partial(this Formula formula, Variable variable, bool holdsTagged = false) =>
-        formula.Fold<Formula>((part, slopes) => part.Variable == variable ? 1 : holdsTagged && part.Tag is not null ? 0 : Chain(part, slopes));
+        formula.Fold<Formula>((part, slopes) =>
+            part.Variable == variable ? 1
+            : holdsTagged && part.Tag is not null ? 0
+            : Chain(part, slopes));
 
     /// <summary>
     /// Its change as the variables change. A tagged part comes from a user, and may have an infinite slope where its value is
@@ -30,13 +33,17 @@ internal static class Derivative
         : part.Tag is null || slopes[0].IsZero ? Chain(part, slopes)
         : Sum(VariablesOf([part]).Select(input => Apply(Finite, part.Partial(input)) * change(input))));
 
-    /// <summary>As a constant times each variable plus a constant, if it is of that form; otherwise null. Terms that cancel are gone.</summary>
+    /// <summary>
+    /// As a constant times each variable plus a constant, if it is of that form; otherwise null. Terms that cancel are gone.
+    /// </summary>
     public static Formula? AsLinear(this Formula formula)
     {
         var terms = VariablesOf([formula]).Select(variable => (Variable: variable, Factor: formula.Partial(variable))).ToList();
         var rest = formula.Substitute(_ => 0);
-        bool isSmooth = Parts([formula]).All(part => part.Operation is Constant or Operation.Variable or Add or Subtract or Multiply or Divide or Negate);
-        return isSmooth && terms.All(term => term.Factor.IsConstant) ? rest + Sum(terms.Select(term => term.Factor * term.Variable.Formula)) : null;
+        bool isRational = Parts([formula])
+            .All(part => part.Operation is Constant or Operation.Variable or Add or Subtract or Multiply or Divide or Negate);
+        bool isLinear = isRational && terms.All(term => term.Factor.IsConstant);
+        return isLinear ? rest + Sum(terms.Select(term => term.Factor * term.Variable.Formula)) : null;
     }
 
     private static Formula Chain(Formula part, Formula[] slopes) => slopes.All(slope => slope.IsZero) ? 0 : ChainRule(part, slopes);

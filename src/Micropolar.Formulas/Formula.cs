@@ -3,8 +3,16 @@ namespace Micropolar.Formulas;
 /// <summary>An immutable expression in x, y, z, t and variables. Parts may be shared, and constants are folded as it is built.</summary>
 internal sealed class Formula
 {
-    private Formula(Operation operation, double value, Dependence dependence, Formula[] arguments) =>
-        (Operation, Value, Dependence, Arguments) = (operation, value, dependence, arguments);
+    /// <summary>Whole powers up to this become products.</summary>
+    private const int MostFactors = 32;
+
+    private Formula(Operation operation, double value, Dependence dependence, Formula[] arguments)
+    {
+        Operation = operation;
+        Value = value;
+        Dependence = dependence;
+        Arguments = arguments;
+    }
 
     public static Formula X { get; } = new(Operation.X, 0, Dependence.Space, []);
 
@@ -52,14 +60,16 @@ internal sealed class Formula
 
     public static Formula operator -(Formula a) => Apply(Operation.Negate, a);
 
-    public static Formula Calling(ExternalFunction function) => new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
+    public static Formula Calling(ExternalFunction function) =>
+        new(Operation.External, 0, Dependence.Space | Dependence.Time, []) { Function = function };
 
     public static Formula Along(Curve curve, Formula argument) =>
         argument.IsConstant
             ? curve.At(argument.Value)
             : new Formula(Operation.Curve, curve.Number, argument.Dependence, [argument]) { Curve = curve };
 
-    public static Formula Of(Variable variable, Dependence dependence) => new(Operation.Variable, 0, dependence, []) { Variable = variable };
+    public static Formula Of(Variable variable, Dependence dependence) =>
+        new(Operation.Variable, 0, dependence, []) { Variable = variable };
 
     public static Formula Apply(Operation operation, params Formula[] arguments)
     {
@@ -78,7 +88,8 @@ internal sealed class Formula
             Operation.Multiply or Operation.Divide when b.IsOne => a,
             Operation.Divide when a.IsZero => 0,
             Operation.Negate when a.Operation == Operation.Negate => a.Arguments[0],
-            Operation.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) <= 32 => WholePower(a, (int)b.Value),
+            Operation.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) <= MostFactors =>
+                WholePower(a, (int)b.Value),
             Operation.If when b == c => b,
             Operation.If when a.IsConstant => a.IsZero ? c : b,
             Operation.If when b.IsZero && c.IsZero => 0,
@@ -153,7 +164,8 @@ internal sealed class Formula
         foreach (var part in Parts([this, other]))
         {
             int NumberOf(int argument) => argument < part.Arguments.Count ? numbers[part.Arguments[argument]] : -1;
-            var structure = (part.Operation, part.Value + 0.0, (object?)part.Variable ?? part.Function, NumberOf(0), NumberOf(1), NumberOf(2));
+            object? input = (object?)part.Variable ?? part.Function;
+            var structure = (part.Operation, part.Value + 0.0, input, NumberOf(0), NumberOf(1), NumberOf(2));
             known.TryAdd(structure, known.Count);
             numbers[part] = known[structure];
         }

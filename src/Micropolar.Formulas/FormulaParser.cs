@@ -40,12 +40,20 @@ internal sealed class FormulaParser
     private readonly Func<string, Formula> lookUp;
     private int position, nesting;
 
-    private FormulaParser(string text, Func<string, Formula> lookUp) => (this.text, this.lookUp) = (text, lookUp);
+    private FormulaParser(string text, Func<string, Formula> lookUp)
+    {
+        this.text = text;
+        this.lookUp = lookUp;
+    }
 
     public static Formula Parse(string text, Func<string, Formula> lookUp)
     {
         if (text.Length > MaxLength)
-            throw new FormulaException($"the formula has {text.Length} characters and the limit is {MaxLength}; split it into names under [define]");
+        {
+            throw new FormulaException(
+                $"the formula has {text.Length} characters and the limit is {MaxLength}; split it into names under [define]");
+        }
+
         var parser = new FormulaParser(text, lookUp);
         var formula = parser.Comparison();
         return parser.Peek() is null ? formula : throw parser.Unexpected("an operator such as *");

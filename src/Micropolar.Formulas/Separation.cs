@@ -2,7 +2,9 @@ using Terms = System.Collections.Generic.Dictionary<string, (Micropolar.Formulas
 
 namespace Micropolar.Formulas;
 
-/// <summary>Writes formulas as short sums of products a(t) b(x), where they are such. What is linear in them then needs each b only once.</summary>
+/// <summary>
+/// Writes formulas as short sums of products a(t) b(x), where they are such. What is linear in them then needs each b only once.
+/// </summary>
 internal sealed class Separation
 {
     /// <summary>More terms would save little, and multiplying out long products loses digits.</summary>
@@ -17,8 +19,10 @@ internal sealed class Separation
         var separation = new Separation();
         var sums = Array.ConvertAll(formulas, formula => Waves.Separate(formula).Fold<(char, Terms?)>(separation.Expand).Item2);
         var all = sums.SelectMany(sum => sum ?? []).DistinctBy(term => term.Key).ToList();
-        return sums.Contains(null) || all.Count > MostTerms || separation.numbers.Count > char.MaxValue ? null
-            : all.ConvertAll(term => (term.Value.Time, Array.ConvertAll(sums, sum => sum!.TryGetValue(term.Key, out var own) ? own.Space : 0)));
+        if (sums.Contains(null) || all.Count > MostTerms || separation.numbers.Count > char.MaxValue)
+            return null;
+        Formula[] SpaceFactors(string key) => Array.ConvertAll(sums, sum => sum!.TryGetValue(key, out var own) ? own.Space : 0);
+        return all.ConvertAll(term => (term.Value.Time, SpaceFactors(term.Key)));
     }
 
     private static Terms? Collect(IEnumerable<(string Key, Formula Time, Formula Space)> terms)
@@ -29,7 +33,14 @@ internal sealed class Separation
         return sum.Count <= MostTerms ? sum : null;
     }
 
-    private static IEnumerable<(string, Formula, Formula)> Times(Terms terms, Formula factor) => terms.Select(term => (term.Key, term.Value.Time, factor * term.Value.Space));
+    private static IEnumerable<(string, Formula, Formula)> Times(Terms terms, Formula factor) =>
+        terms.Select(term => (term.Key, term.Value.Time, factor * term.Value.Space));
+
+    private static IEnumerable<(string, Formula, Formula)> Products(Terms first, Terms second) =>
+        from a in first
+        from b in second
+        let key = new string([.. (a.Key + b.Key).Order()])
+        select (key, a.Value.Time * b.Value.Time, a.Value.Space * b.Value.Space);
 
     private (char Number, Terms? Sum) Expand(Formula part, (char Number, Terms? Sum)[] arguments)
     {
@@ -47,9 +58,10 @@ internal sealed class Separation
         return (default, part.Operation switch
         {
             Operation.Negate => Collect(Times(a, -1)),
-            Operation.Add or Operation.Subtract => Collect(Times(a, 1).Concat(Times(b, part.Operation == Operation.Add ? 1 : -1))),
-            Operation.Multiply => Collect(from x in a from y in b select (new string([.. (x.Key + y.Key).Order()]), x.Value.Time * y.Value.Time, x.Value.Space * y.Value.Space)),
-            Operation.Divide when !part.Arguments[1].Dependence.HasFlag(Dependence.Time) => Collect(Times(a, 1 / part.Arguments[1])),
+            Operation.Add => Collect(Times(a, 1).Concat(Times(b, 1))),
+            Operation.Subtract => Collect(Times(a, 1).Concat(Times(b, -1))),
+            Operation.Multiply => Collect(Products(a, b)),
+            Operation.Divide when !part.Arguments[1].DependsOn(Dependence.Time) => Collect(Times(a, 1 / part.Arguments[1])),
             _ => null,
         });
     }

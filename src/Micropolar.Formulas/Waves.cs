@@ -1,6 +1,8 @@
 namespace Micropolar.Formulas;
 
-/// <summary>Rewrites sin and cos of a(x) + b(t) by the addition theorems, so that no transcendental is left to do at every point and step.</summary>
+/// <summary>
+/// Rewrites sin and cos of a(x) + b(t) by the addition theorems, so that no transcendental is left to do at every point and step.
+/// </summary>
 internal static class Waves
 {
     public static Formula Separate(Formula formula) => formula.Fold<Parts>((part, arguments) =>
@@ -18,7 +20,8 @@ internal static class Waves
     private static Formula Rebuild(Formula part, Parts[] arguments)
     {
         var operation = part.Operation;
-        if (operation is not (Operation.Sin or Operation.Cos) || arguments[0] is not { Space: { IsConstant: false } a, Time: { IsConstant: false } b })
+        bool isWave = operation is Operation.Sin or Operation.Cos;
+        if (!isWave || arguments[0] is not { Space: { IsConstant: false } a, Time: { IsConstant: false } b })
             return part.With([.. arguments.Select(argument => argument.Whole)]);
         Formula sinA = Formula.Apply(Operation.Sin, a), cosA = Formula.Apply(Operation.Cos, a);
         Formula sinB = Formula.Apply(Operation.Sin, b), cosB = Formula.Apply(Operation.Cos, b);
@@ -32,7 +35,8 @@ internal static class Waves
         return operation switch
         {
             Operation.Negate => new(whole, -spaceA, -timeA),
-            Operation.Add or Operation.Subtract => new(whole, Formula.Apply(operation, spaceA, spaceB), Formula.Apply(operation, timeA, timeB)),
+            Operation.Add => new(whole, spaceA + spaceB, timeA + timeB),
+            Operation.Subtract => new(whole, spaceA - spaceB, timeA - timeB),
             Operation.Multiply when a.Whole.IsConstant => new(whole, a.Whole * spaceB, a.Whole * timeB),
             Operation.Multiply or Operation.Divide when b.Whole.IsConstant =>
                 new(whole, Formula.Apply(operation, spaceA, b.Whole), Formula.Apply(operation, timeA, b.Whole)),

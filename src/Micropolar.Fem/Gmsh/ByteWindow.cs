@@ -34,7 +34,8 @@ internal sealed class ByteWindow(Stream stream, long length)
         {
             var ahead = Ahead(2 * mark.Length);
             int found = ahead.IndexOf(mark);
-            int passed = found >= 0 ? found : ahead.Length == Left ? ahead.Length : ahead.Length - mark.Length + 1;
+            int surelyBefore = ahead.Length == Left ? ahead.Length : ahead.Length - mark.Length + 1;
+            int passed = found >= 0 ? found : surelyBefore;
             wasBlank &= !ahead[..passed].ContainsAnyExcept(" \t\r\n"u8);
             Skip(passed);
             if (found >= 0 || Left == 0)

@@ -4,9 +4,15 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Gmsh;
 
-/// <summary>The cells of a file as a mesh without boundaries: each once, right side out, and in an order that keeps neighbours close in memory.</summary>
+/// <summary>
+/// The cells of a file as a mesh without boundaries: each once, right side out, and in an order that keeps neighbours
+/// close in memory.
+/// </summary>
 internal sealed class GmshCells
 {
+    /// <summary>As a share of a 2D mesh: how far its z may vary.</summary>
+    private const double Flat = 1e-9;
+
     private readonly MeshFile file;
     private readonly Dictionary<long, int> vertexOfTag = [];
 
@@ -20,15 +26,19 @@ internal sealed class GmshCells
         var cells = file.Cells;
         if (dimension < 2 || (dimension == 2 && file.HasVolumes))
         {
-            throw new MeshException("only the boundary was saved: the file has no cells that fill the domain. Gmsh saves only what is in a physical group, so add a "
-                + (file.HasVolumes ? "Physical Volume, and mesh with -3" : "Physical Surface (in 3D, a Physical Volume), and mesh with -2 (or -3)"));
+            string remedy = file.HasVolumes
+                ? "Physical Volume, and mesh with -3"
+                : "Physical Surface (in 3D, a Physical Volume), and mesh with -2 (or -3)";
+            throw new MeshException("only the boundary was saved: the file has no cells that fill the domain. "
+                + $"Gmsh saves only what is in a physical group, so add a {remedy}");
         }
 
-        var bounds = ofWhole ?? Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(NodeAt)]);
-        if (dimension == 2 && bounds.Extent.Z > 1e-9 * bounds.Extent.Length + bounds.Rounding)
+        var bounds = ofWhole ?? Bounds.Of([.. cells.SelectMany(group => group.Nodes).Select(file.NodeAt)]);
+        if (dimension == 2 && bounds.Extent.Z > Flat * bounds.Extent.Length + bounds.Rounding)
         {
             throw new MeshException("the cells form a surface in space, and a 2D mesh must lie in a plane of constant z. "
-                + "If only the boundary of a solid was saved, add a Physical Volume and mesh with -3; if it is a plane, turn it parallel to x and y");
+                + "If only the boundary of a solid was saved, add a Physical Volume and mesh with -3; "
+                + "if it is a plane, turn it parallel to x and y");
         }
 
         CellBlock[] blocks = [.. cells.GroupBy(group => (group.Type.Shape!, group.Type.Degree)).Select(Collect)];
@@ -52,9 +62,8 @@ internal sealed class GmshCells
         Blocks = Array.ConvertAll(mesh.Blocks, block =>
         {
             long[] places = block.PlacesOnCurve(bounds);
-            var sorted =
-                block.Select([.. Enumerable.Range(0, block.Count).OrderBy(cell => places[cell]).ThenBy(cell => block.Owners[cell])]);
-            return sorted with { Owners = new int[block.Count] };
+            var order = Enumerable.Range(0, block.Count).OrderBy(cell => places[cell]).ThenBy(cell => block.Owners[cell]);
+            return block.Select([.. order]) with { Owners = new int[block.Count] };
         }),
     };
 
@@ -67,12 +76,10 @@ internal sealed class GmshCells
         return key;
     }
 
-    private Point NodeAt(long tag) => file.NodeAt(tag);
-
     private CellBlock Collect(IGrouping<(Shape Shape, int Degree), GmshElements> kind)
     {
-        (List<int> corners, List<Point> geometry) = ([], []);
-        List<int> zoneOfCell = [], places = [];
+        List<Point> geometry = [];
+        List<int> corners = [], zoneOfCell = [], places = [];
         long before = 0;
         Dictionary<UInt128, int> cellOfKey = new(kind.Sum(group => group.Count));
         var (shape, degree) = kind.Key;
@@ -80,7 +87,8 @@ internal sealed class GmshCells
         double[][] slopes = Jacobian.Slopes(trial.Map, shape.Centre);
         foreach (var group in kind)
         {
-            var (recipes, cornerNodes) = (new[] { group.Type.Recipes(false), group.Type.Recipes(true) }, new[] { group.Type.Corners(false), group.Type.Corners(true) });
+            var asGiven = (Recipes: group.Type.Recipes(mirrored: false), Corners: group.Type.Corners(mirrored: false));
+            var mirrored = (Recipes: group.Type.Recipes(mirrored: true), Corners: group.Type.Corners(mirrored: true));
             int zone = Zones.With(0, group.Groups);
             for (int element = 0; element < group.Count; element++)
             {
@@ -95,12 +103,12 @@ internal sealed class GmshCells
                 zoneOfCell.Add(zone);
                 places.Add(group.Places.Count == 0 ? 0 : (int)(before + group.Places[element]));
                 var tags = CollectionsMarshal.AsSpan(group.Nodes).Slice(element * group.Type.NodeCount, group.Type.NodeCount);
-                Place(recipes[0], tags, trial);
-                int mirrored = Jacobian.Of(trial, 0, slopes).Determinant < 0 ? 1 : 0;
-                if (mirrored == 1)
-                    Place(recipes[1], tags, trial);
+                Place(asGiven.Recipes, tags, trial);
+                bool isInsideOut = Jacobian.Of(trial, 0, slopes).Determinant < 0;
+                if (isInsideOut)
+                    Place(mirrored.Recipes, tags, trial);
                 geometry.AddRange(trial.Geometry);
-                foreach (int node in cornerNodes[mirrored])
+                foreach (int node in isInsideOut ? mirrored.Corners : asGiven.Corners)
                 {
                     vertexOfTag.TryAdd(tags[node], vertexOfTag.Count);
                     corners.Add(vertexOfTag[tags[node]]);
@@ -119,7 +127,7 @@ internal sealed class GmshCells
         {
             Point position = default;
             foreach (var (node, share) in recipes[a])
-                position += share * NodeAt(tags[node]);
+                position += share * file.NodeAt(tags[node]);
             cell.Geometry[a] = cell.Shape.Dimension == 2 ? position with { Z = 0 } : position;
         }
     }

@@ -12,7 +12,12 @@ internal sealed class GmshElementType
 
     private readonly Point[] lattice;
 
-    private GmshElementType(Shape? shape, int degree, string nodes) => (Shape, Degree, lattice) = (shape, degree, Shape.ParseLattice(nodes));
+    private GmshElementType(Shape? shape, int degree, string nodes)
+    {
+        Shape = shape;
+        Degree = degree;
+        lattice = Shape.ParseLattice(nodes);
+    }
 
     /// <summary>Null for a point.</summary>
     public Shape? Shape { get; }
@@ -55,25 +60,31 @@ internal sealed class GmshElementType
         5 => new(Shape.Hexahedron, 1, "000 100 110 010 001 101 111 011"),
         17 => new(Shape.Hexahedron, 2, Hexahedron20),
         12 => new(Shape.Hexahedron, 2, Hexahedron20 + " 110 101 011 211 121 112 111"),
-        92 => new(Shape.Hexahedron, 3, "000 300 330 030 003 303 333 033 100 200 010 020 001 002 310 320 301 302 230 130 331 332 031 032 103 203 013 023 313 323 233 133 "
-            + "110 120 220 210 101 201 202 102 011 012 022 021 311 321 322 312 231 131 132 232 113 213 223 123 111 211 221 121 112 212 222 122"),
+        92 => new(Shape.Hexahedron, 3, "000 300 330 030 003 303 333 033 "
+            + "100 200 010 020 001 002 310 320 301 302 230 130 331 332 031 032 103 203 013 023 313 323 233 133 "
+            + "110 120 220 210 101 201 202 102 011 012 022 021 311 321 322 312 231 131 132 232 113 213 223 123 "
+            + "111 211 221 121 112 212 222 122"),
         6 => new(Shape.Prism, 1, "000 100 010 001 101 011"),
         18 => new(Shape.Prism, 2, Prism15),
         13 => new(Shape.Prism, 2, Prism15 + " 101 011 111"),
         90 => new(Shape.Prism, 3, "000 300 030 003 303 033 100 200 010 020 001 002 210 120 301 302 031 032 103 203 013 023 213 123 "
             + "110 113 101 201 202 102 011 012 022 021 211 121 122 212 111 112"),
         7 or 14 or 19 or (>= 118 and <= 132) =>
-            throw new MeshException("the mesh has pyramids, which have no Taylor-Hood element here. Mesh with tetrahedra, hexahedra or prisms, and do not let quadrilateral faces meet tetrahedra"),
+            throw new MeshException("the mesh has pyramids, which have no Taylor-Hood element here. "
+                + "Mesh with tetrahedra, hexahedra or prisms, and do not let quadrilateral faces meet tetrahedra"),
         20 or 39 or 99 or 111 or 137 =>
             throw new MeshException("the mesh has incomplete elements of order 3. Mesh again with Mesh.SecondOrderIncomplete = 0"),
-        _ => throw new MeshException($"the mesh has elements of Gmsh type {type}, which is not a triangle, quadrilateral, tetrahedron, hexahedron or prism of order 1 to 3. Mesh again with -order 2"),
+        _ => throw new MeshException($"the mesh has elements of Gmsh type {type}, which is not a triangle, quadrilateral, "
+            + "tetrahedron, hexahedron or prism of order 1 to 3. Mesh again with -order 2"),
     };
 
     /// <summary>Which of Gmsh's nodes is each of our vertices. Mirroring swaps x and y, to turn a cell right side out.</summary>
-    public int[] Corners(bool mirrored) => [.. Shape!.Vertices.Select(vertex => Array.IndexOf(lattice, Degree * Mirror(vertex, mirrored)))];
+    public int[] Corners(bool mirrored) =>
+        [.. Shape!.Vertices.Select(vertex => Array.IndexOf(lattice, Degree * Mirror(vertex, mirrored)))];
 
     /// <summary>Each node of our full lattice as a combination of Gmsh's nodes.</summary>
-    public (int Node, double Share)[][] Recipes(bool mirrored) => [.. Shape!.Lattice(Degree).Select(node => Recipe(Mirror(node, mirrored)))];
+    public (int Node, double Share)[][] Recipes(bool mirrored) =>
+        [.. Shape!.Lattice(Degree).Select(node => Recipe(Mirror(node, mirrored)))];
 
     private static Point Mirror(Point point, bool mirrored) => mirrored ? new(point.Y, point.X, point.Z) : point;
 
@@ -83,9 +94,13 @@ internal sealed class GmshElementType
             return [(index, 1)];
 
         // The centre of a serendipity face or hexahedron: −¼ of each corner, and the rest shared among the edge nodes.
+        const double CornerShare = -0.25;
         int[] support = Shape!.VertexWeights(node, Degree);
-        int[] around = [.. Enumerable.Range(0, NodeCount).Where(a => Shape.VertexWeights(lattice[a], Degree).Zip(support).All(pair => pair.First == 0 || pair.Second > 0))];
+        bool IsAround(int a) =>
+            Shape.VertexWeights(lattice[a], Degree).Zip(support).All(pair => pair.First == 0 || pair.Second > 0);
+        int[] around = [.. Enumerable.Range(0, NodeCount).Where(IsAround)];
         int corners = support.Count(weight => weight > 0);
-        return [.. around.Select(a => (a, a < Shape.Vertices.Length ? -0.25 : (1 + 0.25 * corners) / (around.Length - corners)))];
+        double edgeShare = (1 - CornerShare * corners) / (around.Length - corners);
+        return [.. around.Select(a => (a, a < Shape.Vertices.Length ? CornerShare : edgeShare))];
     }
 }

@@ -5,9 +5,13 @@ namespace Micropolar.Fem.Gmsh;
 /// <summary>What a .msh file of format 2.2, 4.0 or 4.1 says.</summary>
 internal sealed class GmshFile : MeshFile
 {
+    /// <summary>The fewest bytes that a node, and an element or a pair of nodes, can take in a file.</summary>
+    private const int NodeBytes = 8, ElementBytes = 4;
+
     private readonly GmshScanner scan;
     private readonly Dictionary<(int Dimension, int Tag), int[]> entityGroups = [];
 
+    /// <summary>22, 40 or 41, and 0 before $MeshFormat.</summary>
     private int version;
     private bool binary;
 
@@ -24,7 +28,10 @@ internal sealed class GmshFile : MeshFile
         if (version == 0)
             throw foreign;
         if (!Elements.Any())
-            throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. Make the mesh with: gmsh -2 FILE.geo (or -3)");
+        {
+            throw new MeshException("the file has no elements: it is truncated, or was saved before meshing. "
+                + "Make the mesh with: gmsh -2 FILE.geo (or -3)");
+        }
     }
 
     public override bool HasVolumes => entityGroups.Keys.Any(entity => entity.Dimension == 3);
@@ -57,14 +64,18 @@ internal sealed class GmshFile : MeshFile
             >= 2 and < 3 => 22,
             4.0 => 40,
             4.1 => 41,
-            _ => throw new MeshException(FormattableString.Invariant($"the file has format {number}, not 2.2, 4.0 or 4.1. Save it with: gmsh -format msh41")),
+            _ => throw new MeshException(FormattableString.Invariant(
+                $"the file has format {number}, not 2.2, 4.0 or 4.1. Save it with: gmsh -format msh41")),
         };
         binary = scan.Int() != 0;
         scan.SizeBytes = scan.Int() == 4 ? 4 : 8;
         scan.RestOfLine();
         scan.Binary = binary;
         if (binary && scan.Int() != 1)
-            throw new MeshException("the binary file has another byte order, or was changed as text on the way. Save it as ASCII (Mesh.Binary = 0)");
+        {
+            throw new MeshException("the binary file has another byte order, or was changed as text on the way. "
+                + "Save it as ASCII (Mesh.Binary = 0)");
+        }
     }
 
     private void ReadNames()
@@ -96,7 +107,7 @@ internal sealed class GmshFile : MeshFile
             for (int left = scan.Count(counts[dimension]); left > 0; left--)
             {
                 int tag = scan.Int();
-                var (parentDimension, _, _) = partitioned ? (scan.Int(), scan.Int(), ReadInts()) : (dimension, 0, []);
+                int parentDimension = partitioned ? ReadParentDimension() : dimension;
                 scan.SkipReals(dimension == 0 && version == 41 ? 3 : 6);
                 int[] groups = ReadInts();
                 entityGroups[(dimension, tag)] = parentDimension == dimension ? groups : [];
@@ -104,6 +115,15 @@ internal sealed class GmshFile : MeshFile
                     ReadInts();
             }
         }
+    }
+
+    /// <summary>Skips the parent's tag and the partitions, which follow.</summary>
+    private int ReadParentDimension()
+    {
+        int dimension = scan.Int();
+        scan.Int();
+        ReadInts();
+        return dimension;
     }
 
     private long Tag() => version == 41 ? scan.Size() : scan.Int();
@@ -121,7 +141,7 @@ internal sealed class GmshFile : MeshFile
     /// <summary>In format 2.2 the count is a line of text, also in a binary file.</summary>
     private int ReadListCount()
     {
-        int count = scan.Count(scan.Int(), 8);
+        int count = scan.Count(scan.Int(), NodeBytes);
         scan.RestOfLine();
         scan.Binary = binary;
         return count;
@@ -145,27 +165,44 @@ internal sealed class GmshFile : MeshFile
         return blocks;
     }
 
-    private (int Dimension, int Tag) ReadEntity() => (scan.Int(), scan.Int()) is var (first, second) && version == 41 ? (first, second) : (second, first);
+    private (int Dimension, int Tag) ReadEntity()
+    {
+        int first = scan.Int(), second = scan.Int();
+        return version == 41 ? (first, second) : (second, first);
+    }
 
     private void ReadNodeBlocks()
     {
         for (int left = ReadBlockCount(); left > 0; left--)
         {
-            int dimension = ReadEntity().Dimension, parameters = scan.Int() != 0 && dimension < 3 ? dimension : 0;
-            int count = scan.Count(scan.Size(), 8);
-            Queue<(int Place, long Tag)> kept = [];
-            for (int i = 0; i < (version == 41 ? count : 0); i++)
-            {
-                if (Tag() is var tag && Share.Keeps(tag))
-                    kept.Enqueue((i, tag));
-            }
-
+            int dimension = ReadEntity().Dimension;
+            bool isParametric = scan.Int() != 0;
+            int parameters = isParametric && dimension < 3 ? dimension : 0;
+            int count = scan.Count(scan.Size(), NodeBytes);
+            var kept = version == 41 ? ReadKeptTags(count) : [];
             for (int i = 0; i < count; i++)
             {
-                ReadPosition(version != 41 ? Tag() : kept.TryPeek(out var next) && next.Place == i ? kept.Dequeue().Tag : null);
+                if (version != 41)
+                    ReadPosition(Tag());
+                else
+                    ReadPosition(kept.TryPeek(out var next) && next.Place == i ? kept.Dequeue().Tag : null);
                 scan.SkipReals(parameters);
             }
         }
+    }
+
+    /// <summary>Format 4.1 has all tags of a block before its positions.</summary>
+    private Queue<(int Place, long Tag)> ReadKeptTags(int count)
+    {
+        Queue<(int Place, long Tag)> kept = [];
+        for (int i = 0; i < count; i++)
+        {
+            long tag = Tag();
+            if (Share.Keeps(tag))
+                kept.Enqueue((i, tag));
+        }
+
+        return kept;
     }
 
     private void ReadElementNodes(GmshElements target)
@@ -188,7 +225,8 @@ internal sealed class GmshFile : MeshFile
     private void ReadElementList()
     {
         (int Type, int Group, GmshElements? Target) last = default;
-        for (int left = ReadListCount(), leftInRun = 0, type = 0, tags = 0; left > 0; left--, leftInRun--)
+        int leftInRun = 0, type = 0, tags = 0;
+        for (int left = ReadListCount(); left > 0; left--, leftInRun--)
         {
             if (binary && leftInRun <= 0)
                 (type, leftInRun, tags) = (scan.Int(), scan.Int(), scan.Int());
@@ -210,7 +248,7 @@ internal sealed class GmshFile : MeshFile
         {
             int[] groups = entityGroups.GetValueOrDefault(ReadEntity(), []);
             var target = ElementsOf(scan.Int(), groups);
-            for (int left = scan.Count(scan.Size(), 4); left > 0; left--)
+            for (int left = scan.Count(scan.Size(), ElementBytes); left > 0; left--)
             {
                 Tag();
                 ReadElementNodes(target);
@@ -226,8 +264,11 @@ internal sealed class GmshFile : MeshFile
         for (int left = scan.Count(Tag()); left > 0; left--)
         {
             _ = (scan.Int(), scan.Int(), scan.Int());
-            double[] map = version == 41 ? ReadReals(scan.Count(scan.Size())) : !scan.Binary
-                && scan.Take("Affine"u8) ? ReadReals(MapSize) : [];
+            double[] map = [];
+            if (version == 41)
+                map = ReadReals(scan.Count(scan.Size()));
+            else if (!scan.Binary && scan.Take("Affine"u8))
+                map = ReadReals(MapSize);
             long count = scan.Size();
             if (count < 0 && version == 40)
             {
@@ -235,7 +276,8 @@ internal sealed class GmshFile : MeshFile
                 count = scan.Size();
             }
 
-            Links.Add(new([.. Enumerable.Range(0, scan.Count(count, 4)).Select(_ => (Tag(), Tag()))], map.Length == MapSize ? map : []));
+            var pairs = Enumerable.Range(0, scan.Count(count, ElementBytes)).Select(_ => (Tag(), Tag()));
+            Links.Add(new([.. pairs], map.Length == MapSize ? map : []));
         }
     }
 }

@@ -137,10 +137,11 @@ internal sealed class GmshMesh
     private HashSet<string> NamesOn(IEnumerable<UInt128> keys) => [.. keys.SelectMany(GroupsOf).Distinct().Select(NameOf)];
 
     /// <summary>The facets with these keys, once for each cell that has them.</summary>
-    private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys) =>
-        keys.Count == 0
-            ? []
-            : [.. cells.AllFacets().Select(side => KeyValuePair.Create(cells.KeyOf(side), side)).Where(pair => keys.Contains(pair.Key))];
+    private List<KeyValuePair<UInt128, BoundaryFacet>> FacetsWith(HashSet<UInt128> keys)
+    {
+        var all = cells.AllFacets().Select(side => KeyValuePair.Create(cells.KeyOf(side), side));
+        return keys.Count == 0 ? [] : [.. all.Where(pair => keys.Contains(pair.Key))];
+    }
 
     private (BoundaryFacet[] Facets, Boundary[] Groups) InPatches(IEnumerable<KeyValuePair<UInt128, BoundaryFacet>> facetsByKey)
     {

@@ -8,7 +8,7 @@ namespace Micropolar.Fem.Gmsh;
 /// <summary>Reads the words and numbers of a .msh file, as text or as binary.</summary>
 internal sealed class GmshScanner(ByteWindow window)
 {
-    private const int LongestLine = 1000, LongestWord = 1000;
+    private const int LongestLine = 1000, LongestWord = 1000, LongestShown = 30;
 
     /// <summary>Whether numbers are binary at this point of the file.</summary>
     public bool Binary { get; set; }
@@ -63,7 +63,13 @@ internal sealed class GmshScanner(ByteWindow window)
         return isNext;
     }
 
-    public int Int() => Binary ? Raw<int>() : Whole() is var value and >= -int.MaxValue and <= int.MaxValue ? (int)value : throw Damaged("a number is too large");
+    public int Int()
+    {
+        if (Binary)
+            return Raw<int>();
+        long value = Whole();
+        return value is >= -int.MaxValue and <= int.MaxValue ? (int)value : throw Damaged("a number is too large");
+    }
 
     public long Size() => !Binary ? Whole() : SizeBytes == 4 ? Raw<int>() : Raw<long>();
 
@@ -85,7 +91,8 @@ internal sealed class GmshScanner(ByteWindow window)
     public int Count(long count, int leastBytesEach = 2) =>
         count < 0 ? throw Damaged("a count is negative")
         : count <= Math.Min(window.Left / leastBytesEach, int.MaxValue) ? (int)count
-        : throw new MeshException($"${Section} announces {count} items, more than the rest of the file can hold: the file is truncated or damaged. Copy it or save it from Gmsh again");
+        : throw new MeshException($"${Section} announces {count} items, more than the rest of the file can hold: "
+            + "the file is truncated or damaged. Copy it or save it from Gmsh again");
 
     public MeshException Damaged(string cause)
     {
@@ -93,13 +100,16 @@ internal sealed class GmshScanner(ByteWindow window)
         return new($"${Section} is damaged near {place}: {cause}. Save the mesh from Gmsh again");
     }
 
-    private MeshException Truncated() => new($"the file is truncated: it ends inside ${Section}. Copy it or save it from Gmsh again");
+    private MeshException Truncated() =>
+        new($"the file is truncated: it ends inside ${Section}. Copy it or save it from Gmsh again");
 
     private MeshException NotANumber(ReadOnlySpan<byte> word) =>
         window.Left == 0 ? Truncated()
-        : Damaged(word.Contains((byte)',') ? "a number has a decimal comma instead of a point" : $"'{Printable(word)}' stands where a number should");
+        : word.Contains((byte)',') ? Damaged("a number has a decimal comma instead of a point")
+        : Damaged($"'{Printable(word)}' stands where a number should");
 
-    private static string Printable(ReadOnlySpan<byte> word) => string.Concat(word[..Math.Min(word.Length, 30)].ToArray().Select(c => c is >= 32 and < 127 ? (char)c : '?'));
+    private static string Printable(ReadOnlySpan<byte> word) =>
+        string.Concat(word.ToArray().Take(LongestShown).Select(c => (char)c is >= ' ' and <= '~' ? (char)c : '?'));
 
     private long Whole()
     {

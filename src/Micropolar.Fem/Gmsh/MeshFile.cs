@@ -76,7 +76,8 @@ internal class MeshFile
 
     public GmshElements ElementsOf(int type, IEnumerable<int> signedGroups)
     {
-        int[] groups = [.. signedGroups.Select(group => (int)Math.Min(Math.Abs((long)group), int.MaxValue)).Where(group => group > 0).Distinct().Order()];
+        var unsigned = signedGroups.Select(group => (int)Math.Min(Math.Abs((long)group), int.MaxValue));
+        int[] groups = [.. unsigned.Where(group => group > 0).Distinct().Order()];
         var key = (type, string.Join(',', groups));
         return elements.TryGetValue(key, out var known) ? known : elements[key] = new(GmshElementType.Of(type), groups, []);
     }

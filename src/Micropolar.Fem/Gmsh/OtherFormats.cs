@@ -12,12 +12,13 @@ internal static partial class OtherFormats
     private const string Export = "Export it from its program as UNV";
     private const string Generate = "Make the mesh with: gmsh -2 FILE (or -3)";
     private const string Fill = "Mesh its volume in Gmsh, and save that as .msh";
+    private const string Rename = "Unpack it if it is packed, give it the ending .geo, and it is meshed for you";
 
     /// <summary>The first that fits counts.</summary>
     private static readonly Format[] Known =
     [
         new("empty", Generate, head => head.Length == 0),
-        new("compressed", "Unpack it first; only gzip is read as it is", Begins( "PK\x03\x04", "BZh", "\u00fd7zXZ", "(\xb5/\xfd")),
+        new("compressed", "Unpack it first; only gzip is read as it is", Begins("PK\x03\x04", "BZh", "\u00fd7zXZ", "(\xb5/\xfd")),
         new("text in UTF-16", "Save it as ASCII, or from Gmsh again", Begins("\xff\xfe", "\xfe\xff")),
         new("a Git LFS pointer", "Fetch the mesh with: git lfs pull", Begins("version https://git-lfs")),
         new("an Exodus (netCDF) mesh", Meshio, Begins("CDF\x01", "CDF\x02", "CDF\x05")),
@@ -38,9 +39,8 @@ internal static partial class OtherFormats
         new("a surface (STL or PLY)", Fill, Begins("solid", "ply\n", "ply\r", "Created by Gmsh")),
         new("a Fluent mesh, which shares the ending .msh with Gmsh's", Meshio, FluentSection().IsMatch),
         new("an Abaqus input file", Meshio, AbaqusKeyword().IsMatch),
-
         new("a Nastran file", Resave, NastranCard().IsMatch),
-        new("a Gmsh geometry (.geo)", "Unpack it if it is packed, give it the ending .geo, and it is meshed for you", GeometryCommand().IsMatch),
+        new("a Gmsh geometry (.geo)", Rename, GeometryCommand().IsMatch),
     ];
 
     public static string Explain(ReadOnlySpan<byte> data)

@@ -32,27 +32,32 @@ internal sealed class PeriodicSeams(MeshFile file, Mesh mesh, Dictionary<UInt128
     /// <summary>The vertices, with periodic images sharing an id.</summary>
     public Vertex[] Join(IEnumerable<(long Copy, long Original)[]> links)
     {
-        var byKind = links.Where(link => link.Length > 0).ToLookup(link => link.All(pair => AreSame(Move(pair), Move(link[0]))));
-        foreach (var (translation, pairs) in ByTranslation(byKind[true]))
+        var byIsTranslation = links.Where(link => link.Length > 0).ToLookup(IsTranslation);
+        foreach (var (translation, pairs) in ByTranslation(byIsTranslation[true]))
         {
-            var shift = Point.From([.. translation.ToArray(3).Select(length => Math.Round(length / bounds.Extent.Length * ShiftUnits))]);
+            var shift = Point.From([.. translation.ToArray(3).Select(InShiftUnits)]);
             foreach (var match in Matches(pairs))
                 JoinFacet(match, shift);
         }
 
-        foreach (var match in Matches(byKind[false].SelectMany(link => link)).Where(match => !StaysApart(match)))
+        foreach (var match in Matches(byIsTranslation[false].SelectMany(link => link)).Where(match => !StaysApart(match)))
             Turned.UnionWith([match.Key, match.ImageKey]);
         Turned.ExceptWith(Joined);
         return Identify();
     }
 
-    private Dictionary<UInt128, int> VertexOfId => field ??= mesh.Vertices.Index().ToDictionary(pair => pair.Item.Id, pair => pair.Index);
+    private Dictionary<UInt128, int> VertexOfId =>
+        field ??= mesh.Vertices.Index().ToDictionary(pair => pair.Item.Id, pair => pair.Index);
 
     private int VertexOf(long tag) => VertexOfId.GetValueOrDefault(Vertex.Numbered(tag).Id, -1);
 
     private Point Move((long Copy, long Original) pair) => file.NodeAt(pair.Copy) - file.NodeAt(pair.Original);
 
     private bool AreSame(Point a, Point b) => (a - b).Length < Mismatch * bounds.Extent.Length + bounds.Rounding;
+
+    private bool IsTranslation((long Copy, long Original)[] link) => link.All(pair => AreSame(Move(pair), Move(link[0])));
+
+    private double InShiftUnits(double length) => Math.Round(length / bounds.Extent.Length * ShiftUnits);
 
     private bool StaysApart(Match match) => staysApart(match.Key) || staysApart(match.ImageKey);
 
@@ -112,7 +117,8 @@ internal sealed class PeriodicSeams(MeshFile file, Mesh mesh, Dictionary<UInt128
         }
     }
 
-    private List<(int Image, Point Shift)> ImagesOf(int vertex) => images.TryGetValue(vertex, out var known) ? known : images[vertex] = [];
+    private List<(int Image, Point Shift)> ImagesOf(int vertex) =>
+        images.TryGetValue(vertex, out var known) ? known : images[vertex] = [];
 
     private Vertex[] Identify()
     {
@@ -132,8 +138,12 @@ internal sealed class PeriodicSeams(MeshFile file, Mesh mesh, Dictionary<UInt128
         }
 
         var joined = mesh with { Vertices = vertices };
-        if (Joined.Select(key => outer[key]).CountBy(facet => joined.FacetKey(facet.Block, facet.Cell, facet.Facet)).Any(pair => pair.Value != 2))
-            throw new MeshException("the periodic sides do not pair up one to one. Use at most one translation for each direction, or give those sides boundary conditions");
+        if (Joined.CountBy(key => joined.KeyOf(outer[key])).Any(sides => sides.Value != 2))
+        {
+            throw new MeshException("the periodic sides do not pair up one to one. "
+                + "Use at most one translation for each direction, or give those sides boundary conditions");
+        }
+
         return vertices;
     }
 

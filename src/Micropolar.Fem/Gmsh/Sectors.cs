@@ -13,6 +13,9 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
     /// <summary>Of a rotation's entries, and as a share of the mesh for positions.</summary>
     private const double Mismatch = 1e-6;
 
+    /// <summary>How far the count of sectors in a turn may be from a whole number.</summary>
+    private const double CountMismatch = 1e3 * Mismatch;
+
     private readonly Dictionary<long, int> indices = sector.Nodes.Keys.Index().ToDictionary(node => node.Item, node => node.Index);
 
     /// <summary>
@@ -28,9 +31,9 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
             return null;
         double[] map = turns[0].Map;
         double sectors = 2 * Math.PI / Math.Acos(Math.Max(Cosine(map), -1));
-        bool isWhole = sectors <= MostSectors && Math.Abs(sectors - Math.Round(sectors)) < 1e3 * Mismatch;
-        if (!isWhole || !IsRotation(map)
-            || turns.Exists(link => link.Map.Zip(map).Any(pair => Math.Abs(pair.First - pair.Second) > Mismatch)))
+        bool isWhole = sectors <= MostSectors && Math.Abs(sectors - Math.Round(sectors)) < CountMismatch;
+        bool Differs(PeriodicLink link) => link.Map.Zip(map).Any(pair => Math.Abs(pair.First - pair.Second) > Mismatch);
+        if (!isWhole || !IsRotation(map) || turns.Exists(Differs))
             return null;
         return sectors * file.Nodes.Count <= MostNodes
             ? new Sectors(file, map, (int)Math.Round(sectors)).Ring(turns)
@@ -42,8 +45,11 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
 
     private static Point Row(double[] map, int row) => Point.From(map.AsSpan(4 * row, 3));
 
-    private static bool IsRotation(double[] map) =>
-        (Row(map, 0).Cross(Row(map, 1)) - Row(map, 2)).Length < Mismatch && (Row(map, 1).Cross(Row(map, 2)) - Row(map, 0)).Length < Mismatch;
+    private static bool IsRotation(double[] map)
+    {
+        Point x = Row(map, 0), y = Row(map, 1), z = Row(map, 2);
+        return (x.Cross(y) - z).Length < Mismatch && (y.Cross(z) - x).Length < Mismatch;
+    }
 
     private Point Turned(Point point) =>
         new(Row(map, 0).Dot(point) + map[3], Row(map, 1).Dot(point) + map[7], Row(map, 2).Dot(point) + map[11]);

@@ -17,7 +17,8 @@ internal sealed class SharedFile
 
     public SharedFile(MeshFile share, ICommunicator ranks)
     {
-        (this.share, this.ranks) = (share, ranks);
+        this.share = share;
+        this.ranks = ranks;
         ranks.OnEachOrThrow(FetchNodes);
         var own = Bounds.Of([.. share.Nodes.Values]);
         var corners = Rendezvous.Joined(ranks.Share<Point>(share.Nodes.Count == 0 ? [] : [own.Lower, own.Upper]));
@@ -56,8 +57,8 @@ internal sealed class SharedFile
     private bool FetchNodes()
     {
         long[] tags = [.. share.Cells.SelectMany(group => group.Nodes).Distinct()];
-        var found = ranks.Ask(
-            tags, share.Share.HomeOf, asked => Array.ConvertAll(asked, tag => (IsThere: share.Nodes.TryGetValue(tag, out var at), At: at)));
+        (bool IsThere, Point At) Find(long tag) => (share.Nodes.TryGetValue(tag, out var at), at);
+        var found = ranks.Ask(tags, share.Share.HomeOf, asked => Array.ConvertAll(asked, Find));
         share.Nodes.Clear();
         foreach (var (tag, node) in tags.Zip(found).Where(pair => pair.Second.IsThere))
             share.Nodes[tag] = node.At;
@@ -86,9 +87,10 @@ internal sealed class SharedFile
             }
         }
 
+        CellBlock Renumbered(CellBlock block) => block with { Zones = Array.ConvertAll(block.Zones, zone => zones[zone]) };
         return cells.Mesh with
         {
-            Blocks = Array.ConvertAll(cells.Mesh.Blocks, block => block with { Zones = Array.ConvertAll(block.Zones, zone => zones[zone]) }),
+            Blocks = Array.ConvertAll(cells.Mesh.Blocks, Renumbered),
             CellGroups = common.Groups(tag => share.NameOf(cells.Mesh.Dimension, tag)),
         };
     }
@@ -122,8 +124,9 @@ internal sealed class SharedFile
             if (first.TryAdd(key, i))
                 continue;
             int other = first[key];
-            sides[i] =
-                sides[other] != Sides.One ? Sides.Three : Vector3.Dot(normal, facets[other].Normal) > 0 ? Sides.Overlapping : Sides.Two;
+            sides[i] = sides[other] != Sides.One ? Sides.Three
+                : Vector3.Dot(normal, facets[other].Normal) > 0 ? Sides.Overlapping
+                : Sides.Two;
             sides[other] = Sides.Two;
         }
 

@@ -48,8 +48,9 @@ internal sealed class FoamFile
 
     private T[] List<T>(Func<T> read)
     {
+        const int Uncounted = -1;
         List<T> items = [];
-        int count = scan.Take("("u8) ? -1 : scan.Int();
+        int count = scan.Take("("u8) ? Uncounted : scan.Int();
         if (count is >= 0 and <= LongestUniform && scan.Take("{"u8))
         {
             items.AddRange(Enumerable.Repeat(read(), count));
@@ -57,11 +58,11 @@ internal sealed class FoamFile
             return [.. items];
         }
 
-        if (count != -1)
+        if (count != Uncounted)
             scan.Expect("("u8);
         while (!scan.Take(")"u8))
             items.Add(read());
-        return count == -1 || count == items.Count
+        return count == Uncounted || count == items.Count
             ? [.. items]
             : throw scan.Damaged($"a list announces {count} items and has {items.Count}");
     }

@@ -20,8 +20,8 @@ internal sealed class FoamMesh : MeshFile
     /// <param name="read">Gives a file's content by its name, or null if there is none.</param>
     public FoamMesh(Func<string, byte[]?> read)
     {
-        FoamFile Open(string name) =>
-            new(name, read(name) ?? throw new MeshException($"this folder has no file '{name}'. Name a mesh file, or an OpenFOAM polyMesh folder"));
+        FoamFile Open(string name) => new(name, read(name)
+            ?? throw new MeshException($"this folder has no file '{name}'. Name a mesh file, or an OpenFOAM polyMesh folder"));
         points = Open("points").Points();
         faces = Open("faces").Faces();
         int[] owners = Open("owner").Labels(), neighbours = Open("neighbour").Labels();
@@ -52,8 +52,8 @@ internal sealed class FoamMesh : MeshFile
     /// <summary>The folder may also be the case's, or its constant.</summary>
     public static FoamMesh Read(string folder)
     {
-        string found =
-            Array.Find([Path.Combine(folder, "constant", "polyMesh"), Path.Combine(folder, "polyMesh")], Directory.Exists) ?? folder;
+        string[] inner = [Path.Combine(folder, "constant", "polyMesh"), Path.Combine(folder, "polyMesh")];
+        string found = Array.Find(inner, Directory.Exists) ?? folder;
         return new(name => Array.Find([Path.Combine(found, name), Path.Combine(found, name + ".gz")], File.Exists) is { } path
             ? MeshFiles.BytesOf(path)
             : null);
@@ -61,8 +61,10 @@ internal sealed class FoamMesh : MeshFile
 
     private Patch ReadPatch(string name, Dictionary<string, string> entries)
     {
-        int Number(string key) => int.TryParse(entries.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : -1;
-        var (start, count, type) = (Number("startFace"), Number("nFaces"), entries.GetValueOrDefault("type", "patch"));
+        int Number(string key) =>
+            int.TryParse(entries.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int value) ? value : -1;
+        int start = Number("startFace"), count = Number("nFaces");
+        string type = entries.GetValueOrDefault("type", "patch");
         if (start < 0 || count < 0 || (long)start + count > faces.Length)
             throw new MeshException($"the faces of its patch '{name}' are not in the file 'faces'. {Remedy}");
         return type.StartsWith("processor", StringComparison.Ordinal)
@@ -128,8 +130,11 @@ internal sealed class FoamMesh : MeshFile
             if (ends.Length != 2)
                 throw new MeshException(
                     $"a cell has {ends.Length} empty faces, and each of a 2D mesh has two. Give the other patches another type");
-            Add(ends[0].Length <= 4 ? ends[0].Length - 1 : throw Unsupported($"polygons with {ends[0].Length} corners", ends[0]), zones[cell.Key], ends[0]);
-            kept.UnionWith(ends[0]);
+            int[] lower = ends[0];
+            if (lower.Length > 4)
+                throw Unsupported($"polygons with {lower.Length} corners", lower);
+            Add(lower.Length == 3 ? Triangle : Quadrilateral, zones[cell.Key], lower);
+            kept.UnionWith(lower);
         }
 
         foreach (int point in kept)
@@ -153,8 +158,10 @@ internal sealed class FoamMesh : MeshFile
         }
 
         if (patch.Type == "cyclic" && patches[..(tag - 1)].FirstOrDefault(other => other.Name == patch.Neighbour) is { } image)
-            Links.Add(
-                new([.. CyclicPairs(patch, image).Where(pair => kept.Contains(pair.Copy) && kept.Contains(pair.Original)).Distinct()], []));
+        {
+            var pairs = CyclicPairs(patch, image).Where(pair => kept.Contains(pair.Copy) && kept.Contains(pair.Original));
+            Links.Add(new([.. pairs.Distinct()], []));
+        }
     }
 
     /// <summary>

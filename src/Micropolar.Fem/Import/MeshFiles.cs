@@ -24,9 +24,13 @@ internal static class MeshFiles
     /// <summary>Unpacked.</summary>
     public static byte[] BytesOf(string path) => Open(path, ReadAll);
 
-    public static MeshFile Parse(byte[] data) => Unpacked(() => new MemoryStream(data), ReadAll) is var plain && UnvFile.Begins(plain)
-        ? new UnvFile(plain)
-        : new GmshFile(new(new MemoryStream(plain), plain.Length), RankShare.Whole);
+    public static MeshFile Parse(byte[] data)
+    {
+        byte[] plain = Unpacked(() => new MemoryStream(data), ReadAll);
+        return UnvFile.Begins(plain)
+            ? new UnvFile(plain)
+            : new GmshFile(new(new MemoryStream(plain), plain.Length), RankShare.Whole);
+    }
 
     private static T Open<T>(string path, Func<Stream, long, T> read)
     {

@@ -12,7 +12,7 @@ namespace Micropolar.Fem.Import;
 internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
 {
     private const string Remedy = "Copy it, or export it again";
-    private const int LongestNumber = 64, LongestLine = 1000;
+    private const int LongestNumber = 64, LongestLine = 1000, LongestShown = 30;
 
     private int position = data.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
 
@@ -27,9 +27,9 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
 
     public string RestOfLine()
     {
-        int length = data.AsSpan(position).IndexOf((byte)'\n') is int end and >= 0 ? end + 1 : data.Length - position;
-        var line = data.AsSpan(position, Math.Min(length, LongestLine));
-        position += length;
+        int start = position;
+        SkipPast("\n"u8);
+        var line = data.AsSpan(start, Math.Min(position - start, LongestLine));
         return Decode(line).Trim();
     }
 
@@ -80,8 +80,11 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
             : throw Unexpected(word, "a number");
     }
 
-    private MeshException Unexpected(ReadOnlySpan<byte> word, string wanted) =>
-        Damaged($"'{string.Concat(Decode(word[..Math.Min(word.Length, 30)]).Select(c => char.IsControl(c) ? '?' : c))}' stands where {wanted} should");
+    private MeshException Unexpected(ReadOnlySpan<byte> word, string wanted)
+    {
+        var shown = Decode(word[..Math.Min(word.Length, LongestShown)]).Select(c => char.IsControl(c) ? '?' : c);
+        return Damaged($"'{string.Concat(shown)}' stands where {wanted} should");
+    }
 
     private bool IsMark(byte c) => hasSyntax && "(){};"u8.Contains(c);
 
@@ -90,11 +93,16 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
         if (IsAtEnd)
             throw new MeshException($"{name} is truncated. {Remedy}");
         int start = position++;
-        bool isQuoted = hasSyntax && data[start] == '"';
-        while (isQuoted && position < data.Length && data[position++] != '"')
-            continue;
-        while (!isQuoted && !IsMark(data[start]) && position < data.Length && data[position] > ' ' && !IsMark(data[position]))
-            position++;
+        if (hasSyntax && data[start] == '"')
+        {
+            SkipPast("\""u8);
+        }
+        else if (!IsMark(data[start]))
+        {
+            while (position < data.Length && data[position] > ' ' && !IsMark(data[position]))
+                position++;
+        }
+
         return data.AsSpan(start, position - start);
     }
 
@@ -103,10 +111,21 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
         while (position < data.Length)
         {
             var rest = data.AsSpan(position);
-            var ending = !hasSyntax ? [] : rest.StartsWith("//"u8) ? "\n"u8 : rest.StartsWith("/*"u8) ? "*/"u8 : [];
-            if (ending.IsEmpty && rest[0] > ' ')
+            if (rest[0] <= ' ')
+                position++;
+            else if (hasSyntax && rest.StartsWith("//"u8))
+                SkipPast("\n"u8);
+            else if (hasSyntax && rest.StartsWith("/*"u8))
+                SkipPast("*/"u8);
+            else
                 return;
-            position += ending.IsEmpty ? 1 : rest.IndexOf(ending) is int end and >= 0 ? end + ending.Length : rest.Length;
         }
+    }
+
+    /// <summary>Or else to the end.</summary>
+    private void SkipPast(ReadOnlySpan<byte> ending)
+    {
+        int found = data.AsSpan(position).IndexOf(ending);
+        position = found < 0 ? data.Length : position + found + ending.Length;
     }
 }

@@ -9,6 +9,7 @@ namespace Micropolar.Fem.Import;
 internal sealed partial class UnvFile : MeshFile
 {
     private const int NodeSet = 2411, ElementSet = 2412, ElementEntity = 8, LastBeam = 32;
+    private const int HeadBytes = 256;
 
     private readonly TextScanner scan;
     private readonly List<(int Label, Kind Kind, long[] Nodes)> elements = [];
@@ -31,7 +32,8 @@ internal sealed partial class UnvFile : MeshFile
         }
     }
 
-    public static bool Begins(ReadOnlySpan<byte> data) => Opening().IsMatch(Encoding.UTF8.GetString(data[..Math.Min(data.Length, 256)]));
+    public static bool Begins(ReadOnlySpan<byte> data) =>
+        Opening().IsMatch(Encoding.UTF8.GetString(data[..Math.Min(data.Length, HeadBytes)]));
 
     [GeneratedRegex(@"\A\uFEFF?\s*-1\s+\d+\s")]
     private static partial Regex Opening();
@@ -52,8 +54,8 @@ internal sealed partial class UnvFile : MeshFile
         (115, 8) => (5, "000 100 110 010 001 101 111 011"),
         (116, 20) => (17, "000 100 200 210 220 120 020 010 001 201 221 021 002 102 202 212 222 122 022 012"),
         (_, 5 or 13) => (7, ""),
-        _ => throw new MeshException($"the UNV file has elements of type {descriptor} with {nodes} nodes, which are no triangles, quadrilaterals, "
-            + "tetrahedra, hexahedra or prisms of order 1 or 2. Mesh with those"),
+        _ => throw new MeshException($"the UNV file has elements of type {descriptor} with {nodes} nodes, "
+            + "which are no triangles, quadrilaterals, tetrahedra, hexahedra or prisms of order 1 or 2. Mesh with those"),
     };
 
     private void ReadSet()
@@ -66,11 +68,22 @@ internal sealed partial class UnvFile : MeshFile
             2435 or 2452 or 2467 or 2477 => ReadGroup,
             _ => null,
         };
-        while (readRecord is null ? !(scan.Take("-1"u8) && scan.RestOfLine() == "") : !scan.Take("-1"u8))
+        if (readRecord is null)
         {
-            if (readRecord is not null)
-                readRecord();
-            else if (!scan.IsAtEnd)
+            SkipSet();
+            return;
+        }
+
+        while (!scan.Take("-1"u8))
+            readRecord();
+    }
+
+    /// <summary>It ends with a line that has −1 alone.</summary>
+    private void SkipSet()
+    {
+        while (!(scan.Take("-1"u8) && scan.RestOfLine() == ""))
+        {
+            if (!scan.IsAtEnd)
                 scan.RestOfLine();
         }
     }

@@ -22,7 +22,10 @@ internal sealed class BoxMesh(Shape shape, double[][] planes, bool[] periodic)
         int[][] pieces = Pieces(shape);
         var parts = Bisect(new Part([0, 0, 0], [Count(0), Count(1), Count(2)]), ranks).ToArray();
         Dictionary<(int, int, int), int> indices = [];
-        (List<Vertex> vertices, List<int> corners, List<Point> geometry, List<int> owners, List<BoundaryFacet> facets) = ([], [], [], [], []);
+        List<Vertex> vertices = [];
+        List<Point> geometry = [];
+        List<int> corners = [], owners = [];
+        List<BoundaryFacet> facets = [];
 
         foreach (var (i, j, k) in WithGhosts(parts[rank]))
         {
@@ -41,7 +44,8 @@ internal sealed class BoxMesh(Shape shape, double[][] planes, bool[] periodic)
                 for (int patch = 0; patch < sides.Length; patch++)
                 {
                     var (axis, upper) = Math.DivRem(sides[patch], 2);
-                    if ((axis == 0 ? i : axis == 1 ? j : k) == upper * (Count(axis) - 1) && FacetOn(piece, axis, upper) is int facet and >= 0)
+                    bool isAtSide = (axis == 0 ? i : axis == 1 ? j : k) == upper * (Count(axis) - 1);
+                    if (isAtSide && FacetOn(piece, axis, upper) is int facet and >= 0)
                         facets.Add(new(0, owners.Count, facet, patch));
                 }
 
@@ -49,36 +53,48 @@ internal sealed class BoxMesh(Shape shape, double[][] planes, bool[] periodic)
             }
         }
 
-        Boundary[] boundaries = [.. sides.Select((side, patch) => new Boundary("xyz"[side / 2] + (side % 2 == 0 ? "min" : "max"), null, [patch]))];
-        var joined = Enumerable.Range(0, Dimension).Where(axis => periodic[axis]).SelectMany(axis => new[] { "xyz"[axis] + "min", "xyz"[axis] + "max" });
+        Boundary[] boundaries = [.. sides.Select((side, patch) => new Boundary(NameOf(side), null, [patch]))];
+        var joined = Enumerable.Range(0, 2 * Dimension).Except(sides);
         return new([.. vertices], [new(shape, 1, [.. corners], [.. geometry], [.. owners])], [.. facets], boundaries)
         {
-            OtherGroups = joined.ToDictionary(name => name, _ => "periodic"),
+            OtherGroups = joined.ToDictionary(NameOf, _ => "periodic"),
         };
     }
+
+    private static string NameOf(int side) => "xyz"[side / 2] + (side % 2 == 0 ? "min" : "max");
 
     private static IEnumerable<Part> Bisect(Part part, int ranks)
     {
         if (ranks == 1)
             return [part];
-        int axis = Enumerable.Range(0, 3).Reverse().MaxBy(axis => part.Upper[axis] - part.Lower[axis]), lowRanks = ranks / 2;
-        int[] lowUpper = [.. part.Upper], highLower = [.. part.Lower];
+        int axis = Enumerable.Range(0, 3).Reverse().MaxBy(part.Width);
+        int lowRanks = ranks / 2;
         // The lower part owns the nodes on the cut, so an odd layer goes to the upper one.
-        lowUpper[axis] = highLower[axis] = part.Lower[axis] + (int)Math.Ceiling((double)(part.Upper[axis] - part.Lower[axis]) * lowRanks / ranks - 0.5);
-        return Bisect(part with { Upper = lowUpper }, lowRanks).Concat(Bisect(part with { Lower = highLower }, ranks - lowRanks));
+        int lowLayers = (int)Math.Ceiling((double)part.Width(axis) * lowRanks / ranks - 0.5);
+        int[] lowUpper = [.. part.Upper], highLower = [.. part.Lower];
+        lowUpper[axis] = highLower[axis] = part.Lower[axis] + lowLayers;
+        return Bisect(part with { Upper = lowUpper }, lowRanks)
+            .Concat(Bisect(part with { Lower = highLower }, ranks - lowRanks));
     }
 
     private int Count(int axis) => axis < Dimension ? planes[axis].Length - 1 : 1;
 
     private bool Wraps(int axis) => axis < Dimension && periodic[axis];
 
-    private int FacetOn(int[] piece, int axis, int upper) => Array.FindIndex(shape.Facets, facet => facet.Vertices.All(corner => (piece[corner] >> axis & 1) == upper));
+    private int FacetOn(int[] piece, int axis, int upper) =>
+        Array.FindIndex(shape.Facets, facet => facet.Vertices.All(corner => (piece[corner] >> axis & 1) == upper));
 
     private IEnumerable<(int, int, int)> WithGhosts(Part part)
     {
-        int[] Range(int axis) => part.Upper[axis] == part.Lower[axis] ? [] : [.. Enumerable.Range(part.Lower[axis] - 1, part.Upper[axis] - part.Lower[axis] + 2)
-            .Select(i => Wraps(axis) ? (i + Count(axis)) % Count(axis) : Math.Clamp(i, 0, Count(axis) - 1)).Distinct().Order()];
-        int[] xs = Range(0), ys = Range(1), zs = Range(2);
+        int[] Layers(int axis)
+        {
+            int count = Count(axis);
+            var widened = Enumerable.Range(part.Lower[axis] - 1, part.Width(axis) + 2);
+            var inBox = widened.Select(i => Wraps(axis) ? (i + count) % count : Math.Clamp(i, 0, count - 1));
+            return part.Width(axis) == 0 ? [] : [.. inBox.Distinct().Order()];
+        }
+
+        int[] xs = Layers(0), ys = Layers(1), zs = Layers(2);
         return from k in zs from j in ys from i in xs select (i, j, k);
     }
 
@@ -86,11 +102,15 @@ internal sealed class BoxMesh(Shape shape, double[][] planes, bool[] periodic)
     {
         int Wrapped(int axis, int index) => Wraps(axis) && index == Count(axis) ? 0 : index;
         var (i, j, k) = (Wrapped(0, x), Wrapped(1, y), Wrapped(2, z));
-        return Vertex.Numbered(i + (Count(0) + 1L) * (j + (Count(1) + 1L) * k), new(i == x ? 0 : 1, j == y ? 0 : 1, k == z ? 0 : 1));
+        long number = i + (Count(0) + 1L) * (j + (Count(1) + 1L) * k);
+        return Vertex.Numbered(number, shift: new(i == x ? 0 : 1, j == y ? 0 : 1, k == z ? 0 : 1));
     }
 
     private sealed record Part(int[] Lower, int[] Upper)
     {
-        public bool Contains(int i, int j, int k) => i >= Lower[0] && i < Upper[0] && j >= Lower[1] && j < Upper[1] && k >= Lower[2] && k < Upper[2];
+        public int Width(int axis) => Upper[axis] - Lower[axis];
+
+        public bool Contains(int i, int j, int k) =>
+            i >= Lower[0] && i < Upper[0] && j >= Lower[1] && j < Upper[1] && k >= Lower[2] && k < Upper[2];
     }
 }

@@ -21,12 +21,11 @@ internal static class Cutting
                                     where IsCut(facet.Patch)
                                     select facet with { Patch = newPatches[facet.Patch] }];
         Boundary[] opened = [.. Renumbered(mesh.InnerGroups, patches => patches.Where(IsCut).Select(patch => newPatches[patch]))];
-        var boundaries = mesh.Boundaries.Concat(opened).GroupBy(boundary => boundary.Name)
-            .Select(parts => parts.First() with { Patches = [.. parts.SelectMany(part => part.Patches)] });
+        var boundaries = Boundary.Merged(mesh.Boundaries.Concat(opened));
         var cut = mesh with
         {
             Facets = [.. mesh.Facets, .. walls],
-            Boundaries = [.. boundaries],
+            Boundaries = boundaries,
             ThinPatches = [.. mesh.ThinPatches, .. newPatches.Values],
             InnerFacets = [.. mesh.InnerFacets.Where(facet => !IsCut(facet.Patch))],
             InnerGroups = [.. Renumbered(mesh.InnerGroups, patches => patches.Where(patch => !IsCut(patch)))],

@@ -59,9 +59,10 @@ internal sealed class FacetShape
         var first = corners[1] - corners[0];
         var second = corners.Length > 2 ? corners[2] - corners[0] : Point.Unit(2);
         bool isFlat = block.GeometryDegree == 1 && corners.Length < 4;
+        int steps = isFlat ? 1 : NewtonSteps;
         var foot = centre;
         Point step = default;
-        for (int newton = 0; newton < (isFlat ? 1 : NewtonSteps); newton++)
+        for (int newton = 0; newton < steps; newton++)
         {
             var map = Jacobian.Of(block, cell, newton == 0 ? centreSlopes : Jacobian.Slopes(block.Map, foot));
             var miss = target - block.Offset(cell, newton == 0 ? centreBasis : block.Map.Values(foot));

@@ -8,10 +8,13 @@ internal readonly record struct Jacobian(Point A, Point B, Point C)
     public double Determinant => A.Cross(B).Dot(C);
 
     /// <summary>Derivatives of the geometry basis, [axis][function], to use on many cells.</summary>
-    public static double[][] Slopes(Lagrange map, Point reference) => [.. Enumerable.Range(0, map.Shape.Dimension).Select(axis => map.Derivatives(reference, axis))];
+    public static double[][] Slopes(Lagrange map, Point reference) =>
+        [.. Enumerable.Range(0, map.Shape.Dimension).Select(axis => map.Derivatives(reference, axis))];
 
-    public static Jacobian Of(CellBlock block, int cell, double[][] slopes) =>
-        new(block.Offset(cell, slopes[0]), block.Offset(cell, slopes[1]), slopes.Length > 2 ? block.Offset(cell, slopes[2]) : Point.Unit(2));
+    public static Jacobian Of(CellBlock block, int cell, double[][] slopes) => new(
+        block.Offset(cell, slopes[0]),
+        block.Offset(cell, slopes[1]),
+        slopes.Length > 2 ? block.Offset(cell, slopes[2]) : Point.Unit(2));
 
     /// <summary>The physical step that a reference one gives.</summary>
     public Point Times(Point step) => step.X * A + step.Y * B + step.Z * C;

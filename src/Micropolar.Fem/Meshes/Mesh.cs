@@ -11,6 +11,11 @@ internal sealed record Boundary(string Name, int? Tag, int[] Patches)
 
     /// <summary>The same for facets between fluid and solid.</summary>
     public const string Interface = "interface";
+
+    /// <summary>One for each name, with the patches of all that have it.</summary>
+    public static Boundary[] Merged(IEnumerable<Boundary> boundaries) =>
+        [.. boundaries.GroupBy(boundary => boundary.Name)
+            .Select(parts => parts.First() with { Patches = [.. parts.SelectMany(part => part.Patches)] })];
 }
 
 /// <summary>A named set of cells. Groups may overlap; a zone is a set of cells that all belong to the same ones.</summary>
@@ -18,7 +23,9 @@ internal sealed record CellGroup(string Name, int Tag, int[] Zones);
 
 internal readonly record struct BoundaryFacet(int Block, int Cell, int Facet, int Patch);
 
-/// <summary>A whole mesh, or one rank's cells with a layer of ghosts that touch them. All ranks have the same blocks and boundaries.</summary>
+/// <summary>
+/// A whole mesh, or one rank's cells with a layer of ghosts that touch them. All ranks have the same blocks and boundaries.
+/// </summary>
 internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet[] Facets, Boundary[] Boundaries)
 {
     /// <summary>The remedy for a group of facets that the cells take no notice of.</summary>
@@ -36,7 +43,7 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
     /// <summary>None for a box. See <see cref="CellBlock.ZoneOf"/>.</summary>
     public CellGroup[] CellGroups { get; init; } = [];
 
-    /// <summary>The parts of groups that lie between two cells and are not cut. Their patches are those of <see cref="InnerFacets"/>.</summary>
+    /// <summary>The uncut parts of groups that lie between two cells, with the patches of <see cref="InnerFacets"/>.</summary>
     public Boundary[] InnerGroups { get; init; } = [];
 
     /// <summary>Each facet of <see cref="InnerGroups"/> twice, once for each of its cells.</summary>
@@ -89,6 +96,9 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
         }
     }
 
-    public Mesh Scaled(double factor) =>
-        factor == 1 ? this : this with { Blocks = [.. Blocks.Select(block => block with { Geometry = Array.ConvertAll(block.Geometry, point => factor * point) })] };
+    public Mesh Scaled(double factor)
+    {
+        CellBlock Scale(CellBlock block) => block with { Geometry = Array.ConvertAll(block.Geometry, point => factor * point) };
+        return factor == 1 ? this : this with { Blocks = Array.ConvertAll(Blocks, Scale) };
+    }
 }

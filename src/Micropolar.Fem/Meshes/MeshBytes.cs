@@ -99,7 +99,8 @@ internal static class MeshBytes
         Array.ForEach(items, write);
     }
 
-    private static T[] List<T>(this BinaryReader reader, Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
+    private static T[] List<T>(this BinaryReader reader, Func<T> read) =>
+        [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
 
     private static void Numbers<T>(this BinaryWriter writer, ReadOnlySpan<T> items) where T : unmanaged
     {

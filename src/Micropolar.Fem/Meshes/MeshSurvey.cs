@@ -6,7 +6,9 @@ namespace Micropolar.Fem.Meshes;
 /// </summary>
 internal sealed class MeshSurvey
 {
-    /// <summary>Gaps as shares of a facet: none at all; one that a drawing may leave between pieces; one between two meshes of a curve.</summary>
+    /// <summary>
+    /// Gaps as shares of a facet: none at all; one that a drawing may leave between pieces; one between two meshes of a curve.
+    /// </summary>
     private const double NoGap = 1e-6, DrawingGap = 1e-3, CurveGap = 0.15;
 
     /// <summary>Two facets face each other if the product of their normals is below this.</summary>
@@ -17,7 +19,6 @@ internal sealed class MeshSurvey
 
     private readonly Mesh mesh;
     private readonly MeshPieces pieces;
-
     private readonly double rounding;
 
     /// <summary>The facets of the boundary. Thin walls are left out, because they touch on purpose.</summary>

@@ -5,7 +5,17 @@ namespace Micropolar.Fem.Meshes;
 /// <summary>Finds tangled cells in a whole mesh: folded in themselves, or lying on top of a neighbour.</summary>
 internal static class MeshValidity
 {
-    public const string Third = "is tangled: it is the third cell on one facet", Overlap = "is tangled: it overlaps its neighbour";
+    public const string Third = "is tangled: it is the third cell on one facet";
+    public const string Overlap = "is tangled: it overlaps its neighbour";
+
+    /// <summary>The Jacobian is checked at the nodes, and at the points of a rule of this degree.</summary>
+    private const int SampledDegree = 6;
+
+    /// <summary>As a share of a cube as wide as the cell: a Jacobian that counts as zero.</summary>
+    private const double FlatShare = 1e-12;
+
+    /// <summary>A straight angle at a node makes the Jacobian vanish there, which does no harm.</summary>
+    private const double LeastRatio = -0.01;
 
     /// <summary>The smallest ratio of a cell's least Jacobian to its greatest: 1 for affine cells.</summary>
     public static double CheckJacobians(Mesh mesh)
@@ -14,16 +24,19 @@ internal static class MeshValidity
         foreach (var block in mesh.Blocks)
         {
             bool affine = block.Shape.IsSimplex && block.GeometryDegree == 1;
-            Point[] inside = affine ? [block.Shape.Centre] : [.. Quadrature.OnCell(block.Shape, 6).Points.Select(node => node.Point)];
-            double[][][] slopes = [.. inside.Concat(affine ? [] : block.Map.Nodes).Select(point => Jacobian.Slopes(block.Map, point))];
+            Point[] inside = affine
+                ? [block.Shape.Centre]
+                : [.. Quadrature.OnCell(block.Shape, SampledDegree).Points.Select(node => node.Point)];
+            Point[] sampled = affine ? inside : [.. inside, .. block.Map.Nodes];
+            double[][][] slopes = Array.ConvertAll(sampled, point => Jacobian.Slopes(block.Map, point));
             double[] determinants = new double[slopes.Length];
             for (int cell = 0; cell < block.Count; cell++)
             {
                 for (int i = 0; i < slopes.Length; i++)
                     determinants[i] = Jacobian.Of(block, cell, slopes[i]).Determinant;
-                double flat = 1e-12 * Math.Pow(Bounds.Of(block.Nodes(cell)).Extent.Length, mesh.Dimension), ratio = determinants.Min() / determinants.Max();
-                // A straight angle at a node makes the Jacobian vanish there, which does no harm.
-                if (!(determinants.Take(inside.Length).Min() > flat && ratio > -0.01))
+                double flat = FlatShare * Math.Pow(Bounds.Of(block.Nodes(cell)).Extent.Length, mesh.Dimension);
+                double ratio = determinants.Min() / determinants.Max();
+                if (!(determinants.Take(inside.Length).Min() > flat && ratio > LeastRatio))
                     throw Tangled(block, cell, "is tangled or flat: its Jacobian is not positive throughout");
                 worst = Math.Min(worst, ratio);
             }
@@ -53,8 +66,9 @@ internal static class MeshValidity
     /// <summary>Outward, at the centres of facets.</summary>
     public static Func<BoundaryFacet, Point> Normals(Mesh mesh)
     {
-        var slopes = Array.ConvertAll(
-            mesh.Blocks, block => Array.ConvertAll(block.Shape.Facets, facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet))));
+        static double[][][] SlopesOnFacets(CellBlock block) =>
+            Array.ConvertAll(block.Shape.Facets, facet => Jacobian.Slopes(block.Map, Centre(block.Shape, facet)));
+        var slopes = Array.ConvertAll(mesh.Blocks, SlopesOnFacets);
         return side =>
         {
             var block = mesh.Blocks[side.Block];
@@ -62,9 +76,13 @@ internal static class MeshValidity
         };
     }
 
-    private static Point Centre(Shape shape, Facet facet) => 1.0 / facet.Vertices.Length * facet.Vertices.Select(vertex => shape.Vertices[vertex]).Aggregate((a, b) => a + b);
+    public static MeshException Tangled(CellBlock block, int cell, string fault)
+    {
+        string place = block.Combine(cell, block.Map.Values(block.Shape.Centre)).Describe(block.Shape.Dimension);
+        string remedy = block.GeometryDegree > 1 ? "set Mesh.HighOrderOptimize = 2 in Gmsh" : "mend the geometry";
+        return new($"the {block.Shape} at {place} {fault}. Use smaller cells there, or {remedy}");
+    }
 
-    public static MeshException Tangled(CellBlock block, int cell, string fault) => new(
-        $"the {block.Shape} at {block.Combine(cell, block.Map.Values(block.Shape.Centre)).Describe(block.Shape.Dimension)} {fault}. "
-        + "Use smaller cells there" + (block.GeometryDegree > 1 ? ", or set Mesh.HighOrderOptimize = 2 in Gmsh" : ", or mend the geometry"));
+    private static Point Centre(Shape shape, Facet facet) =>
+        1.0 / facet.Vertices.Length * facet.Vertices.Select(vertex => shape.Vertices[vertex]).Aggregate((a, b) => a + b);
 }

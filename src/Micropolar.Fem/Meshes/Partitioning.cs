@@ -42,7 +42,8 @@ internal static class Partitioning
         var select = held.Selector();
         byte[][] received = ranks.Exchange(Array.ConvertAll(cells, chosen => chosen is null ? [] : MeshBytes.PackCells(select(chosen))));
         var empty = select(Array.ConvertAll(held.Blocks, _ => Array.Empty<int>()));
-        return Submeshes.Join([empty, .. received.Where(bytes => bytes.Length > 0).Select(bytes => MeshBytes.UnpackCells(bytes, empty))]);
+        var parts = received.Where(bytes => bytes.Length > 0).Select(bytes => MeshBytes.UnpackCells(bytes, empty));
+        return Submeshes.Join([empty, .. parts]);
     }
 
     /// <summary>Only the rank's cells and those that share a vertex with them, also across a thin wall.</summary>
@@ -89,8 +90,8 @@ internal static class Partitioning
     /// <summary>For each vertex held here, the ranks that own a cell at it.</summary>
     private static ILookup<UInt128, int> OwnersAround(Mesh held, ICommunicator ranks)
     {
-        var told = ranks.Send(
-            [.. held.OwnedVertices().Distinct().Select(pair => (pair.Id, pair.Owner, Teller: ranks.Rank))], note => ranks.HomeOf(note.Id));
+        var notes = held.OwnedVertices().Distinct().Select(pair => (pair.Id, pair.Owner, Teller: ranks.Rank));
+        var told = ranks.Send([.. notes], note => ranks.HomeOf(note.Id));
         var replies = from note in told
                       group note by note.Id into vertex
                       from teller in vertex.Select(note => note.Teller).Distinct()

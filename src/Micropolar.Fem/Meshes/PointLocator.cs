@@ -7,6 +7,9 @@ internal static class PointLocator
     /// <summary>As a share of a cell. A point on a curved wall may lie just outside the polynomial that stands for it.</summary>
     private const double Reach = 0.05;
 
+    /// <summary>As a share of a cell: how far beyond the bounds of its nodes a point may belong to it.</summary>
+    private const double Margin = 0.2;
+
     /// <summary>As a share of a cell. What is left after such a step of Newton's method is of the order of its square.</summary>
     private const double LastStep = 1e-7;
 
@@ -15,17 +18,21 @@ internal static class PointLocator
     /// <summary>Collective. For each point, its place on the one rank that answers for it, and whether any rank does.</summary>
     public static (Location? Here, bool Found)[] Locate(this Mesh mesh, IReadOnlyList<Point> points, ICommunicator ranks)
     {
+        if (points.Count == 0)
+            return [];
         var best = new Location?[points.Count];
         double[] distances = [.. points.Select(_ => Reach)];
         int[] byX = [.. Enumerable.Range(0, points.Count).OrderBy(i => points[i].X)];
         double[] xs = [.. byX.Select(i => points[i].X)];
         foreach (var (b, block) in mesh.Blocks.Index())
         {
-            for (int cell = 0; cell < block.Count && points.Count > 0; cell++)
+            for (int cell = 0; cell < block.Count; cell++)
             {
+                if (block.Owners[cell] != ranks.Rank)
+                    continue;
                 var bounds = Bounds.Of(block.Nodes(cell));
-                bounds = bounds.Widened(0.2 * bounds.Extent.Length);
-                for (int k = FirstFrom(xs, bounds.Lower.X); block.Owners[cell] == ranks.Rank && k < xs.Length && xs[k] <= bounds.Upper.X; k++)
+                bounds = bounds.Widened(Margin * bounds.Extent.Length);
+                for (int k = FirstFrom(xs, bounds.Lower.X); k < xs.Length && xs[k] <= bounds.Upper.X; k++)
                 {
                     int i = byX[k];
                     if (distances[i] <= 0 || !bounds.Contains(points[i]) || PullBack(block, cell, points[i]) is not { } reference)

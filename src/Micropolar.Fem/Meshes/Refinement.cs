@@ -36,7 +36,9 @@ internal static class Refinement
             ],
             _ => [""],
         };
-        return [.. inner.Select(cells => (Point[][])[.. atCorners, .. cells.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(Shape.ParseLattice).Select(RightHanded)])];
+        IEnumerable<Point[]> Parse(string cells) =>
+            cells.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(Shape.ParseLattice).Select(RightHanded);
+        return [.. inner.Select(cells => atCorners.Concat(Parse(cells)).ToArray())];
     }
 
     private static Point[] RightHanded(Point[] v) =>
@@ -50,13 +52,16 @@ internal static class Refinement
 
         public Split(CellBlock parents)
         {
-            (this.parents, patterns) = (parents, Patterns(parents.Shape));
+            this.parents = parents;
+            patterns = Patterns(parents.Shape);
             choices = new int[parents.Count];
             if (patterns.Length == 1)
                 return;
             // The shortest diagonal keeps tetrahedra from flattening level after level.
             // Rounding settles ties and checkpoints depend on the outcome, so this arithmetic must stay as it is.
-            double[][] diagonals = [.. patterns.Select(cells => parents.Map.Values(0.5 * cells[^1][0]).Zip(parents.Map.Values(0.5 * cells[^1][1]), (a, b) => a - b).ToArray())];
+            double[] BasisAt(Point vertex) => parents.Map.Values(0.5 * vertex);
+            double[] Diagonal(Point[][] cells) => [.. BasisAt(cells[^1][0]).Zip(BasisAt(cells[^1][1]), (a, b) => a - b)];
+            double[][] diagonals = Array.ConvertAll(patterns, Diagonal);
             for (int cell = 0; cell < parents.Count; cell++)
                 choices[cell] = Enumerable.Range(0, diagonals.Length).MinBy(choice => parents.Combine(cell, diagonals[choice]).Length);
         }
@@ -65,9 +70,11 @@ internal static class Refinement
         {
             var shape = parents.Shape;
             double[][] blends = [.. parents.Map.Nodes.Select(Lagrange.Equispaced(shape, 1).Values)];
-            int[][][] weights = [.. patterns.Select(cells => cells.SelectMany(child => child).Select(vertex => shape.VertexWeights(vertex, 2)).ToArray())];
-            double[][][] bases = [.. patterns.Select(cells => cells.SelectMany(child => blends.Select(blend =>
-                parents.Map.Values(child.Zip(blend, (vertex, share) => 0.5 * share * vertex).Aggregate((a, b) => a + b)))).ToArray())];
+            IEnumerable<int[]> CornerWeights(Point[] child) => child.Select(vertex => shape.VertexWeights(vertex, 2));
+            IEnumerable<double[]> NodeBases(Point[] child) => blends.Select(blend =>
+                parents.Map.Values(child.Zip(blend, (vertex, share) => 0.5 * share * vertex).Aggregate((a, b) => a + b)));
+            int[][][] weights = [.. patterns.Select(children => children.SelectMany(CornerWeights).ToArray())];
+            double[][][] bases = [.. patterns.Select(children => children.SelectMany(NodeBases).ToArray())];
 
             int[] corners = new int[parents.Count * weights[0].Length];
             var geometry = new Point[parents.Count * bases[0].Length];
@@ -97,7 +104,8 @@ internal static class Refinement
 
         public IEnumerable<BoundaryFacet> FacetsOn(BoundaryFacet parent)
         {
-            var (facets, children) = (parents.Shape.Facets, patterns[choices[parent.Cell]]);
+            var facets = parents.Shape.Facets;
+            var children = patterns[choices[parent.Cell]];
             return from child in Enumerable.Range(0, children.Length)
                    from facet in Enumerable.Range(0, facets.Length)
                    where facets[facet].Vertices.All(vertex => facets[parent.Facet].Distance(0.5 * children[child][vertex]) == 0)

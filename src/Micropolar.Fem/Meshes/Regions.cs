@@ -8,9 +8,15 @@ internal static class Regions
 {
     /// <summary>Of a whole mesh: the patches of inner groups with a facet that has <paramref name="count"/> solid sides.</summary>
     public static int[] InnerPatchesWithSolidSides(this Mesh mesh, Func<BoundaryFacet, bool> isSolid, int count) =>
-        [.. mesh.InnerFacets.GroupBy(mesh.KeyOf).Where(sides => sides.Count(isSolid) == count).Select(sides => sides.First().Patch).Distinct().Order()];
+        [.. mesh.InnerFacets.GroupBy(mesh.KeyOf)
+            .Where(sides => sides.Count(isSolid) == count)
+            .Select(sides => sides.First().Patch)
+            .Distinct()
+            .Order()];
 
-    /// <summary>Names the boundaries that <see cref="SortedByRegion"/> fills: some patches of the inner groups, and one for the rest.</summary>
+    /// <summary>
+    /// Names the boundaries that <see cref="SortedByRegion"/> fills: some patches of the inner groups, and one for the rest.
+    /// </summary>
     public static Mesh WithInterfaces(this Mesh mesh, int[] innerPatches)
     {
         int[] patches = [.. Enumerable.Range(mesh.PatchCount, innerPatches.Length + 1)];
@@ -18,15 +24,13 @@ internal static class Regions
         var groups = mesh.InnerGroups
             .Select(group => group with { Patches = [.. group.Patches.Intersect(innerPatches).Select(Renumbered)] })
             .Where(group => group.Patches.Length > 0);
-        var boundaries = mesh.Boundaries.Concat(groups).Append(new(Boundary.Interface, null, [patches[^1]]))
-            .GroupBy(boundary => boundary.Name)
-            .Select(parts => parts.First() with { Patches = [.. parts.SelectMany(part => part.Patches)] });
+        var facets = mesh.InnerFacets.Where(facet => innerPatches.Contains(facet.Patch));
         return mesh with
         {
-            Boundaries = [.. boundaries],
+            Boundaries = Boundary.Merged([.. mesh.Boundaries, .. groups, new(Boundary.Interface, null, [patches[^1]])]),
             InterfacePatches = patches,
             InnerGroups = [],
-            InnerFacets = [.. mesh.InnerFacets.Where(facet => innerPatches.Contains(facet.Patch)).Select(facet => facet with { Patch = Renumbered(facet.Patch) })],
+            InnerFacets = [.. facets.Select(facet => facet with { Patch = Renumbered(facet.Patch) })],
         };
     }
 
@@ -48,9 +52,11 @@ internal static class Regions
             return facet with { Block = block, Cell = Array.BinarySearch(parts[block].Cells, facet.Cell) };
         }
 
+        var blocks = parts.Select(part =>
+            mesh.Blocks[part.Block].Select(part.Cells) with { Region = part.Region, IsSolid = isSolid[part.Region] });
         var sorted = mesh with
         {
-            Blocks = [.. parts.Select(part => mesh.Blocks[part.Block].Select(part.Cells) with { Region = part.Region, IsSolid = isSolid[part.Region] })],
+            Blocks = [.. blocks],
             Facets = Array.ConvertAll(mesh.Facets, Moved),
             InnerFacets = Array.ConvertAll(mesh.InnerFacets, Moved),
         };

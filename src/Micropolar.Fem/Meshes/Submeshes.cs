@@ -68,13 +68,14 @@ internal static class Submeshes
     /// <summary>Where each cell lies on Morton's curve through the bounds. That order keeps neighbours close.</summary>
     public static long[] PlacesOnCurve(this CellBlock block, Bounds bounds)
     {
+        const int BitsPerAxis = 21;
         double[] centre = block.Map.Values(block.Shape.Centre);
-        double scale = (1 << 20) / Math.Max(bounds.Extent.Length, double.Epsilon);
+        double scale = (1 << (BitsPerAxis - 1)) / Math.Max(bounds.Extent.Length, double.Epsilon);
         long[] places = new long[block.Count];
         for (int cell = 0; cell < places.Length; cell++)
         {
             var point = scale * (block.Combine(cell, centre) - bounds.Lower);
-            for (int bit = 0; bit < 63; bit++)
+            for (int bit = 0; bit < 3 * BitsPerAxis; bit++)
                 places[cell] |= ((long)point[bit % 3] >> (bit / 3) & 1) << bit;
         }
 

@@ -25,7 +25,8 @@ internal readonly record struct Vertex(UInt128 Id, Point Shift)
             ref var vertex = ref vertices[corners[i]];
             key += vertex.Id * (uint)weights[i];
             straddles |= !first && vertex.Shift != shift;
-            (shift, first) = (vertex.Shift, false);
+            shift = vertex.Shift;
+            first = false;
         }
 
         return straddles ? key + SeamKey(vertices, corners, weights) : key;
@@ -57,9 +58,14 @@ internal readonly record struct Vertex(UInt128 Id, Point Shift)
 
     private static (Point Sum, int Total) WeightedShift(Vertex[] vertices, ReadOnlySpan<int> corners, ReadOnlySpan<int> weights)
     {
-        (Point sum, int total) = (default, 0);
+        Point sum = default;
+        int total = 0;
         for (int i = 0; i < weights.Length; i++)
-            (sum, total) = (sum + weights[i] * vertices[corners[i]].Shift, total + weights[i]);
+        {
+            sum += weights[i] * vertices[corners[i]].Shift;
+            total += weights[i];
+        }
+
         return (sum, total);
     }
 

@@ -14,6 +14,9 @@ internal sealed class Raster
     /// <summary>In pixels, and as a share of a simplex: a pixel on an edge must not fall between two of them.</summary>
     private const double Slack = 1e-9;
 
+    /// <summary>Ratios of a picture's sides. A long pipe shows better lying down, and a longer one squeezed.</summary>
+    private const double TallestUpright = 2.5, MostAspect = 8;
+
     /// <summary>The value of a component in cells where it has no meaning.</summary>
     public const double Blank = double.MinValue;
 
@@ -22,10 +25,13 @@ internal sealed class Raster
 
     public Raster(Bounds bounds, int normal, int pixels)
     {
-        (this.bounds, this.normal, Across, Up) = (bounds, normal, normal == 0 ? 1 : 0, normal == 2 ? 1 : 2);
-        // A long pipe shows better lying down.
-        (Across, Up) = bounds.Extent.Z > 0 && bounds.Extent[Up] > 2.5 * bounds.Extent[Across] ? (Up, Across) : (Across, Up);
-        double aspect = Math.Clamp(bounds.Extent[Across] / bounds.Extent[Up], 1 / 8.0, 8);
+        this.bounds = bounds;
+        this.normal = normal;
+        Across = normal == 0 ? 1 : 0;
+        Up = normal == 2 ? 1 : 2;
+        if (bounds.Extent.Z > 0 && bounds.Extent[Up] > TallestUpright * bounds.Extent[Across])
+            (Across, Up) = (Up, Across);
+        double aspect = Math.Clamp(bounds.Extent[Across] / bounds.Extent[Up], 1 / MostAspect, MostAspect);
         (Columns, Rows) = ((int)Math.Sqrt(pixels * aspect), (int)Math.Sqrt(pixels / aspect));
     }
 
@@ -49,7 +55,8 @@ internal sealed class Raster
     public double[][] Sample(Mesh mesh, ICommunicator ranks, int degree, int components, Func<Batch, Samples> sample)
     {
         double pixelsPerCell = Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension);
-        int cuts = (int)Math.Clamp(0.5 * pixelsPerCell, 1, (mesh.Dimension == 2 ? 8 : 2) * degree);
+        int mostCuts = (mesh.Dimension == 2 ? 8 : 2) * degree;
+        int cuts = (int)Math.Clamp(0.5 * pixelsPerCell, 1, mostCuts);
         double[][] images = new double[components][];
         foreach (ref double[] image in images.AsSpan())
             Array.Fill(image = new double[Columns * Rows], Blank);
@@ -59,7 +66,8 @@ internal sealed class Raster
             var rule = Rule.At(block.Shape, block.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point));
             int[][] simplices = Simplices(block.Shape, cuts);
             var cell = new CellSamples(new Point[rule.Points.Length], new double[rule.Points.Length * images.Length]);
-            foreach (int[] cells in Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index)).Chunk(Wide.Count))
+            var shown = Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index));
+            foreach (int[] cells in shown.Chunk(Wide.Count))
             {
                 var batch = new Batch(0, mesh, b, cells, rule, ranks.Rank);
                 var values = sample(batch);
@@ -87,7 +95,8 @@ internal sealed class Raster
     private static int[][] Simplices(Shape shape, int cuts)
     {
         var indices = shape.Lattice(cuts).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        int IndexOf(Point s) => indices.GetValueOrDefault(new(s.X - (shape.SimplexAxes > 1 ? s.Y : 0), s.Y - (shape.SimplexAxes > 2 ? s.Z : 0), s.Z), -1);
+        Point FromSums(Point s) => new(s.X - (shape.SimplexAxes > 1 ? s.Y : 0), s.Y - (shape.SimplexAxes > 2 ? s.Z : 0), s.Z);
+        int IndexOf(Point sums) => indices.GetValueOrDefault(FromSums(sums), -1);
         var (cube, simplex) = shape.Dimension == 2 ? (Shape.Quadrilateral, Shape.Triangle) : (Shape.Hexahedron, Shape.Tetrahedron);
         return [.. from corner in cube.Lattice(cuts - 1)
                    from piece in BoxMesh.Pieces(simplex)
@@ -102,13 +111,22 @@ internal sealed class Raster
         Paint(simplices, cell with { Places = Array.ConvertAll(cell.Places, place => place + turn) }, images);
     }
 
-    private bool IsCut(CellBlock block, int cell) =>
-        block.Shape.Dimension == 2 || (Bounds.Of(block.Nodes(cell)) is var box && Math.Abs(box.Lower[normal] + 0.5 * box.Extent[normal] - Height) <= 0.6 * box.Extent[normal]);
+    private bool IsCut(CellBlock block, int cell)
+    {
+        // More than half its height, because a curved cell may pass the bounds of its nodes.
+        const double Reach = 0.6;
+        if (block.Shape.Dimension == 2)
+            return true;
+        var box = Bounds.Of(block.Nodes(cell));
+        double middle = box.Lower[normal] + 0.5 * box.Extent[normal];
+        return Math.Abs(middle - Height) <= Reach * box.Extent[normal];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Extract(int lane, Samples positions, Samples values, CellSamples cell)
     {
-        var (lower, extent, height) = (bounds.Lower, bounds.Extent, Height);
+        Point lower = bounds.Lower, extent = bounds.Extent;
+        double height = Height;
         for (int q = 0, i = 0; q < positions.Points; q++)
         {
             var place = Unroll?.Invoke(positions.PointAt(q, lane)) ?? positions.PointAt(q, lane);
@@ -138,9 +156,11 @@ internal sealed class Raster
             double slack = Slack + blur * (perColumn.Length + perRow.Length);
             if (simplex.Length == 4)
                 slack += rounding * map.Solve(Point.Unit(2)).Length;
-            for (int row = Math.Max(0, (int)Math.Ceiling(lower.Y - margin)); row <= upper.Y + margin && row < Rows; row++)
+            int firstRow = Math.Max(0, (int)Math.Ceiling(lower.Y - margin));
+            int firstColumn = Math.Max(0, (int)Math.Ceiling(lower.X - margin));
+            for (int row = firstRow; row <= upper.Y + margin && row < Rows; row++)
             {
-                for (int column = Math.Max(0, (int)Math.Ceiling(lower.X - margin)); column <= upper.X + margin && column < Columns; column++)
+                for (int column = firstColumn; column <= upper.X + margin && column < Columns; column++)
                 {
                     var s = origin + column * perColumn + row * perRow;
                     if (s.X >= -slack && s.Y >= -slack && s.Z >= -slack && s.X + s.Y + s.Z <= 1 + slack)

@@ -24,7 +24,8 @@ internal sealed class Surface
         this.ranks = ranks;
         var own = mesh.Facets.Where(facet => mesh.Blocks[facet.Block].Owners[facet.Cell] == ranks.Rank).ToList();
         int finest = Math.Max(degree, mesh.Blocks.Max(block => block.GeometryDegree));
-        int cuts = (int)Math.Clamp(Math.Pow(ManyPieces / Math.Max(1, ranks.Sum(own.Count)), 1.0 / (mesh.Dimension - 1)), 1, finest);
+        double piecesPerFacet = ManyPieces / Math.Max(1, ranks.Sum(own.Count));
+        int cuts = (int)Math.Clamp(Math.Pow(piecesPerFacet, 1.0 / (mesh.Dimension - 1)), 1, finest);
         Dictionary<(Shape, int), Rule> rules = [];
         Rule RuleOn(Shape shape, int facet) =>
             rules.GetValueOrDefault((shape, facet)) ?? (rules[(shape, facet)] = Rule.At(shape, Places(shape, facet, cuts), facet));
@@ -33,15 +34,17 @@ internal sealed class Surface
             .ToList();
         batches = [.. parts.Select(part => part.Batch)];
 
-        var sides = OnFirst(
-            [.. from part in parts from lane in Enumerable.Range(0, part.Batch.Lanes) select Describe(mesh, part.Batch, lane, part.Patch)]);
+        var sides = OnFirst([.. from part in parts
+                                from lane in Enumerable.Range(0, part.Batch.Lanes)
+                                select Describe(mesh, part.Batch, lane, part.Patch)]);
         int next = 0;
         var ordered = sides.Select(side => (Side: side, First: (next += side.Points) - side.Points))
             .ToList()
             .OrderBy(pair => (pair.Side.Patch, pair.Side.Key))
             .ToList();
         sources = [.. ordered.SelectMany(pair => Enumerable.Range(pair.First, pair.Side.Points))];
-        Points = [.. Sample(batch => batch.Positions(new()), mesh.Dimension).Chunk(mesh.Dimension).Select(place => Point.From(place))];
+        double[] coordinates = Sample(batch => batch.Positions(new()), mesh.Dimension);
+        Points = [.. coordinates.Chunk(mesh.Dimension).Select(place => Point.From(place))];
         int first = 0;
         Dictionary<(int, bool), int[]> patterns = [];
         foreach (var (side, _) in ordered)
@@ -65,11 +68,18 @@ internal sealed class Surface
         foreach (var batch in batches)
         {
             var found = sample(batch);
-            for (int i = 0; i < batch.Lanes * batch.Points * width; i++)
-                values.Add(i % width < found.Width ? found.Lane(i % width, i / width % batch.Points, i / width / batch.Points) : 0);
+            for (int lane = 0; lane < batch.Lanes; lane++)
+            {
+                for (int q = 0; q < batch.Points; q++)
+                {
+                    for (int c = 0; c < width; c++)
+                        values.Add(c < found.Width ? found.Lane(c, q, lane) : 0);
+                }
+            }
         }
 
-        double[] all = OnFirst(values.ToArray()), sorted = new double[sources.Length * width];
+        double[] all = OnFirst(values.ToArray());
+        double[] sorted = new double[sources.Length * width];
         for (int i = 0; i < sorted.Length; i++)
             sorted[i] = all[sources[i / width] * width + i % width];
         return sorted;
@@ -88,7 +98,9 @@ internal sealed class Surface
     private static IEnumerable<int[]> Pieces(int corners, int cuts)
     {
         var lattice = ShapeWith(corners).Lattice(cuts);
-        Point[][] patterns = corners == 2 ? [Shape.ParseLattice("0 1")] : [Shape.ParseLattice("00 10 01"), Shape.ParseLattice("10 11 01")];
+        Point[][] patterns = corners == 2
+            ? [Shape.ParseLattice("0 1")]
+            : [Shape.ParseLattice("00 10 01"), Shape.ParseLattice("10 11 01")];
         return from origin in lattice
                from pattern in patterns
                let piece = Array.ConvertAll(pattern, offset => Array.IndexOf(lattice, origin + offset))
@@ -98,7 +110,8 @@ internal sealed class Surface
 
     private static Side Describe(Mesh mesh, Batch batch, int lane, int patch)
     {
-        var (shape, number) = (batch.Rule.Shape, batch.Rule.Facet!.Value);
+        var shape = batch.Rule.Shape;
+        int number = batch.Rule.Facet!.Value;
         var facet = shape.Facets[number];
         Point[] corners = [.. facet.Vertices.Select(vertex => shape.Vertices[vertex])];
         bool isFlipped = corners.Length > 2 && (corners[1] - corners[0]).Cross(corners[2] - corners[0]).Dot(facet.Normal) < 0;

@@ -6,6 +6,9 @@ namespace Micropolar.Fem.Spaces;
 /// </summary>
 internal sealed class Interpolation
 {
+    /// <summary>A smaller weight is the rounding of a zero.</summary>
+    private const double Negligible = 1e-12;
+
     public Interpolation(Space from, Space to)
     {
         (From, To) = (from, to);
@@ -17,14 +20,16 @@ internal sealed class Interpolation
         }
 
         double[][][] bases = [.. to.Elements.Select((element, b) => Array.ConvertAll(element.Nodes, from.Elements[b].Values))];
-        (List<int> columns, List<double> weights, Starts) = ([], [], new int[to.Local + 1]);
+        List<int> columns = [];
+        List<double> weights = [];
+        Starts = new int[to.Local + 1];
         for (int row = 0; row < to.Local; row++)
         {
             var (cell, node) = Math.DivRem(places[row], to.Elements[blocks[row]].Count);
             double[] basis = bases[blocks[row]][node];
             for (int a = 0; a < basis.Length; a++)
             {
-                if (Math.Abs(basis[a]) <= 1e-12)
+                if (Math.Abs(basis[a]) <= Negligible)
                     continue;
                 columns.Add(from.NodesOf(blocks[row], cell)[a]);
                 weights.Add(basis[a]);
@@ -33,7 +38,8 @@ internal sealed class Interpolation
             Starts[row + 1] = columns.Count;
         }
 
-        (Columns, Weights) = ([.. columns], [.. weights]);
+        Columns = [.. columns];
+        Weights = [.. weights];
     }
 
     public Space From { get; }

@@ -15,11 +15,14 @@ internal sealed class NodeNumbering
     public NodeNumbering(Mesh mesh, Lagrange[] elements, ICommunicator ranks)
     {
         int expected = mesh.Vertices.Length * (int)Math.Pow(elements[0].Degree, mesh.Dimension);
-        (this.ranks, indexOfKey, nodes) = (ranks, new(expected), new(expected));
+        this.ranks = ranks;
+        indexOfKey = new(expected);
+        nodes = new(expected);
         CellNodes = [.. mesh.Blocks.Select((block, b) => Discover(mesh, block, elements[b]))];
 
         var all = Enumerable.Range(0, nodes.Count);
-        int[] owned = [.. all.Where(IsOwned)], rim = [.. all.Where(node => !IsOwned(node) && nodes[node].OnOwnedCell)];
+        int[] owned = [.. all.Where(IsOwned)];
+        int[] rim = [.. all.Where(node => !IsOwned(node) && nodes[node].OnOwnedCell)];
         int[] order = [.. owned, .. rim, .. all.Where(node => !nodes[node].OnOwnedCell)];
         Owned = owned.Length;
         Rim = rim.Length;
@@ -92,7 +95,8 @@ internal sealed class NodeNumbering
         if (ranks.Size == 1)
             return;
         var byRank = unknown.ToLookup(node => nodes[node].LowestRank);
-        var questions = ranks.Exchange([.. Enumerable.Range(0, ranks.Size).Select(rank => byRank[rank].Select(node => nodes[node].Key).ToArray())]);
+        UInt128[] KeysOf(int rank) => [.. byRank[rank].Select(node => nodes[node].Key)];
+        var questions = ranks.Exchange([.. Enumerable.Range(0, ranks.Size).Select(KeysOf)]);
         long[][] answers = ranks.Exchange([.. questions.Select(keys => Array.ConvertAll(keys, key => global[indexOfKey[key]]))]);
         foreach (var asked in byRank)
         {

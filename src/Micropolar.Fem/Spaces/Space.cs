@@ -60,7 +60,8 @@ internal sealed class Space : IDisposable
     /// <summary>Whether it has a block of the larger mesh that its own is the fluid of.</summary>
     public bool Covers(int block) => block < Elements.Length;
 
-    public ReadOnlySpan<int> NodesOf(int block, int cell) => CellNodes[block].AsSpan(cell * Elements[block].Count, Elements[block].Count);
+    public ReadOnlySpan<int> NodesOf(int block, int cell) =>
+        CellNodes[block].AsSpan(cell * Elements[block].Count, Elements[block].Count);
 
     /// <summary>The nodes of some cells, as [node, cell].</summary>
     public int[] Interleaved(int block, int[] cells)
@@ -77,8 +78,12 @@ internal sealed class Space : IDisposable
     }
 
     /// <summary>The owned nodes on some facets, each once.</summary>
-    public int[] OwnedNodesOn(IEnumerable<BoundaryFacet> facets) =>
-        [.. facets.SelectMany(side => Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a])).Where(node => node < Owned).Distinct().Order()];
+    public int[] OwnedNodesOn(IEnumerable<BoundaryFacet> facets)
+    {
+        IEnumerable<int> NodesOn(BoundaryFacet side) =>
+            Elements[side.Block].FacetNodes[side.Facet].Select(a => NodesOf(side.Block, side.Cell)[a]);
+        return [.. facets.SelectMany(NodesOn).Where(node => node < Owned).Distinct().Order()];
+    }
 
     /// <summary>Names for the nodes that are the same on any partition. Checkpoints store them.</summary>
     public UInt128[] NodeKeys() => NodeKeys(Mesh);

@@ -7,11 +7,16 @@ namespace Micropolar.Fem.Vtk;
 /// </summary>
 internal static class VtkCells
 {
+    private const byte TriangleType = 69, QuadrilateralType = 70, TetrahedronType = 71, HexahedronType = 72, PrismType = 73;
+
     private static readonly Point X = Point.Unit(0), Y = Point.Unit(1), Z = Point.Unit(2);
 
     public static byte TypeOf(Shape shape) =>
-        (byte)(
-            shape == Shape.Triangle ? 69 : shape == Shape.Quadrilateral ? 70 : shape.IsSimplex ? 71 : shape == Shape.Hexahedron ? 72 : 73);
+        shape == Shape.Triangle ? TriangleType
+        : shape == Shape.Quadrilateral ? QuadrilateralType
+        : shape.IsSimplex ? TetrahedronType
+        : shape == Shape.Hexahedron ? HexahedronType
+        : PrismType;
 
     /// <summary>The points of the shape's lattice, in VTK's order.</summary>
     public static Point[] Lattice(Shape shape, int order) =>
@@ -29,15 +34,24 @@ internal static class VtkCells
     private static IEnumerable<Point> Face(Point start, Point first, Point second, int order) =>
         Edge(start, second, order).SelectMany(row => Edge(row, first, order));
 
-    private static IEnumerable<Point> Triangle(Point origin, Point first, Point second, int order) => order <= 0 ? (order == 0 ? [origin] : []) :
-    [
-        origin, origin + order * first, origin + order * second,
-        .. TriangleEdges(origin, first, second, order),
-        .. InsideTriangle(origin, first, second, order),
-    ];
+    private static IEnumerable<Point> Triangle(Point origin, Point first, Point second, int order)
+    {
+        if (order <= 0)
+            return order == 0 ? [origin] : [];
+        return
+        [
+            origin, origin + order * first, origin + order * second,
+            .. TriangleEdges(origin, first, second, order),
+            .. InsideTriangle(origin, first, second, order),
+        ];
+    }
 
     private static IEnumerable<Point> TriangleEdges(Point origin, Point first, Point second, int order) =>
-        [.. Edge(origin, first, order), .. Edge(origin + order * first, second - first, order), .. Edge(origin + order * second, -1 * second, order)];
+    [
+        .. Edge(origin, first, order),
+        .. Edge(origin + order * first, second - first, order),
+        .. Edge(origin + order * second, -1 * second, order),
+    ];
 
     private static IEnumerable<Point> InsideTriangle(Point origin, Point first, Point second, int order) =>
         Triangle(origin + first + second, first, second, order - 3);
@@ -64,7 +78,12 @@ internal static class VtkCells
         [origin, origin + order * X, origin + order * (X + Y), origin + order * Y];
 
     private static IEnumerable<Point> SquareEdges(Point origin, int order) =>
-        [.. Edge(origin, X, order), .. Edge(origin + order * X, Y, order), .. Edge(origin + order * Y, X, order), .. Edge(origin, Y, order)];
+    [
+        .. Edge(origin, X, order),
+        .. Edge(origin + order * X, Y, order),
+        .. Edge(origin + order * Y, X, order),
+        .. Edge(origin, Y, order),
+    ];
 
     private static IEnumerable<Point> Quadrilateral(int order) =>
         [.. SquareCorners(default, order), .. SquareEdges(default, order), .. Face(default, X, Y, order)];

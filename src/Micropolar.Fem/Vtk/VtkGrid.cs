@@ -21,8 +21,7 @@ internal sealed class VtkGrid : VtkGeometry
         this.rank = rank;
         order = Math.Max(fieldDegree, mesh.Blocks.Max(block => block.GeometryDegree));
 
-        // Periodic images are different points in a picture.
-        Vertex[] unfolded = [.. mesh.Vertices.Select(vertex => new Vertex(vertex.Id + Vertex.Numbered((uint)vertex.Shift.GetHashCode()).Id * vertex.Id, default))];
+        var unfolded = Array.ConvertAll(mesh.Vertices, Unfolded);
         Dictionary<UInt128, int> indices = new(mesh.Vertices.Length * (int)Math.Pow(order, mesh.Dimension));
         pointOfNode = [.. mesh.Blocks.Select(block => new int[block.Count * Lattice(block.Shape).Length])];
         foreach (bool owned in new[] { true, false })
@@ -43,7 +42,9 @@ internal sealed class VtkGrid : VtkGeometry
         return Rule.At(shape, NodesOn(shape, facet).Select(a => places[a]), facet);
     });
 
-    /// <summary>At each point, the mean over the cells around it: [point, component], padded with zeros to <paramref name="width"/>.</summary>
+    /// <summary>
+    /// At each point, the mean over the cells around it: [point, component], padded with zeros to <paramref name="width"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Average(Region region, int width, Func<Batch, Samples> quantity)
     {
@@ -73,13 +74,24 @@ internal sealed class VtkGrid : VtkGeometry
         return sums;
     }
 
+    /// <summary>Periodic images are different points in a picture.</summary>
+    private static Vertex Unfolded(Vertex vertex)
+    {
+        var ofShift = Vertex.Numbered((uint)vertex.Shift.GetHashCode()).Id;
+        return new(vertex.Id + ofShift * vertex.Id, default);
+    }
+
     /// <summary>In its own order, which lets products be sampled one axis at a time.</summary>
     private Point[] Lattice(Shape shape) => shape.Lattice(order);
 
     private Point[] Places(Shape shape) => [.. Lattice(shape).Select(node => 1.0 / order * node)];
 
-    private int[] NodesOn(Shape shape, int? facet) =>
-        [.. Places(shape).Index().Where(node => facet is null || Math.Abs(shape.Facets[facet.Value].Distance(node.Item)) < 1e-12).Select(node => node.Index)];
+    private int[] NodesOn(Shape shape, int? facet)
+    {
+        const double Rounding = 1e-12;
+        bool IsOn(Point place) => facet is null || Math.Abs(shape.Facets[facet.Value].Distance(place)) < Rounding;
+        return [.. Places(shape).Index().Where(node => IsOn(node.Item)).Select(node => node.Index)];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Number(CellBlock block, int[] points, bool owned, Vertex[] vertices, Dictionary<UInt128, int> indices)
@@ -88,7 +100,7 @@ internal sealed class VtkGrid : VtkGeometry
         var indexOf = Lattice(block.Shape).Index().ToDictionary(node => node.Item, node => node.Index);
         int[] inVtkOrder = Array.ConvertAll(VtkCells.Lattice(block.Shape, order), node => indexOf[node]);
         double[][] bases = [.. Places(block.Shape).Select(block.Map.Values)];
-        foreach (int cell in Enumerable.Range(0, block.Count).Where(cell => block.Owners[cell] == rank == owned))
+        foreach (int cell in Enumerable.Range(0, block.Count).Where(cell => (block.Owners[cell] == rank) == owned))
         {
             var nodes = points.AsSpan(cell * weights.Length, weights.Length);
             for (int a = 0; a < nodes.Length; a++)

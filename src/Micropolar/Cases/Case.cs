@@ -39,7 +39,8 @@ internal sealed record Material(Formula Nu, Formula NuR, Formula J, Formula C0, 
 /// <param name="Head">The part of the pressure that moves nothing.</param>
 /// <param name="Correction">The potential whose gradient a projection step takes from the velocity.</param>
 /// <param name="Expansion">−div U* in the pressure's space, which that step has yet to take out.</param>
-internal sealed record FlowFields(Quantity Velocity, Quantity Pressure, Quantity Spin, Quantity Head, Quantity Correction, Quantity Expansion)
+internal sealed record FlowFields(
+    Quantity Velocity, Quantity Pressure, Quantity Spin, Quantity Head, Quantity Correction, Quantity Expansion)
 {
     /// <summary>On walls with a thin layer of spin: what the gradients miss of the traction.</summary>
     public Quantity MissedTraction { get; } = new("missed traction", Velocity.Width, Velocity.Geometry) { Kind = Kind.Auxiliary };
@@ -71,8 +72,8 @@ internal sealed record Measure(string Name, Reduction Reduction, Formula Formula
     /// <summary>Each after those that it reads. Those that wait for themselves are left out.</summary>
     public static List<Measure> InOrderOfUse(IReadOnlyList<Measure> measures)
     {
-        var waiting =
-            measures.ToDictionary(measure => measure, measure => Formula.VariablesOf([measure.Formula]).OfType<ColumnVariable>().ToList());
+        static List<ColumnVariable> ReadBy(Measure measure) => [.. Formula.VariablesOf([measure.Formula]).OfType<ColumnVariable>()];
+        var waiting = measures.ToDictionary(measure => measure, ReadBy);
         List<Measure> ordered = [];
         bool IsReady(Measure measure) => !waiting[measure].Any(read => waiting.Keys.Any(other => read.Name == $"measures.{other.Name}"));
         while (waiting.Keys.FirstOrDefault(IsReady) is { } next)
@@ -103,8 +104,11 @@ internal sealed record Noise(Quantity Field, Quantity Cause, double Ratio);
 /// <summary>What a model adds to a case beyond its equations. The layers above know the kinds.</summary>
 internal interface IModelPart;
 
-/// <summary>A steady solve is one step of length 1. With a tolerance the steps adapt, and <paramref name="Steps"/> only spaces the output.</summary>
-internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitting Splitting = Splitting.None, double? Tolerance = null, double? SteadyTolerance = null)
+/// <summary>
+/// A steady solve is one step of length 1. With a tolerance the steps adapt, and <paramref name="Steps"/> only spaces the output.
+/// </summary>
+internal sealed record TimeSettings(
+    Scheme Scheme, int Steps, double End, Splitting Splitting = Splitting.None, double? Tolerance = null, double? SteadyTolerance = null)
 {
     public double Step => End / Steps;
 
@@ -115,7 +119,9 @@ internal sealed record TimeSettings(Scheme Scheme, int Steps, double End, Splitt
     /// <summary>Whether a term ties the flow to its pressure or to another field too tightly for one projection.</summary>
     public bool IsFlowTied { get; init; }
 
-    /// <summary>Whether each step is one projection. That is of second order at best, so bdf3 repeats it within the coupled solve.</summary>
+    /// <summary>
+    /// Whether each step is one projection. That is of second order at best, so bdf3 repeats it within the coupled solve.
+    /// </summary>
     public bool ProjectsOnce => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3 && !IsFlowTied;
 
     /// <summary>Of adaptive steps.</summary>
@@ -155,7 +161,7 @@ internal sealed record Case
 
     public required int Degree { get; init; }
 
-    /// <summary>Whether the convection of momentum and spin is.</summary>
+    /// <summary>Whether the convection of momentum and spin is stabilized.</summary>
     public required bool IsStabilized { get; init; }
 
     public required double Density { get; init; }
@@ -286,7 +292,12 @@ internal sealed record Case
         .Where(quantity => Initial.GetValueOrDefault(quantity) is null or { IsZero: true });
 
     /// <summary>Whether a step must repeat its equations until they agree, because one reads the new values of a later one.</summary>
-    public bool IsImplicitlyCoupled => NeedsNewSpin || Equations.Index().Any(pair => Formula.VariablesOf(pair.Item.Formulas).Any(variable =>
-        variable is FieldVariable { When: When.Latest } part && (part.Quantity.Kind == Kind.Derived
-            || Equations.Skip(pair.Index + 1).Any(later => !later.IsInstant && later.Field == part.Quantity))));
+    public bool IsImplicitlyCoupled => NeedsNewSpin || Enumerable.Range(0, Equations.Count).Any(ReadsAhead);
+
+    private bool ReadsAhead(int equation)
+    {
+        var later = Equations.Skip(equation + 1).Where(other => !other.IsInstant).Select(other => other.Field);
+        return Formula.VariablesOf(Equations[equation].Formulas).Any(variable =>
+            variable is FieldVariable { When: When.Latest, Quantity: var read } && (read.Kind == Kind.Derived || later.Contains(read)));
+    }
 }

@@ -33,9 +33,14 @@ internal sealed class RegionLayout(IReadOnlyList<CaseRegion> regions)
         var sorted = mesh.SortedByRegion(Array.ConvertAll(mesh.Blocks, RegionsOf), isSolid, ranks);
         List<string> mistakes = [.. from region in regions.Index()
                                     where !sorted.Blocks.Any(block => block.Region == region.Index + 1)
-                                    select $"{region.Item.Origin}: this region has no cells. A cell counts if its centre does, and a later region takes it"];
+                                    select $"{region.Item.Origin}: this region has no cells. "
+                                        + "A cell counts if its centre does, and a later region takes it"];
         if (sorted.Blocks[0].IsSolid)
-            mistakes.Add($"{regions.Last(region => region.IsSolid).Origin}: the solids leave no cell to the fluid; make one of them smaller");
+        {
+            string origin = regions.Last(region => region.IsSolid).Origin;
+            mistakes.Add($"{origin}: the solids leave no cell to the fluid; make one of them smaller");
+        }
+
         return mistakes.Count == 0 ? sorted : throw new CaseException(string.Join('\n', mistakes));
     }
 

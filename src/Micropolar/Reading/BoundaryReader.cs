@@ -47,12 +47,20 @@ internal sealed class BoundaryReader : IDisposable
     private int[] Interfaces => mesh?.InterfacePatches ?? [];
 
     public static IEnumerable<string> NamesIn(Entry tables) =>
-        tables.Items().Where(table => table.Value is SettingTable).SelectMany(table => table.Table()["on"].Items()).Select(RegionReader.NameIn);
+        from table in tables.Items()
+        where table.Value is SettingTable
+        from item in table.Table()["on"].Items()
+        select RegionReader.NameIn(item);
 
     /// <summary>By name, or by Gmsh's tag.</summary>
-    public static Boundary? Find(Entry item, Mesh mesh) =>
-        mesh.Boundaries.FirstOrDefault(boundary => item.Value is string name ? boundary.Name == name : item.Value is long tag && boundary.Tag == tag)
-        ?? mesh.Boundaries.FirstOrDefault(boundary => item.Is(boundary.Name) || boundary.Tag?.ToString(CultureInfo.InvariantCulture) == RegionReader.NameIn(item));
+    public static Boundary? Find(Entry item, Mesh mesh)
+    {
+        bool IsExactly(Boundary boundary) =>
+            item.Value is string name ? boundary.Name == name : item.Value is long tag && boundary.Tag == tag;
+        bool IsLoosely(Boundary boundary) =>
+            item.Is(boundary.Name) || boundary.Tag?.ToString(CultureInfo.InvariantCulture) == RegionReader.NameIn(item);
+        return mesh.Boundaries.FirstOrDefault(IsExactly) ?? mesh.Boundaries.FirstOrDefault(IsLoosely);
+    }
 
     /// <summary>In the order of the file. The walls of solids come last, so that they hold the nodes that they share.</summary>
     public BoundaryCondition[] Read(Quantity field, Func<Entry, Condition> read, Defaults defaults)
@@ -61,7 +69,7 @@ internal sealed class BoundaryReader : IDisposable
         HashSet<int> settled = [.. axisPatches];
         foreach (var (table, patches) in Enumerable.Reverse(boundaries))
         {
-            var (entry, symmetry) = (table[field.Name], table["symmetry"]);
+            Entry entry = table[field.Name], symmetry = table["symmetry"];
             if (entry.Exists && symmetry.Flag())
                 entry.Report("symmetry = true sets every field on this boundary; remove one of the two");
             if (!entry.Exists && !symmetry.Flag())
@@ -97,7 +105,9 @@ internal sealed class BoundaryReader : IDisposable
     public void Dispose()
     {
         boundaries.ForEach(boundary => boundary.Table.Dispose());
-        foreach (var boundary in allNamesFound ? mesh?.Boundaries ?? [] : [])
+        if (!allNamesFound || mesh is null)
+            return;
+        foreach (var boundary in mesh.Boundaries)
         {
             Quantity[] missing = [.. gaps.Where(gap => boundary.Patches.Contains(gap.Patch)).Select(gap => gap.Field).Distinct()];
             if (missing.Length > 0 && DescribeGap(boundary, missing) is var (entry, mistake))

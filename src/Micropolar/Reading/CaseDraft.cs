@@ -102,7 +102,8 @@ internal sealed class CaseDraft : IDisposable
     {
         if (width == 1 || !isDimensionKnown)
             names.Offer(name, () => meaning()[0]);
-        for (int c = 0; c < (!isDimensionKnown ? 3 : width > 1 ? width : 0); c++)
+        int components = !isDimensionKnown ? 3 : width > 1 ? width : 0;
+        for (int c = 0; c < components; c++)
         {
             int component = Math.Min(c, width - 1);
             names.Offer($"{name}_{"xyz"[c]}", () => meaning()[component]);
@@ -185,9 +186,12 @@ internal sealed class CaseDraft : IDisposable
     /// <summary>The conditions of a scalar: a value, "exact", or { flux = q }.</summary>
     public void AddScalarConditions(Equation equation, bool isInsulatedByDefault = false)
     {
-        Condition insulated = new Condition.Flux([]), atSolids = equation.Field.ReachesSolids ? new Condition.Continuous() : insulated;
-        AddConditions(
-            equation, entry => ReadFlux(entry, equation.FluxUnit), new(atSolids, insulated, isInsulatedByDefault ? insulated : null));
+        Condition insulated = new Condition.Flux([]);
+        var defaults = new Defaults(
+            AtSolids: equation.Field.ReachesSolids ? new Condition.Continuous() : insulated,
+            AtMirrors: insulated,
+            Elsewhere: isInsulatedByDefault ? insulated : null);
+        AddConditions(equation, entry => ReadFlux(entry, equation.FluxUnit), defaults);
     }
 
     /// <summary>Reports a key that no [[boundary]] of this case may have.</summary>

@@ -13,7 +13,7 @@ namespace Micropolar.Reading;
 /// <summary>Meshes a .geo file with the installed gmsh, once for each content and set of parameters.</summary>
 internal static partial class GeoMesher
 {
-    private const int MostNamedFiles = 200;
+    private const int MostNamedFiles = 200, DigitsOfHash = 32;
 
     /// <summary>A mesh that no case has used for this long goes when another is made.</summary>
     private static readonly TimeSpan Unused = TimeSpan.FromDays(30);
@@ -30,10 +30,11 @@ internal static partial class GeoMesher
         string[] settings = [.. parameters.OrderBy(pair => pair.Key, StringComparer.Ordinal)
             .SelectMany(pair => new[] { "-setnumber", pair.Key, pair.Value.ToString("R", CultureInfo.InvariantCulture) })];
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        sources.Append(Encoding.UTF8.GetBytes(string.Join(' ', settings))).ToList().ForEach(hash.AppendData);
+        sources.ForEach(hash.AppendData);
+        hash.AppendData(Encoding.UTF8.GetBytes(string.Join(' ', settings)));
         try
         {
-            string mesh = Path.Combine(CacheFolder(), Convert.ToHexStringLower(hash.GetHashAndReset())[..32] + ".msh");
+            string mesh = Path.Combine(CacheFolder(), Convert.ToHexStringLower(hash.GetHashAndReset())[..DigitsOfHash] + ".msh");
 
             // Ranks and the runs of a sweep ask at once.
             using var turn = WaitForTurn(mesh + ".lock");
@@ -51,7 +52,8 @@ internal static partial class GeoMesher
     private static string CacheFolder()
     {
         string? root = Environment.GetEnvironmentVariable("XDG_CACHE_HOME");
-        root = string.IsNullOrEmpty(root) ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache") : root;
+        if (string.IsNullOrEmpty(root))
+            root = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
         return Directory.CreateDirectory(Path.Combine(root, "micropolar", "meshes")).FullName;
     }
 
@@ -128,7 +130,8 @@ internal static partial class GeoMesher
     private static void Generate(string path, string[] settings, string mesh)
     {
         string partial = $"{mesh}.{Guid.NewGuid():N}.msh";
-        var start = new ProcessStartInfo("gmsh", [Path.GetFullPath(path), "-3", .. settings, "-format", "msh41", "-v", "1", "-o", partial])
+        string[] arguments = [Path.GetFullPath(path), "-3", .. settings, "-format", "msh41", "-v", "1", "-o", partial];
+        var start = new ProcessStartInfo("gmsh", arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardError = true,
@@ -159,7 +162,8 @@ internal static partial class GeoMesher
             File.Delete(partial);
         }
 
-        foreach (var old in new FileInfo(mesh).Directory!.GetFiles("*.msh").Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > Unused))
+        var cached = new FileInfo(mesh).Directory!.GetFiles("*.msh");
+        foreach (var old in cached.Where(file => DateTime.UtcNow - file.LastWriteTimeUtc > Unused))
         {
             old.Delete();
             File.Delete(old.FullName + ".lock");

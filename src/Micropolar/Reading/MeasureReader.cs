@@ -40,11 +40,11 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
             Formula Read(Entry entry) => given[0] == Reduction.Value
                 ? entry.Formula(lookUp: results.LookUp)
                 : entry.Formula(reach, isResult: true);
-            measures.AddRange(
-                given.Take(1).Select(reduction => measure with { Reduction = reduction, Formula = Read(table[reduction.Key()]) }));
+            if (given is [var first, ..])
+                measures.Add(measure with { Reduction = first, Formula = Read(table[first.Key()]) });
         }
 
-        foreach (var circular in measures.Except(Measure.InOrderOfUse(measures)).Take(1))
+        if (measures.Except(Measure.InOrderOfUse(measures)).FirstOrDefault() is { } circular)
             tables.Report($"the value of '{circular.Name}' is defined through itself, or through a measure that is");
         return measures;
     }
@@ -53,7 +53,9 @@ internal sealed class MeasureReader(Mesh? mesh, IReadOnlyList<CaseRegion> region
     {
         if (mesh is null)
             return measure;
-        int[] named = [.. regions.Index().Where(region => region.Item.Name is { } name && item.Is(name)).Select(region => region.Index + 1)];
+        int[] named = [.. from region in regions.Index()
+                          where region.Item.Name is { } name && item.Is(name)
+                          select region.Index + 1];
         if (named.Length > 0)
             return measure with { Regions = [.. measure.Regions, .. named] };
         if (BoundaryReader.Find(item, mesh) is { } boundary)

@@ -15,9 +15,12 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
     /// <summary>Collective. All ranks throw a <see cref="MeshException"/> together.</summary>
     public MeshSource Load(string path, Dictionary<string, double> parameters, double scale, int refine, string origin)
     {
-        string? generated = GeoMesher.IsGeometry(path) ? ranks.First(ranks.OnFirstOrThrow(() => GeoMesher.MeshOf(path, parameters))) : null;
+        string? generated = GeoMesher.IsGeometry(path)
+            ? ranks.First(ranks.OnFirstOrThrow(() => GeoMesher.MeshOf(path, parameters)))
+            : null;
         var (part, outline, pieces, isShared) = new MeshImport(ranks, scale, Draw).Read(generated ?? path);
-        double[] counts = [.. part.Blocks.Select(block => block.Owners.Count(ranks.Rank) * Math.Pow(2, outline.Dimension * refine))];
+        double childrenPerCell = Math.Pow(2, outline.Dimension * refine);
+        double[] counts = [.. part.Blocks.Select(block => block.Owners.Count(ranks.Rank) * childrenPerCell)];
         ranks.Sum(counts);
 
         Mesh Build(ICommunicator builders)
@@ -35,7 +38,8 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
             Generated = generated,
         };
 
-        Mesh Draw(Drawing drawing) => GmshMesh.Build(drawing, namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls));
+        Mesh Draw(Drawing drawing) =>
+            GmshMesh.Build(drawing, namesWithConditions, (uncut, walls) => Interfaces(uncut.Scaled(scale), walls));
     }
 
     /// <summary>Heat must pass the walls of solids, so the mesh is not cut along them.</summary>
@@ -45,8 +49,14 @@ internal sealed class MeshLoader(ICommunicator ranks, IEnumerable<string> namesW
         int[] interfaces = layout.InnerPatches(mesh, solidSides: 1);
         if (interfaces.Length == 0)
             return [];
-        int[] mixed = [.. interfaces.Intersect(layout.InnerPatches(mesh, solidSides: 0).Concat(layout.InnerPatches(mesh, solidSides: 2)))];
-        return walls.FirstOrDefault(wall => wall.Patches.Intersect(mixed).Any()) is not { } both ? interfaces : throw new MeshException(
-            $"some facets of '{both.Name}' lie between fluid and solid, and others inside one of them. Put the two kinds in groups of their own");
+        int[] inside = [.. layout.InnerPatches(mesh, solidSides: 0), .. layout.InnerPatches(mesh, solidSides: 2)];
+        int[] mixed = [.. interfaces.Intersect(inside)];
+        if (walls.FirstOrDefault(wall => wall.Patches.Intersect(mixed).Any()) is { } both)
+        {
+            throw new MeshException($"some facets of '{both.Name}' lie between fluid and solid, and others inside one of them. "
+                + "Put the two kinds in groups of their own");
+        }
+
+        return interfaces;
     }
 }

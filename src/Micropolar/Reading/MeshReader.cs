@@ -10,7 +10,7 @@ namespace Micropolar.Reading;
 /// <summary>Reads [mesh]. The result is null if a mistake leaves the dimension and the boundaries unknown.</summary>
 internal static class MeshReader
 {
-    private const int MostCellsPerAxis = 10_000_000;
+    private const int MostCellsPerAxis = 10_000_000, MostRefinements = 12;
 
     /// <summary>Bounds on a cell's width. The second leaves it four digits.</summary>
     private const double LeastShareOfBox = 1e-10, LeastShareOfPosition = 1e-12;
@@ -48,8 +48,9 @@ internal static class MeshReader
         var revolution = Revolution.Of(source.Bounds, axis);
         if (revolution.Crosses(source.Bounds))
         {
-            mesh["axis"].Report($"the mesh crosses its axis: {"xy"[revolution.Radial]} runs from {source.Bounds.Lower[revolution.Radial]:G6} "
-                + $"to {source.Bounds.Upper[revolution.Radial]:G6}. Mesh only the half on one side of the axis, or name the other axis");
+            int radial = revolution.Radial;
+            mesh["axis"].Report($"the mesh crosses its axis: {"xy"[radial]} runs from {source.Bounds.Lower[radial]:G6} "
+                + $"to {source.Bounds.Upper[radial]:G6}. Mesh only the half on one side of the axis, or name the other axis");
         }
 
         return source with { Geometry = new(2, revolution, hasSwirl), Build = ranks => revolution.Turn(source.Build(ranks)) };
@@ -57,7 +58,7 @@ internal static class MeshReader
 
     private static MeshSource? ReadCells(Entry table, Section mesh, CaseDocument document, MeshLoader loader)
     {
-        int refine = mesh["refine"].Whole(0, 12, 0);
+        int refine = mesh["refine"].Whole(0, MostRefinements, fallback: 0);
         double scale = mesh["scale"].Positive(1);
         Entry[] boxKeys = [.. BoxKeys.Select(key => mesh[key]).Where(entry => entry.Exists)];
         if (!mesh["file"].Exists)
@@ -99,9 +100,12 @@ internal static class MeshReader
         if (mesh["shape"].Choice(Shapes.ToDictionary(shape => shape.Name)) is not { } shape)
             return null;
         int dimension = shape.Dimension;
-        double[] lower = mesh["lower"].Vector(dimension, item => item.Number(), double.NaN), upper = mesh["upper"].Vector(dimension, item => item.Number(), double.NaN);
+        double[] lower = mesh["lower"].Vector(dimension, item => item.Number(), double.NaN);
+        double[] upper = mesh["upper"].Vector(dimension, item => item.Number(), double.NaN);
         int[] cells = mesh["cells"].Vector(dimension, item => item.Whole(1, MostCellsPerAxis >> refine) << refine, 1);
-        var spacings = mesh["grading"].Value is List<Setting> ? mesh["grading"].Vector(dimension, ReadSpacing, Formula.X) : [.. Enumerable.Repeat(ReadSpacing(mesh["grading"]), dimension)];
+        var spacings = mesh["grading"].Value is List<Setting>
+            ? mesh["grading"].Vector(dimension, ReadSpacing, Formula.X)
+            : [.. Enumerable.Repeat(ReadSpacing(mesh["grading"]), dimension)];
         var axes = Enumerable.Range(0, dimension).ToDictionary(axis => "xyz"[axis].ToString(), axis => (int?)axis);
         int?[] periodicAxes = [.. mesh["periodic"].Items().Select(item => item.Choice(axes))];
         bool[] periodic = [.. axes.Values.Select(axis => periodicAxes.Contains(axis))];
@@ -112,23 +116,28 @@ internal static class MeshReader
             double from = scale * lower[axis], length = scale * upper[axis] - from;
             planes[axis] = [.. Sample(spacings[axis], cells[axis]).Select(share => from + length * share)];
             double narrowest = Math.Max(LeastShareOfBox * length, LeastShareOfPosition * Math.Abs(from));
+            var widths = planes[axis].Zip(planes[axis].Skip(1), (before, after) => after - before);
             if (length <= 0)
                 mesh["upper"].Report($"its {"xyz"[axis]} must be greater than that of mesh.lower");
             else if (length is < 1e-30 or > 1e30)
                 mesh["upper"].Report("the box must measure between 1e-30 and 1e30; choose other units");
-            else if (length > 0 && planes[axis].Zip(planes[axis].Skip(1)).Any(pair => !(pair.Second - pair.First > narrowest)))
-                mesh[mesh["grading"].Exists ? "grading" : "cells"].Report($"some cells have no width along {"xyz"[axis]}; a grading must rise steadily from s = 0 to s = 1, and cells must not be lost in rounding");
+            else if (!double.IsNaN(length) && !widths.All(width => width > narrowest))
+                mesh[mesh["grading"].Exists ? "grading" : "cells"].Report($"some cells have no width along {"xyz"[axis]}; "
+                    + "a grading must rise steadily from s = 0 to s = 1, and cells must not be lost in rounding");
         }
 
         var outline = new BoxMesh(shape, [.. planes.Select(axis => new[] { axis[0], axis[^1] })], periodic).Generate();
         double count = cells.Aggregate((double)outline.CellCount, (product, factor) => product * factor);
-        return new(outline, [(shape, count)], ranks => new BoxMesh(shape, planes, periodic).Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin)
+        var box = new BoxMesh(shape, planes, periodic);
+        return new(outline, [(shape, count)], ranks => box.Generate(ranks.Rank, ranks.Size), mesh["cells"].Origin)
         {
             Refinements = refine,
         };
     }
 
-    /// <summary>A formula in s maps the axis itself. A number is the width of the middle cells over that of the end ones, reached geometrically.</summary>
+    /// <summary>
+    /// A formula in s maps the axis itself. A number is the width of the middle cells over that of the end ones, reached geometrically.
+    /// </summary>
     private static Formula ReadSpacing(Entry grading)
     {
         var given = grading.Exists ? grading.FunctionOf("s") : 1;
@@ -144,7 +153,8 @@ internal static class MeshReader
     /// <summary>The map at equal steps of s, stretched to run from 0 to 1.</summary>
     private static IEnumerable<double> Sample(Formula spacing, int cells)
     {
-        double[] values = new PointFormulas([spacing], [.. Enumerable.Range(0, cells + 1).Select(i => new Fem.Point((double)i / cells, 0, 0))]).At(0)[0];
+        var steps = Enumerable.Range(0, cells + 1).Select(i => new Fem.Point((double)i / cells, 0, 0));
+        double[] values = new PointFormulas([spacing], [.. steps]).At(0)[0];
         return values.Select(value => (value - values[0]) / (values[^1] - values[0]));
     }
 }

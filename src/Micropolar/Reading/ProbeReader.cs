@@ -14,6 +14,8 @@ internal static class ProbeReader
     /// <summary>Each point adds its columns to the history.</summary>
     public const int MostWithHistory = 200;
 
+    private const int LongestName = 60;
+
     public static List<Probe> Read(Entry tables, Mesh? mesh, CaseDraft draft)
     {
         List<Probe> probes = [];
@@ -22,15 +24,15 @@ internal static class ProbeReader
         {
             using var probe = table.Table();
             string name = probe["name"].Text();
-            // The name becomes a file name.
-            if (probe["name"].Value is string && (name.Length is 0 or > 60 || name[0] == '.' || !name.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or ' ' or '.')))
-                probe["name"].Expected("up to 60 letters, digits, spaces, '_', '-' and '.', not starting with '.'", 0);
+            if (probe["name"].Value is string && !CanNameFile(name))
+                probe["name"].Expected($"up to {LongestName} letters, digits, spaces, '_', '-' and '.', not starting with '.'", 0);
             else if (name.Length > 0 && probes.Any(other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
                 probe["name"].Report($"another probe is called '{name}'; choose a different name");
             probe.Expect("points", "from", "to", "count");
             bool isAlong = probe["on"].Exists;
             var points = isAlong ? [] : ReadPoints(probe, mesh?.Dimension ?? 0);
-            if ((budget -= points.Length) < 0)
+            budget -= points.Length;
+            if (budget < 0)
                 table.Report($"the probes have more than {MostPoints} points in all; use the field files instead");
             string origin = probe[isAlong ? "on" : probe["points"].Exists ? "points" : "from"].Origin;
             probes.Add(new(name, budget < 0 ? [] : points, !probe["points"].Exists, origin)
@@ -45,6 +47,9 @@ internal static class ProbeReader
 
         return probes;
     }
+
+    private static bool CanNameFile(string name) =>
+        name is [not '.', ..] and { Length: <= LongestName } && name.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or ' ' or '.');
 
     private static int[][] ReadSides(Section probe, Mesh? mesh)
     {
@@ -67,13 +72,17 @@ internal static class ProbeReader
 
     private static NamedFormulas[] ReadValues(Entry table, Reach reach, CaseDraft draft)
     {
-        const int LongestName = 60;
         var values = table.Table().All();
         string[] taken =
             ["x", "y", "z", "arc_length", .. draft.Fields.Where(field => field.Kind <= Kind.Derived).Select(field => field.Name)];
-        foreach (var (name, entry) in values.Where(value => !Names.IsWellFormed(value.Name) || value.Name.Length > LongestName || taken.Contains(value.Name)))
-            entry.Report(
-                taken.Contains(name) ? $"the probe has '{name}' already; choose another name" : "a name has only letters, digits and '_'");
+        foreach (var (name, entry) in values)
+        {
+            if (taken.Contains(name))
+                entry.Report($"the probe has '{name}' already; choose another name");
+            else if (!Names.IsWellFormed(name) || name.Length > LongestName)
+                entry.Report("a name has only letters, digits and '_'");
+        }
+
         return [.. values.Select(value => new NamedFormulas(value.Name, [value.Entry.Formula(reach, isResult: true)]))];
     }
 
@@ -90,7 +99,8 @@ internal static class ProbeReader
                 : probe["points"].Expected<Point[]>("a list of points such as [[0.5, 0.5]], or from, to and count", []);
         }
 
-        var (from, to, count) = (PointIn(line[0]), PointIn(line[1]), line[2].Whole(2, MostPoints));
+        Point from = PointIn(probe["from"]), to = PointIn(probe["to"]);
+        int count = probe["count"].Whole(2, MostPoints);
         return [.. Enumerable.Range(0, count).Select(i => from + (double)i / (count - 1) * (to - from))];
     }
 }

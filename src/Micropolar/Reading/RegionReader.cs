@@ -14,9 +14,12 @@ internal sealed class RegionReader(Entry tables) : IDisposable
     public static string NameIn(Entry item) => Convert.ToString(item.Value, CultureInfo.InvariantCulture) ?? "";
 
     /// <summary>By name, or by Gmsh's tag.</summary>
-    public static CellGroup? FindGroup(Entry item, Mesh mesh) =>
-        mesh.CellGroups.FirstOrDefault(group => item.Value is string name ? group.Name == name : item.Value is long tag && group.Tag == tag)
-        ?? mesh.CellGroups.FirstOrDefault(group => item.Is(group.Name) || item.Is(group.Tag.ToString(CultureInfo.InvariantCulture)));
+    public static CellGroup? FindGroup(Entry item, Mesh mesh)
+    {
+        bool IsExactly(CellGroup group) => item.Value is string name ? group.Name == name : item.Value is long tag && group.Tag == tag;
+        bool IsLoosely(CellGroup group) => item.Is(group.Name) || item.Is(group.Tag.ToString(CultureInfo.InvariantCulture));
+        return mesh.CellGroups.FirstOrDefault(IsExactly) ?? mesh.CellGroups.FirstOrDefault(IsLoosely);
+    }
 
     public RegionalTable Table(Entry top, string key) =>
         new(top.Table(), [.. regions.Select(region => new RegionalTable.Part(region.Table[key].Table(), region.Table["solid"].Flag()))]);
@@ -35,7 +38,8 @@ internal sealed class RegionReader(Entry tables) : IDisposable
         if (formula is not null && formula.DependsOn(Dependence.Time) && !Formula.Parts([formula]).Any(part => part.Function is not null))
             where.Report("a region does not move; write a formula in x, y and z");
         int[] zones = [.. on.Items().SelectMany(item => ZonesOf(item, mesh))];
-        return new(table["name"].Exists ? table["name"].Text() : null, zones, formula, table["solid"].Flag(), (on.Exists ? on : where).Origin);
+        string? name = table["name"].Exists ? table["name"].Text() : null;
+        return new(name, zones, formula, table["solid"].Flag(), (on.Exists ? on : where).Origin);
     }
 
     private static int[] ZonesOf(Entry item, Mesh? mesh)
@@ -44,9 +48,11 @@ internal sealed class RegionReader(Entry tables) : IDisposable
             return [];
         if (FindGroup(item, mesh) is { } group)
             return group.Zones;
+        string unknown = NameIn(item);
+        var known = mesh.CellGroups.Select(other => other.Name);
         item.Report(mesh.CellGroups.Length == 0
             ? "the mesh has no groups of cells; choose the cells with where = \"x < 0.5\""
-            : $"the mesh has no group of cells '{NameIn(item)}'; {Spelling.Suggest(NameIn(item), mesh.CellGroups.Select(other => other.Name))}");
+            : $"the mesh has no group of cells '{unknown}'; {Spelling.Suggest(unknown, known)}");
         return [];
     }
 }

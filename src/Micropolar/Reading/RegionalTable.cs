@@ -11,7 +11,8 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public Entry this[string key] => top[key];
 
     /// <summary>The top level's and the regions', as far as they exist.</summary>
-    public IEnumerable<Entry> Given(string key) => regions.Select(region => region.Table[key]).Prepend(top[key]).Where(entry => entry.Exists);
+    public IEnumerable<Entry> Given(string key) =>
+        regions.Select(region => region.Table[key]).Prepend(top[key]).Where(entry => entry.Exists);
 
     /// <summary>What the solids give, or else the regions of the fluid.</summary>
     public IEnumerable<Entry> GivenBy(bool solids, string key) =>
@@ -43,8 +44,11 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public Formula OwnInSolids(string key, Formula ofTop, Bound bound)
     {
         foreach (var (index, region) in regions.Index().Where(region => region.Item.IsSolid || region.Item.Table[key].Exists))
-            ofTop = Formula.Apply(
-                Operation.If, Symbols.IsInRegion(index + 1), region.Table[key].Exists ? Checked(region.Table[key], bound) : 0, ofTop);
+        {
+            var own = region.Table[key].Exists ? Checked(region.Table[key], bound) : 0;
+            ofTop = InRegion(index, [own], [ofTop])[0];
+        }
+
         return ofTop;
     }
 
@@ -52,14 +56,13 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
     public Formula[] Overlaid(Formula[] formulas, bool solids, string key, Func<Entry, Formula[]> read)
     {
         foreach (var (index, region) in regions.Index().Where(region => region.Item.IsSolid == solids && region.Item.Table[key].Exists))
-            formulas = [.. read(region.Table[key]).Zip(formulas, (own, other) => Formula.Apply(Operation.If, Symbols.IsInRegion(index + 1), own, other))];
+            formulas = InRegion(index, read(region.Table[key]), formulas);
         return formulas;
     }
 
     /// <summary>Zero where it is not given.</summary>
-    public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) =>
-        ByRegion(
-            key, inSolids, entry => entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
+    public Formula[] Vector(string key, CaseDraft draft, int width, bool inSolids = false) => ByRegion(key, inSolids, entry =>
+        entry.Exists ? draft.Acting(entry, width, item => Checked(item, Bound.Finite)) : Calculus.Zeros(width));
 
     /// <summary>The same for one that must lie in each mirror.</summary>
     public Formula[] MirroredVector(string key, CaseDraft draft)
@@ -87,6 +90,12 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
         };
     }
 
+    private static Formula[] InRegion(int index, Formula[] inside, Formula[] outside)
+    {
+        var isHere = Symbols.IsInRegion(index + 1);
+        return [.. inside.Zip(outside, (own, other) => Formula.Apply(Operation.If, isHere, own, other))];
+    }
+
     private Formula[] ByRegion(string key, bool inSolids, Func<Entry, Formula[]> read)
     {
         var formulas = read(top[key]);
@@ -94,8 +103,7 @@ internal sealed class RegionalTable(Section top, RegionalTable.Part[] regions) :
         {
             if (region.IsSolid && !inSolids)
                 region.Table[key].Report("a solid has no flow, spin or species, so this has no effect; remove it, or solid = true");
-            var isHere = Symbols.IsInRegion(index + 1);
-            formulas = [.. read(region.Table[key]).Zip(formulas, (own, other) => Formula.Apply(Operation.If, isHere, own, other))];
+            formulas = InRegion(index, read(region.Table[key]), formulas);
         }
 
         return formulas;

@@ -19,7 +19,7 @@ internal sealed class ResultFields
         // It points out of the plane, and so vanishes on an axis.
         StreamFunction = geometry.Dimension == 3 ? null
             : draft.Declare(new("stream function", 1, geometry) { Kind = Kind.Auxiliary, IsForResults = true, IsVector = true });
-        draft.Offer("stream_function", 1, () => StreamFunction?.Values ?? throw new FormulaException("a flow in 3D has no stream function"));
+        draft.Offer("stream_function", 1, () => Stream);
 
         Averaging = averageFrom.Exists ? ReadAveraging(averageFrom) : null;
         draft.Offer("tawss", 1, () => [Tawss]);
@@ -29,6 +29,8 @@ internal sealed class ResultFields
     public Quantity? StreamFunction { get; }
 
     public Averaging? Averaging { get; }
+
+    private Formula[] Stream => StreamFunction?.Values ?? throw new FormulaException("a flow in 3D has no stream function");
 
     private Formula[] MeanShear => Averaging?.Shear.Values
         ?? throw new FormulaException("tawss and osi are means in time; give a run in time the key output.average_from");
@@ -43,8 +45,8 @@ internal sealed class ResultFields
             draft.Pictured.Add(new("stream_function", StreamFunction.Values) { IsMapped = true });
         if (Averaging is null)
             return;
-        draft.Pictured.AddRange(Averaging.Means.Select(pair =>
-            new NamedFormulas(pair.Mean.Name, pair.Mean.Unit * pair.Mean.Values) { IsMapped = true, ReachesSolids = pair.Mean.ReachesSolids }));
+        foreach (var (_, mean) in Averaging.Means)
+            draft.Pictured.Add(new(mean.Name, mean.Unit * mean.Values) { IsMapped = true, ReachesSolids = mean.ReachesSolids });
         draft.Pictured.AddRange([new("tawss", [Tawss]), new("osi", [Osi])]);
     }
 

@@ -21,10 +21,9 @@ internal sealed class ResultNames(Mesh? mesh, CaseDraft draft, Names names, stri
 
     public Formula LookUp(string name)
     {
-        var known = names.Has(name) || name.EndsWith(')') || name.Equals("pi", StringComparison.OrdinalIgnoreCase)
-            ? names.LookUp(name)
-            : null;
-        if (known is not null && (name.EndsWith(')') || !known.DependsOn(Dependence.Space | Dependence.State)))
+        bool isCall = name.EndsWith(')');
+        var known = names.Has(name) || isCall || name.Equals("pi", StringComparison.OrdinalIgnoreCase) ? names.LookUp(name) : null;
+        if (known is not null && (isCall || !known.DependsOn(Dependence.Space | Dependence.State)))
             return known;
         if (Columns.TryGetValue(name, out string? column) || mesh is null)
             return new ColumnVariable(column ?? name).Formula;

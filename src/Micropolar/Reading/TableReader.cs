@@ -42,7 +42,8 @@ internal sealed class TableReader
     /// <summary>With one for each table that the run's time takes beyond its ends.</summary>
     public IEnumerable<string> Warnings(CaseDraft draft)
     {
-        var given = draft.Equations.SelectMany(equation => equation.Conditions).SelectMany(entry => entry.Condition.Given?.Components ?? []);
+        var given = draft.Equations.SelectMany(equation => equation.Conditions)
+            .SelectMany(entry => entry.Condition.Given?.Components ?? []);
         var formulas = draft.Equations.SelectMany(equation => equation.Formulas)
             .Concat(given)
             .Concat(draft.Fields.SelectMany(field => field.Meaning ?? []));
@@ -54,20 +55,25 @@ internal sealed class TableReader
 
     private string? Overrun(Formula call, TimeSettings time)
     {
-        var (curve, argument) = (call.Curve!, new PointFormulas([call.Arguments[0]], [default]));
+        var curve = call.Curve!;
+        var argument = new PointFormulas([call.Arguments[0]], [default]);
         double slack = Rounding * (curve.Last - curve.First);
         var arguments = Enumerable.Range(0, SampledTimes + 1)
             .Select(i => argument.At(time.TimeOf((long)time.Steps * i / SampledTimes))[0][0])
             .ToList();
-        return arguments.Min() >= curve.First - slack && arguments.Max() <= curve.Last + slack ? null
-            : $"{files[curve].Origin}: the table runs from {curve.First:G6} to {curve.Last:G6}, and the run reads it from {arguments.Min():G6} to "
-            + $"{arguments.Max():G6}. Beyond its ends it keeps their values; add rows, or periodic = true";
+        double least = arguments.Min(), most = arguments.Max();
+        if (least >= curve.First - slack && most <= curve.Last + slack)
+            return null;
+        return $"{files[curve].Origin}: the table runs from {curve.First:G6} to {curve.Last:G6}, "
+            + $"and the run reads it from {least:G6} to {most:G6}. "
+            + "Beyond its ends it keeps their values; add rows, or periodic = true";
     }
 
     private Curve? Read(Section table, string name, CaseDocument document)
     {
         var file = table["file"];
-        bool isPeriodic = table["periodic"].Flag(), isCubic = table["interpolation"].Choice<Interpolant>(Interpolant.Linear) == Interpolant.Cubic;
+        bool isPeriodic = table["periodic"].Flag();
+        bool isCubic = table["interpolation"].Choice<Interpolant>(Interpolant.Linear) == Interpolant.Cubic;
         if (file.Value is not string relative)
             return file.Expected<Curve?>("the path of a CSV file, in quotes", null);
         try
@@ -75,7 +81,8 @@ internal sealed class TableReader
             var (knots, values) = TwoColumns.Read(document.Resolve(relative));
             if (isPeriodic && Math.Abs(values[^1] - values[0]) > NotableJump * (values.Max() - values.Min()))
             {
-                warnings.Add($"{file.Origin}: the table repeats after its last row, and there jumps from {values[^1]:G6} to {values[0]:G6}. "
+                warnings.Add($"{file.Origin}: the table repeats after its last row, "
+                    + $"and there jumps from {values[^1]:G6} to {values[0]:G6}. "
                     + "If the period is longer, add a row at its end with the first value");
             }
 

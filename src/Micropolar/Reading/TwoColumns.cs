@@ -29,10 +29,12 @@ internal static partial class TwoColumns
         var points = rows[first..].ConvertAll(row => (row.Line, Argument: row.Number(0), Value: row.Number(1)));
         if (points[^1].Argument < points[0].Argument)
             points.Reverse();
-        foreach (var (before, point) in points.Zip(points.Skip(1)).Where(pair => !(pair.Second.Argument > pair.First.Argument)))
+        foreach (var (before, point) in points.Zip(points.Skip(1)))
         {
-            throw new FormatException($"line {point.Line} has {point.Argument} in its first column, and line {before.Line} has {before.Argument}. "
-                + "Sort the rows by that column, with each number once");
+            if (point.Argument > before.Argument)
+                continue;
+            throw new FormatException($"line {point.Line} has {point.Argument} in its first column, "
+                + $"and line {before.Line} has {before.Argument}. Sort the rows by that column, with each number once");
         }
 
         return ([.. points.Select(point => point.Argument)], [.. points.Select(point => point.Value)]);
@@ -91,6 +93,7 @@ internal static partial class TwoColumns
     {
         if (heading is { Cells: ["", not "", not "", ..] })
             throw new FormatException("the first column has no heading, so it seems to hold row numbers. Remove it, or give it a heading");
+        // What looks like a first row with a slip in its first number is no heading, and reading that number throws.
         if (heading is { Cells: [var start, var second, ..] } && NumberIn(second) is not null && start.Any(char.IsAsciiDigit))
             _ = heading.Number(0);
 
@@ -124,6 +127,7 @@ internal static partial class TwoColumns
     private sealed record Row(int Line, string[] Cells)
     {
         public const int LongestCell = 400;
+        private const int LongestShown = 40;
 
         /// <summary>Without the empty cells at its end.</summary>
         public int Filled => Array.FindLastIndex(Cells, cell => cell != "") + 1;
@@ -131,7 +135,7 @@ internal static partial class TwoColumns
         public double Number(int column)
         {
             string cell = column < Cells.Length ? Cells[column] : "";
-            string found = cell == "" ? "nothing" : $"'{string.Concat(cell.Take(40).Select(c => char.IsControl(c) ? '?' : c))}'";
+            string found = cell == "" ? "nothing" : $"'{CaseText.Printable(cell, LongestShown)}'";
             return NumberIn(cell)
                 ?? throw new FormatException(
                     $"line {Line} has {found} in column {column + 1}, where a plain number should be. Correct or remove that line");

@@ -48,24 +48,33 @@ internal sealed partial class CaseDocument
             byte[] bytes = new byte[MaxBytes + 1];
             int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
             if (bytes.AsSpan().StartsWith("$MeshFormat"u8))
-                throw new CaseException($"{path}: this is a mesh, not a case. Name it in a case file: [mesh] file = \"{System.IO.Path.GetFileName(path)}\"");
+            {
+                string name = System.IO.Path.GetFileName(path);
+                throw new CaseException($"{path}: this is a mesh, not a case. Name it in a case file: [mesh] file = \"{name}\"");
+            }
+
             return length <= MaxBytes
                 ? new(path, CaseText.Decode(bytes[..length], out bool isGuess), overrides) { IsEncodingGuessed = isGuess }
                 : throw new CaseException($"{path}: a case file may have at most {MaxBytes >> 20} MiB. Is this the right file?");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new CaseException(
-                Directory.Exists(location) ? $"{path}: this is a folder. Name a case file in it"
-                : error is FileNotFoundException or DirectoryNotFoundException ? $"{path}: there is no such file. Check the path, or start a case with: micropolar new NAME"
-                : $"{path}: the file cannot be read: {error.Message}");
+            string cause = error switch
+            {
+                _ when Directory.Exists(location) => "this is a folder. Name a case file in it",
+                FileNotFoundException or DirectoryNotFoundException =>
+                    "there is no such file. Check the path, or start a case with: micropolar new NAME",
+                _ => $"the file cannot be read: {error.Message}",
+            };
+            throw new CaseException($"{path}: {cause}");
         }
     }
 
     /// <summary>The keys that name a file or a folder.</summary>
     private static (string Table, string Key)[] PathKeys => [("mesh", "file"), ("initial", "from"), ("table", "file")];
 
-    public string Resolve(string relativePath) => System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", relativePath.Replace('\\', '/'));
+    public string Resolve(string relativePath) =>
+        System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", relativePath.Replace('\\', '/'));
 
     /// <summary>The settings as a case file that runs from another folder.</summary>
     public string AsSeenFrom(string folder)
@@ -86,7 +95,7 @@ internal sealed partial class CaseDocument
 
     public string Place(int line, string key) => (line, key) switch
     {
-        (0, _) => $"{Path}: --set {key}",
+        (Overrides.Line, _) => $"{Path}: --set {key}",
         ( < 0, _) => $"{Path}: {key}",
         (_, "") => $"{Path}:{line}",
         _ => $"{Path}:{line}: {key}",

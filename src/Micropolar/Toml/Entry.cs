@@ -8,6 +8,11 @@ namespace Micropolar.Toml;
 /// </summary>
 internal sealed class Entry(CaseDocument document, Names names, string key, Setting? setting, int parentLine)
 {
+    private const int LongestShown = 60;
+
+    /// <summary>How far a formula may miss a whole number.</summary>
+    private const double Rounding = 1e-9;
+
     /// <summary>Stands for a formula whose mistake is already reported, and keeps those that use it from being reported too.</summary>
     private static readonly Formula Broken = Formulas.Formula.Apply(Operation.Sign, Formulas.Formula.X);
 
@@ -28,11 +33,14 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
     public T Expected<T>(string what, T standIn)
     {
         string? found = setting?.ToToml();
-        Report(found is null ? $"this key is missing; give {what}" : $"expected {what}, but found {(found.Length > 60 ? found[..60] + "…" : found)}");
+        if (found?.Length > LongestShown)
+            found = found[..LongestShown] + "…";
+        Report(found is null ? $"this key is missing; give {what}" : $"expected {what}, but found {found}");
         return standIn;
     }
 
-    public string Text(string? fallback = null) => Value as string ?? (Exists || fallback is null ? Expected("text in quotes", "") : fallback);
+    public string Text(string? fallback = null) =>
+        !Exists && fallback is not null ? fallback : Value as string ?? Expected("text in quotes", "");
 
     public bool Flag() => Value as bool? ?? (Exists && Expected("true or false", false));
 
@@ -77,14 +85,18 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
         }
     }
 
-    public Formula FormulaInTime() => Formula() is var formula && formula.DependsOn(Dependence.Space) && formula != Broken
-        && !Formulas.Formula.Parts([formula]).Any(part => part.Function is not null || part == Broken)
-        ? Expected<Formula>("a number, or a formula in t alone", 0)
-        : formula;
+    public Formula FormulaInTime()
+    {
+        var formula = Formula();
+        bool readsPosition = formula.DependsOn(Dependence.Space)
+            && !Formulas.Formula.Parts([formula]).Any(part => part.Function is not null || part == Broken);
+        return readsPosition ? Expected<Formula>("a number, or a formula in t alone", 0) : formula;
+    }
 
     /// <summary>A formula in the one variable given, which stands as x in the result.</summary>
-    public Formula FunctionOf(string variable) => Formula(Reach.Data, name => name == variable ? Formulas.Formula.X : names.LookUp(name) is { IsConstant: true } constant
-        ? constant
+    public Formula FunctionOf(string variable) => Formula(Reach.Data, name =>
+        name == variable ? Formulas.Formula.X
+        : names.LookUp(name) is { IsConstant: true } constant ? constant
         : throw new FormulaException($"'{name}' varies; this formula may only depend on {variable}"));
 
     /// <summary>NaN after a mistake, which passes every later check of the form "is too small".</summary>
@@ -98,40 +110,63 @@ internal sealed class Entry(CaseDocument document, Names names, string key, Sett
             : Expected("a constant, which does not depend on x, y, z or t", double.NaN);
     }
 
-    public double Positive(double? fallback = null) => Number(fallback) is var value && value <= 0 ? Expected("a number above 0", double.NaN) : value;
+    public double Positive(double? fallback = null) => NumberUnless(value => value <= 0, "a number above 0", fallback);
 
-    public double NotNegative(double? fallback = null) => Number(fallback) is var value && value < 0 ? Expected("a number that is 0 or more", double.NaN) : value;
+    public double NotNegative(double? fallback = null) => NumberUnless(value => value < 0, "a number that is 0 or more", fallback);
 
     /// <summary>A number strictly between 0 and 1, if the key is there.</summary>
-    public double? Share() => !Exists ? null : Number() is var value && value is <= 0 or >= 1 ? Expected("a number between 0 and 1", double.NaN) : value;
+    public double? Share() => Exists ? NumberUnless(value => value is <= 0 or >= 1, "a number between 0 and 1") : null;
 
     public int Whole(int least, int most, int? fallback = null)
     {
         double value = Number(fallback), nearest = Math.Round(value);
         return double.IsNaN(value) ? least
-            : Math.Abs(value - nearest) < 1e-9 && nearest >= least && nearest <= most ? (int)nearest
+            : Math.Abs(value - nearest) < Rounding && nearest >= least && nearest <= most ? (int)nearest
             : Expected($"a whole number from {least} to {most}", least);
     }
 
     /// <summary>The items of a list. A single value counts as a list of one.</summary>
-    public Entry[] Items() => Value is List<Setting> items ? [.. items.Select(item => new Entry(document, names, key, item, Line))] : Exists ? [this] : [];
+    public Entry[] Items() =>
+        Value is List<Setting> items ? [.. items.Select(item => new Entry(document, names, key, item, Line))]
+        : Exists ? [this]
+        : [];
 
-    /// <summary>One value for each axis, or for a scalar just the value. A <paramref name="width"/> of 0 is not known and takes any.</summary>
+    /// <summary>
+    /// One value for each axis, or for a scalar just the value. A <paramref name="width"/> of 0 is not known and takes any.
+    /// </summary>
     public T[] Vector<T>(int width, Func<Entry, T> read, T standIn)
     {
         if (width == 0 || (Items().Length == width && (width == 1) != (Value is List<Setting>)))
             return [.. Items().Select(read)];
         string comma = Items().Length > width && document.MayHaveDecimalComma(Line) ? " (write a decimal comma as a point)" : "";
-        return Expected((width == 1 ? "one value, with no brackets" : $"a list of {width} values, one for each axis") + comma, Enumerable.Repeat(standIn, width).ToArray());
+        string wanted = width == 1 ? "one value, with no brackets" : $"a list of {width} values, one for each axis";
+        return Expected(wanted + comma, Enumerable.Repeat(standIn, width).ToArray());
     }
 
-    public Section Table() => new(document, names, key, Value as SettingTable ?? (Exists ? Expected($"a table, written [{key}]", new SettingTable()) : []), Exists ? Line : -1);
+    public Section Table()
+    {
+        if (!Exists)
+            return new(document, names, key, [], Section.NoLine);
+        var table = Value as SettingTable ?? Expected($"a table, written [{key}]", new SettingTable());
+        return new(document, names, key, table, Line);
+    }
 
-    private static Formula? Within(Reach reach, bool isResult, Variable variable) =>
-        variable.IsForResults && !isResult
-            ? throw new FormulaException($"the {variable.Name} is worked out after each step, so only measures and probes can read it")
-        : variable.Reach <= reach ? null : variable.StandIn ?? throw new FormulaException(
-        variable.Reach == Reach.Boundary
+    /// <summary>What stands for a variable, or null if it may stay.</summary>
+    private static Formula? Within(Reach reach, bool isResult, Variable variable)
+    {
+        if (variable.IsForResults && !isResult)
+            throw new FormulaException($"the {variable.Name} is worked out after each step, so only measures and probes can read it");
+        if (variable.Reach <= reach)
+            return null;
+        return variable.StandIn ?? throw new FormulaException(variable.Reach == Reach.Boundary
             ? "normals and wall shear exist only on a boundary; use them in a boundary's flux, or in a measure or probe on boundaries"
-            : $"this formula reads the {variable.Name}, but may only depend on x, y, z and t. Fields are for coefficients, sources, fluxes and measures");
+            : $"this formula reads the {variable.Name}, but may only depend on x, y, z and t. "
+                + "Fields are for coefficients, sources, fluxes and measures");
+    }
+
+    private double NumberUnless(Func<double, bool> isWrong, string wanted, double? fallback = null)
+    {
+        double value = Number(fallback);
+        return isWrong(value) ? Expected(wanted, double.NaN) : value;
+    }
 }

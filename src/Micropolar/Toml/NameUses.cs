@@ -24,7 +24,7 @@ internal sealed class NameUses
         }
 
         return from definition in document.Root.Find("define")?.Value as SettingTable ?? []
-               where definition.Value.Line == 0 && !read.Contains(definition.Key)
+               where definition.Value.Line == Overrides.Line && !read.Contains(definition.Key)
                select $"{document.Path}: {Prefix}{definition.Key}: {Unread}, so its value changes nothing. Check its spelling, or use it";
     }
 }

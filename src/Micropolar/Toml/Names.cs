@@ -7,7 +7,15 @@ internal sealed class Names
 {
     private const int MaxChain = 200;
 
-    private readonly Dictionary<string, Formula> known = new() { ["pi"] = Math.PI, ["x"] = Formula.X, ["y"] = Formula.Y, ["z"] = Formula.Z, ["t"] = Formula.T };
+    private readonly Dictionary<string, Formula> known = new()
+    {
+        ["pi"] = Math.PI,
+        ["x"] = Formula.X,
+        ["y"] = Formula.Y,
+        ["z"] = Formula.Z,
+        ["t"] = Formula.T,
+    };
+
     private readonly Dictionary<string, Func<Formula>> pending = [];
     private readonly List<string> chain = [];
 
@@ -38,7 +46,11 @@ internal sealed class Names
         }
 
         if (chain.Contains(name))
-            throw new FormulaException($"'{name}' is defined through itself: {string.Join(" → ", chain.SkipWhile(other => other != name))} → {name}");
+        {
+            string circle = string.Join(" → ", chain.SkipWhile(other => other != name));
+            throw new FormulaException($"'{name}' is defined through itself: {circle} → {name}");
+        }
+
         if (chain.Count == MaxChain)
             throw new FormulaException($"names refer to names more than {MaxChain} levels deep; simplify them");
         chain.Add(name);
@@ -58,6 +70,6 @@ internal sealed class Names
             "v" => "velocity_y",
             _ => symbol,
         };
-        return known.ContainsKey(name) || pending.ContainsKey(name) ? name : symbol;
+        return Has(name) ? name : symbol;
     }
 }

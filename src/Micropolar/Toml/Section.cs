@@ -3,6 +3,9 @@ namespace Micropolar.Toml;
 /// <summary>A table of a case file. It notes the keys that are asked for, and on disposal reports all others as unknown.</summary>
 internal sealed class Section(CaseDocument document, Names names, string path, SettingTable table, int line) : IDisposable
 {
+    /// <summary>Of a table that the case lacks.</summary>
+    public const int NoLine = -1;
+
     private readonly HashSet<string> asked = [], taken = [];
 
     public bool Exists => line >= 0;
@@ -31,7 +34,9 @@ internal sealed class Section(CaseDocument document, Names names, string path, S
         foreach (string key in table.Keys.Except(taken).ToList())
         {
             bool twice = asked.Contains(key, StringComparer.OrdinalIgnoreCase);
-            Take(key).Report(twice ? "this key is given twice, in different letter case; remove one" : $"unknown key; {Spelling.Suggest(key, asked)}");
+            Take(key).Report(twice
+                ? "this key is given twice, in different letter case; remove one"
+                : $"unknown key; {Spelling.Suggest(key, asked)}");
         }
     }
 

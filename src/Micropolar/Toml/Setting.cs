@@ -14,7 +14,8 @@ internal sealed record Setting(object Value, int Line)
         return quoted.Append('"').ToString();
     }
 
-    public static string KeyText(string key) => key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? key : Quote(key);
+    public static string KeyText(string key) =>
+        key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? key : Quote(key);
 
     public string ToToml() => Value switch
     {
@@ -30,7 +31,8 @@ internal sealed record Setting(object Value, int Line)
 internal sealed class SettingTable : OrderedDictionary<string, Setting>
 {
     /// <summary>The key as the file spells it: exactly so if it can, else in another letter case.</summary>
-    public string Spelling(string key) => ContainsKey(key) ? key : Keys.FirstOrDefault(other => other.Equals(key, StringComparison.OrdinalIgnoreCase)) ?? key;
+    public string Spelling(string key) =>
+        ContainsKey(key) ? key : Keys.FirstOrDefault(other => other.Equals(key, StringComparison.OrdinalIgnoreCase)) ?? key;
 
     public Setting? Find(string key) => this.GetValueOrDefault(Spelling(key));
 
@@ -42,11 +44,14 @@ internal sealed class SettingTable : OrderedDictionary<string, Setting>
             List<Setting> items when items.All(item => item.Value is SettingTable) => [.. items.Select(item => (SettingTable)item.Value)],
             _ => [],
         };
-        static string Lines(IEnumerable<KeyValuePair<string, Setting>> pairs) => string.Concat(pairs.Select(pair => $"{Setting.KeyText(pair.Key)} = {pair.Value.ToToml()}\n"));
+        static string Lines(IEnumerable<KeyValuePair<string, Setting>> pairs) =>
+            string.Concat(pairs.Select(pair => $"{Setting.KeyText(pair.Key)} = {pair.Value.ToToml()}\n"));
 
         return Lines(this.Where(pair => Tables(pair.Value).Length == 0)) + string.Concat(
             from pair in this
+            let key = Setting.KeyText(pair.Key)
+            let header = pair.Value.Value is SettingTable ? $"[{key}]" : $"[[{key}]]"
             from table in Tables(pair.Value)
-            select (pair.Value.Value is SettingTable ? $"\n[{Setting.KeyText(pair.Key)}]\n" : $"\n[[{Setting.KeyText(pair.Key)}]]\n") + Lines(table));
+            select $"\n{header}\n{Lines(table)}");
     }
 }

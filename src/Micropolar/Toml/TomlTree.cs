@@ -14,7 +14,8 @@ internal sealed class TomlTree
         try
         {
             var document = SyntaxParser.Parse(text, new TomlSerializerOptions { MaxDepth = MaxDepth }, "", validate: true);
-            Errors.AddRange(document.Diagnostics.Where(item => item.Kind == DiagnosticMessageKind.Error).Select(item => (item.Span.Start.Line + 1, item.Message)));
+            var faults = document.Diagnostics.Where(item => item.Kind == DiagnosticMessageKind.Error);
+            Errors.AddRange(faults.Select(item => (item.Span.Start.Line + 1, item.Message)));
             if (Errors.Count > 0)
                 return;
             Fill(Root, document.KeyValues);
@@ -33,8 +34,10 @@ internal sealed class TomlTree
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 
-    private static string[] PathOf(KeySyntax key) =>
-        [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : ((StringValueSyntax?)part)?.Value) ?? "")];
+    private static string[] PathOf(KeySyntax key) => [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(TextOf)];
+
+    private static string TextOf(SyntaxNode? part) =>
+        (part is BareKeySyntax bare ? bare.Key?.Text : ((StringValueSyntax?)part)?.Value) ?? "";
 
     private SettingTable Descend(SettingTable table, string[] path, int line)
     {
