@@ -54,9 +54,14 @@ internal sealed class Names
         if (chain.Count == MaxChain)
             throw new FormulaException($"names refer to names more than {MaxChain} levels deep; simplify them");
         chain.Add(name);
-        known[name] = meaning();
-        chain.RemoveAt(chain.Count - 1);
-        return known[name];
+        try
+        {
+            return known[name] = meaning();
+        }
+        finally
+        {
+            chain.RemoveAt(chain.Count - 1);
+        }
     }
 
     /// <summary>The name that a usual symbol stands for. By spelling alone, T would suggest the time.</summary>
