@@ -81,10 +81,12 @@ internal sealed partial class UnvFile : MeshFile
     /// <summary>It ends with a line that has −1 alone.</summary>
     private void SkipSet()
     {
-        while (!(scan.Take("-1"u8) && scan.RestOfLine() == ""))
+        while (true)
         {
-            if (!scan.IsAtEnd)
-                scan.RestOfLine();
+            string first = scan.Text();
+            string rest = scan.RestOfLine();
+            if (first == "-1" && rest == "")
+                return;
         }
     }
 
