@@ -7,7 +7,15 @@ internal sealed class Names
 {
     private const int MaxChain = 200;
 
-    private readonly Dictionary<string, Formula> known = new() { ["pi"] = Math.PI, ["x"] = Formula.X, ["y"] = Formula.Y, ["z"] = Formula.Z, ["t"] = Formula.T };
+    private readonly Dictionary<string, Formula> known = new()
+    {
+        ["pi"] = Math.PI,
+        ["x"] = Formula.X,
+        ["y"] = Formula.Y,
+        ["z"] = Formula.Z,
+        ["t"] = Formula.T,
+    };
+
     private readonly Dictionary<string, Func<Formula>> pending = [];
     private readonly List<string> chain = [];
 
@@ -38,13 +46,22 @@ internal sealed class Names
         }
 
         if (chain.Contains(name))
-            throw new FormulaException($"'{name}' is defined through itself: {string.Join(" → ", chain.SkipWhile(other => other != name))} → {name}");
+        {
+            string circle = string.Join(" → ", chain.SkipWhile(other => other != name));
+            throw new FormulaException($"'{name}' is defined through itself: {circle} → {name}");
+        }
+
         if (chain.Count == MaxChain)
             throw new FormulaException($"names refer to names more than {MaxChain} levels deep; simplify them");
         chain.Add(name);
-        known[name] = meaning();
-        chain.RemoveAt(chain.Count - 1);
-        return known[name];
+        try
+        {
+            return known[name] = meaning();
+        }
+        finally
+        {
+            chain.RemoveAt(chain.Count - 1);
+        }
     }
 
     /// <summary>The name that a usual symbol stands for. By spelling alone, T would suggest the time.</summary>
@@ -58,6 +75,6 @@ internal sealed class Names
             "v" => "velocity_y",
             _ => symbol,
         };
-        return known.ContainsKey(name) || pending.ContainsKey(name) ? name : symbol;
+        return Has(name) ? name : symbol;
     }
 }
