@@ -6,7 +6,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>The conditions on one field that act on nodal values. A later one overrides an earlier one, and any of them overrides slip.</summary>
+/// <summary>
+/// The conditions on one field that act on nodal values. A later one overrides an earlier one, and any of them overrides slip.
+/// </summary>
 internal sealed class BoundaryValues
 {
     private readonly Quantity quantity;
@@ -22,14 +24,15 @@ internal sealed class BoundaryValues
         SortedSet<int> fixedNodes =
             [.. space.OwnedNodesOn(equation.ZeroFacets), .. NodesWhere(condition => condition is Condition.FlowRate)];
         setters.Add(Clear([.. fixedNodes]));
-        foreach (var (condition, patches, _) in equation.Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following))
+        var nodal = equation.Conditions.Where(entry => entry.Condition is Condition.Prescribed or Condition.Following);
+        foreach (var (condition, patches, _) in nodal)
         {
             int[] nodes = space.OwnedNodesOn(domain.FacetsOf(patches));
             fixedNodes.UnionWith(nodes);
             if (condition is Condition.Following following)
                 setters.AddRange([Clear(nodes), Add(domain, [(patches, following.Share * following.Whole)])]);
-            if (condition is Condition.Prescribed prescribed && new NodalData(space, nodes, prescribed.Values) is var data)
-                setters.Add(state => data.Set(state.Time, state.Latest![quantity]));
+            if (condition is Condition.Prescribed prescribed)
+                setters.Add(Set(new(space, nodes, prescribed.Values)));
         }
 
         if (equation.Slips.Length > 0)
@@ -45,9 +48,10 @@ internal sealed class BoundaryValues
             fixedNodes.UnionWith(held.Keys);
         }
 
-        IsPinned = Array.ConvertAll(equation.IsInstant ? HeldPieces(domain, equation, fixedNodes) : [], isHeld => !isHeld);
+        IsPinned = equation.IsInstant ? Array.ConvertAll(HeldPieces(domain, equation, fixedNodes), isHeld => !isHeld) : [];
         fixedNodes.UnionWith(Pins(domain));
-        Constraints = new(space, [.. fixedNodes], held.Where(pair => !fixedNodes.Contains(pair.Key)).ToDictionary(), quantity.Width);
+        var sliding = held.Where(pair => !fixedNodes.Contains(pair.Key)).ToDictionary();
+        Constraints = new(space, [.. fixedNodes], sliding, quantity.Width);
     }
 
     /// <summary>Of a field without a time derivative: the pieces in which nothing sets its level, so that one node is held.</summary>
@@ -73,7 +77,8 @@ internal sealed class BoundaryValues
     {
         if (space.Mesh.Revolution is not { } revolution)
             return [];
-        Point[] across = width == 3 ? [Point.Unit(revolution.Radial), Point.Unit(2)] : [Point.Unit(revolution.Radial)];
+        var radial = Point.Unit(revolution.Radial);
+        Point[] across = width == 3 ? [radial, Point.Unit(Geometry.Round)] : [radial];
         return Enumerable.Range(0, space.Owned)
             .Where(node => revolution.IsOnAxis(space.Positions[node]))
             .ToDictionary(node => node, _ => across);
@@ -81,9 +86,8 @@ internal sealed class BoundaryValues
 
     private static bool[] HeldPieces(Domain domain, Equation equation, IEnumerable<int> fixedNodes)
     {
-        var leaks =
-            equation.Terms.Where(term => term.Patches is not null && new Linearization(term, equation.Field).Implicit.Value.Length > 0);
-        var leaking = leaks.SelectMany(term => domain.Operators.Space.OwnedNodesOn(domain.FacetsOf(term.Patches!)));
+        bool Leaks(Term term) => term.Patches is not null && new Linearization(term, equation.Field).Implicit.Value.Length > 0;
+        var leaking = equation.Terms.Where(Leaks).SelectMany(term => domain.Operators.Space.OwnedNodesOn(domain.FacetsOf(term.Patches!)));
         return domain.Operators.Means.Holds(fixedNodes.Concat(leaking));
     }
 
@@ -94,9 +98,13 @@ internal sealed class BoundaryValues
             SlipNormals.Find(space, domain.FacetsOf(equation.PatchesWhere(holds)));
 
         var held = quantity.IsVector ? HeldOnAxis(space, quantity.Width) : [];
-        var mirrored = NormalsWhere(condition => condition is Condition.Mirror).Select(pair => (pair.Key, SlipNormals.Across(pair.Value)));
-        foreach (var (node, directions) in NormalsWhere(condition => condition is Condition.Slip).Select(pair => (pair.Key, pair.Value)).Concat(mirrored))
+        void Hold(int node, Point[] directions) =>
             held[node] = held.TryGetValue(node, out var others) ? SlipNormals.Join(others, directions) : directions;
+
+        foreach (var (node, normals) in NormalsWhere(condition => condition is Condition.Slip))
+            Hold(node, normals);
+        foreach (var (node, normals) in NormalsWhere(condition => condition is Condition.Mirror))
+            Hold(node, SlipNormals.Across(normals));
         return held;
     }
 
@@ -120,6 +128,8 @@ internal sealed class BoundaryValues
     }
 
     private Action<State> Clear(int[] nodes) => state => Array.ForEach(nodes, node => state.Latest![quantity][node].Clear());
+
+    private Action<State> Set(NodalData data) => state => data.Set(state.Time, state.Latest![quantity]);
 
     private Action<State> Add(Domain domain, (int[] Patches, Formula[] Values)[] parts)
     {

@@ -21,7 +21,8 @@ internal sealed class CoefficientCheck(IEnumerable<Formula> formulas, Func<Formu
         if (Formulas.Length == 0)
             return null;
         var values = new CellFormulas(Formulas, keep: false);
-        return ranks.First(batches.Select(batch => FaultIn(batch, values.At(batch, state), state.Time)).FirstOrDefault(fault => fault is not null));
+        var faults = batches.Select(batch => FaultIn(batch, values.At(batch, state), state.Time));
+        return ranks.First(faults.FirstOrDefault(fault => fault is not null));
     }
 
     /// <summary>The samples are those of <see cref="Formulas"/>.</summary>
@@ -45,13 +46,15 @@ internal sealed class CoefficientCheck(IEnumerable<Formula> formulas, Func<Formu
 
     public static string Describe(Coefficient coefficient, double value, string place, double time)
     {
+        string subject = $"{coefficient.Origin}: {coefficient.Subject}";
         string where = $"at {place} and t = {time:G6}";
         return !double.IsFinite(value)
-            ? $"{coefficient.Origin}: {coefficient.Subject} is not finite {where}; look for a division by zero, or a root, power or logarithm of zero or less"
-            : $"{coefficient.Origin}: {coefficient.Subject} is {value:G4} {where}, and must be {(coefficient.Bound == Bound.Positive ? "above 0" : "0 or more")}";
+            ? $"{subject} is not finite {where}; look for a division by zero, or a root, power or logarithm of zero or less"
+            : $"{subject} is {value:G4} {where}, and must be {(coefficient.Bound == Bound.Positive ? "above 0" : "0 or more")}";
     }
 
-    private static string PlaceOf(Batch batch, int point, int lane) => batch.Positions(new()).PointAt(point, lane).Describe(batch.Dimension);
+    private static string PlaceOf(Batch batch, int point, int lane) =>
+        batch.Positions(new()).PointAt(point, lane).Describe(batch.Dimension);
 
     /// <summary>A region's formula need hold only in that region, and the top level's only outside the regions that replace it.</summary>
     private static Formula[] Guarded(IEnumerable<Formula> formulas, List<Formula> coefficients)
@@ -59,11 +62,15 @@ internal sealed class CoefficientCheck(IEnumerable<Formula> formulas, Func<Formu
         Dictionary<Formula, Formula> isUsed = formulas.Distinct().ToDictionary(formula => formula, _ => (Formula)1);
         foreach (var part in Enumerable.Reverse(Formula.Parts(formulas)))
         {
+            bool choosesRegion = part.Operation == Operation.If && part.Arguments[0].Arguments.Contains(Symbols.Region.Formula);
             foreach (var (index, argument) in part.Arguments.Index())
             {
-                bool isBranch = part.Operation == Operation.If && index > 0 && part.Arguments[0].Arguments.Contains(Symbols.Region.Formula);
-                var here = !isBranch ? isUsed[part] : isUsed[part] * (index == 1 ? part.Arguments[0] : 1 - part.Arguments[0]);
-                isUsed[argument] = isUsed.TryGetValue(argument, out var elsewhere) && elsewhere != here ? Calculus.Max(elsewhere, here) : here;
+                var here = isUsed[part];
+                if (choosesRegion && index > 0)
+                    here *= index == 1 ? part.Arguments[0] : 1 - part.Arguments[0];
+                if (isUsed.TryGetValue(argument, out var elsewhere) && elsewhere != here)
+                    here = Calculus.Max(elsewhere, here);
+                isUsed[argument] = here;
             }
         }
 

@@ -7,7 +7,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>The part of a Jacobian that mixes components, applied from its formulas. What they read of the state is kept at each point.</summary>
+/// <summary>
+/// The part of a Jacobian that mixes components, applied from its formulas. What they read of the state is kept at each point.
+/// </summary>
 internal sealed class Coupling
 {
     private readonly Term term;
@@ -39,7 +41,10 @@ internal sealed class Coupling
         if (program.PreparedCount > 0 && !(isFixed && isPrepared))
         {
             foreach (var (b, batch) in batches.Index())
-                program.Prepare(program.ReadsPosition ? batch.Positions(positions).All : [], prepared[b], early.At(batch, state), state.Time);
+            {
+                var places = program.ReadsPosition ? batch.Positions(positions).All : [];
+                program.Prepare(places, prepared[b], early.At(batch, state), state.Time);
+            }
         }
 
         isPrepared = true;
@@ -72,7 +77,8 @@ internal sealed class Coupling
                     var samples = AnswerToUnit(b, time, column, axis: entry - 1);
                     for (int output = 0; output < samples.Width; output++)
                     {
-                        int flux = output - term.Value.Length, place = flux < 0 ? output * entries : flux / d * entries + 1 + flux % d;
+                        int flux = output - term.Value.Length;
+                        int place = flux < 0 ? output * entries : flux / d * entries + 1 + flux % d;
                         samples.Slice(output, 1).All.CopyTo(all.Slice(place * entries + entry, 1).All);
                     }
                 }

@@ -9,16 +9,18 @@ namespace Micropolar.Discrete;
 /// <summary>Finds what is wrong with a case only on its mesh, before any solving. Collective.</summary>
 internal sealed class DataChecks(Discretization fem)
 {
+    /// <summary>A share of the run's time that no period is likely to divide.</summary>
+    public const double OddShare = 0.618;
+
     private const double NotableDivergence = 1e-6;
 
     /// <summary>In radians.</summary>
     private const double NotableTilt = 2e-3;
 
-    /// <summary>A share of the run's time that no period is likely to divide.</summary>
-    private const double OddShare = 0.618;
-
     private readonly Case setup = fem.Case;
     private readonly List<string> mistakes = [], warnings = [];
+
+    public Discretization Fem => fem;
 
     private double FirstTime => setup.Time.TimeOf(1);
 
@@ -50,13 +52,14 @@ internal sealed class DataChecks(Discretization fem)
 
     public void Refuse(string mistake) => mistakes.Add(mistake);
 
-    public Discretization Fem => fem;
-
     /// <summary>Of a field whose forces are symmetric only if it is normal to each mirror, or lies in it.</summary>
     public void RefuseOblique(Data vector, double? period = null)
     {
         if (fem.Mirrors.ParitiesOf(vector.Components, period).Contains(Parity.Oblique))
-            Refuse($"{vector.Origin}: this field neither lies in a mirror plane nor is normal to it, so the flow is not symmetric. Mesh both sides");
+        {
+            Refuse($"{vector.Origin}: this field neither lies in a mirror plane nor is normal to it, "
+                + "so the flow is not symmetric. Mesh both sides");
+        }
     }
 
     /// <summary>At t = 0.</summary>
@@ -111,9 +114,9 @@ internal sealed class DataChecks(Discretization fem)
         var terms = equation.WeakForm().Append(Term.Decay(equation.Demands));
         foreach (var alike in terms.GroupBy(term => term.Patches))
         {
-            var check = new CoefficientCheck([.. alike.SelectMany(term => term.All)], coefficient => !coefficient.DependsOn(Dependence.State));
+            var check = new CoefficientCheck([.. alike.SelectMany(term => term.All)], part => !part.DependsOn(Dependence.State));
             if (check.Find(domain.BatchesOf(alike.Key), new(FirstTime), fem.Ranks) is { } fault)
-                mistakes.Add(fault);
+                Refuse(fault);
         }
     }
 
@@ -126,17 +129,18 @@ internal sealed class DataChecks(Discretization fem)
             return;
         bool meetsFluid = fem.Ranks.Any(domain.FacetsOf(entry.Patches).Any());
         if (meetsFluid && entry.Condition is Condition.Missing missing)
-            mistakes.Add($"{entry.Origin}: {missing.Mistake}");
+            Refuse($"{entry.Origin}: {missing.Mistake}");
         if (!meetsFluid && !entry.Condition.IsAtRest && entry.Condition is not (Condition.Mirror or Condition.Slip { IsMirror: true }))
-            mistakes.Add($"{entry.Origin}: this boundary touches no fluid, and a solid has no {field.Name}; remove the condition");
+            Refuse($"{entry.Origin}: this boundary touches no fluid, and a solid has no {field.Name}; remove the condition");
     }
 
     private void CheckFinite(Data data, Point[] points, double time)
     {
         if (data.Components.All(component => component.IsConstant))
             return;
-        int bad = new PointFormulas(data.Components, points).At(time).Max(values => Array.FindIndex(values, value => !double.IsFinite(value)));
+        double[][] components = new PointFormulas(data.Components, points).At(time);
+        int bad = components.Max(values => Array.FindIndex(values, value => !double.IsFinite(value)));
         if (fem.Ranks.First(bad < 0 ? null : points[bad].Describe(fem.Dimension)) is { } place)
-            mistakes.Add(CoefficientCheck.Describe(new(data.Origin, Bound.Finite), double.NaN, place, time));
+            Refuse(CoefficientCheck.Describe(new(data.Origin, Bound.Finite), double.NaN, place, time));
     }
 }

@@ -4,7 +4,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>Formulas at the owned nodes of some patches. Derivatives jump between cells, so a node takes the mean over its facets.</summary>
+/// <summary>
+/// Formulas at the owned nodes of some patches. Derivatives jump between cells, so a node takes the mean over its facets.
+/// </summary>
 internal sealed class FacetMeans
 {
     private readonly List<(Batch Batch, CellFormulas Formulas, (int Node, int Point, int Lane)[] Visits)> pieces;

@@ -12,7 +12,9 @@ namespace Micropolar.Discrete;
 /// </summary>
 internal sealed class FluxCheck(Discretization fem)
 {
-    /// <summary>A closed piece's net flux, as a share of the flux through it: mentioned above the first, refused above the second.</summary>
+    /// <summary>
+    /// A closed piece's net flux, as a share of the flux through it: mentioned above the first, refused above the second.
+    /// </summary>
     private const double NotableFlux = 0.005, LargeFlux = 0.05;
 
     /// <summary>What a boundary may lose or gain of its formula's flux without a word.</summary>
@@ -35,10 +37,12 @@ internal sealed class FluxCheck(Discretization fem)
         Wall[] walls = [.. from entry in fem.Case.Momentum.Conditions
                            let data = entry.Condition.Given
                            where data is not null
-                           select new Wall(data, fem.Fluid.BatchesOf(entry.Patches), entry.Condition is Condition.FlowRate ? null : new(data.Components))];
+                           let formulas = entry.Condition is Condition.FlowRate ? null : new CellFormulas(data.Components)
+                           select new Wall(data, fem.Fluid.BatchesOf(entry.Patches), formulas)];
         if (walls.All(wall => wall.Data.IsZero))
             return;
-        var (boundary, level) = (new BoundaryValues(fem, fem.Case.Momentum), new Level(fem));
+        var boundary = new BoundaryValues(fem, fem.Case.Momentum);
+        var level = new Level(fem);
         List<Sample> samples = [];
         foreach (double time in Times())
         {
@@ -63,8 +67,9 @@ internal sealed class FluxCheck(Discretization fem)
     {
         var worst = wall.MaxBy(sample => Math.Abs(sample.Imposed.Net - sample.Written.Net))!;
         double loss = Math.Abs(worst.Imposed.Net - worst.Written.Net);
-        bool isCrossed = wall.Max(sample => sample.Written.Through) > 2 * SpeedWeight * wall.Max(sample => sample.Written.Speed);
-        return isCrossed && loss > NotableLoss * wall.Max(sample => sample.Written.Through)
+        double through = wall.Max(sample => sample.Written.Through);
+        bool isCrossed = through > 2 * SpeedWeight * wall.Max(sample => sample.Written.Speed);
+        return isCrossed && loss > NotableLoss * through
             ? $"{worst.Data.Origin}: the flux that the nodes carry is {Math.Abs(worst.Imposed.Net):G4}, "
                 + $"not the {Math.Abs(worst.Written.Net):G4} of this formula, at t = {worst.Time:G6}"
             : null;
@@ -78,19 +83,23 @@ internal sealed class FluxCheck(Discretization fem)
             Written = a.Written + b.Written,
         })).ToList();
         var worst = totals.MaxBy(total => Math.Abs(total.Imposed.Net))!;
-        double net = worst.Imposed.Net, share = Math.Abs(net) / totals.Max(total => total.Imposed.Scale);
+        double net = worst.Imposed.Net;
+        double share = Math.Abs(net) / totals.Max(total => total.Imposed.Scale);
         if (!(share > NotableFlux))
             return;
         string finding = $"{samples.MaxBy(sample => sample.Written.Speed)!.Data.Origin}: the prescribed velocities have a net "
-            + $"{(net > 0 ? "outflow" : "inflow")} of {Math.Abs(net):G4} at t = {worst.Time:G6} ({100 * share:G2}% of the flux through the boundary), "
+            + $"{(net > 0 ? "outflow" : "inflow")} of {Math.Abs(net):G4} at t = {worst.Time:G6} "
+            + $"({100 * share:G2}% of the flux through the boundary), "
             + $"and no boundary {(Pieces.Count > 1 ? "of their piece of the mesh " : "")}is open";
 
         // The corner of a moving lid leaks too, which matters little beside the flow that the lid drives.
         bool isCrossed = totals.Max(total => total.Written.Through) > SpeedWeight * totals.Max(total => total.Written.Speed);
+        string aboutRims = hasLosses ? $". {RimAdvice}" : "";
+        string aboutCorners = isCrossed ? "" : ". Give the walls at rest last, so that they hold the corners";
         if (share > LargeFlux && isCrossed)
-            mistakes.Add($"{finding}. Balance inflow and outflow, or give the outlet velocity = \"open\"{(hasLosses ? $". {RimAdvice}" : "")}");
+            mistakes.Add($"{finding}. Balance inflow and outflow, or give the outlet velocity = \"open\"{aboutRims}");
         else
-            warnings.Add($"{finding}; it is spread over the domain{(isCrossed ? "" : ". Give the walls at rest last, so that they hold the corners")}");
+            warnings.Add($"{finding}; it is spread over the domain{aboutCorners}");
     }
 
     private IEnumerable<double> Times()

@@ -16,6 +16,9 @@ internal sealed class Head
     /// <summary>A pressure that differs from the head by less than this share of it differs by rounding alone.</summary>
     private const double Rounding = 2e-15;
 
+    /// <summary>The share of the mesh's size above which two places differ, and the angle above which two directions do.</summary>
+    private const double Apart = 1e-6;
+
     private readonly Operators operators;
     private readonly int width;
 
@@ -77,12 +80,18 @@ internal sealed class Head
         }
     }
 
-    /// <summary>Orthonormal. A node on a periodic side has one position, and lies a period away from it in some cells.</summary>
     private Point[] PeriodicDirections(Space space)
     {
-        const double Apart = 1e-6;
+        bool isPeriodic = space.Mesh.Vertices.Any(vertex => vertex.Shift != default);
+        var mine = Point.Orthonormal(isPeriodic ? Shifts(space) : [], Apart);
+        return Point.Orthonormal(space.Ranks.Share(mine).SelectMany(part => part), Apart);
+    }
+
+    /// <summary>A node on a periodic side has one position, and lies a period away from it in some cells.</summary>
+    private HashSet<Point> Shifts(Space space)
+    {
         HashSet<Point> shifts = [];
-        foreach (var (b, block) in space.Mesh.Blocks.Index().Where(_ => space.Mesh.Vertices.Any(vertex => vertex.Shift != default)))
+        foreach (var (b, block) in space.Mesh.Blocks.Index())
         {
             double[][] bases = [.. space.Elements[b].Nodes.Select(block.Map.Values)];
             for (int cell = 0; cell < block.Count; cell++)
@@ -96,7 +105,6 @@ internal sealed class Head
             }
         }
 
-        var mine = Point.Orthonormal(shifts, Apart);
-        return Point.Orthonormal(space.Ranks.Share(mine).SelectMany(part => part), Apart);
+        return shifts;
     }
 }

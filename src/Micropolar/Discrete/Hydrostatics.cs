@@ -41,6 +41,8 @@ internal sealed class Hydrostatics(Discretization fem)
 
         if (openings.Length == 0)
             return;
+
+        // The second pass takes what the rounding of the first left.
         for (int pass = 0; pass < 2; pass++)
             Operators.Means.Subtract(head, HeadAboveOpenings(head, step.Time));
         Wide size = new(Operators.Size(head));

@@ -9,7 +9,10 @@ using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Discrete;
 
-/// <summary>Fills the first level: by interpolation, or by projections that keep the data's own values on constrained boundaries. Collective.</summary>
+/// <summary>
+/// Fills the first level: by interpolation, or by projections that keep the data's own values on constrained
+/// boundaries. Collective.
+/// </summary>
 internal sealed class InitialData(Discretization fem, Stages stages, SolverContext context)
 {
     /// <summary>Two digits beyond a step's, since the first step divides their error by its length.</summary>
@@ -84,9 +87,12 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
     /// </summary>
     private void Project(Transport equation, Level level)
     {
-        var (quantity, field, data) = (equation.Quantity, level[equation.Quantity], DataOf(equation.Quantity));
+        var quantity = equation.Quantity;
+        var field = level[quantity];
+        var data = DataOf(quantity);
         bool isElliptic = Case.Start == StartMethod.Projection && !equation.Equation.StartsInL2;
-        bool isFlow = quantity == fem.Flow.Velocity, hasPressure = isFlow && isElliptic && equation.ConstantDiffusion > 0;
+        bool isFlow = quantity == fem.Flow.Velocity;
+        bool hasPressure = isFlow && isElliptic && equation.ConstantDiffusion > 0;
         var pressure = hasPressure ? DataOf(fem.Flow.Pressure)[0] : 0;
         if (data.Append(pressure).All(component => component.IsConstant))
             return;
@@ -94,7 +100,8 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
         var (a, b, c) = isElliptic ? EllipticFactors(equation) : (1, 0, 0);
         var matrix = equation.Operators.NewMatrix(field.Width, equation.Boundary.Constraints, equation.Domain.SystemValues);
         matrix.Set(a, b);
-        var (geometry, identity) = (fem.Geometry, fem.Geometry.Identity);
+        var geometry = fem.Geometry;
+        var identity = geometry.Identity;
         if (c != 0)
         {
             var gradDiv = new Linearization(Term.Diffusion(c * Div(quantity.Values) * identity), quantity);
@@ -121,10 +128,12 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
     /// <summary>Where the diffusion varies, any constant gives a projection of the same order.</summary>
     private static (double Mass, double Stiffness, double GradDiv) EllipticFactors(Transport equation)
     {
-        bool isConstant = equation.ConstantDiffusion > 0;
-        double stiffness = isConstant ? equation.ConstantDiffusion : 1, mass = isConstant ? equation.ConstantDecay : 0;
+        var (mass, stiffness, gradDiv) = equation.ConstantDiffusion > 0
+            ? (equation.ConstantDecay, equation.ConstantDiffusion, equation.ConstantGradDiv)
+            : (0, 1, 0);
         bool isHeld = !equation.Operators.Means.Holds(equation.Boundary.Constraints.Fixed).Contains(false);
-        return (mass > 0 || isHeld ? mass : stiffness / Math.Pow(equation.Operators.Diameter, 2), stiffness, isConstant ? equation.ConstantGradDiv : 0);
+        bool isRegular = mass > 0 || isHeld;
+        return (isRegular ? mass : stiffness / Math.Pow(equation.Operators.Diameter, 2), stiffness, gradDiv);
     }
 
     private Field Integrate(Term left, Quantity tested, Level level)

@@ -37,9 +37,10 @@ internal sealed class Inlet
             .ToDictionary(node => node.Key, node => node.Aggregate((a, b) => a + b));
         areas = [.. normals.Keys.Select(node => (node, Point.From(integrals[node])))];
 
-        var walls =
-            fem.Case.Momentum.Conditions.Where(other => other != entry && other.Condition is not Condition.Slip { Friction.IsZero: true });
-        int[] inner = [.. normals.Keys.Except(space.OwnedNodesOn(fluid.FacetsOf([.. walls.SelectMany(wall => wall.Patches)])))];
+        int[] walls = [.. fem.Case.Momentum.Conditions
+            .Where(other => other != entry && other.Condition is not Condition.Slip { Friction.IsZero: true })
+            .SelectMany(wall => wall.Patches)];
+        int[] inner = [.. normals.Keys.Except(space.OwnedNodesOn(fluid.FacetsOf(walls)))];
         if (!space.Ranks.Any(inner.Length > 0))
             throw new CaseException($"{entry.Origin}: no fluid enters here, since the boundary touches none or has no node within its rim");
 
@@ -54,7 +55,8 @@ internal sealed class Inlet
     {
         foreach (var (node, _) in profile)
             velocity[node].Clear();
-        double missing = inflow.At(time)[0][0] + space.Ranks.Sum(areas.Sum(part => part.Area.Dot(Point.From(velocity[part.Node]))));
+        double throughRim = space.Ranks.Sum(areas.Sum(part => part.Area.Dot(Point.From(velocity[part.Node]))));
+        double missing = inflow.At(time)[0][0] + throughRim;
         foreach (var (node, unit) in profile)
             (missing * unit).ToArray(velocity.Width).CopyTo(velocity[node]);
     }
@@ -106,8 +108,8 @@ internal sealed class Inlet
             foreach (var ((row, column), value) in entries)
                 builder.Add(row, column, value / largest);
         });
-        using var solver =
-            new AssembledSolver(Prefix, rows, Recipes.Factorization(space, (long)space.Ranks.Sum(inner.Length), pivoted: false));
+        long unknowns = (long)space.Ranks.Sum(inner.Length);
+        using var solver = new AssembledSolver(Prefix, rows, Recipes.Factorization(space, unknowns, pivoted: false));
         solver.Apply(load, shape);
         return shape;
     }
@@ -116,12 +118,15 @@ internal sealed class Inlet
     private IEnumerable<(int Node, int Other, double Stiffness, double Mass)> Integrals(Batch batch)
     {
         var basis = batch.Rule.Field(space.Degree);
-        int[] functions = space.Elements[batch.Block].FacetNodes[batch.Rule.Facet!.Value], nodes = batch.NodesIn(space);
+        int[] functions = space.Elements[batch.Block].FacetNodes[batch.Rule.Facet!.Value];
+        int[] nodes = batch.NodesIn(space);
+        int NodeOf(int function, int lane) => nodes[functions[function] * Wide.Count + lane];
         var gradients = SurfaceGradients(batch, basis.GradPhi, functions);
         for (int pair = 0; pair < functions.Length * functions.Length; pair++)
         {
             var (a, b) = Math.DivRem(pair, functions.Length);
-            Samples first = gradients.Slice(a * batch.Dimension, batch.Dimension), second = gradients.Slice(b * batch.Dimension, batch.Dimension);
+            var first = gradients.Slice(a * batch.Dimension, batch.Dimension);
+            var second = gradients.Slice(b * batch.Dimension, batch.Dimension);
             Wide stiffness = default, mass = default;
             for (int q = 0; q < batch.Points; q++)
             {
@@ -130,7 +135,7 @@ internal sealed class Inlet
             }
 
             for (int lane = 0; lane < batch.Lanes; lane++)
-                yield return (nodes[functions[a] * Wide.Count + lane], nodes[functions[b] * Wide.Count + lane], stiffness[lane], mass[lane]);
+                yield return (NodeOf(a, lane), NodeOf(b, lane), stiffness[lane], mass[lane]);
         }
     }
 }

@@ -64,12 +64,12 @@ internal sealed class JointEquations
         step.Star.CopyFrom(level);
         foreach (var (m, member) in Members.Index())
         {
-            var (field, operators) = (level[member.Quantity], member.Operators);
+            var field = level[member.Quantity];
             assemblies[m]();
             member.Matrix.Multiply(field, work[m]);
             work[m].Combine(1, work[m], -1, member.Load);
             if (Thickening > 1)
-                operators.AddProduct(new(0, AddedDiffusion(member)), field, work[m]);
+                member.Operators.AddProduct(new(0, AddedDiffusion(member)), field, work[m]);
         }
 
         tie?.AssembleTie(step.State);

@@ -50,21 +50,16 @@ internal sealed class JointJacobian
         Matrix.Clear();
         foreach (var (m, member) in equations.Members.Index())
         {
-            for (int c = 0, width = member.Quantity.Width; c < width; c++)
+            int width = member.Quantity.Width;
+            for (int c = 0; c < width; c++)
             {
                 double[] diagonal = Matrix[m, m].Values[c * width + c];
                 Arrays.Combine(diagonal, 0, diagonal, equations.AddedDiffusion(member), member.Operators.Stiffness);
             }
         }
 
-        foreach (var (form, factors, batches, forms, values) in entries)
-        {
-            foreach (var batch in batches)
-            {
-                var samples = factors.At(batch, state);
-                forms.Add(batch, samples.Slice(0, form.Value.Length).All, samples.Slice(form.Value.Length, form.Flux.Length).All, values);
-            }
-        }
+        foreach (var (form, batches, forms, values) in entries)
+            form.AddTo(values, forms, batches, state);
     }
 
     /// <summary>With those that <see cref="Transport"/> and the flow's solver add by themselves.</summary>
@@ -105,7 +100,7 @@ internal sealed class JointJacobian
             if (form.All.Length == 0)
                 continue;
             var (pattern, values) = Matrix[row, column];
-            entries.Add(new(form, new(form.All, keep: false), domain.BatchesOf(terms[0].Patches), new(pattern), values[k]));
+            entries.Add(new(new(form), domain.BatchesOf(terms[0].Patches), new(pattern), values[k]));
         }
     }
 
@@ -114,5 +109,5 @@ internal sealed class JointJacobian
         !term.IsArtificial || term.Gate is not null ? [When.Latest, When.Star, When.Iterate] : isOwnField ? [When.Latest] : [];
 
     /// <summary>How one component of a field enters one component of an equation.</summary>
-    private sealed record Entry(ScalarForm Form, CellFormulas Factors, Batch[] Batches, Forms Forms, double[] Values);
+    private sealed record Entry(CellForm Form, Batch[] Batches, Forms Forms, double[] Values);
 }

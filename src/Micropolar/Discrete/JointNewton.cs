@@ -98,7 +98,8 @@ internal sealed class JointNewton : Owner
         equations.Add(step.Next, -1, change);
         equations.FillResidual(step, rest);
         solver.Invert(rest, rest);
-        double length = LengthOf(change), contraction = length == 0 ? 0 : LengthOf(rest) / length;
+        double length = LengthOf(change);
+        double contraction = length == 0 ? 0 : LengthOf(rest) / length;
         if (!double.IsFinite(contraction))
             throw new SolveException("Newton's method gave values that are not finite");
         if (contraction > SafeContraction)
@@ -138,7 +139,9 @@ internal sealed class JointNewton : Owner
     private void ChooseUnits()
     {
         var changes = equations.Split(change);
-        double length = fem.Fluid.Operators.Diameter, viscousSpeed = equations.Members[0].Diffusion / length, speed = 0;
+        double length = fem.Fluid.Operators.Diameter;
+        double viscousSpeed = equations.Members[0].Diffusion / length;
+        double speed = 0;
         foreach (var (f, quantity) in equations.Fields.Index())
         {
             var operators = fem.OperatorsOf(quantity);

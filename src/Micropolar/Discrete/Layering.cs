@@ -34,7 +34,9 @@ internal sealed class Layering
         integrals = layered.Blank();
     }
 
-    /// <summary>Null for a field whose layers nothing restores, and in a steady solve, which has no waves and which it would slow.</summary>
+    /// <summary>
+    /// Null for a field whose layers nothing restores, and in a steady solve, which has no waves and which it would slow.
+    /// </summary>
     public static Layering? Of(Discretization fem, Equation equation)
     {
         if (fem.Case.Time.Scheme == Scheme.Steady)
@@ -47,7 +49,10 @@ internal sealed class Layering
             return new(fem, u, Geometry.Round, 0.5 * divergence, _ => Point.Unit(radial));
         }
 
-        if (!field.HasArbitraryZero || fem.Case.BuoyancyOf(field)[..fem.Dimension] is var buoyancy && buoyancy.AreZero())
+        if (!field.HasArbitraryZero)
+            return null;
+        var buoyancy = fem.Case.BuoyancyOf(field)[..fem.Dimension];
+        if (buoyancy.AreZero())
             return null;
         return new(fem, field, 0, 0.5 * equation.Inertia * fem.Geometry.Div(u.Values), state => MeanOf(fem, buoyancy, state));
     }

@@ -81,10 +81,14 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
     }
 
     /// <summary>Each piece's mean, weighted by the capacity.</summary>
-    private double[] Content(Field field) =>
-        [.. Means.OfProduct(capacities!, field).Zip(Means.OfLoad(capacities!), (content, capacity) => capacity > 0 ? content / capacity : 0)];
+    private double[] Content(Field field)
+    {
+        double[] contents = Means.OfProduct(capacities!, field);
+        return [.. contents.Zip(Means.OfLoad(capacities!), (content, capacity) => capacity > 0 ? content / capacity : 0)];
+    }
 
-    private double[] Drifts(double[] before, double[] after) => [.. isHeld.Select((held, piece) => held ? 0 : after[piece] - before[piece])];
+    private double[] Drifts(double[] before, double[] after) =>
+        [.. isHeld.Select((held, piece) => held ? 0 : after[piece] - before[piece])];
 
     private static double ShareOf(double net, double gross) => gross > 0 ? 2 * Math.Abs(net) / (gross + Math.Abs(net)) : 0;
 }

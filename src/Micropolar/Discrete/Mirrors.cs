@@ -84,8 +84,12 @@ internal sealed class Mirrors
     private Plane[] Distinct(IEnumerable<Plane> planes)
     {
         List<Plane> known = [];
-        foreach (var plane in planes.Where(plane => known.TrueForAll(other => Distance(plane, other) > 1)))
-            known.Add(plane);
+        foreach (var plane in planes)
+        {
+            if (known.TrueForAll(other => Distance(plane, other) > 1))
+                known.Add(plane);
+        }
+
         return [.. known];
     }
 

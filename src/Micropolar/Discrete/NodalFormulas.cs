@@ -33,7 +33,8 @@ internal sealed class NodalFormulas(Formula[] formulas, Space space)
 
     public void Fill(Level level, Field result)
     {
-        int registers = (space.Local + Wide.Count - 1) / Wide.Count, padded = registers * Wide.Count;
+        int registers = (space.Local + Wide.Count - 1) / Wide.Count;
+        int padded = registers * Wide.Count;
         if (registers == 0)
             return;
         var given = inputs.Zeros(program.LateInputs.Length, registers);

@@ -23,6 +23,8 @@ internal sealed class Outlet : ICoupling
 
     /// <summary>How far P has risen since the start, and P_c in this step if nothing flowed out.</summary>
     private double rise, idle;
+
+    /// <summary>How far P_c rises in this step for each unit of outflow.</summary>
     private double yielding;
 
     private Outlet(Discretization fem, int[] patches, Condition.Open open)

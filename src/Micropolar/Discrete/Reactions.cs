@@ -27,7 +27,7 @@ internal sealed class Reactions : IStage
     private readonly CarriedEquation[] members;
     private readonly BlockMatrix jacobian;
     private readonly BlockSolver solver;
-    private readonly List<(int Row, int Column, ScalarForm Form, CellFormulas Factors, Batch[] Batches)> crossings = [];
+    private readonly List<(int Row, int Column, CellForm Form, Batch[] Batches)> crossings = [];
     private readonly double[] weights, right, change;
     private double? mostRoundoff;
 
@@ -53,7 +53,8 @@ internal sealed class Reactions : IStage
     public static CarriedEquation[] Among(Discretization fem, IEnumerable<CarriedEquation> equations)
     {
         var scalars = equations
-            .Where(equation => equation.Transport is { Quantity.HasArbitraryZero: true, Anchor: null } && equation.Transport.Domain == fem.Fluid)
+            .Where(equation => equation.Transport is { Quantity.HasArbitraryZero: true, Anchor: null })
+            .Where(equation => equation.Transport.Domain == fem.Fluid)
             .ToList();
         var reads = scalars.ToDictionary(one => one, one => scalars.FindAll(other => other != one && SourcesRead(one, other)));
         return [.. scalars.Where(first =>
@@ -117,7 +118,7 @@ internal sealed class Reactions : IStage
         {
             var form = alike.Aggregate(ScalarForm.Zero, (sum, term) => sum + ScalarForm.Derivative(term, other));
             if (form.All.Length > 0)
-                crossings.Add((row, column, form, new(form.All, keep: false), fem.Fluid.BatchesOf(alike.Key)));
+                crossings.Add((row, column, new(form), fem.Fluid.BatchesOf(alike.Key)));
         }
     }
 
@@ -163,18 +164,14 @@ internal sealed class Reactions : IStage
             Arrays.Combine(jacobian[m, m], 1, jacobian[m, m], anchoring * member.Transport.Inertia, fem.Fluid.Operators.Mass);
 
         crossings.ForEach(crossing => Array.Clear(jacobian[crossing.Row, crossing.Column]));
-        foreach (var (row, column, form, factors, batches) in crossings)
-        {
-            foreach (var batch in batches)
-            {
-                var samples = factors.At(batch, step.State);
-                var flux = samples.Slice(form.Value.Length, form.Flux.Length);
-                fem.Fluid.Operators.Forms.Add(batch, samples.Slice(0, form.Value.Length).All, flux.All, jacobian[row, column]);
-            }
-        }
+        foreach (var (row, column, form, batches) in crossings)
+            form.AddTo(jacobian[row, column], fem.Fluid.Operators.Forms, batches, step.State);
     }
 
-    /// <summary>A good step along a curved equilibrium can raise the residual, so only one that takes a formula out of its range is halved.</summary>
+    /// <summary>
+    /// A good step along a curved equilibrium can raise the residual, so only one that takes a formula out of
+    /// its range is halved.
+    /// </summary>
     private Residual[] Move(Action[] assemblies, in Step step)
     {
         double share = 1;

@@ -69,8 +69,8 @@ internal static class SlipNormals
             var normal = area.Normalized();
             // On the rim of a thin wall each facet comes twice, and its two sides are one wall.
             bool isTwoSided = areas.Any(other => (other.Normalized() + normal).Length < LeastSine);
-            int same = walls.FindIndex(wall => wall.Normalized().Dot(normal) is var cosine
-                && (isTwoSided ? Math.Abs(cosine) : cosine) > SmoothCosine);
+            double Cosine(Point wall) => wall.Normalized().Dot(normal);
+            int same = walls.FindIndex(wall => (isTwoSided ? Math.Abs(Cosine(wall)) : Cosine(wall)) > SmoothCosine);
             if (same < 0)
                 walls.Add(area);
             else

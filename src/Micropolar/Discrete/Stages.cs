@@ -72,7 +72,8 @@ internal sealed class Stages : Owner
     public Stages(Discretization fem, SolverContext context)
     {
         var setup = fem.Case;
-        Equation Adapted(Equation stated) => setup.Parts.OfType<IMeshPart>().Aggregate(stated, (equation, part) => part.Adapt(fem, equation));
+        Equation Adapted(Equation stated) =>
+            setup.Parts.OfType<IMeshPart>().Aggregate(stated, (equation, part) => part.Adapt(fem, equation));
         Equation[] equations = [.. setup.Equations.Select(Adapted)];
         var momentum = new Transport(fem, equations[0]);
         Tie = Array.Find(equations, equation => equation.IsInstant) is { } instant ? new(fem, new(fem, instant)) : null;

@@ -10,7 +10,8 @@ namespace Micropolar.Discrete;
 /// <param name="Past">What the old levels add to the time derivative.</param>
 /// <param name="Star">The old levels, extrapolated to the new time.</param>
 /// <param name="Tolerance">Of the linear solves, as a share of each equation's typical forces.</param>
-internal readonly record struct Step(double Length, double Rate, Level Next, Level Last, Level? Earlier, double Ratio, Level Past, Level Star, double Tolerance)
+internal readonly record struct Step(
+    double Length, double Rate, Level Next, Level Last, Level? Earlier, double Ratio, Level Past, Level Star, double Tolerance)
 {
     public double Time => Next.Time;
 

@@ -12,7 +12,7 @@ namespace Micropolar.Discrete;
 internal sealed class TiedEquation : IBalanced
 {
     private readonly Discretization fem;
-    private readonly (ScalarForm Form, CellFormulas Factors)[] components;
+    private readonly CellForm[] components;
     private readonly Forms forms;
     private readonly bool isFixed;
     private bool isAssembled;
@@ -23,11 +23,9 @@ internal sealed class TiedEquation : IBalanced
         Transport = transport;
         var u = fem.Flow.Velocity;
         var tied = transport.Equation.Terms.Where(term => term.IsTied).Aggregate(new Term(Role.Other), (sum, term) => sum + term);
-        components = [..
-            from c in Enumerable.Range(0, u.Width)
-            let form = ScalarForm.Of(tied.Value, tied.Flux, u, When.Latest, c)
-            select (form, new CellFormulas(form.All, keep: false))];
-        isFixed = !components.SelectMany(part => part.Form.All).Any(factor => factor.DependsOn(Dependence.Time | Dependence.State));
+        var derivatives = Enumerable.Range(0, u.Width).Select(c => ScalarForm.Of(tied.Value, tied.Flux, u, When.Latest, c));
+        components = [.. derivatives.Select(form => new CellForm(form))];
+        isFixed = !components.SelectMany(form => form.Factors).Any(factor => factor.DependsOn(Dependence.Time | Dependence.State));
 
         var space = transport.Operators.Space;
         var pattern = new Pattern(space, fem.Fluid.Operators.Space, space.Local);
@@ -49,15 +47,10 @@ internal sealed class TiedEquation : IBalanced
             return;
         isAssembled = true;
         double[] values = Matrix.Pattern.NewValues();
-        foreach (var (c, (form, factors)) in components.Index().Where(part => part.Item.Form.All.Length > 0))
+        foreach (var (c, form) in components.Index().Where(part => part.Item.Factors.Length > 0))
         {
             Array.Clear(values);
-            foreach (var batch in fem.Fluid.Cells.Batches)
-            {
-                var samples = factors.At(batch, state);
-                forms.Add(batch, samples.Slice(0, form.Value.Length).All, samples.Slice(form.Value.Length, form.Flux.Length).All, values);
-            }
-
+            form.AddTo(values, forms, fem.Fluid.Cells.Batches, state);
             for (int i = 0; i < Matrix.Pattern.Entries; i++)
                 Matrix.Values[i * components.Length + c] = values[i];
         }

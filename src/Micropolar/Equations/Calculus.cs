@@ -62,7 +62,7 @@ internal static class Calculus
     public static Formula[] Outer(Formula[] a, Formula[] b) => [.. a.SelectMany(component => component * b)];
 
     public static Formula[] Identity(int dimension) =>
-        [.. Enumerable.Range(0, dimension * dimension).Select(i => (Formula)(i % (dimension + 1) == 0 ? 1 : 0))];
+        [.. Enumerable.Range(0, dimension * dimension).Select(i => (Formula)(i / dimension == i % dimension ? 1 : 0))];
 
     public static Formula[] Transpose(Formula[] tensor)
     {

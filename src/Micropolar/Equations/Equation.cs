@@ -114,8 +114,7 @@ internal sealed class Equation(string name, Quantity field)
     /// <summary>All that is assembled, but for the convection and a time derivative of constant inertia.</summary>
     public List<Term> WeakForm()
     {
-        var change = Symbols.Rate.Formula * Field.Values - Field.At(When.Past);
-        Term[] storage = Inertia.IsConstant ? [] : [new(Role.Other) { Value = Inertia * change }];
+        Term[] storage = Inertia.IsConstant ? [] : [new(Role.Other) { Value = Inertia * Field.TimeDerivative }];
         var all = terms.Where(term => term is { Role: not (Role.Pressure or Role.Head), IsTied: false })
             .Concat(storage)
             .Concat(TermsOfRest());
@@ -134,7 +133,8 @@ internal sealed class Equation(string name, Quantity field)
         if (Rest.Length == 1 && RestOfFlux.All(entry => entry.AsLinear() is not null))
         {
             Formula[] divergence = [.. Field.Geometry.DivOfRows(RestOfFlux).Select(entry => entry.AsLinear()!)];
-            return [Term.Decay(-divergence), new(Role.Supply) { Value = traction, Patches = PatchesWhere(condition => condition is Condition.Slip) }];
+            int[] slipWalls = PatchesWhere(condition => condition is Condition.Slip);
+            return [Term.Decay(-divergence), new(Role.Supply) { Value = traction, Patches = slipWalls }];
         }
 
         return [.. Rest, Term.Source(traction) with { Patches = PatchesWhere(condition => condition is not Condition.Slip) }];

@@ -47,7 +47,8 @@ internal sealed record Geometry(int Dimension, Revolution? Revolution = null, bo
         if (Revolution is null)
             return Calculus.Grad(vector, Dimension);
         var whole = Fit(vector, 3);
-        return [.. whole.Zip(RoundAxis(whole)).SelectMany(row => Calculus.Grad([row.First], Dimension).Append(row.Second))];
+        var rows = whole.Zip(RoundAxis(whole), (component, round) => Calculus.Grad([component], Dimension).Append(round));
+        return [.. rows.SelectMany(row => row)];
     }
 
     public Formula Div(Formula[] vector) => Calculus.Div(vector[..Dimension]) + (Revolution is null ? 0 : OverRadius(vector[Radial]));
@@ -81,13 +82,14 @@ internal sealed record Geometry(int Dimension, Revolution? Revolution = null, bo
     /// <summary>A term as the mesh integrates it. Of a flux with three columns, the last meets the test function's own turning.</summary>
     public Term[] InPlane(Term term, int width)
     {
-        if (Revolution is null || term.Flux.Length != 9)
+        if (Revolution is null || term.Flux.Length != 3 * 3)
             return [term];
         var hoop = Calculus.Zeros(3);
         hoop[Radial] = OverRadius(term.Flux[3 * Round + Round]);
         hoop[Round] = -OverRadius(term.Flux[3 * Radial + Round]);
         var rows = term.Flux.Chunk(3).Skip(width == 1 ? Round : 0).Take(width);
-        return [term with { Flux = [.. rows.SelectMany(row => row[..Dimension])] }, term with { Value = Fit(hoop, width), Flux = [], IsHoop = true }];
+        Formula[] inPlane = [.. rows.SelectMany(row => row[..Dimension])];
+        return [term with { Flux = inPlane }, term with { Value = Fit(hoop, width), Flux = [], IsHoop = true }];
     }
 
     /// <summary>Of a vector that is summed over the body: about an axis, all else cancels.</summary>

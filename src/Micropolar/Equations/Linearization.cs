@@ -36,7 +36,9 @@ internal sealed record ScalarForm(Formula[] Value, Formula[] Flux)
     }
 
     public bool IsSameAs(ScalarForm other) =>
-        Value.Length == other.Value.Length && Flux.Length == other.Flux.Length && All.Zip(other.All).All(pair => pair.First.IsSameAs(pair.Second));
+        Value.Length == other.Value.Length
+        && Flux.Length == other.Flux.Length
+        && All.Zip(other.All).All(pair => pair.First.IsSameAs(pair.Second));
 }
 
 /// <summary>
@@ -50,14 +52,19 @@ internal sealed class Linearization
     {
         this.field = field;
         Term = term;
-        var tangent = term.Map(part => part.Tangent(variable => IsUnknown(variable) ? ((FieldVariable)variable).At(When.Direction) : 0));
+        Formula ChangeOf(Variable variable) => IsUnknown(variable) ? ((FieldVariable)variable).At(When.Direction) : 0;
+        Formula? AsZero(Variable variable) => IsUnknown(variable) ? 0 : (Formula?)null;
+        static Formula? AsLatest(Variable variable) =>
+            variable is FieldVariable { When: When.Direction } change ? change.At(When.Latest) : null;
+
+        var tangent = term.Map(part => part.Tangent(ChangeOf));
         IsLinear = !Formula.VariablesOf(tangent.All).Any(IsUnknown) && IsSmooth(term);
-        Implicit = tangent.Map(part => part.Substitute(variable =>
-            variable is FieldVariable { When: When.Direction } change ? change.At(When.Latest) : null));
-        Explicit = IsLinear ? term.Map(part => part.Substitute(variable => IsUnknown(variable) ? 0 : (Formula?)null)) : term - Implicit;
+        Implicit = tangent.Map(part => part.Substitute(AsLatest));
+        Explicit = IsLinear ? term.Map(part => part.Substitute(AsZero)) : term - Implicit;
 
         Mass = Formula.Sum(tangent.Value.Select((part, c) => part.Partial(field.Variable(When.Direction, c)))) / field.Width;
-        Stiffness = term.Flux.Length == 0 ? 0 : term.Flux[1].Partial(field.Variable(When.Latest, 0, 1), holdsTagged: true);
+        var slope = field.Variable(When.Latest, component: 0, axis: 1);
+        Stiffness = term.Flux.Length == 0 ? 0 : term.Flux[1].Partial(slope, holdsTagged: true);
         if (ServesAllComponents(tangent))
         {
             Shared = Block(tangent, 0, 0);
@@ -114,7 +121,8 @@ internal sealed class Linearization
         }
     }
 
-    private bool IsUnknown(Variable variable) => variable is FieldVariable { When: When.Latest, Order: < 2 } part && part.Quantity == field;
+    private bool IsUnknown(Variable variable) =>
+        variable is FieldVariable { When: When.Latest, Order: < 2 } part && part.Quantity == field;
 
     /// <summary>A comparison or a second derivative reads the field without showing in the tangent, so neither is linear.</summary>
     private bool IsSmooth(Term term) => Formula.Parts(term.All).All(part => part switch
@@ -130,7 +138,8 @@ internal sealed class Linearization
     {
         var first = Block(tangent, 0, 0);
         var components = Enumerable.Range(0, field.Width);
-        return components.All(row => components.All(column => Block(tangent, row, column).IsSameAs(row == column ? first : ScalarForm.Zero)));
+        bool Fits(int row, int column) => Block(tangent, row, column).IsSameAs(row == column ? first : ScalarForm.Zero);
+        return components.All(row => components.All(column => Fits(row, column)));
     }
 
     /// <summary>How one component of the field enters the equation of one component.</summary>

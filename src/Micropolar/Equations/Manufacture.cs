@@ -16,7 +16,8 @@ internal sealed class Manufacture(IReadOnlyDictionary<Quantity, Data> exact, Qua
         Formula[] wind = [.. velocity.Values.Select(InSolidsToo)];
         var terms = equation.Terms.Where(term => term is { Patches: null, IsArtificial: false });
         var sum = equation.Rest.Concat(terms).Aggregate((a, b) => a + b).Map(InSolidsToo);
-        return InSolidsToo(equation.Inertia) * (rate + field.Geometry.Along(wind, values)) + sum.Value - field.Geometry.DivOfRows(sum.Flux);
+        var inertial = InSolidsToo(equation.Inertia) * (rate + field.Geometry.Along(wind, values));
+        return inertial + sum.Value - field.Geometry.DivOfRows(sum.Flux);
     }
 
     private Formula Exact(Formula formula, Formula isFluid) => formula.Untagged().Substitute(variable =>
@@ -24,7 +25,9 @@ internal sealed class Manufacture(IReadOnlyDictionary<Quantity, Data> exact, Qua
         if (variable is not FieldVariable part)
             return null;
         var quantity = part.Quantity;
-        var value = exact.TryGetValue(quantity, out var data) ? data.Components[part.Component] : Exact(quantity.Meaning?[part.Component] ?? 0, 1);
+        var value = exact.TryGetValue(quantity, out var data)
+            ? data.Components[part.Component]
+            : Exact(quantity.Meaning?[part.Component] ?? 0, isFluid: 1);
         foreach (int axis in new[] { part.Axis, part.Second }.Take(part.Order))
             value = value.Differentiate(Formula.Coordinates[axis]);
         return quantity.ReachesSolids ? value : isFluid * value;

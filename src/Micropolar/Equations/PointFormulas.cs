@@ -14,12 +14,16 @@ internal sealed class PointFormulas
     public PointFormulas(IReadOnlyList<Formula> formulas, Point[] points)
     {
         program = new(formulas);
-        int registers = (points.Length + Wide.Count - 1) / Wide.Count, padded = registers * Wide.Count;
+        int registers = (points.Length + Wide.Count - 1) / Wide.Count;
+        int padded = registers * Wide.Count;
+
+        // [axis, point], with the last point again in the lanes that are left over.
         var positions = new Wide[3 * registers];
         var lanes = MemoryMarshal.Cast<Wide, double>(positions.AsSpan());
         for (int i = 0; i < lanes.Length; i++)
             lanes[i] = points[Math.Min(i % padded, points.Length - 1)][i / padded];
-        (prepared, values) = (new Wide[program.PreparedCount * registers], new Wide[formulas.Count * registers]);
+        prepared = new Wide[program.PreparedCount * registers];
+        values = new Wide[formulas.Count * registers];
         program.Prepare(positions, prepared);
         results = [.. formulas.Select(_ => new double[points.Length])];
     }

@@ -86,6 +86,9 @@ internal sealed class Quantity(string name, int width, Geometry geometry)
 
     public Formula[] Values => At(When.Latest);
 
+    /// <summary>D φ, the scheme's backward difference.</summary>
+    public Formula[] TimeDerivative => Symbols.Rate.Formula * Values - At(When.Past);
+
     /// <summary>The values, or in a solid <see cref="MeaningInSolids"/>.</summary>
     public Formula[] Everywhere => MeaningInSolids is null
         ? Values

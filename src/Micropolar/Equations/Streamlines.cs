@@ -9,7 +9,8 @@ internal static class Streamlines
     private const double Tiny = 1e-300;
 
     /// <summary>
-    /// τ, which is h / (2 degree |a|) where convection rules. It falls to zero where diffusion across the cell's shortest side, or decay, is as fast.
+    /// τ, which is h / (2 degree |a|) where convection rules. It falls to zero where diffusion across the cell's
+    /// shortest side, or decay, is as fast.
     /// </summary>
     public static Formula Time(Formula[] wind, Formula diffusion, Formula decay, int degree)
     {
@@ -20,7 +21,8 @@ internal static class Streamlines
     }
 
     /// <summary>2 degree |a| / h</summary>
-    public static Formula Carrying(Formula[] wind, int degree) => 2 * degree * Sqrt(Dot(wind, Apply(Symbols.Metric(wind.Length), wind)));
+    public static Formula Carrying(Formula[] wind, int degree) =>
+        2 * degree * Sqrt(Dot(wind, Apply(Symbols.Metric(wind.Length), wind)));
 
     /// <summary>Brooks and Hughes's (τ residual, a·∇v), from all of an equation's terms. An exact solution does not feel it.</summary>
     public static Term Upwinding(Equation equation, Quantity velocity, int degree, bool isSteady)
@@ -31,17 +33,19 @@ internal static class Streamlines
         var first = field.Variable(When.Latest, 0);
         Formula Old(Formula formula) => Lagged(formula, part => part.Quantity.Kind == Kind.Solved && part.Quantity != velocity);
 
-        var drift = terms.Where(term => term.Role == Role.Other).Aggregate(Zeros(field.Dimension), (total, term) => total - Slopes(term.Flux, first));
+        var drift = terms.Where(term => term.Role == Role.Other)
+            .Aggregate(Zeros(field.Dimension), (total, term) => total - Slopes(term.Flux, first));
         Formula[] wind = [.. (equation.Inertia * velocity.Values[..field.Dimension] + drift).Select(Old)];
         var diffusion = sum.Flux[0].Partial(field.Variable(When.Latest, 0, axis: 0), holdsTagged: true);
-        var decay = Formula.Sum(terms.Where(term => !term.IsHoop).Select(term => term.Value.FirstOrDefault(0))).Partial(first);
+        var firstValues = terms.Where(term => !term.IsHoop).Select(term => term.Value.FirstOrDefault(0));
+        var decay = Formula.Sum(firstValues).Partial(first);
 
         // Where the wind turns before it has crossed a cell, the term would pump the field through its time derivative.
-        var acceleration = Symbols.Rate.Formula * velocity.Values - velocity.At(When.Past);
-        var turning = isSteady ? 0 : equation.Inertia * equation.Inertia * Norm(acceleration[..field.Dimension]) / (Norm(wind) + Tiny);
+        var acceleration = Norm(velocity.TimeDerivative[..field.Dimension]);
+        var turning = isSteady ? 0 : equation.Inertia * equation.Inertia * acceleration / (Norm(wind) + Tiny);
         var time = Time(wind, Old(diffusion), Max(Old(decay), 0) + Old(turning), degree);
 
-        var change = Symbols.Rate.Formula * field.Values - field.At(When.Past) + field.Geometry.Along(velocity.Values, field.Values);
+        var change = field.TimeDerivative + field.Geometry.Along(velocity.Values, field.Values);
         var residual = equation.Inertia * change + sum.Value - Divergence(sum.Flux, field.Geometry);
 
         // Matrices have no second derivatives. τ is small enough for the old levels to stand in.

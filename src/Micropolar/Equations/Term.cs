@@ -76,7 +76,12 @@ internal sealed record Term(Role Role)
     /// <summary>Parts that come out as zero are dropped.</summary>
     public Term Map(Func<Formula, Formula> change)
     {
-        Formula[] Mapped(Formula[] part) => part.Select(change).ToArray() is var changed && changed.AreZero() ? [] : changed;
+        Formula[] Mapped(Formula[] part)
+        {
+            Formula[] changed = [.. part.Select(change)];
+            return changed.AreZero() ? [] : changed;
+        }
+
         return this with { Value = Mapped(Value), Flux = Mapped(Flux) };
     }
 

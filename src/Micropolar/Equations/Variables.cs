@@ -4,7 +4,10 @@ namespace Micropolar.Equations;
 
 /// <summary>One component of a field, or of its first or second derivatives.</summary>
 internal sealed class FieldVariable(Quantity quantity, When when, int component, int axis, int second)
-    : Variable(quantity.Name, when == When.Direction ? Dependence.Direction : Dependence.State, quantity.IsOnWalls ? Reach.Boundary : Reach.Cells)
+    : Variable(
+        quantity.Name,
+        when == When.Direction ? Dependence.Direction : Dependence.State,
+        quantity.IsOnWalls ? Reach.Boundary : Reach.Cells)
 {
     public const int NoAxis = -1;
 
@@ -29,7 +32,8 @@ internal sealed class FieldVariable(Quantity quantity, When when, int component,
     public override Formula Slope(int along) =>
         along >= quantity.Dimension ? 0
         : Order < 2 ? quantity.Variable(when, component, axis, along).Formula
-        : throw new FormulaException($"this is a third derivative of the {Name}, which its elements do not have; differentiate a field at most twice");
+        : throw new FormulaException(
+            $"this is a third derivative of the {Name}, which its elements do not have; differentiate a field at most twice");
 }
 
 /// <summary>A component of the outward normal.</summary>
@@ -37,7 +41,8 @@ internal sealed class NormalVariable(int axis) : Variable("the normal", Dependen
 {
     public int Axis => axis;
 
-    public override Formula Slope(int along) => throw new FormulaException("the normal exists only on the boundary, and cannot be differentiated");
+    public override Formula Slope(int along) =>
+        throw new FormulaException("the normal exists only on the boundary, and cannot be differentiated");
 }
 
 /// <summary>An entry of the cell's metric G, for which √(aᵀ G a) is |a| over the cell's length along a.</summary>
@@ -59,8 +64,9 @@ internal static class Symbols
 {
     private static readonly NormalVariable[] Normals = [new(0), new(1), new(2)];
 
+    /// <summary>The lower triangle, since the metric is symmetric.</summary>
     private static readonly MetricVariable[][] Metrics =
-        [.. Enumerable.Range(0, 3).Select(row => Enumerable.Range(0, row + 1).Select(column => new MetricVariable(row, column)).ToArray())];
+        [[new(0, 0)], [new(1, 0), new(1, 1)], [new(2, 0), new(2, 1), new(2, 2)]];
 
     /// <summary>On the boundary: how far the cell reaches from it.</summary>
     public static Variable Height { get; } = new HeightVariable();

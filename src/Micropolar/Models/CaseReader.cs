@@ -33,6 +33,8 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
     {
         var names = new Names();
         var top = new Section(document, names, "", document.Root, -1);
+
+        // The sizes of x, y, z and t. Calls of the functions hold this array, and it is filled once the mesh and the time are read.
         double[] scales = [1, 1, 1, 1];
         foreach (var (name, function) in functions?.AsEnumerable() ?? [])
             names.Offer(name, () => Formula.Calling(new(function, scales)));
@@ -42,8 +44,9 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         sizes.CopyTo(scales, 0);
         if (top["exact"].Table()["manufacture"] is { Value: true } manufacture)
             AddManufacturedSources(read, manufacture);
+        bool isSteady = read.Time.Scheme == Scheme.Steady;
         foreach (var equation in read.Equations.Where(equation => equation.IsUpwinded))
-            equation.Add(Streamlines.Upwinding(equation, read.Flow.Velocity, read.Degree, isSteady: read.Time.Scheme == Scheme.Steady));
+            equation.Add(Streamlines.Upwinding(equation, read.Flow.Velocity, read.Degree, isSteady));
         return read;
     }
 
@@ -72,7 +75,10 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         var regions = regionTables.Read(mesh?.Outline);
         mesh = MeshReader.Turn(mesh is null ? null : new RegionLayout(regions).Apply(mesh), top["mesh"]);
         List<string> warnings = [.. mesh?.Warnings ?? []];
-        var time = TimeReader.Read(top["time"], warnings) with { IsFlowTied = top["mhd"].Exists || FlowConditions.HaveWindkessel(top["boundary"]) };
+        var time = TimeReader.Read(top["time"], warnings) with
+        {
+            IsFlowTied = top["mhd"].Exists || FlowConditions.HaveWindkessel(top["boundary"]),
+        };
 
         using var space = top["space"].Table();
         var elements = new Elements(ReadDegree(space["degree"], mesh), space["stabilize"].Flag(), mesh?.Layers ?? Layers.None);
@@ -88,14 +94,11 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
         RequireExactFields(draft);
 
         using var initial = top["initial"].Table();
-        string title = top["title"].Text(Path.GetFileNameWithoutExtension(document.Path));
-        if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(title))
-            warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. If \"{title}\" is not the title, save the file as UTF-8");
+        string title = ReadTitle(warnings);
         return new()
         {
             Document = document,
-            // One line, so that no title can pass for a message in a log.
-            Title = string.Concat(title.ReplaceLineEndings(" ").Select(c => char.IsControl(c) ? ' ' : c)),
+            Title = title,
             Mesh = mesh!,
             Degree = elements.Degree,
             IsStabilized = elements.IsStabilized,
@@ -118,13 +121,28 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
             Pictured = draft.Pictured,
             Noises = draft.Noises,
             Probes = ProbeReader.Read(top["probe"], mesh?.Outline, draft),
-            OutputEvery = output["every"].Exists ? output["every"].Whole(1, int.MaxValue) : null,
-            CheckpointEvery = output["checkpoint_every"].Exists ? output["checkpoint_every"].Whole(1, int.MaxValue) : null,
+            OutputEvery = ReadInterval(output["every"]),
+            CheckpointEvery = ReadInterval(output["checkpoint_every"]),
             Solver = SolverReader.Read(top["solver"]),
             Digests = tables.Digests,
             Warnings = [.. warnings, .. draft.Warnings, .. tables.Warnings(draft)],
         };
     }
+
+    /// <summary>As one line, so that no title can pass for a message in a log.</summary>
+    private string ReadTitle(List<string> warnings)
+    {
+        string title = top["title"].Text(Path.GetFileNameWithoutExtension(document.Path));
+        if (document.IsEncodingGuessed && !System.Text.Ascii.IsValid(title))
+        {
+            warnings.Add($"{top["title"].Origin}: the file is not UTF-8, so it was read as Windows-1252. "
+                + $"If \"{title}\" is not the title, save the file as UTF-8");
+        }
+
+        return string.Concat(title.ReplaceLineEndings(" ").Select(c => char.IsControl(c) ? ' ' : c));
+    }
+
+    private static int? ReadInterval(Entry steps) => steps.Exists ? steps.Whole(1, int.MaxValue) : null;
 
     private static int ReadDegree(Entry entry, MeshSource? mesh)
     {
@@ -148,7 +166,9 @@ internal sealed class CaseReader(CaseDocument document, Names names, Section top
 
     private static void RequireExactFields(CaseDraft draft)
     {
-        var entries = draft.Fields.Where(field => field.Kind == Kind.Solved && draft.IsManufactured).Select(field => draft.ExactTable[field.Name]);
+        if (!draft.IsManufactured)
+            return;
+        var entries = draft.Fields.Where(field => field.Kind == Kind.Solved).Select(field => draft.ExactTable[field.Name]);
         foreach (var missing in entries.Where(entry => !entry.Exists))
             missing.Report("this key is missing; manufacture = true needs a formula for every field");
     }

@@ -109,9 +109,11 @@ internal sealed class FlowConditions(CaseDraft draft, Material material)
     private Windkessel ReadWindkessel(Section open)
     {
         double compliance = open["compliance"].NotNegative(0) * draft.Density;
-        double distal = (compliance > 0 ? open["distal_resistance"].Positive() : open["distal_resistance"].NotNegative(0)) / draft.Density;
-        bool stores = compliance > 0 && draft.Time.Scheme != Scheme.Steady;
-        var stored = stores ? draft.Declare(new("stored pressure", 1, draft.Geometry) { Kind = Kind.Hidden, HasLowerDegree = true }) : null;
+        var distalEntry = open["distal_resistance"];
+        double distal = (compliance > 0 ? distalEntry.Positive() : distalEntry.NotNegative(0)) / draft.Density;
+        var stored = compliance > 0 && draft.Time.Scheme != Scheme.Steady
+            ? draft.Declare(new("stored pressure", 1, draft.Geometry) { Kind = Kind.Hidden, HasLowerDegree = true })
+            : null;
         return new(open["resistance"].NotNegative(0) / draft.Density, compliance, distal, stored);
     }
 
@@ -120,8 +122,10 @@ internal sealed class FlowConditions(CaseDraft draft, Material material)
         Condition free = new Condition.Flux([]);
         if (entry.Value is not SettingTable)
         {
+            if (entry.Is("free"))
+                return free;
             bool isOtherWord = entry.Is("open") || entry.Is("slip") || (w.Dimension == 3 && entry.Value is string);
-            return entry.Is("free") ? free : isOtherWord ? entry.Expected("a value, \"free\", \"exact\" or { vorticity = n }", free) : null;
+            return isOtherWord ? entry.Expected("a value, \"free\", \"exact\" or { vorticity = n }", free) : null;
         }
 
         using var table = entry.Table();

@@ -85,11 +85,14 @@ internal sealed class FlowModel : IModel
         return momentum;
     }
 
-    /// <summary>j (w_t + (u·∇)w) − div Σ + 4 ν_r w = 2 ν_r curl u + g, with Σ = c1 ∇w + c2 div w I + (c_d − c_a) ((∇w)ᵀ − div w I)</summary>
+    /// <summary>
+    /// j (w_t + (u·∇)w) − div Σ + 4 ν_r w = 2 ν_r curl u + g, with Σ = c1 ∇w + c2 div w I + (c_d − c_a) ((∇w)ᵀ − div w I)
+    /// </summary>
     private Equation AngularMomentum()
     {
         // A spin that only points round an axis has no divergence, and its turning acts on no wall.
-        bool isVector = w.Width > 1, turns = isVector || (geometry.Revolution is not null && !(Material.Cd - Material.Ca).IsConstant);
+        bool isVector = w.Width > 1;
+        bool turns = isVector || (geometry.Revolution is not null && !(Material.Cd - Material.Ca).IsConstant);
         var spin = new Equation("spin", w)
         {
             Inertia = Material.J,
@@ -111,13 +114,16 @@ internal sealed class FlowModel : IModel
     /// <summary>The part along the wall of what the fluid exerts on it, density included.</summary>
     private Formula[] WallShear()
     {
-        var (whole, normal) = (geometry.UpToAxis, geometry.Normal);
-        var traction =
-            whole.Apply(Material.Nu0 * whole.Grad(u.Values) + RestOfStress(whole, When.Latest), normal) + draft.Flow.MissedTraction.Values;
+        var whole = geometry.UpToAxis;
+        var normal = geometry.Normal;
+        var stress = Material.Nu0 * whole.Grad(u.Values) + RestOfStress(whole, When.Latest);
+        var traction = whole.Apply(stress, normal) + draft.Flow.MissedTraction.Values;
         return -draft.Density * (traction - Dot(traction, normal) * normal);
     }
 
-    /// <summary>c1 |∇w|² + c2 (div w)² is positive at each point only if c1 + 3 c2 is. Where walls hold the spin, c1 + c2 is enough.</summary>
+    /// <summary>
+    /// c1 |∇w|² + c2 (div w)² is positive at each point only if c1 + 3 c2 is. Where walls hold the spin, c1 + c2 is enough.
+    /// </summary>
     private void WarnOfUndampedSpin()
     {
         bool isFree = draft.AngularMomentum.Conditions.Any(entry => entry.Condition is Condition.Flux);

@@ -17,15 +17,20 @@ internal sealed class Stabilization(Quantity projected, Formula damping) : IStag
 {
     public static void AddTo(CaseDraft draft, Material material, int degree)
     {
-        var (u, wind) = (draft.Flow.Velocity, draft.Flow.Velocity.At(When.Star));
-        var projected = draft.Declare(new("projected convection", u.Width, u.Geometry) { Kind = Kind.Auxiliary });
-        var (geometry, inPlane) = (u.Geometry, wind[..u.Dimension]);
+        var u = draft.Flow.Velocity;
+        var geometry = u.Geometry;
+        var projected = draft.Declare(new("projected convection", u.Width, geometry) { Kind = Kind.Auxiliary });
+        var wind = u.At(When.Star);
+        var inPlane = wind[..u.Dimension];
         var viscosity = Lagged(material.Nu0, _ => true);
         var time = Streamlines.Time(inPlane, viscosity, decay: 0, degree);
+
+        Term Gated(Formula[] flux) => new(Role.Other) { Flux = flux, IsArtificial = true, Gate = time };
         draft.Momentum.Add(
-            new(Role.Other) { Flux = Outer(geometry.Along(wind, u.Values) - projected.Values, time * inPlane), IsArtificial = true, Gate = time },
-            new(Role.Other) { Flux = time * Square(inPlane) * geometry.Div(u.Values) * geometry.Identity, IsArtificial = true, Gate = time });
-        draft.Parts.Add(new Stabilization(projected, time * Streamlines.Carrying(inPlane, degree) * Streamlines.Carrying(inPlane, degree)));
+            Gated(Outer(geometry.Along(wind, u.Values) - projected.Values, time * inPlane)),
+            Gated(time * Square(inPlane) * geometry.Div(u.Values) * geometry.Identity));
+        var carrying = Streamlines.Carrying(inPlane, degree);
+        draft.Parts.Add(new Stabilization(projected, damping: time * carrying * carrying));
     }
 
     public IStage CreateStage(Discretization fem, SolverContext context) => new Projection(fem, projected, damping, context);
@@ -38,14 +43,15 @@ internal sealed class Stabilization(Quantity projected, Formula damping) : IStag
 
         public Projection(Discretization fem, Quantity projected, Formula damping, SolverContext context)
         {
-            var (operators, wind) = (fem.Fluid.Operators, fem.Flow.Velocity.At(When.Star));
+            var operators = fem.Fluid.Operators;
             solver = new("convection", operators.NewMatrix(projected.Width, new(operators.Space, [])), context);
             solver.Matrix.Set(1, 0);
 
             // Where the term damps within a step, an extrapolated Π would feed the flow. There it takes the last level, which cannot.
             var rate = Symbols.Rate.Formula;
             var share = fem.Case.Time.Order > 1 ? rate * rate / (rate * rate + damping * damping) : 1;
-            var carried = share * fem.Geometry.Along(wind, wind) + (1 - share) * fem.Geometry.Along(wind, fem.Flow.Velocity.Values);
+            var (u, wind) = (fem.Flow.Velocity.Values, fem.Flow.Velocity.At(When.Star));
+            var carried = share * fem.Geometry.Along(wind, wind) + (1 - share) * fem.Geometry.Along(wind, u);
             convection = new(Term.Source(carried), fem.Fluid.Cells.Batches);
             result = fem.Auxiliary(projected);
             load = result.Blank();

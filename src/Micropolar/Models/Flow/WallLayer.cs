@@ -29,7 +29,8 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         if (coarse.Count == 0)
             return adapted;
 
-        var fitted = law with { ThinnestCell = 1 / coarse.Max(wall => Largest(fem, wall, 1 / Max(law.Height, Resolved))) };
+        double thinnest = 1 / coarse.Max(wall => Largest(fem, wall, 1 / Max(law.Height, Resolved)));
+        var fitted = law with { ThinnestCell = thinnest };
         if (isSpin)
             AddSprings(fem, fitted, adapted, coarse);
         else
@@ -61,7 +62,8 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         // Fluid that enters brings the wall's spin with it.
         var inflow = spin.Inertia * Max(-Dot(fem.Flow.Velocity.Values, Symbols.Normal(fem.Dimension)), 0);
         var spring = Lagged(law.Spring, part => part.Quantity == spin.Field) + inflow;
-        spin.Conditions = [.. spin.Conditions.Select(entry => walls.Contains(entry) ? entry with { Condition = new Condition.Flux([]) } : entry)];
+        BoundaryCondition Freed(BoundaryCondition wall) => wall with { Condition = new Condition.Flux([]) };
+        spin.Conditions = [.. spin.Conditions.Select(entry => walls.Contains(entry) ? Freed(entry) : entry)];
         foreach (var (condition, patches, _) in walls)
             spin.Add(new Term(Role.Supply) { Value = spring * law.Jump(condition, spin.Field.Values), Patches = patches });
     }
@@ -78,11 +80,16 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         momentum.Slips = [.. walls.Select(wall => (wall.Patches.Intersect(sticky).ToArray(), Slip(wall.Condition)))];
 
         // Friction acts on what the fluid slips beyond that.
-        foreach (var (entry, wall) in momentum.Conditions.SelectMany(entry => walls.Select(wall => (entry, wall))))
+        foreach (var entry in momentum.Conditions)
         {
-            if (entry.Condition is Condition.Slip { Friction: var friction }
-                && wall.Patches.Intersect(entry.Patches).ToArray() is { Length: > 0 } both)
-                momentum.Add(Term.Source(friction * Slip(wall.Condition)) with { Patches = both });
+            if (entry.Condition is not Condition.Slip { Friction: var friction })
+                continue;
+            foreach (var wall in walls)
+            {
+                int[] both = [.. wall.Patches.Intersect(entry.Patches)];
+                if (both.Length > 0)
+                    momentum.Add(Term.Source(friction * Slip(wall.Condition)) with { Patches = both });
+            }
         }
     }
 }

@@ -7,7 +7,8 @@ namespace Micropolar.Models.Heat;
 /// <summary>capacity (θ_t + u·∇θ) − div(κ ∇θ) = s in fluid and solids, and f += buoyancy (θ* − reference)</summary>
 internal sealed class HeatModel(CaseDraft draft) : IModel
 {
-    private readonly Quantity theta = draft.Declare(new("temperature", 1, draft.Geometry) { ReachesSolids = true, HasArbitraryZero = true });
+    private readonly Quantity theta =
+        draft.Declare(new("temperature", 1, draft.Geometry) { ReachesSolids = true, HasArbitraryZero = true });
 
     public static IEnumerable<IModel> Find(CaseDraft draft)
     {

@@ -19,8 +19,7 @@ internal static class AppliedField
             using var dipole = item.Table();
             var position = draft.Vector(dipole["position"], draft.Width, entry => entry.FormulaInTime());
             var moment = draft.Vector(dipole["moment"], draft.Width, entry => entry.FormulaInTime());
-            bool IsAcross(Formula[] vector) => vector.Where((_, axis) => axis != draft.Geometry.Revolution!.Axis).Any(part => !part.IsZero);
-            if (draft.Geometry.Revolution is not null && (IsAcross(position) || IsAcross(moment)))
+            if (draft.Geometry.Revolution is { Axis: var axis } && (IsAcross(position, axis) || IsAcross(moment, axis)))
                 item.Report(
                     "about an axis, a dipole must lie on it and point along it. Mesh a ring magnet as a solid region with a remanence");
             var field = OfDipole(position, moment, draft.Geometry);
@@ -29,6 +28,8 @@ internal static class AppliedField
 
         return applied;
     }
+
+    private static bool IsAcross(Formula[] vector, int axis) => !vector.Where((_, component) => component != axis).AreZero();
 
     /// <summary>
     /// (d (m·r) r / r² − m) / (S r^d) in d dimensions, where S is the measure of the unit sphere. In a plane that is a line of dipoles.

@@ -33,7 +33,8 @@ internal sealed class Cycle
         int highest = Harmonics.Highest(applied, period, draft);
         int count = Math.Min(MostPhases, medium.Saturates && highest > 0 ? PhasesIfSaturated * highest - 1 : 2 * highest + 1);
         Quantity Auxiliary(string name, int width) => draft.Declare(new(name, width, draft.Geometry) { Kind = Kind.Auxiliary });
-        Phases = [.. Enumerable.Range(0, count).Select(_ => new Phase(Auxiliary("field at a phase", draft.Width), Auxiliary("lag at a phase", draft.Width)))];
+        Phase NewPhase() => new(Auxiliary("field at a phase", draft.Width), Auxiliary("lag at a phase", draft.Width));
+        Phases = [.. Enumerable.Range(0, count).Select(_ => NewPhase())];
         Works = [.. medium.Varying.Select(_ => Auxiliary("mean work per property", 1))];
         Stiffness = Auxiliary("stiffness of the torque", 1);
     }

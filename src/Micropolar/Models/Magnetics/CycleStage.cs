@@ -30,12 +30,15 @@ internal sealed class CycleStage : Owner, IStage
     private readonly NodalMeans constants;
     private readonly NodalFormulas equilibrium;
     private readonly (NodalFormulas Formula, Quantity Mean)[] works;
-    private readonly (NodalFormulas Formulas, Field Result)[] means;
+    private readonly NodalFormulas torque, meanLagWork, stiffness;
     private readonly CellFormulas carrying;
 
     /// <summary>At each phase.</summary>
     private readonly Field[] magnetizations, proposals, equilibria, potentials, slopes, lags;
-    private readonly Field relaxation, scalar, lagWork;
+
+    /// <summary>The T and θ of <see cref="PeriodicResponse"/>.</summary>
+    private readonly Field relaxation;
+    private readonly Field scalar;
 
     public CycleStage(Discretization fem, Magnetism magnetism, Cycle cycle, SolverContext context)
     {
@@ -44,12 +47,19 @@ internal sealed class CycleStage : Owner, IStage
         fields = magnetism.Fields;
         demagnetization = Own(new Demagnetization(fem, magnetism, context));
         response = new(cycle.Phases.Length, cycle.Period);
-        var (medium, space, m) = (magnetism.Medium, Fluid.Space, fields.Magnetization);
+        var medium = magnetism.Medium;
+        var space = Fluid.Space;
+        var m = fields.Magnetization;
+
         Field[] AtEachPhase(Quantity quantity) => Array.ConvertAll(cycle.Phases, _ => fem.NewField(quantity));
-        (magnetizations, proposals, equilibria, slopes) = (AtEachPhase(m), AtEachPhase(m), AtEachPhase(m), AtEachPhase(m));
+        magnetizations = AtEachPhase(m);
+        proposals = AtEachPhase(m);
+        equilibria = AtEachPhase(m);
+        slopes = AtEachPhase(m);
         potentials = AtEachPhase(fields.Potential);
         lags = Array.ConvertAll(cycle.Phases, phase => fem.Auxiliary(phase.Lag));
-        (relaxation, scalar, lagWork) = (new(space, 2), new(space, 1), new(space, 1));
+        relaxation = new(space, 2);
+        scalar = new(space, 1);
 
         // The demagnetizing field takes back between none and χ times any change in m, so half of that makes the turns contract.
         constants = new([medium.RelaxationTime, fields.HasPotential ? medium.Susceptibility / 2 : 0], Fluid);
@@ -59,17 +69,13 @@ internal sealed class CycleStage : Owner, IStage
             .. medium.Varying.Zip(cycle.Works, (property, mean) => (new NodalFormulas([medium.WorkPer(property)], space), mean)),
         ];
         NodalFormulas MeanOf(Func<Cycle.Phase, Formula[]> formulas) => new(medium.Strength * cycle.Mean(formulas), space);
-        means = [
-            (MeanOf(phase => [0.5 * Dot(phase.Lag.Values, phase.Field.Values)]), lagWork),
-            (MeanOf(phase => [Norm(medium.EquilibriumIn(phase.Field) + phase.Lag.Values) * Norm(phase.Field.Values)]), fem.Auxiliary(cycle.Stiffness)),
-        ];
-        Torque = MeanOf(phase => Cross(phase.Lag.Values, phase.Field.Values));
+        meanLagWork = MeanOf(phase => [0.5 * Dot(phase.Lag.Values, phase.Field.Values)]);
+        stiffness = MeanOf(phase => [Norm(medium.EquilibriumIn(phase.Field) + phase.Lag.Values) * Norm(phase.Field.Values)]);
+        torque = MeanOf(phase => Cross(phase.Lag.Values, phase.Field.Values));
         carrying = new([Square(fem.Geometry.Along(fem.Flow.Velocity.Values, m.Values)), Square(m.Values)], keep: false);
     }
 
     public ISolver Solver => demagnetization.Solver;
-
-    private NodalFormulas Torque { get; }
 
     private Operators Fluid => fem.Fluid.Operators;
 
@@ -84,22 +90,24 @@ internal sealed class CycleStage : Owner, IStage
         fem.Ranks.Sum(squares);
         double share = Math.Sqrt(squares[0] / squares[1]) * cycle.Period / (2 * Math.PI);
         return !(share > NotableConvection) ? null
-            : $"{cycle.Origin}: the flow changes the magnetization {share:G2} times as fast as the field does, which a mean over a cycle leaves out. "
-                + "Run in time, without the period";
+            : $"{cycle.Origin}: the flow changes the magnetization {share:G2} times as fast as the field does, "
+                + "which a mean over a cycle leaves out. Run in time, without the period";
     }
 
     private SolveReport Update(Level level, double reduction)
     {
         demagnetization.FillProperties(level);
         constants.Fill(State.Of(level), relaxation);
-        double allowed = Margin * demagnetization.Tolerance, first = 0;
+        double allowed = Margin * demagnetization.Tolerance;
+        double first = 0;
         int iterations = 0;
         for (int round = 0; ; round++)
         {
             iterations += FillPhases(level);
             response.Solve(equilibria, magnetizations, level[fem.Flow.Spin], relaxation, proposals, lags);
             double change = Change();
-            first = round == 0 ? change : first;
+            if (round == 0)
+                first = change;
 
             // A change within the tolerance is not made, so that the same spin gives the very same torque.
             if (change <= Math.Max(allowed, reduction * first))
@@ -164,12 +172,15 @@ internal sealed class CycleStage : Owner, IStage
 
     private void FillMeans(Level level)
     {
-        Torque.Fill(level, level[cycle.Torque]);
-        foreach (var (formulas, result) in means)
-            formulas.Fill(level, result);
+        torque.Fill(level, level[cycle.Torque]);
+
         var potential = level[fem.Flow.ForcePotential];
-        potential.Combine(1, potential, 1, lagWork);
+        meanLagWork.Fill(level, scalar);
+        potential.Combine(1, potential, 1, scalar);
+
+        var answer = fem.Auxiliary(cycle.Stiffness);
+        stiffness.Fill(level, answer);
         for (int node = 0; node < Fluid.Space.Local; node++)
-            level[cycle.Stiffness].Values[node] *= relaxation[node][0];
+            answer.Values[node] *= relaxation[node][0];
     }
 }

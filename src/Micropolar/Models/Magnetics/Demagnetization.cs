@@ -70,7 +70,8 @@ internal sealed class Demagnetization : Owner
 
     private static Equation EquationOf(Discretization fem, Magnetism magnetism)
     {
-        var (fields, medium, d) = (magnetism.Fields, magnetism.Medium, fem.Dimension);
+        var (fields, medium) = (magnetism.Fields, magnetism.Medium);
+        int d = fem.Dimension;
         var equation = new Equation("field", fields.Potential) { Inertia = 0 };
         var permeability = 1 + medium.Solids.Susceptibility;
         equation.Add(Term.Diffusion(permeability * Grad(fields.Potential)), Term.Diffusion(fields.Magnetization.Values[..d]));
@@ -84,10 +85,14 @@ internal sealed class Demagnetization : Owner
         }
 
         if (fields.Model == FieldModel.Full)
-            equation.Add(Term.Diffusion(medium.Solids.Magnetization(magnetism.Applied.Components)[..d]), new Exterior(fem, medium).Decay(fields.Potential));
+        {
+            var ofSolids = medium.Solids.Magnetization(magnetism.Applied.Components);
+            equation.Add(Term.Diffusion(ofSolids[..d]), new Exterior(fem, medium).Decay(fields.Potential));
+        }
 
         // Where the field crosses a mirror, its potential is odd.
-        var odd = fem.Mirrors.FacetsWhere(fem.Mirrors.ParitiesOf(magnetism.Sources.Components, magnetism.Cycle?.Period), Parity.Normal);
+        var parities = fem.Mirrors.ParitiesOf(magnetism.Sources.Components, magnetism.Cycle?.Period);
+        var odd = fem.Mirrors.FacetsWhere(parities, Parity.Normal);
         equation.ZeroFacets = Array.FindAll(odd, facet => fem.OperatorsOf(fields.Potential).Space.Covers(facet.Block));
         return equation;
     }
@@ -96,8 +101,8 @@ internal sealed class Demagnetization : Owner
     {
         double size = fluid.Size(level[fields.Magnetization]);
         charges.AssembleAt(level);
-        int iterations = potential.Solve(level[fields.Potential], charges.Load, () => Tolerance * size / charges.Operators.Diameter)
-            .Iterations;
+        double Allowed() => Tolerance * size / charges.Operators.Diameter;
+        int iterations = potential.Solve(level[fields.Potential], charges.Load, Allowed).Iterations;
 
         load.Clear();
         slopes.AddTo(load, State.Of(level));

@@ -12,6 +12,7 @@ namespace Micropolar.Models.Magnetics;
 /// </summary>
 internal sealed class Exterior
 {
+    /// <summary>The angle within which two directions are one.</summary>
     private const double Parallel = 1e-2;
 
     /// <summary>The cosine by which a facet may face the centre, as the wall of a coarse mesh does.</summary>
@@ -30,13 +31,15 @@ internal sealed class Exterior
         var planes = fem.Mirrors.Planes;
         var betweenMirrors = planes.Where(plane => planes.Any(other => (plane.Normal + other.Normal).Length < Parallel))
             .Select(plane => plane.Normal);
-        var repeats = Point.Orthonormal([.. new Head(fem.Everywhere.Operators, fem.Geometry.Width).Periods, .. betweenMirrors], Parallel);
+        var periods = new Head(fem.Everywhere.Operators, fem.Geometry.Width).Periods;
+        var repeats = Point.Orthonormal([.. periods, .. betweenMirrors], Parallel);
         dimension = fem.Geometry.TrueDimension - repeats.Length;
 
         Formula[] Vector(Point point) => [.. point.ToArray(fem.Dimension).Select(part => (Formula)part)];
         var whole = Formula.Coordinates.Take(fem.Dimension).ToArray() - Vector(Centre());
         r = repeats.Select(Vector).Aggregate(whole, (rest, direction) => rest - Dot(whole, direction) * direction);
-        patches = [.. Enumerable.Range(0, fem.Mesh.PatchCount).Except([.. fem.Mesh.InterfacePatches, .. fem.Mesh.ThinPatches, .. fem.Mirrors.Patches])];
+        int[] inner = [.. fem.Mesh.InterfacePatches, .. fem.Mesh.ThinPatches, .. fem.Mirrors.Patches];
+        patches = [.. Enumerable.Range(0, fem.Mesh.PatchCount).Except(inner)];
     }
 
     private Formula Outward => Dot(r, Symbols.Normal(fem.Dimension));

@@ -41,9 +41,11 @@ internal static class Harmonics
             {
                 double[][] signals = [.. applied.Components.Select((_, c) => Array.ConvertAll(values, now => now[c][point]))];
                 double size = signals.Max(signal => signal.Max(Math.Abs));
-                foreach (double[] signal in signals.Where(_ => size > 0 && double.IsFinite(size)))
+                if (size == 0 || !double.IsFinite(size))
+                    continue;
+                foreach (double[] signal in signals)
                 {
-                    drift = Math.Max(drift, signal[Samples..].Zip(signal, (later, now) => Math.Abs(later - now)).Order().ElementAt(Samples - Jumps) / size);
+                    drift = Math.Max(drift, DriftOf(signal) / size);
                     for (int k = 1; k < shares.Length; k++)
                         shares[k] = Math.Max(shares[k], Amplitude(signal, k) / size);
                 }
@@ -52,6 +54,10 @@ internal static class Harmonics
 
         return Judge(shares, drift, isSteady, period, draft);
     }
+
+    /// <summary>The most by which its second period differs from its first, but for the jumps.</summary>
+    private static double DriftOf(double[] signal) =>
+        signal[Samples..].Zip(signal, (later, now) => Math.Abs(later - now)).Order().ElementAt(Samples - Jumps);
 
     private static int Judge(double[] shares, double drift, bool isSteady, Entry period, CaseDraft draft)
     {
@@ -71,8 +77,11 @@ internal static class Harmonics
     {
         Complex sum = 0;
         for (int n = 0; n < Samples; n++)
-            sum += Complex.FromPolarCoordinates(
-                signal[n] - (signal[Samples] - signal[0]) * n / Samples, 2 * Math.PI * harmonic * n / Samples);
+        {
+            double trend = (signal[Samples] - signal[0]) * n / Samples;
+            sum += Complex.FromPolarCoordinates(signal[n] - trend, 2 * Math.PI * harmonic * n / Samples);
+        }
+
         return 2 * sum.Magnitude / Samples;
     }
 

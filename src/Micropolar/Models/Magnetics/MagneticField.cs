@@ -22,7 +22,8 @@ internal sealed class MagneticField : Owner, IStage
         this.fem = fem;
         fields = magnetism.Fields;
         demagnetization = Own(new Demagnetization(fem, magnetism, context));
-        var (medium, space) = (magnetism.Medium, Operators.Space);
+        var medium = magnetism.Medium;
+        var space = Operators.Space;
         equilibrium = new(medium.Equilibrium, space);
         forcePotential = new([medium.Strength * (medium.Work + Relaxation.LagWork(fields, medium))], space);
         front = new(fem, magnetism, equilibrium);

@@ -12,7 +12,8 @@ internal sealed class MagneticFields
     /// <summary>Over a cycle the magnetization is no unknown of the case, but follows from the spin.</summary>
     public MagneticFields(CaseDraft draft, FieldModel model, bool isCyclic)
     {
-        var (d, geometry) = (draft.Width, draft.Geometry);
+        int d = draft.Width;
+        var geometry = draft.Geometry;
         Quantity Auxiliary(string name, int width) => draft.Declare(new(name, width, geometry) { Kind = Kind.Auxiliary });
         Model = model;
         Magnetization = draft.Declare(new("magnetization", d, geometry) { Kind = isCyclic ? Kind.Derived : Kind.Solved });

@@ -39,8 +39,10 @@ internal sealed class MagneticModel : IModel
 
     private double Period => table["period"].Positive();
 
-    private Formula[] FieldInSolids =>
-        (torque is null ? Applied.Components : Cycle.AtPhase(Applied.Components, Period, 0)) + draft.Geometry.GradOf(fields.Potential.Value);
+    /// <summary>Over a cycle, results show phase zero.</summary>
+    private Formula[] AppliedInResults => torque is null ? Applied.Components : Cycle.AtPhase(Applied.Components, Period, share: 0);
+
+    private Formula[] FieldInSolids => AppliedInResults + draft.Geometry.GradOf(fields.Potential.Value);
 
     public static IEnumerable<IModel> Find(CaseDraft draft) => draft.Top["magnetic"].Exists ? [new MagneticModel(draft)] : [];
 
@@ -50,9 +52,11 @@ internal sealed class MagneticModel : IModel
         var medium = new Medium(draft, table, fields, Solids);
         var potential = draft.ExactTable["potential"].Exists ? draft.ExactTable["potential"].Formula() : 0;
         var cycle = torque is null ? null : new Cycle(draft, table["period"], Applied, medium, torque);
-        draft.Parts.Add(
-            new Magnetism(fields, medium, Applied, table["field"].Origin)
-            { ExactPotential = draft.IsManufactured ? potential : null, Cycle = cycle });
+        draft.Parts.Add(new Magnetism(fields, medium, Applied, table["field"].Origin)
+        {
+            ExactPotential = draft.IsManufactured ? potential : null,
+            Cycle = cycle,
+        });
         WarnOfDefaults();
         if (cycle is not null)
         {
@@ -73,11 +77,11 @@ internal sealed class MagneticModel : IModel
         if (!table["field"].Exists && !draft.IsManufactured)
         {
             draft.Warnings.Add($"{table["field"].Origin}: the default, \"interior\", weakens a uniform field to 1/(1 + χ) in every shape, "
-                + "which is right only across a flat layer. For a body in air, mesh the air and give \"full\"; or write \"interior\" to keep it");
+                + "which is right only across a flat layer. "
+                + "For a body in air, mesh the air and give \"full\"; or write \"interior\" to keep it");
         }
 
-        bool Varies(Formula part) => part == Formula.T;
-        if (torque is null && draft.Time.Scheme == Scheme.Steady && Formula.Parts(Applied.Components).Any(Varies))
+        if (torque is null && draft.Time.Scheme == Scheme.Steady && Formula.Parts(Applied.Components).Contains(Formula.T))
         {
             draft.Warnings.Add($"{Applied.Origin}: the field depends on t, and a steady solve holds it as it is at t = 0. "
                 + "For the mean flow under a field that turns or oscillates, add magnetic.period");

@@ -33,13 +33,21 @@ internal sealed record Magnetism(MagneticFields Fields, Medium Medium, Data Appl
 
     public void Check(DataChecks checks)
     {
-        var (fem, h) = (checks.Fem, Applied.Components);
+        var fem = checks.Fem;
         checks.CheckAtNodes(Applied, Fields.Applied);
         checks.RefuseOblique(Sources, Cycle?.Period);
-        (string Name, Formula[] Part)[] derivatives = [("curl", fem.Geometry.Curl(h)), ("divergence", [fem.Geometry.Div(h)])];
-        string[] faults = [.. derivatives.Where(pair => checks.ShareOfGradient(Applied, pair.Part) > NotableShare).Select(pair => pair.Name)];
-        if (faults.Length > 0)
-            checks.Warn($"{Applied.Origin}: the applied field has {string.Join(" and ", faults)}, which no magnet outside the fluid can give it; it is used as written");
+
+        List<string> faults = [];
+        if (checks.ShareOfGradient(Applied, fem.Geometry.Curl(Applied.Components)) > NotableShare)
+            faults.Add("curl");
+        if (checks.ShareOfGradient(Applied, [fem.Geometry.Div(Applied.Components)]) > NotableShare)
+            faults.Add("divergence");
+        if (faults.Count > 0)
+        {
+            checks.Warn($"{Applied.Origin}: the applied field has {string.Join(" and ", faults)}, "
+                + "which no magnet outside the fluid can give it; it is used as written");
+        }
+
         if (Fields.Model == FieldModel.Full && ExactPotential is null && new Exterior(fem, Medium).Doubt() is { } doubt)
             checks.Warn($"{Origin}: {doubt}");
     }

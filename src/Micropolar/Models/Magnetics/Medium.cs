@@ -10,7 +10,8 @@ namespace Micropolar.Models.Magnetics;
 internal sealed class Medium
 {
     private const double Tiny = 1e-30;
-    private static readonly string[] FluidKeys = ["saturation", "relaxation_time", "diffusion"], SolidKeys = ["susceptibility", "remanence"];
+    private static readonly string[] FluidKeys = ["saturation", "relaxation_time", "diffusion"];
+    private static readonly string[] SolidKeys = ["susceptibility", "remanence"];
 
     private readonly CaseDraft draft;
     private readonly RegionalTable table;
@@ -72,7 +73,8 @@ internal sealed class Medium
         if (saturation is null)
             return (Susceptibility * h, linearWork, 0.5);
         var x = 3 * Susceptibility / Max(saturation, Tiny) * Norm(h);
-        var share = IfLess(x, SeriesBelow, 1 - x * x / 15 * (1 - 2 * x * x / 21), 3 * (1 / Formula.Apply(Operation.Tanh, x) - 1 / x) / x);
+        var langevin = 1 / Formula.Apply(Operation.Tanh, x) - 1 / x;
+        var share = IfLess(x, SeriesBelow, 1 - x * x / 15 * (1 - 2 * x * x / 21), 3 * langevin / x);
 
         // ∫ L dx = ln(sinh x / x), written so that it cannot overflow.
         var integral = x + Formula.Apply(Operation.Log, (1 - Formula.Apply(Operation.Exp, -2 * x)) / (2 * x));
@@ -94,19 +96,28 @@ internal sealed class Medium
         var formula = InFluid(key, Read);
         if (formula.IsConstant)
             return formula;
-        Varying.Add(draft.Declare(new(key, 1, draft.Geometry) { Kind = Kind.Auxiliary, Meaning = [Max(Calculus.InFluid(formula), 0)] }));
-        return Varying[^1].Value;
+        var meaning = Max(Calculus.InFluid(formula), 0);
+        var property = draft.Declare(new(key, 1, draft.Geometry) { Kind = Kind.Auxiliary, Meaning = [meaning] });
+        Varying.Add(property);
+        return property.Value;
     }
 
     private void RefuseMisplaced(FieldModel model)
     {
-        foreach (var entry in FluidKeys.SelectMany(key => table.GivenBy(solids: true, key)))
-            entry.Report("a solid follows the field at once, with m = susceptibility · h + remanence; remove this key");
-        foreach (var entry in table.GivenBy(solids: false, "remanence"))
-            entry.Report("only a solid keeps a magnetization; add solid = true to this region");
-        foreach (var entry in table.GivenBy(solids: false, "saturation").Where(_ => !Saturates))
-            entry.Report("a region can only change the saturation that [magnetic] gives; add one there");
-        foreach (var entry in SolidKeys.SelectMany(key => table.GivenBy(solids: true, key)).Where(_ => model != FieldModel.Full))
-            entry.Report("this acts only where the field is solved for in the solids too; add field = \"full\" to [magnetic]");
+        void Refuse(string[] keys, bool solids, string mistake)
+        {
+            foreach (var entry in keys.SelectMany(key => table.GivenBy(solids, key)))
+                entry.Report(mistake);
+        }
+
+        Refuse(FluidKeys, solids: true, "a solid follows the field at once, with m = susceptibility · h + remanence; remove this key");
+        Refuse(["remanence"], solids: false, "only a solid keeps a magnetization; add solid = true to this region");
+        if (!Saturates)
+            Refuse(["saturation"], solids: false, "a region can only change the saturation that [magnetic] gives; add one there");
+        if (model != FieldModel.Full)
+        {
+            Refuse(SolidKeys, solids: true,
+                "this acts only where the field is solved for in the solids too; add field = \"full\" to [magnetic]");
+        }
     }
 }

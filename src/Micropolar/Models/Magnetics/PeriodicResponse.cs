@@ -30,8 +30,10 @@ internal sealed class PeriodicResponse(int phases, double period)
             {
                 Wave given = default;
                 for (int n = 0; n < phases; n++)
-                    given += Complex.Conjugate(roots[k * n % phases]) * new Wave(
-                        Point.From(equilibria[n][node]) + damping * Point.From(old[n][node]), default);
+                {
+                    var right = Point.From(equilibria[n][node]) + damping * Point.From(old[n][node]);
+                    given += Complex.Conjugate(roots[k * n % phases]) * new Wave(right, default);
+                }
 
                 // A harmonic stands for its conjugate too.
                 Complex delay = new(0, 2 * Math.PI * k * time / period);

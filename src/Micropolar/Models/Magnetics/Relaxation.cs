@@ -35,9 +35,8 @@ internal sealed class Relaxation(CaseDraft draft, MagneticFields fields, Medium 
         AddTorque();
 
         var demagnetizing = fields.HasPotential ? Square(Grad(fields.Potential)) : 0;
-        draft.Energies.Add(new(
-            "magnetic_energy",
-            [0.5 * strength * (IfLess(Tiny, medium.Susceptibility, Square(m.Values) / medium.Susceptibility, 0) + demagnetizing)]));
+        var aligned = IfLess(Tiny, medium.Susceptibility, Square(m.Values) / medium.Susceptibility, 0);
+        draft.Energies.Add(new("magnetic_energy", [0.5 * strength * (aligned + demagnetizing)]));
         double noise = strength / (medium.Susceptibility.IsConstant ? medium.Susceptibility.Value : 1);
         draft.Noises.Add(new(u, m, noise));
         if (draft.AngularMomentum.Inertia is { IsConstant: true } j)
@@ -75,9 +74,11 @@ internal sealed class Relaxation(CaseDraft draft, MagneticFields fields, Medium 
     /// </summary>
     private void AddKelvinForce(Formula[] written)
     {
-        var (slopes, lag) = (Transpose(geometry.Grad(h.Values)), fields.Lag.Values);
-        var beyondHead = medium.Varying.Aggregate(
-            geometry.GradOf(LagWork(fields, medium)), (sum, property) => sum + medium.WorkPer(property) * geometry.GradOf(property.Value));
+        var slopes = Transpose(geometry.Grad(h.Values));
+        var lag = fields.Lag.Values;
+        var beyondHead = geometry.GradOf(LagWork(fields, medium));
+        foreach (var property in medium.Varying)
+            beyondHead += medium.WorkPer(property) * geometry.GradOf(property.Value);
         draft.Momentum.Add(
             new(Role.Head) { Value = -strength * (geometry.Apply(slopes, fields.Equilibrium.Values) + beyondHead) },
             Term.Source(strength * (geometry.Apply(slopes, lag) - beyondHead), Role.BodyForce),

@@ -31,8 +31,8 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
         var even = fem.Everywhere.FacetsOf(fem.Mirrors.Patches).Except(adapted.ZeroFacets).Select(facet => facet.Patch).ToHashSet();
         int[] odd = Array.FindAll(fem.Mirrors.Patches, patch => !fem.Ranks.Any(even.Contains(patch)));
         var others = equation.Conditions.Select(entry => entry with { Patches = [.. entry.Patches.Except(odd)] });
-        adapted.Conditions = [.. others.Prepend(new(new Condition.Prescribed(new([0], Induction.Origin)), odd, Induction.Origin))
-            .Where(entry => entry.Patches.Length > 0)];
+        var grounded = new BoundaryCondition(new Condition.Prescribed(new([0], Induction.Origin)), odd, Induction.Origin);
+        adapted.Conditions = [.. others.Prepend(grounded).Where(entry => entry.Patches.Length > 0)];
         return adapted;
     }
 
@@ -50,12 +50,13 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
     }
 
     private static double[] Times(Discretization fem) =>
-        [fem.Case.Time.TimeOf(1), fem.Case.Time.TimeOf((long)(0.618 * fem.Case.Time.Steps))];
+        [fem.Case.Time.TimeOf(1), fem.Case.Time.TimeOf((long)(DataChecks.OddShare * fem.Case.Time.Steps))];
 
     private static void RefuseShortCircuit(DataChecks checks, BoundaryCondition electrode, BoundaryFacet[] odd)
     {
         const double NotableShare = 1e-2;
-        var (fem, space) = (checks.Fem, checks.Fem.Everywhere.Operators.Space);
+        var fem = checks.Fem;
+        var space = fem.Everywhere.Operators.Space;
         int[] nodes = space.OwnedNodesOn(fem.Everywhere.FacetsOf(electrode.Patches));
         double Largest(IEnumerable<int> among)
         {
@@ -65,8 +66,9 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
 
         if (Largest(nodes.Intersect(space.OwnedNodesOn(odd))) > NotableShare * Largest(nodes))
         {
-            checks.Refuse($"{electrode.Origin}: this electrode meets a mirror in which the induction lies. The voltage is odd across such a mirror, "
-                + "and so zero on it. Mesh both sides, or give that boundary velocity = \"slip\" and a spin");
+            checks.Refuse($"{electrode.Origin}: this electrode meets a mirror in which the induction lies. "
+                + "The voltage is odd across such a mirror, and so zero on it. "
+                + "Mesh both sides, or give that boundary velocity = \"slip\" and a spin");
         }
     }
 
@@ -76,18 +78,23 @@ internal sealed record Conduction(Quantity? Voltage, Formula Conductivity, Data 
         var fem = checks.Fem;
         var feeds = charge.Conditions.Where(entry => entry.Condition is Condition.Flux { IsAtRest: false }).ToList();
         Formula FluxOf(BoundaryCondition entry) => ((Condition.Flux)entry.Condition).Outward[0] * charge.FluxUnit;
-        foreach (double time in Times(fem).Where(_ => !feeds.Exists(entry => FluxOf(entry).DependsOn(Dependence.State))))
+        if (feeds.Exists(entry => FluxOf(entry).DependsOn(Dependence.State)))
+            return;
+        foreach (double time in Times(fem))
         {
             double[] sums = [0, 0];
             foreach (var entry in feeds)
-                new CellFormulas([FluxOf(entry), Formula.Apply(Operation.Abs, FluxOf(entry))])
-                    .Integrate(fem.Everywhere.BatchesOf(entry.Patches), new(time), sums);
+            {
+                var currents = new CellFormulas([FluxOf(entry), Formula.Apply(Operation.Abs, FluxOf(entry))]);
+                currents.Integrate(fem.Everywhere.BatchesOf(entry.Patches), new(time), sums);
+            }
+
             fem.Ranks.Sum(sums);
-            if (!(Math.Abs(sums[0]) > NotableShare * sums[1]))
+            double net = sums[0], gross = sums[1];
+            if (!(Math.Abs(net) > NotableShare * gross))
                 continue;
-            checks.Refuse($"{feeds[0].Origin}: a net current of {Math.Abs(sums[0]):G4} {(sums[0] > 0 ? "leaves" : "enters")}, "
-                + "and no electrode closes its circuit. "
-                + "Give one boundary a voltage, such as 0");
+            checks.Refuse($"{feeds[0].Origin}: a net current of {Math.Abs(net):G4} {(net > 0 ? "leaves" : "enters")}, "
+                + "and no electrode closes its circuit. Give one boundary a voltage, such as 0");
             return;
         }
     }

@@ -66,9 +66,16 @@ internal sealed class MhdModel : IModel
     /// <summary>div J / ρ = 0</summary>
     private Equation Charge(Quantity potential, Formula sigma, Formula[] induced)
     {
-        var equation =
-            new Equation("voltage", potential) { Inertia = 0, ReportsFlux = true, FluxName = "current", FluxUnit = draft.Density };
-        equation.Add(Term.Diffusion(sigma * Grad(potential)), new(Role.Other) { Flux = -induced[..potential.Dimension], IsTied = true });
+        var equation = new Equation("voltage", potential)
+        {
+            Inertia = 0,
+            ReportsFlux = true,
+            FluxName = "current",
+            FluxUnit = draft.Density,
+        };
+        equation.Add(
+            Term.Diffusion(sigma * Grad(potential)),
+            new(Role.Other) { Flux = -induced[..potential.Dimension], IsTied = true });
         draft.AddScalarConditions(equation, isInsulatedByDefault: true);
         draft.Equations.Add(equation);
         return equation;

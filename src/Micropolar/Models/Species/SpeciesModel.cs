@@ -14,9 +14,9 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
     /// <summary>Keys that stand beside a species' name in some table, and the names of other fields and equations.</summary>
     private static readonly string[] Reserved =
     [
-        "on", "method", "manufacture", "force", "torque", "heat", "drag", "flow", "field", "initial", "divergence", "potential", "region", "from",
-        "velocity", "pressure", "spin", "vorticity", "temperature", "magnetization", "magnetic_field", "voltage", "normal", "diff",
-        "reactions", "convection",
+        "on", "method", "manufacture", "force", "torque", "heat", "drag", "flow", "field", "initial", "divergence",
+        "potential", "region", "from", "velocity", "pressure", "spin", "vorticity", "temperature", "magnetization",
+        "magnetic_field", "voltage", "normal", "diff", "reactions", "convection",
     ];
 
     private readonly List<(Quantity Field, Section Table)> species = [];
@@ -52,7 +52,9 @@ internal sealed class SpeciesModel(CaseDraft draft) : IModel
     private void Declare(Section table)
     {
         string name = table["name"].Text();
-        bool isWord = name.Length is > 0 and <= LongestName && char.IsAsciiLetter(name[0]) && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
+        bool isWord = name.Length is > 0 and <= LongestName
+            && char.IsAsciiLetter(name[0])
+            && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
         bool isTaken = draft.HasName(name) || FormulaParser.IsFunction(name)
             || Reserved.Concat(species.Select(other => other.Field.Name)).Contains(name, StringComparer.OrdinalIgnoreCase);
         if (!isWord && table["name"].Value is string)
