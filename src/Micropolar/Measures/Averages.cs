@@ -10,6 +10,9 @@ namespace Micropolar.Measures;
 /// <summary>Running means of the fields, the wall shear stress and the measures, by the trapezoidal rule. Collective.</summary>
 internal sealed class Averages
 {
+    /// <summary>As a share of a step.</summary>
+    private const double Rounding = 1e-9;
+
     private readonly Discretization fem;
     private readonly Averaging plan;
     private readonly FacetMeans shear;
@@ -31,10 +34,10 @@ internal sealed class Averages
             var read = Formula.VariablesOf([measure.Formula]).ToList();
             if (read.OfType<FieldVariable>().Any(field => means.Contains(field.Quantity))
                 || read.OfType<ColumnVariable>().Any(column => ofMeans.Contains(column.Name)))
-                ofMeans.Add($"measures.{measure.Name}");
+                ofMeans.Add(Columns.OfMeasure(measure.Name));
         }
 
-        isMean = [.. fem.Case.Measures.Select(measure => ofMeans.Contains($"measures.{measure.Name}"))];
+        isMean = [.. fem.Case.Measures.Select(measure => ofMeans.Contains(Columns.OfMeasure(measure.Name)))];
     }
 
     /// <summary>The length of time that has been averaged.</summary>
@@ -45,7 +48,7 @@ internal sealed class Averages
     public Field[] Fields => [.. plan.Means.Select(pair => fem.Auxiliary(pair.Mean)), fem.Auxiliary(plan.Shear)];
 
     /// <summary>A step that only ends at the beginning, but for rounding, does not count.</summary>
-    public bool Covers(in Step step) => step.Time - plan.From > 1e-9 * step.Length;
+    public bool Covers(in Step step) => step.Time - plan.From > Rounding * step.Length;
 
     public void AddFields(in Step step)
     {
@@ -68,9 +71,11 @@ internal sealed class Averages
     {
         var (kept, last, next) = Weights(step);
         for (int m = 0; m < Measures.Length; m++)
-            Measures[m] = isMean[m]
-                ? after[m]
-                : kept * Measures[m] + last * (double.IsFinite(before[m]) ? before[m] : after[m]) + next * after[m];
+        {
+            double start = double.IsFinite(before[m]) ? before[m] : after[m];
+            Measures[m] = isMean[m] ? after[m] : kept * Measures[m] + last * start + next * after[m];
+        }
+
         Span += LengthOf(step);
     }
 
@@ -79,7 +84,9 @@ internal sealed class Averages
     /// <summary>Of the mean so far, and of the two ends of a step, of which only a part may count.</summary>
     private (double Kept, double Last, double Next) Weights(in Step step)
     {
-        double share = LengthOf(step) / (Span + LengthOf(step)), ofLast = 0.5 * LengthOf(step) / step.Length;
+        double length = LengthOf(step);
+        double share = length / (Span + length);
+        double ofLast = 0.5 * length / step.Length;
         return (1 - share, share * ofLast, share * (1 - ofLast));
     }
 }

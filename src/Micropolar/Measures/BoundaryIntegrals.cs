@@ -6,7 +6,10 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Measures;
 
-/// <summary>For each named boundary: the outward flux, the force and torque of the fluid on it, and the outward fluxes of scalars. Collective.</summary>
+/// <summary>
+/// For each named boundary: the outward flux, the force and torque of the fluid on it, and the outward fluxes
+/// of scalars. Collective.
+/// </summary>
 internal sealed class BoundaryIntegrals
 {
     private readonly Discretization fem;
@@ -19,7 +22,8 @@ internal sealed class BoundaryIntegrals
     public BoundaryIntegrals(Discretization fem, Stages stages)
     {
         this.fem = fem;
-        double[] areas = [.. fem.Mesh.Boundaries.Select(boundary => boundary.Patches.Sum(patch => fem.Everywhere.Patches[patch].OwnedMeasure))];
+        double OwnedArea(Boundary boundary) => boundary.Patches.Sum(patch => fem.Everywhere.Patches[patch].OwnedMeasure);
+        double[] areas = [.. fem.Mesh.Boundaries.Select(OwnedArea)];
         fem.Ranks.Sum(areas);
         boundaries = [.. fem.Mesh.Boundaries.Zip(areas).Where(pair => pair.Second > 0)];
         outflow = new([Calculus.Dot(fem.Flow.Velocity.Values, Symbols.Normal(fem.Dimension))]);
@@ -41,7 +45,8 @@ internal sealed class BoundaryIntegrals
             .. scalars.Select(
                 scalar => new Part(scalar.Equation.FluxName, 1, patch => -scalar.Equation.FluxUnit * scalar.Loads.Totals[patch])),
         ];
-        Names = [.. from named in boundaries from part in parts from name in Columns.Of(part.Name, part.Width) select $"{named.Boundary.Name}.{name}"];
+        string[] columns = [.. parts.SelectMany(part => Columns.Of(part.Name, part.Width))];
+        Names = [.. from named in boundaries from column in columns select $"{named.Boundary.Name}.{column}"];
     }
 
     public string[] Names { get; }
@@ -79,7 +84,10 @@ internal sealed class BoundaryIntegrals
         {
             var entry = all[boundary.Name] = new JsonObject { ["area"] = area };
             foreach (var (name, width, _) in parts)
-                entry[name] = Columns.Json(row[start..(start += width)]);
+            {
+                entry[name] = Columns.Json(row.Slice(start, width));
+                start += width;
+            }
         }
 
         return all;

@@ -34,8 +34,8 @@ internal sealed class BoundaryTrace
         this.fem = fem;
         perFacet = 2 * fem.Case.Degree + 1;
         var mesh = fem.Mesh;
-        var own = sides.Select(
-            patches => fem.Everywhere.FacetsOf(patches).Where(facet => mesh.Blocks[facet.Block].Owners[facet.Cell] == fem.Ranks.Rank));
+        bool IsOwn(BoundaryFacet facet) => mesh.Blocks[facet.Block].Owners[facet.Cell] == fem.Ranks.Rank;
+        var own = sides.Select(patches => fem.Everywhere.FacetsOf(patches).Where(IsOwn));
         var parts = own.SelectMany((facets, side) =>
             Region.Facets(mesh, fem.Ranks.Rank, facets, RuleOn).Batches.Select(batch => (Batch: batch, Side: side))).ToList();
         batches = [.. parts.Select(part => part.Batch)];
@@ -60,12 +60,14 @@ internal sealed class BoundaryTrace
     public double[] Read(Level level, CellFormulas formulas, int width)
     {
         double[] values = Gather(batch => formulas.At(batch, State.Of(level)), width);
-        return [.. from sharing in samples from c in Enumerable.Range(0, width) select sharing.Average(sample => values[sample * width + c])];
+        double Mean(List<int> sharing, int c) => sharing.Average(sample => values[sample * width + c]);
+        return [.. from sharing in samples from c in Enumerable.Range(0, width) select Mean(sharing, c)];
     }
 
     private Rule RuleOn(Shape shape, int facet)
     {
-        var (first, last) = (shape.Vertices[shape.Facets[facet].Vertices[0]], shape.Vertices[shape.Facets[facet].Vertices[1]]);
+        int[] ends = shape.Facets[facet].Vertices;
+        var (first, last) = (shape.Vertices[ends[0]], shape.Vertices[ends[1]]);
         return Rule.At(shape, Enumerable.Range(0, perFacet).Select(i => first + i / (perFacet - 1.0) * (last - first)), facet);
     }
 
@@ -93,20 +95,22 @@ internal sealed class BoundaryTrace
 
     private void Follow(HashSet<int> left)
     {
-        var endsAt = left.SelectMany(s => new End[] { new(s, false), new(s, true) }).ToLookup(KeyOf);
+        IEnumerable<End> EndsLeft() => left.SelectMany(s => new End[] { new(s, IsLast: false), new(s, IsLast: true) });
+        var endsAt = EndsLeft().ToLookup(KeyOf);
+        IEnumerable<End> Meeting(End end) => endsAt[KeyOf(end)].Where(other => left.Contains(other.Segment));
         while (left.Count > 0)
         {
-            var all = left.SelectMany(s => new End[] { new(s, false), new(s, true) }).ToList();
-            var loose = all.FindAll(end => endsAt[KeyOf(end)].Count(other => left.Contains(other.Segment)) == 1);
+            var all = EndsLeft().ToList();
+            var loose = all.FindAll(end => Meeting(end).Count() == 1);
             double Distance(End end) => Points.Count == 0 ? PlaceOf(end).Dot(Leftward) : (PlaceOf(end) - Points[^1]).Length;
             var nearest = (loose.Count > 0 ? loose : all).MinBy(Distance)!;
-            End? next = endsAt[KeyOf(nearest)].Where(end => left.Contains(end.Segment) && Touches(end, PlaceOf(nearest)))
-                .MaxBy(end => PlaceOf(end.Other).Y);
+            var next = Meeting(nearest).Where(end => Touches(end, PlaceOf(nearest))).MaxBy(end => PlaceOf(end.Other).Y);
             Starts.Add(Points.Count);
-            for (; next is not null; next = endsAt[KeyOf(next.Other)].FirstOrDefault(end => left.Contains(end.Segment)))
+            while (next is not null)
             {
                 left.Remove(next.Segment);
                 Append(next);
+                next = Meeting(next.Other).FirstOrDefault();
             }
         }
     }

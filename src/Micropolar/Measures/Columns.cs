@@ -7,6 +7,9 @@ internal static class Columns
 {
     public static IEnumerable<string> Of(string name, int width) => width == 1 ? [name] : "xyz"[..width].Select(axis => $"{name}_{axis}");
 
+    /// <summary>The name by which formulas read a measure. No other column can have it.</summary>
+    public static string OfMeasure(string name) => $"measures.{name}";
+
     /// <summary>JSON has no NaN or infinity, so they become null.</summary>
     public static JsonNode? Json(double value) => double.IsFinite(value) ? value + 0.0 : null;
 

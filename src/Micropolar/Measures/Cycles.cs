@@ -18,6 +18,9 @@ internal sealed class Cycles(double[] times, double[] values)
     /// <summary>A range below this share of the values is the solver's noise.</summary>
     private const double Noise = 1e-5;
 
+    /// <summary>The least number of swings in the window: two, and a margin.</summary>
+    private const double LeastSwings = 2.2;
+
     /// <summary>Null unless at least two cycles are alike.</summary>
     public Cycle? Find()
     {
@@ -25,7 +28,8 @@ internal sealed class Cycles(double[] times, double[] values)
             return null;
         double spacing = (times[^1] - start) / Samples;
         double[] signal = [.. Enumerable.Range(0, Samples + 1).Select(i => At(times[^1] - i * spacing))];
-        double mean = signal.Average(), variance = signal.Average(value => (value - mean) * (value - mean));
+        double mean = signal.Average();
+        double variance = signal.Average(value => (value - mean) * (value - mean));
         double Mismatch(double lag) =>
             Enumerable.Range(0, Samples / 2).Average(i => Math.Pow(signal[i] - At(times[^1] - (i + lag) * spacing), 2)) / (2 * variance);
 
@@ -53,7 +57,8 @@ internal sealed class Cycles(double[] times, double[] values)
     /// <summary>Of the parabola through values at −1, 0 and 1.</summary>
     private static (double Place, double Value) Vertex(double before, double at, double after)
     {
-        double bend = before - 2 * at + after, place = bend == 0 ? 0 : Math.Clamp(0.5 * (before - after) / bend, -0.5, 0.5);
+        double bend = before - 2 * at + after;
+        double place = bend == 0 ? 0 : Math.Clamp(0.5 * (before - after) / bend, -0.5, 0.5);
         return (place, at + 0.25 * (after - before) * place);
     }
 
@@ -68,7 +73,8 @@ internal sealed class Cycles(double[] times, double[] values)
         if (rises.Length < 2)
             return null;
         double late = times[Math.Max(half, rises[Math.Max(0, rises.Length - MostSwings)])];
-        return Math.Max(times[0], Math.Min(late, times[^1] - 2.2 * (times[rises[^1]] - times[rises[^2]])));
+        double lastSwing = times[rises[^1]] - times[rises[^2]];
+        return Math.Max(times[0], Math.Min(late, times[^1] - LeastSwings * lastSwing));
     }
 
     private Cycle? Describe(double period)
@@ -88,7 +94,8 @@ internal sealed class Cycles(double[] times, double[] values)
 
     private double At(double time)
     {
-        int found = Array.BinarySearch(times, time), next = Math.Clamp(found < 0 ? ~found : found, 1, times.Length - 1);
+        int found = Array.BinarySearch(times, time);
+        int next = Math.Clamp(found < 0 ? ~found : found, 1, times.Length - 1);
         double share = (time - times[next - 1]) / (times[next] - times[next - 1]);
         return values[next - 1] + share * (values[next] - values[next - 1]);
     }

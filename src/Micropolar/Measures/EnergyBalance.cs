@@ -32,13 +32,15 @@ internal sealed class EnergyBalance
     {
         this.fem = fem;
         equations = [.. stages.Balances.Where(balance => balance.Transport.Equation.EnergyName is not null)];
-        var terms = equations.SelectMany(balance => balance.Transport.Terms.Select(term => (Linear: term, balance.Transport.Quantity))).ToList();
+        var terms = (from balance in equations
+                     from term in balance.Transport.Terms
+                     select (Linear: term, balance.Transport.Quantity)).ToList();
         var losses = terms.FindAll(term => term.Linear.Term.Role == Role.Dissipation);
         var ties = fem.Case.Momentum.Terms.Where(term => term.IsTied).ToLookup(term => term.Role, term => term.Power(fem.Flow.Velocity));
         var dissipation = Formula.Sum(losses.Select(term => term.Linear.Term.Power(term.Quantity)).Concat(ties[Role.Dissipation]));
-        Formula[] energies = [.. equations.Select(balance => 0.5 * balance.Transport.Equation.Inertia * Square(balance.Transport.Quantity.Values))];
+        Formula EnergyOf(Equation equation) => Without(0.5 * equation.Inertia * Square(equation.Field.Values), fem.Idle);
+        Formula[] energies = [.. equations.Select(balance => EnergyOf(balance.Transport.Equation))];
         var u = fem.Flow.Velocity.Values;
-        energies = Array.ConvertAll(energies, energy => Without(energy, fem.Idle));
         interior = new([.. energies, Without(Unlagged(dissipation), fem.Idle), Square([fem.Geometry.Div(u)]),
             .. fem.Case.Energies.Select(energy => energy.Components[0])]);
         bool isQuadratic = losses.SelectMany(term => term.Linear.Term.All).All(part => part.AsLinear() is not null);
@@ -46,7 +48,8 @@ internal sealed class EnergyBalance
 
         int[] boundary = [.. Enumerable.Range(0, fem.Fluid.Patches.Length)];
         supplies.Add((new([-Dot(u, Symbols.Normal(fem.Dimension)) * Formula.Sum(energies)]), fem.Fluid.BatchesOf(boundary)));
-        foreach (var (term, quantity) in terms.Where(term => term.Linear is { Term.Role: Role.Supply or Role.BodyForce, Implicit.IsZero: false }))
+        var sources = terms.Where(term => term.Linear.Term.Role is Role.Supply or Role.BodyForce);
+        foreach (var (term, quantity) in sources.Where(term => !term.Linear.Implicit.IsZero))
             supplies.Add((new([-term.Implicit.Power(quantity)]), fem.Fluid.BatchesOf(term.Term.Patches)));
         supplies.AddRange(ties[Role.Supply].Select(power => (new CellFormulas([-power]), fem.Fluid.Cells.Batches)));
         foreach (var outlet in fem.Case.Momentum.Terms.Where(term => term is { Role: Role.Pressure, Patches: not null }))
@@ -70,16 +73,22 @@ internal sealed class EnergyBalance
     /// <summary>One value for each of the <see cref="Names"/>.</summary>
     public void Measure(in Step step, Span<double> row)
     {
-        double[] integrals = Interior(step.Next), energies = integrals[..equations.Length];
-        double now = energies.Sum(), dissipation = integrals[equations.Length], divergence = Math.Sqrt(integrals[equations.Length + 1]);
+        int count = equations.Length;
+        double[] integrals = Interior(step.Next);
+        double[] energies = integrals[..count], others = integrals[(count + 2)..];
+        double dissipation = integrals[count];
+        double divergence = Math.Sqrt(integrals[count + 1]);
+
+        double now = energies.Sum();
         double gain = fem.Case.Time.Scheme == Scheme.Steady ? 0 : (now - stored) / step.Length;
         double supplied = Supplied(step);
-        ReadOnlySpan<double> values = [.. energies, now, dissipation, supplied, supplied - dissipation - gain, divergence, .. integrals[(equations.Length + 2)..]];
+        double remainder = supplied - dissipation - gain;
+        ReadOnlySpan<double> values = [.. energies, now, dissipation, supplied, remainder, divergence, .. others];
         values.CopyTo(row);
         stored = now;
         mostStored = Math.Max(mostStored, now);
         dissipated += step.Length * Math.Abs(dissipation);
-        fed -= step.Length * (supplied - dissipation - gain);
+        fed -= step.Length * remainder;
     }
 
     private static Formula Unlagged(Formula formula) => formula.Substitute(variable => (variable as FieldVariable)?.At(When.Latest));

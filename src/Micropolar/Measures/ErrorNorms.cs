@@ -11,7 +11,10 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Measures;
 
-/// <summary>The errors against the exact fields over the steps: the largest L² norm, and Σ τ ‖·‖² of the gradient or the pressure. Collective.</summary>
+/// <summary>
+/// The errors against the exact fields over the steps: the largest L² norm, and Σ τ ‖·‖² of the gradient or
+/// the pressure. Collective.
+/// </summary>
 internal sealed class ErrorNorms
 {
     private readonly Discretization fem;
@@ -28,10 +31,10 @@ internal sealed class ErrorNorms
     {
         this.fem = fem;
         quantities = [.. fem.Case.Solved.Where(fem.Case.Exact.ContainsKey)];
-        Formula[] Compared(Quantity quantity) => fem.Case.Exact[quantity].Components is var values && quantity.HasLowerDegree
-            ? values
-            : [.. values, .. Calculus.Grad(values, fem.Dimension)];
-        separated = [.. quantities.Select(quantity => SeparatedError.Of(fem.OperatorsOf(quantity), fem.Case.Exact[quantity].Components))];
+        Formula[] Exact(Quantity quantity) => fem.Case.Exact[quantity].Components;
+        Formula[] Compared(Quantity quantity) =>
+            quantity.HasLowerDegree ? Exact(quantity) : [.. Exact(quantity), .. Calculus.Grad(Exact(quantity), fem.Dimension)];
+        separated = [.. quantities.Select(quantity => SeparatedError.Of(fem.OperatorsOf(quantity), Exact(quantity)))];
         groups = [.. from f in Enumerable.Range(0, quantities.Length)
                      where separated[f] is null || (quantities[f] == fem.Flow.Pressure && fem.Case.HasHead)
                      group f by fem.DomainOf(quantities[f]) into alike
@@ -93,7 +96,10 @@ internal sealed class ErrorNorms
     private void AddByQuadrature(Level level, Span<double> sums)
     {
         var pressure = new Spread(fem.Pressure.Means.Pieces);
-        foreach (var (batch, members, exact) in groups.SelectMany(group => group.Domain.Cells.Batches.Select(batch => (batch, group.Quantities, group.Exact))))
+        var work = from alike in groups
+                   from batch in alike.Domain.Cells.Batches
+                   select (batch, alike.Quantities, alike.Exact);
+        foreach (var (batch, members, exact) in work)
         {
             var rest = exact.At(batch, level.Time).All;
             foreach (int f in members)
@@ -146,7 +152,8 @@ internal sealed class ErrorNorms
     /// <summary>Moments of an error about its first value, so that a large constant in it costs no digits.</summary>
     private sealed class Spread(Pieces pieces)
     {
-        private readonly double[] volumes = new double[pieces.Count], firsts = new double[pieces.Count], seconds = new double[pieces.Count];
+        private readonly double[] volumes = new double[pieces.Count];
+        private readonly double[] firsts = new double[pieces.Count], seconds = new double[pieces.Count];
         private double? origin;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -10,7 +10,9 @@ internal static class Extremes
 {
     public static JsonObject Of(Discretization fem, Level level)
     {
-        JsonObject all = new(fem.Case.Shown.Select(quantity => KeyValuePair.Create(quantity.Name, (JsonNode?)Of(fem.Whole(level, quantity), quantity.Unit))));
+        JsonObject all = [];
+        foreach (var quantity in fem.Case.Shown)
+            all.Add(quantity.Name, Of(fem.Whole(level, quantity), quantity.Unit));
         if (fem.Case.StreamFunction is { } psi)
             all.TryAdd("stream_function", Of(level[psi], 1));
         return all;
@@ -23,8 +25,10 @@ internal static class Extremes
         for (int node = 0; node < space.Owned; node++)
         {
             double value = unit * (field.Width == 1 ? field.Values[node] : Point.From(field[node]).Length);
-            least = value < least.Value ? new(value, space.Positions[node]) : least;
-            most = value > most.Value ? new(value, space.Positions[node]) : most;
+            if (value < least.Value)
+                least = new(value, space.Positions[node]);
+            if (value > most.Value)
+                most = new(value, space.Positions[node]);
         }
 
         var found = space.Ranks.Share([least, most]);

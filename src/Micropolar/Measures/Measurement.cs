@@ -23,10 +23,18 @@ internal sealed class Measurement
         reduction = measure.Reduction;
         formula = new([measure.Formula]);
         bool isOfCells = measure.Regions.Length + measure.Zones.Length > 0;
-        var batches = measure.Patches.Length > 0 ? fem.Everywhere.BatchesOf(measure.Patches) : (isOfCells ? fem.Everywhere : fem.Fluid).Cells.Batches;
+        var domain = isOfCells ? fem.Everywhere : fem.Fluid;
+        var batches = measure.Patches.Length > 0 ? fem.Everywhere.BatchesOf(measure.Patches) : domain.Cells.Batches;
         Dictionary<Rule, Rule> lattices = [];
-        Batch Sampled(Batch batch) => reduction is Reduction.Integral or Reduction.Mean ? batch
-            : batch.With(lattices.GetValueOrDefault(batch.Rule) ?? (lattices[batch.Rule] = Lattice(batch.Rule, 2 * fem.Case.Degree)));
+        Batch Sampled(Batch batch)
+        {
+            if (reduction is Reduction.Integral or Reduction.Mean)
+                return batch;
+            if (!lattices.TryGetValue(batch.Rule, out var lattice))
+                lattice = lattices[batch.Rule] = Lattice(batch.Rule, 2 * fem.Case.Degree);
+            return batch.With(lattice);
+        }
+
         places = [.. from batch in batches
                      let counts = isOfCells ? batch.Owned * Chosen(batch, measure) : batch.Owned
                      where Vector.Sum(counts) > 0

@@ -25,18 +25,24 @@ internal sealed class PatchLoads
     {
         this.equation = equation;
         difference = equation.Reaction.Blank();
-        var (stated, domain) = (equation.Transport.Equation, equation.Transport.Domain);
+        var stated = equation.Transport.Equation;
+        var domain = equation.Transport.Domain;
         momentWidth = !hasMoments ? 0 : stated.Field.Width == 2 ? 1 : 3;
         var touches = domain.FacetsOf(stated.PatchesWhere(condition => condition.Holds))
             .SelectMany(facet => difference.Space.OwnedNodesOn([facet]).Select(node => (facet.Patch, Node: node))).ToList();
         var totals = touches.CountBy(touch => touch.Node).ToDictionary();
-        var shares = touches.CountBy(touch => touch).ToLookup(pair => pair.Key.Patch, pair => (pair.Key.Node, (double)pair.Value / totals[pair.Key.Node]));
+        var shares = touches.CountBy(touch => touch)
+            .ToLookup(pair => pair.Key.Patch, pair => (pair.Key.Node, (double)pair.Value / totals[pair.Key.Node]));
+
+        // Patches that have the same terms share their formulas.
+        string TermsKey(int patch) => string.Join(' ', TermsOn(stated, patch).Select(term => term.Index));
         foreach (var entry in stated.Conditions)
         {
-            foreach (var alike in entry.Patches.GroupBy(patch => string.Join(' ', TermsOn(stated, patch).Select(term => term.Index))))
+            foreach (var alike in entry.Patches.GroupBy(TermsKey))
             {
                 var formulas = new CellFormulas(Integrands(stated, entry.Condition, alike.First()));
-                patches.AddRange(alike.Select(patch => new Patch(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds)));
+                foreach (int patch in alike)
+                    patches.Add(new(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds));
             }
         }
 

@@ -28,11 +28,12 @@ internal sealed class PointValues
     /// <summary>Each cell with the numbers of its points. One on the wall of a solid counts to the fluid.</summary>
     private (Batch Cell, int[] Points)[] Cells => field ??= [..
         from i in Enumerable.Range(0, Points.Length)
-        let place = IsInFluid(i) ? inFluid[i].Here : anywhere[i].Here
+        let place = inFluid[i].Found ? inFluid[i].Here : anywhere[i].Here
         where place is not null
         group (Number: i, place.Value.Reference) by (place.Value.Block, place.Value.Cell) into alike
         let rule = Rule.At(fem.Mesh.Blocks[alike.Key.Block].Shape, alike.Select(point => point.Reference))
-        select (new Batch(0, fem.Mesh, alike.Key.Block, [alike.Key.Cell], rule, fem.Ranks.Rank), alike.Select(point => point.Number).ToArray())];
+        let cell = new Batch(0, fem.Mesh, alike.Key.Block, [alike.Key.Cell], rule, fem.Ranks.Rank)
+        select (cell, alike.Select(point => point.Number).ToArray())];
 
     /// <summary>[point, component], with NaN where the field has no meaning.</summary>
     public double[] Read(Level level, Quantity quantity)
@@ -61,13 +62,14 @@ internal sealed class PointValues
         foreach (var (cell, points) in Cells)
         {
             var samples = formulas.At(cell, State.Of(level));
-            for (int k = 0; k < points.Length * width; k++)
-                values[points[k / width] * width + k % width] = samples.Lane(k % width, k / width, 0);
+            for (int q = 0; q < points.Length; q++)
+            {
+                for (int c = 0; c < width; c++)
+                    values[points[q] * width + c] = samples.Lane(c, q, 0);
+            }
         }
 
         fem.Ranks.Sum(values);
         return [.. values.Select((value, i) => anywhere[i / width].Found ? value : double.NaN)];
     }
-
-    private bool IsInFluid(int point) => inFluid[point].Found;
 }

@@ -1,5 +1,6 @@
 using Micropolar.Cases;
 using Micropolar.Discrete;
+using Micropolar.Equations;
 using Micropolar.Fem;
 using Micropolar.Formulas;
 
@@ -29,13 +30,12 @@ internal sealed class ProbeValues
         var setup = fem.Case;
         trace = probe.Sides.Length > 0 ? new(fem, probe.Sides) : null;
         points = trace is null ? new(fem, probe.Points) : null;
-        Formula[] InFluid(Formula[] values) => [.. values.Select(value => Formula.Apply(Operation.If, setup.IsFluid, value, double.NaN))];
-        var fields = from quantity in setup.Shown
-                     where trace is not null
-                     let values = setup.AsShown(quantity)
-                     select new NamedFormulas(quantity.Name, quantity.IsShownInSolids || quantity.RestsInSolids ? values : InFluid(values));
+
+        // At given points the fields need no formulas.
+        var fields = trace is null ? [] : setup.Shown.Select(AsFormulas);
         var means = setup.Pictured.Where(shown => setup.Averaging?.Means.Any(pair => pair.Mean.Name == shown.Name) ?? false);
-        formulas = [.. fields.Concat(probe.Values).Concat(means).DistinctBy(shown => shown.Name).Select(shown => (shown, new CellFormulas(shown.Components)))];
+        var all = fields.Concat(probe.Values).Concat(means).DistinctBy(shown => shown.Name);
+        formulas = [.. all.Select(shown => (shown, new CellFormulas(shown.Components)))];
     }
 
     public Probe Probe { get; }
@@ -51,7 +51,20 @@ internal sealed class ProbeValues
             ? [new("arc_length", 1, [.. trace.ArcLengths])]
             : [.. fem.Case.Shown.Select(quantity => new Sampled(quantity.Name, quantity.Width, points!.Read(level, quantity)))];
         foreach (var ((name, components), compiled) in formulas)
-            all.Add(new(name, components.Length, trace?.Read(level, compiled, components.Length) ?? points!.Read(level, compiled, components.Length)));
+        {
+            int width = components.Length;
+            all.Add(new(name, width, trace?.Read(level, compiled, width) ?? points!.Read(level, compiled, width)));
+        }
+
         return all;
+    }
+
+    /// <summary>With NaN where the field has no meaning.</summary>
+    private NamedFormulas AsFormulas(Quantity quantity)
+    {
+        var values = fem.Case.AsShown(quantity);
+        if (!quantity.IsShownInSolids && !quantity.RestsInSolids)
+            values = [.. values.Select(value => Formula.Apply(Operation.If, fem.Case.IsFluid, value, double.NaN))];
+        return new(quantity.Name, values);
     }
 }

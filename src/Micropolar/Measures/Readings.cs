@@ -37,13 +37,14 @@ internal sealed class Readings : Owner
         var probed = Fem.Case.Probes.Where(probe => probe.HasHistory)
             .SelectMany(probe => probe.Values)
             .SelectMany(value => value.Components);
-        alwaysRead = [.. Formula.VariablesOf(Measures.Select(measure => measure.Formula).Concat(probed)).OfType<FieldVariable>().Select(part => part.Quantity)];
+        var read = Formula.VariablesOf(Measures.Select(measure => measure.Formula).Concat(probed));
+        alwaysRead = [.. read.OfType<FieldVariable>().Select(part => part.Quantity)];
 
         Equations = [.. stepper.Stages.All.Select(equation => equation.Solver.Name)];
         string[] own =
             ["step", "time", "step_length", .. Energy.Names, .. Equations.Select(name => name + "_iterations"), .. Boundaries.Names];
-        Names = [.. own, .. Measures.Select(measure => own.Contains(measure.Name) ? $"measures.{measure.Name}" : measure.Name)];
-        foreach (var (index, name) in own.Concat(Measures.Select(measure => $"measures.{measure.Name}")).Index())
+        Names = [.. own, .. Measures.Select(measure => own.Contains(measure.Name) ? Columns.OfMeasure(measure.Name) : measure.Name)];
+        foreach (var (index, name) in own.Concat(Measures.Select(measure => Columns.OfMeasure(measure.Name))).Index())
             columnOf[name] = index;
         Row = new double[Names.Length];
         MeasureRow.Fill(double.NaN);
@@ -72,12 +73,16 @@ internal sealed class Readings : Owner
 
     private IReadOnlyList<Measure> Measures => Fem.Case.Measures;
 
+    private bool AlwaysReadsStreamFunction => Fem.Case.StreamFunction is { } psi && alwaysRead.Contains(psi);
+
     /// <summary>NaN for a boundary that has no facets.</summary>
     public double this[string column] => columnOf.TryGetValue(column, out int index) ? Row[index] : Boundaries.AreaIn(column);
 
     public void Take(in Step step)
     {
-        (Row[0], Row[1], Row[2]) = (stepper.Timeline.Steps, step.Time, step.Length);
+        Row[0] = stepper.Timeline.Steps;
+        Row[1] = step.Time;
+        Row[2] = step.Length;
         Energy.Measure(step, Row.AsSpan(FirstEnergy));
         for (int e = 0; e < Equations.Length; e++)
             Row[FirstEnergy + Energy.Names.Length + e] = stepper.Sweeper.Iterations[e];
@@ -86,7 +91,7 @@ internal sealed class Readings : Owner
         bool isAveraged = Averages?.Covers(step) ?? false;
         if (isAveraged || alwaysRead.Contains(Fem.Flow.MissedTraction))
             traction?.Update(step.Next);
-        if (Fem.Case.StreamFunction is { } psi && alwaysRead.Contains(psi))
+        if (AlwaysReadsStreamFunction)
             UpdateStreamFunction(step.Next);
         if (isAveraged)
             Averages!.AddFields(step);
@@ -114,7 +119,7 @@ internal sealed class Readings : Owner
             return MeasureRow[IndexOf(measure)];
         if (stepper.Timeline.Steps > 0)
             traction?.Update(stepper.Timeline.Current);
-        if (Fem.Case.StreamFunction is { } psi && alwaysRead.Contains(psi))
+        if (AlwaysReadsStreamFunction)
             UpdateStreamFunction(stepper.Timeline.Current);
         return measurement.Take(stepper.Timeline.Current);
     }

@@ -83,8 +83,12 @@ internal sealed class Resolution
         double scale = Math.Max(gradients[quantity], NoiseOf(quantity));
         double volume = fem.OperatorsOf(quantity).Volume;
         double[][] squares = new CellErrors(level, quantity, atCorners).Squares;
-        var (space, junctions) = (level[quantity].Space, Junctions(quantity));
+        var space = level[quantity].Space;
+        var junctions = Junctions(quantity);
         bool isJudged = fem.Case.Evolving.Contains(quantity);
+
+        // Squares of the error's share: in all, away from the junctions, and times the square of each cell's length.
+        const int Whole = 0, Regular = 1, OfValues = 2;
         Span<double> sums = [0, 0, 0];
         (double Part, int Block, int Cell) worst = default;
         foreach (var batch in fem.DomainOf(quantity).BilinearCells.Batches)
@@ -92,27 +96,30 @@ internal sealed class Resolution
             Wide volumes = batch.Weights.Aggregate((a, b) => a + b), sizes = batch.Sizes;
             foreach (var (lane, cell) in batch.Cells.Take(batch.Lanes).Index())
             {
-                double square = squares[batch.Block][cell] / (scale * scale), part = volumes[lane] / volume * square;
-                sums[0] += part;
-                sums[2] += part * Math.Pow(sizes[lane], 2.0 / fem.Dimension);
+                double square = squares[batch.Block][cell] / (scale * scale);
+                double part = volumes[lane] / volume * square;
+                sums[Whole] += part;
+                sums[OfValues] += part * Math.Pow(sizes[lane], 2.0 / fem.Dimension);
                 if (!isJudged)
                     continue;
                 map[batch.Block][cell] = Math.Max(map[batch.Block][cell], Math.Sqrt(square));
                 if (Touches(space.NodesOf(batch.Block, cell), junctions))
                     continue;
-                sums[1] += part;
-                worst = part > worst.Part ? (part, batch.Block, cell) : worst;
+                sums[Regular] += part;
+                if (part > worst.Part)
+                    worst = (part, batch.Block, cell);
             }
         }
 
         fem.Ranks.Sum(sums);
-        Shares[quantity.Name] = Columns.Json(Math.Sqrt(sums[0]));
-        valueErrors[quantity] = scale * Math.Sqrt(sums[2]) / (2 * space.Degree + 1);
-        if (!(Math.Sqrt(sums[1]) > (quantity.HasArbitraryZero ? PoorForScalars : Poor)))
+        double share = Math.Sqrt(sums[Whole]);
+        Shares[quantity.Name] = Columns.Json(share);
+        valueErrors[quantity] = scale * Math.Sqrt(sums[OfValues]) / (2 * space.Degree + 1);
+        if (!(Math.Sqrt(sums[Regular]) > (quantity.HasArbitraryZero ? PoorForScalars : Poor)))
             return;
         string? place = fem.Ranks.First(worst.Part == fem.Ranks.Max(worst.Part) ? CentreOf(worst.Block, worst.Cell) : null);
         doubts.Add((quantity, $"{fem.Case.Mesh.Origin}: the mesh is too coarse for the {quantity.Name}, whose gradient is about "
-            + $"{100 * Math.Sqrt(sums[0]):F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree"));
+            + $"{100 * share:F0}% off. Refine it near {place} and where the report's map shows, or raise space.degree"));
     }
 
     /// <summary>
@@ -123,8 +130,11 @@ internal sealed class Resolution
         var flow = fem.Flow;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);
         if (quantity.HasArbitraryZero)
-            return valueErrors[quantity] > HarmlessToMean * Math.Max(
-                size, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, quantity.Value));
+        {
+            double largestAtStart = FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, quantity.Value);
+            return valueErrors[quantity] > HarmlessToMean * Math.Max(size, largestAtStart);
+        }
+
         if (quantity != flow.Velocity && quantity != flow.Spin)
             return valueErrors[quantity] > Harmless * size;
         double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];
@@ -146,14 +156,17 @@ internal sealed class Resolution
     /// <summary>The gradient that the solver's tolerance and rounding can leave in a field.</summary>
     private double NoiseOf(Quantity quantity)
     {
-        var (flow, length) = (fem.Flow, fem.Fluid.Operators.Diameter);
+        var flow = fem.Flow;
+        double length = fem.Fluid.Operators.Diameter;
         double shear = Uniform * (speed / length + fem.Pressure.Spread(level.Pressure) / viscosity) + Rounding * head / viscosity;
         if (quantity == flow.Velocity)
             return shear;
         if (quantity == flow.Pressure)
             return (Uniform * speed * (speed + viscosity / length) + Rounding * head) / length;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);
-        return (quantity == flow.Spin ? shear + Uniform * (size + gradients[flow.Velocity]) : Math.Sqrt(Uniform * Rounding) * size) / length;
+        if (quantity == flow.Spin)
+            return (shear + Uniform * (size + gradients[flow.Velocity])) / length;
+        return Math.Sqrt(Uniform * Rounding) * size / length;
     }
 
     /// <summary>Above 1 where two conditions meet. The solution may be singular there, which no mesh would mend.</summary>

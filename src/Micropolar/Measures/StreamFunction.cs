@@ -33,7 +33,9 @@ internal sealed class StreamFunction : Owner
         this.fem = fem;
         var u = fem.Flow.Velocity.Values;
         var radius = fem.Geometry.Revolution is { Radial: var radial } ? Formula.Apply(Operation.Abs, Formula.Coordinates[radial]) : 1;
-        Formula[] wanted = [-radius * u[1], radius * u[0]], normal = Symbols.Normal(2), tangent = [-normal[1], normal[0]];
+        Formula[] wanted = [-radius * u[1], radius * u[0]];
+        var normal = Symbols.Normal(2);
+        Formula[] tangent = [-normal[1], normal[0]];
         var stated = new Equation("stream_function", psi) { Inertia = 0 };
         var weight = 1 / (radius * radius);
         var misfit = Dot(Grad(psi) - wanted, tangent);

@@ -36,7 +36,11 @@ internal sealed class WallTraction
         loads.Measure(level);
         var traction = AtVertices(loads.Difference);
         for (int i = 0; i < traction.Owned.Length; i++)
-            traction.Values[i] = areas.Values[i / traction.Width] is > 0 and var area ? traction.Values[i] / area : 0;
+        {
+            double area = areas.Values[i / traction.Width];
+            traction.Values[i] = area > 0 ? traction.Values[i] / area : 0;
+        }
+
         traction.UpdateGhosts();
         prolongation.Apply(traction, missed);
     }

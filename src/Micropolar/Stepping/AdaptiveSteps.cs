@@ -3,7 +3,9 @@ using Micropolar.Equations;
 
 namespace Micropolar.Stepping;
 
-/// <summary>Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.</summary>
+/// <summary>
+/// Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.
+/// </summary>
 internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Timeline timeline, double tolerance) : IStepControl
 {
     /// <summary>A smaller change is not worth disturbing the preconditioners and the guesses.</summary>
@@ -17,6 +19,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
     /// <summary>From this many steps before an output on, they are of even length.</summary>
     private const int EvenSteps = 10;
 
+    /// <summary>In steps: what rounding may add to a count of them, or take from it.</summary>
     private const double Slack = 1e-6;
 
     private readonly Quantity[] judged = [.. fem.Case.Evolving];
@@ -43,7 +46,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
         var time = fem.Case.Time;
         double now = timeline.Current.Time;
         double last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
-        double stop = fem.Case.OutputEvery is int every ? time.TimeOf(((long)((now / time.Step + Slack) / every) + 1) * every) : time.End;
+        double stop = NextOutput(now);
         double length = Math.Min(Math.Min(Proposal, MostGrowth * last), time.MaxStep);
         double steps = Math.Ceiling((stop - now) / length - Slack);
         double next = steps <= 1 ? stop : now + (steps <= EvenSteps ? (stop - now) / steps : length);
@@ -66,11 +69,23 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
 
         foreach (var (f, quantity) in judged.Index().Where(field => field.Item.HasArbitraryZero))
             Shifts[f] += MeanOf(quantity, step.Next) - MeanOf(quantity, step.Last);
-        Proposal = step.Length * (factor >= LeastGrowth ? Math.Min(factor, MostGrowth) : factor < LeastShrinking ? factor : 1);
+        if (factor >= LeastGrowth)
+            Proposal = step.Length * Math.Min(factor, MostGrowth);
+        else
+            Proposal = step.Length * (factor < LeastShrinking ? factor : 1);
         return true;
     }
 
     public void Shorten(in Step step, SolveException fault) => Reject(step, ShrinkingAfterFailure, fault);
+
+    private double NextOutput(double now)
+    {
+        var time = fem.Case.Time;
+        if (fem.Case.OutputEvery is not int every)
+            return time.End;
+        long passed = (long)((now / time.Step + Slack) / every);
+        return time.TimeOf((passed + 1) * every);
+    }
 
     private double MeanOf(Quantity quantity, Level level) => fem.OperatorsOf(quantity).Means.Of(level[quantity]).Average();
 
@@ -82,7 +97,9 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             throw fault.Remedy is not null ? fault : new SolveException($"{fault.Message} even at a step of {step.Length:G3}");
     }
 
-    /// <summary>Milne's estimate: the solution and the polynomial through the old levels miss by known multiples of the same derivative.</summary>
+    /// <summary>
+    /// Milne's estimate: the solution and the polynomial through the old levels miss by known multiples of the same derivative.
+    /// </summary>
     private double Error(in Step step)
     {
         double share = 1 / (1 + step.Rate * (step.Time - timeline.Levels[order].Time));
@@ -90,12 +107,15 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
         double worst = 0, speed = 0;
         foreach (var (f, quantity) in judged.Index())
         {
+            var next = step.Next[quantity];
+
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
-            double size = Math.Max(fem.SizeOf(quantity, step.Next[quantity]), Math.Abs(Shifts[f]));
+            double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
             double noise = NoiseFloor.Of(quantity, momentum, step, speed);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
-            double error = scale > 0 ? share * fem.OperatorsOf(quantity).Distance(1, step.Next[quantity], 1, forecast[quantity]) / scale : 0;
+            double Miss() => fem.OperatorsOf(quantity).Distance(1, next, 1, forecast[quantity]);
+            double error = scale > 0 ? share * Miss() / scale : 0;
             worst = Math.Max(worst, error);
             if (quantity == fem.Flow.Velocity)
                 speed = scale;

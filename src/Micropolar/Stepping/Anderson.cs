@@ -8,6 +8,9 @@ namespace Micropolar.Stepping;
 /// <summary>Accelerates the iteration x → g(x): the next x is the mix of recent g whose mixed change g − x is least. Collective.</summary>
 internal sealed class Anderson(Discretization fem, int depth)
 {
+    /// <summary>A share of the diagonal, and a least value for it. They keep the system regular when changes repeat or vanish.</summary>
+    private const double Ridge = 1e-9, Tiny = 1e-200;
+
     /// <summary>The pressure does not feed back, so its change says nothing.</summary>
     private readonly Quantity[] judged = [.. fem.Case.Evolving];
     private readonly List<(Level Image, Level Change)> differences = [];
@@ -29,7 +32,9 @@ internal sealed class Anderson(Discretization fem, int depth)
 
     public void Remember(Level x) => Start.CopyFrom(x);
 
-    /// <summary><paramref name="level"/> holds g of the remembered x. Returns the largest change of a field, as a share of its size.</summary>
+    /// <summary>
+    /// <paramref name="level"/> holds g of the remembered x. Returns the largest change of a field, as a share of its size.
+    /// </summary>
     public double Compare(Level level)
     {
         // Motion far below its noise floor is not judged against itself.
@@ -44,7 +49,8 @@ internal sealed class Anderson(Discretization fem, int depth)
         {
             if (quantity.HasArbitraryZero)
                 squares[f] = level[quantity].Space.GlobalCount * Math.Pow(fem.SizeOf(quantity, level[quantity]), 2);
-            double floor = fem.Case.Noises.Where(noise => noise.Field == quantity).Sum(noise => noise.Ratio * squares[Array.IndexOf(judged, noise.Cause)]);
+            double floor = fem.Case.Noises.Where(noise => noise.Field == quantity)
+                .Sum(noise => noise.Ratio * squares[Array.IndexOf(judged, noise.Cause)]);
 
             // Each field counts relative to the largest it has been, so one that dies away stops counting.
             sizes[f] = Math.Max(sizes[f], Math.Max(squares[f], floor));
@@ -61,7 +67,8 @@ internal sealed class Anderson(Discretization fem, int depth)
     /// <summary>After <see cref="Compare"/>, puts the next x in <paramref name="level"/>.</summary>
     public void Mix(Level level)
     {
-        int columns = Math.Min(rounds, depth), newest = (rounds + depth - 1) % depth;
+        int columns = Math.Min(rounds, depth);
+        int newest = (rounds + depth - 1) % depth;
         if (rounds++ > 0)
         {
             if (newest == differences.Count)
@@ -92,7 +99,9 @@ internal sealed class Anderson(Discretization fem, int depth)
             fem.Ranks.Sum(sums);
             for (int i = 0; i < columns; i++)
                 products[f][i * depth + newest] = products[f][newest * depth + i] = sums[i];
-            for (int i = 0; i < columns && sizes[f] > 0; i++)
+            if (!(sizes[f] > 0))
+                continue;
+            for (int i = 0; i < columns; i++)
             {
                 right[i] += sums[columns + i] / sizes[f];
                 for (int j = 0; j < columns; j++)
@@ -101,7 +110,7 @@ internal sealed class Anderson(Discretization fem, int depth)
         }
 
         for (int i = 0; i < columns; i++)
-            matrix[i * (columns + 1)] = matrix[i * (columns + 1)] * (1 + 1e-9) + 1e-200;
+            matrix[i * columns + i] = matrix[i * columns + i] * (1 + Ridge) + Tiny;
         DenseMatrix.Solve(matrix, columns, right);
         return right;
     }

@@ -9,21 +9,30 @@ internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepCo
     /// <summary>As a share of time.step.</summary>
     private const double ShortestPart = 1e-4;
 
+    /// <summary>The factors on a part's length after one that was solved, and after one that failed.</summary>
+    private const double Growth = 2, Shrinking = 0.25;
+
+    /// <summary>In steps: what rounding may add to a count of them, or take from it.</summary>
+    private const double Slack = 1e-6;
+
     private double longestPart = double.PositiveInfinity;
 
     public bool HasCutSteps { get; private set; }
 
     public double NextTime()
     {
+        double now = timeline.Current.Time;
+
         // A run that resumes with another step starts between two multiples of it, and should not begin with a sliver.
-        double now = timeline.Current.Time, stop = time.TimeOf((long)(now / time.Step + (HasCutSteps ? 1e-6 : 0.5)) + 1);
-        double parts = Math.Ceiling((stop - now) / longestPart - 1e-6);
+        long passed = (long)(now / time.Step + (HasCutSteps ? Slack : 0.5));
+        double stop = time.TimeOf(passed + 1);
+        double parts = Math.Ceiling((stop - now) / longestPart - Slack);
         return parts <= 1 ? stop : now + (stop - now) / parts;
     }
 
     public bool Accepts(in Step step)
     {
-        longestPart *= 2;
+        longestPart *= Growth;
         return true;
     }
 
@@ -31,7 +40,7 @@ internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepCo
     {
         if (step.Length <= ShortestPart * time.Step)
             throw fault;
-        longestPart = step.Length / 4;
+        longestPart = Shrinking * step.Length;
         HasCutSteps = true;
     }
 }

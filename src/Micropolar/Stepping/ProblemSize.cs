@@ -33,6 +33,9 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
     /// <summary>Of the numbers that 32 bits hold.</summary>
     private const double MostIndices = 0.9 * int.MaxValue, MostOnRank = 0.8 * int.MaxValue;
 
+    /// <summary>Of the memory that is left, what factorizations may take.</summary>
+    private const double FreeShare = 0.8;
+
     /// <summary>Collective. Refuses a case that cannot fit.</summary>
     public static ProblemSize Check(Case setup, ICommunicator ranks, int ranksOnThisMachine)
     {
@@ -56,15 +59,18 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
                 $"{size}, more than PETSc's 32-bit indices can number. Build on a PETSc with 64-bit ones, or use fewer cells");
         if (needed > available)
         {
-            throw new CaseException($"{size} and needs about {needed / 1e9:G3} GB of memory, but there are {available / 1e9:G3} GB. "
-                + (isDirect && bytes < available ? "Use solver.method = \"auto\"" : "Use fewer cells or less refinement, or more machines"));
+            string remedy = isDirect && bytes < available
+                ? "Use solver.method = \"auto\""
+                : "Use fewer cells or less refinement, or more machines";
+            throw new CaseException(
+                $"{size} and needs about {needed / 1e9:G3} GB of memory, but there are {available / 1e9:G3} GB. {remedy}");
         }
 
         // A rank's own arrays are numbered in 32 bits with any PETSc.
         double leastRanks = Math.Ceiling(Math.Max(counts.Pairs * counts.Block, counts.Unknowns) / MostOnRank);
-        return leastRanks <= ranks.Size
-            ? new(counts.Unknowns, needed, most, 0.8 * (available - bytes))
-            : throw new CaseException($"{size}, too many for the 32-bit indices of {ranks.Size} rank(s). Use --ranks {leastRanks} or more");
+        if (leastRanks > ranks.Size)
+            throw new CaseException($"{size}, too many for the 32-bit indices of {ranks.Size} rank(s). Use --ranks {leastRanks} or more");
+        return new(counts.Unknowns, needed, most, FreeShare * (available - bytes));
     }
 
     private static double WithoutFactors(Case setup, Counts counts)
@@ -77,7 +83,8 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
         double cache = Math.Min(CachedPerUnknown * counts.Unknowns, MostCached);
         double caches = (setup.IsMatrixFree ? cache : 0) + (setup.Exact.Count > 0 ? CachesOfExact * cache : 0);
         double ofStages = sizeof(double) * counts.Nodes * stages.Sum(stage => stage.KeptValues);
-        double probes = BytesPerProbeValue * setup.Probes.Sum(probe => probe.Points.Length) * setup.Shown.Sum(field => field.Width);
+        int shownWidth = setup.Shown.Sum(field => field.Width);
+        double probes = BytesPerProbeValue * setup.Probes.Sum(probe => probe.Points.Length) * shownWidth;
         return matrices + perUnknown * counts.Unknowns + caches + ofStages + probes;
     }
 
@@ -92,14 +99,20 @@ internal sealed record ProblemSize(double Unknowns, double Bytes, double MostByt
         public double Pairs => setup.IsMatrixFree ? 0 : Total(shape => Math.Pow(shape.Lattice(setup.Degree).Length, 2));
 
         /// <summary>The components of the velocity that need a matrix together.</summary>
-        public double Block => setup.Geometry.Revolution is not null || setup.IsStabilized
-            || setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip) ? setup.Geometry.Width : 1;
+        public double Block => MixesComponents ? setup.Geometry.Width : 1;
+
+        private bool MixesComponents =>
+            setup.Geometry.Revolution is not null
+            || setup.IsStabilized
+            || setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Slip);
 
         private double Pressures => NodesOf(setup.Degree - 1);
 
+        /// <summary>How many cells of a shape there are for each vertex of a large mesh.</summary>
+        private static int CellsPerVertex(Shape shape) => shape.SimplexAxes == 3 ? 5 : shape.SimplexAxes;
+
         /// <summary>In a large mesh, where neighbours share the nodes on a cell's boundary.</summary>
-        private double NodesOf(int degree) =>
-            Total(shape => Math.Pow(degree, shape.Dimension) / (shape.SimplexAxes == 3 ? 5 : shape.SimplexAxes));
+        private double NodesOf(int degree) => Total(shape => Math.Pow(degree, shape.Dimension) / CellsPerVertex(shape));
 
         private double Total(Func<Shape, double> perCell) => setup.Mesh.Cells.Sum(block => block.Count * perCell(block.Shape));
     }

@@ -2,13 +2,19 @@ using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
-/// <summary>Tells when the fields have stopped changing, as time.steady_tolerance defines it, and the data will not change again. Collective.</summary>
+/// <summary>
+/// Tells when the fields have stopped changing, as time.steady_tolerance defines it, and the data will not
+/// change again. Collective.
+/// </summary>
 internal sealed class Settling(Discretization fem, double tolerance)
 {
     private readonly VaryingData data = new(fem);
     private double nextChange;
 
-    /// <summary>For each field with an arbitrary zero. One that becomes uniform has no spread left, so the largest that it has had counts.</summary>
+    /// <summary>
+    /// For each field with an arbitrary zero.
+    /// One that becomes uniform has no spread left, so the largest that it has had counts.
+    /// </summary>
     public double[] WidestSpreads { get; } = new double[fem.Case.Equations.Count];
 
     public bool IsReached(in Step step)

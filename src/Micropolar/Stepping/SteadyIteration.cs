@@ -15,10 +15,20 @@ internal sealed class SteadyIteration(
 {
     private const int Patience = 30, MostStalls = 5, MostRounds = 2000;
 
+    /// <summary>The rounds that the acceleration remembers.</summary>
+    private const int Depth = 20;
+
+    /// <summary>
+    /// The pseudo-steps in the time that the flow takes to cross the domain, and the factor on them after a further stall.
+    /// </summary>
+    private const double FirstSteps = 2, StallFactor = 4;
+
     /// <summary>The change in a round below which acceleration is trusted again.</summary>
     private const double NearSteady = 0.01;
 
-    /// <summary>What enters and does not leave, as a share of what passes through: mentioned above the first, refused above the second.</summary>
+    /// <summary>
+    /// What enters and does not leave, as a share of what passes through: mentioned above the first, refused above the second.
+    /// </summary>
     private const double NotableImbalance = 1e-5, LargeImbalance = 2e-3;
 
     /// <summary>What is left of the pseudo-step's rate each time that the residual has halved.</summary>
@@ -33,11 +43,19 @@ internal sealed class SteadyIteration(
     /// <summary>The change in a round below which Newton's method goes on from there, and not from the first guess.</summary>
     private const double NearForNewton = 0.1;
 
-    private readonly Anderson anderson = new(fem, 20);
+    private readonly Anderson anderson = new(fem, Depth);
     private readonly FlowBrake brake = new(fem, stages.Flow, context);
     private readonly Level best = new(fem);
-    private double rate, firstRate, least = double.PositiveInfinity, milestone = double.PositiveInfinity;
-    private int idle, stalls;
+
+    /// <summary>Of the pseudo-step: now, and just after the last stall.</summary>
+    private double rate, firstRate;
+
+    /// <summary>The <see cref="Excess"/> of the best state, and the one that is to be halved next.</summary>
+    private double least = double.PositiveInfinity, milestone = double.PositiveInfinity;
+
+    /// <summary>Rounds since the last milestone.</summary>
+    private int idle;
+    private int stalls;
     private bool isMarching;
 
     /// <summary>Null if Newton's method does not suit the case, or has had its try.</summary>
@@ -66,10 +84,7 @@ internal sealed class SteadyIteration(
     public Step? Round()
     {
         if (Rounds == 0)
-            firstSizes = fem.Case.Evolving.ToDictionary(
-                quantity => quantity, quantity => fem.OperatorsOf(quantity).Size(timeline.Current[quantity]));
-        if (joint is not null && Rounds == 0)
-            firstGuess = CopyOfState();
+            NoteFirstGuess();
         if (joint is not null && IsNewtonDue)
             BeginNewton();
         if (march is null)
@@ -79,6 +94,14 @@ internal sealed class SteadyIteration(
     }
 
     public void Dispose() => march?.Dispose();
+
+    private void NoteFirstGuess()
+    {
+        double SizeOf(Quantity quantity) => fem.OperatorsOf(quantity).Size(timeline.Current[quantity]);
+        firstSizes = fem.Case.Evolving.ToDictionary(quantity => quantity, SizeOf);
+        if (joint is not null)
+            firstGuess = CopyOfState();
+    }
 
     private Level CopyOfState()
     {
@@ -207,37 +230,51 @@ internal sealed class SteadyIteration(
             if (equation.Transport.Anchor?.Imbalance() is not var (net, share) || share <= NotableImbalance)
                 continue;
             string name = equation.Transport.Quantity.Name;
-            string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net {(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} "
-                + $"({100 * share:G2}% of what passes through)";
+            string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net "
+                + $"{(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} ({100 * share:G2}% of what passes through)";
+            string remedy = $"Balance them, or prescribe the {name} on a boundary";
             if (share > LargeImbalance)
-                throw new SolveException($"there is no steady state: {finding}") { Remedy = $"Balance them, or prescribe the {name} on a boundary" };
+                throw new SolveException($"there is no steady state: {finding}") { Remedy = remedy };
             warnings.Add($"{finding}, which is spread over the domain");
         }
     }
 
-    /// <summary>A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.</summary>
+    /// <summary>
+    /// A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.
+    /// </summary>
     private void RefuseRunaway()
     {
-        foreach (var equation in stages.Balances.Where(equation => IsUnheld(equation.Transport)))
+        const double NotableResidual = 1e-2;
+        foreach (var balance in stages.Balances.Where(balance => IsUnheld(balance.Transport)))
         {
-            var residual = equation.Reaction.Blank();
-            residual.CopyFrom(equation.Reaction);
-            equation.Transport.Boundary.Constraints.Slide(residual.Owned);
-            if (equation.Transport.Operators.Density(equation.Transport.Supply) is > 0 and var sources && equation.Transport.Operators.Density(residual) > 1e-2 * sources)
-                throw new SolveException($"there is no steady state: no boundary prescribes the {equation.Transport.Quantity.Name}, and its sources do not balance");
+            var equation = balance.Transport;
+            var residual = balance.Reaction.Blank();
+            residual.CopyFrom(balance.Reaction);
+            equation.Boundary.Constraints.Slide(residual.Owned);
+            double sources = equation.Operators.Density(equation.Supply);
+            if (sources > 0 && equation.Operators.Density(residual) > NotableResidual * sources)
+            {
+                throw new SolveException(
+                    $"there is no steady state: no boundary prescribes the {equation.Quantity.Name}, and its sources do not balance");
+            }
         }
     }
 
-    private static bool IsUnheld(Transport equation) => !equation.Boundary.Constraints.AnyFixed && equation.Terms.All(term => term.Mass.IsZero);
+    private static bool IsUnheld(Transport equation) =>
+        !equation.Boundary.Constraints.AnyFixed && equation.Terms.All(term => term.Mass.IsZero);
 
     private void Stall(string reason, bool isCalm)
     {
         var state = timeline.Current;
-        double length = fem.Fluid.Operators.Diameter, speed = fem.Fluid.Operators.Size(anderson.Start.Velocity);
+        double length = fem.Fluid.Operators.Diameter;
+        double speed = fem.Fluid.Operators.Size(anderson.Start.Velocity);
         state.CopyFrom(double.IsFinite(least) ? best : anderson.Start);
         if (++stalls > MostStalls || Rounds >= MostRounds)
             throw new SolveException($"no steady state was found in {Rounds} rounds: {reason}");
-        firstRate = stalls > 1 ? (isCalm ? 0.25 : 4) * firstRate : 2 * (speed + stages.Flow.Transport.Diffusion / length) / length;
+        if (stalls == 1)
+            firstRate = FirstSteps * (speed + stages.Flow.Transport.Diffusion / length) / length;
+        else
+            firstRate *= isCalm ? 1 / StallFactor : StallFactor;
         rate = firstRate;
         idle = 0;
         milestone = double.PositiveInfinity;

@@ -50,7 +50,8 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
         bool followsFlow = quantity == fem.Flow.Pressure || quantity == stages.Tie?.Transport.Quantity;
         bool Solves(IStage stage) =>
             stage is IBalance balance && (balance.Transport.Quantity == quantity || (followsFlow && balance is CoupledFlow));
-        return !stages.IsImplicitlyCoupled && Array.FindIndex(stages.All, Solves) is int s and >= 0 && Iterations[s] == 0;
+        int solver = Array.FindIndex(stages.All, Solves);
+        return !stages.IsImplicitlyCoupled && solver >= 0 && Iterations[solver] == 0;
     }
 
     /// <summary>Sweeps until the equations agree.</summary>
@@ -62,9 +63,11 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
             return;
         }
 
-        (anderson ??= new(fem, Depth)).Restart();
+        anderson ??= new(fem, Depth);
+        anderson.Restart();
         double milestone = double.PositiveInfinity;
-        for (int idle = 0; idle < Patience; idle++)
+        int idle = 0;
+        while (idle < Patience)
         {
             anderson.Remember(step.Next);
             if (needsNewSpin)
@@ -74,10 +77,11 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
             double change = anderson.Compare(step.Next);
             if (anderson.IsNoise(change, step.Tolerance))
                 return;
+            idle++;
             if (change < 0.5 * milestone)
             {
                 milestone = change;
-                idle = -1;
+                idle = 0;
             }
 
             anderson.Mix(step.Next);

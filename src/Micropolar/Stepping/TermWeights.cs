@@ -12,6 +12,18 @@ internal sealed class TermWeights(ICommunicator ranks)
     /// <summary>A field that has just begun to grow from nothing would otherwise be taken to go on at that rate.</summary>
     private const double Heaviest = 4;
 
+    /// <summary>The growth in the square of the miss after which earlier steps say nothing.</summary>
+    private const double SuddenChange = 1e3;
+
+    /// <summary>The least square of a miss: as a share of the first term's, and in any case.</summary>
+    private const double Rounding = 1e-32, Tiny = 1e-300;
+
+    /// <summary>The caution rises by this factor, between these bounds, until the weights are moderate.</summary>
+    private const double CautionFactor = 30, LeastCaution = 1e-8, MostCaution = 1e40;
+
+    /// <summary>Keeps the scaled system regular when terms are alike.</summary>
+    private const double Ridge = 1e-8;
+
     /// <summary>Of the terms and, last, the miss, with each other. Each step's are relative to the square of its miss.</summary>
     private double[] products = [];
     private double lastMiss;
@@ -28,13 +40,12 @@ internal sealed class TermWeights(ICommunicator ranks)
         }
 
         ranks.Sum(latest);
-        double miss = Math.Max(latest[^1], Math.Max(1e-32 * latest[0], 1e-300));
+        double miss = Math.Max(latest[^1], Math.Max(Rounding * latest[0], Tiny));
         if (products.Length != latest.Length)
             products = new double[latest.Length];
-        // After a sudden change, earlier steps say nothing.
-        Arrays.Combine(products, miss > 1e3 * lastMiss ? 0 : Memory, products, 1 / miss, latest);
+        Arrays.Combine(products, miss > SuddenChange * lastMiss ? 0 : Memory, products, 1 / miss, latest);
         lastMiss = miss;
-        for (double caution = 1e-8; caution < 1e40; caution *= 30)
+        for (double caution = LeastCaution; caution < MostCaution; caution *= CautionFactor)
         {
             if (TrySolve(caution, weights))
                 return;
@@ -44,23 +55,32 @@ internal sealed class TermWeights(ICommunicator ranks)
         weights[0] = 1;
     }
 
-    /// <summary>It solves for the weights less one, which keeps the digits. <paramref name="caution"/> draws them towards the first term alone.</summary>
+    /// <summary>
+    /// It solves for the weights less one, which keeps the digits.
+    /// <paramref name="caution"/> draws them towards the first term alone.
+    /// </summary>
     private bool TrySolve(double caution, Span<double> weights)
     {
         int n = weights.Length;
+        double Product(int i, int j) => products[i * (n + 1) + j];
         Span<double> matrix = stackalloc double[n * n], scales = stackalloc double[n];
         for (int i = 0; i < n; i++)
         {
-            scales[i] = 1 / Math.Sqrt(products[i * (n + 2)] + caution);
-            weights[i] = scales[i] * (products[n * (n + 1) + i] - (i == 0 ? 0 : caution));
-            for (int j = 0; j <= i; j++)
-                matrix[i * n + j] = matrix[j * n + i] = i == j ? 1 + 1e-8 : scales[i] * products[i * (n + 1) + j] * scales[j];
+            scales[i] = 1 / Math.Sqrt(Product(i, i) + caution);
+            weights[i] = scales[i] * (Product(n, i) - (i == 0 ? 0 : caution));
+            matrix[i * n + i] = 1 + Ridge;
+            for (int j = 0; j < i; j++)
+                matrix[i * n + j] = matrix[j * n + i] = scales[i] * Product(i, j) * scales[j];
         }
 
         DenseMatrix.Solve(matrix, n, weights);
         bool isModerate = true;
         for (int i = 0; i < n; i++)
-            isModerate &= Math.Abs(weights[i] = 1 + scales[i] * weights[i]) <= Heaviest;
+        {
+            weights[i] = 1 + scales[i] * weights[i];
+            isModerate &= Math.Abs(weights[i]) <= Heaviest;
+        }
+
         return isModerate;
     }
 }

@@ -6,7 +6,10 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Stepping;
 
-/// <summary>Looks ahead at the data that depends on time, at every multiple of time.step, so that no change in it is passed over. Collective.</summary>
+/// <summary>
+/// Looks ahead at the data that depends on time, at every multiple of time.step, so that no change in it is
+/// passed over. Collective.
+/// </summary>
 internal sealed class VaryingData
 {
     /// <summary>Times at which the range of the data is estimated.</summary>
@@ -28,8 +31,8 @@ internal sealed class VaryingData
         foreach (var equation in fem.Case.Equations)
         {
             var domain = fem.DomainOf(equation.Field);
-            var values =
-                equation.Conditions.Select(entry => Term.Decay(entry.Condition.Given?.Components ?? []) with { Patches = entry.Patches });
+            var values = equation.Conditions
+                .Select(entry => Term.Decay(entry.Condition.Given?.Components ?? []) with { Patches = entry.Patches });
             foreach (var term in equation.WeakForm().Concat(values))
                 Add(term.All, () => NodesOf(domain, term.Patches));
         }
@@ -51,7 +54,8 @@ internal sealed class VaryingData
         {
             double[] present = [.. signal.At(now)[0]];
             bool Differs(double t) => Departure(signal.At(t)[0], i => present[i]) > share * ranges[s];
-            next = TimesBetween(now, Math.Min(next, time.End)).Append(time.End).Where(t => t < next).FirstOrDefault(Differs, next);
+            var times = TimesBetween(now, Math.Min(next, time.End)).Append(time.End);
+            next = times.Where(t => t < next).FirstOrDefault(Differs, next);
         }
 
         return ranks.Min(next);
@@ -64,7 +68,8 @@ internal sealed class VaryingData
         for (int i = 0; i < values.Length; i++)
         {
             double departure = Math.Abs(values[i] - expected(i)) - Rounding * Math.Abs(values[i]);
-            largest = departure > largest && double.IsFinite(departure) ? departure : largest;
+            if (departure > largest && double.IsFinite(departure))
+                largest = departure;
         }
 
         return largest;
@@ -95,8 +100,9 @@ internal sealed class VaryingData
         var varying = DataIn(formulas);
         if (varying.Length == 0)
             return;
-        if (Separation.Of(varying) is { } products)
-            signals.AddRange(products.Where(product => !product.Time.IsConstant).Select(product => new PointFormulas([product.Time], [default])));
+        var factors = Separation.Of(varying)?.Select(product => product.Time).Where(factor => !factor.IsConstant);
+        if (factors is not null)
+            signals.AddRange(factors.Select(factor => new PointFormulas([factor], [default])));
         else
             signals.AddRange(varying.Select(component => new PointFormulas([component], places())));
     }
@@ -110,7 +116,9 @@ internal sealed class VaryingData
 
     private bool FollowsParabola(PointFormulas signal, double from, double to, double allowed)
     {
-        double[] start = [.. signal.At(from)[0]], middle = [.. signal.At(0.5 * (from + to))[0]], end = [.. signal.At(to)[0]];
+        double[] start = [.. signal.At(from)[0]];
+        double[] middle = [.. signal.At(0.5 * (from + to))[0]];
+        double[] end = [.. signal.At(to)[0]];
         return TimesBetween(from, to).All(t =>
         {
             double s = (t - from) / (to - from);

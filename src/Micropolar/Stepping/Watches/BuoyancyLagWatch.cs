@@ -45,7 +45,8 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
         if (!isLast)
             return null;
         fem.Ranks.Sum(sums);
-        return sums[0] <= NotableWork * sums[1] || fem.Ranks.Sum(work) <= NotableEnergy * mostEnergy ? null
+        double power = sums[0], dissipation = sums[1];
+        return power <= NotableWork * dissipation || fem.Ranks.Sum(work) <= NotableEnergy * mostEnergy ? null
             : "time.step: the buoyancy lagged the flow, and that lag drove much of the motion. Use a shorter step or time.tolerance";
     }
 

@@ -12,5 +12,6 @@ internal sealed class DragWatch(Transport momentum) : IWatch
         fem.Case.Time is { ProjectsOnce: true, Tolerance: null } ? [new DragWatch(momentum)] : [];
 
     public string? See(in Step step, bool isLast) => momentum.Matrix.Factors.Mean.Mass <= (1 + NotableDrag) * step.Rate ? null
-        : "time.splitting: the drag acts within less than a step, and the projection then lags for many steps. Leave splitting out, or use a shorter step";
+        : "time.splitting: the drag acts within less than a step, and the projection then lags for many steps. "
+            + "Leave splitting out, or use a shorter step";
 }

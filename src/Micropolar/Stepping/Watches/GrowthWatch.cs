@@ -78,7 +78,9 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
         return warning;
     }
 
-    /// <summary>The share of the field's change that diffusion and decay take in a step. A wave that grows against more is driven.</summary>
+    /// <summary>
+    /// The share of the field's change that diffusion and decay take in a step. A wave that grows against more is driven.
+    /// </summary>
     private static double Damping(Transport equation, in Step step)
     {
         var change = step.Next[equation.Quantity].Blank();

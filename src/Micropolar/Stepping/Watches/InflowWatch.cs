@@ -25,7 +25,7 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
 
     public static IEnumerable<IWatch> For(Discretization fem)
     {
-        BoundaryCondition[] openings = [.. fem.Case.Momentum.Conditions.Where(entry => entry.Condition is Condition.Open { Backflow: false })];
+        var openings = Array.FindAll(fem.Case.Momentum.Conditions, entry => entry.Condition is Condition.Open { Backflow: false });
         return openings.Length > 0 && fem.Case.Time.Scheme != Scheme.Steady ? [new InflowWatch(fem, openings)] : [];
     }
 
@@ -44,7 +44,8 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
         gain += Math.Max(0, Math.Min(growth, step.Length * (kept - dissipation)));
         return gain <= NotableGain * energy ? null
             : $"{openings[entering.IndexOf(entering.Max())].Origin}: at t = {step.Time:G4} fluid enters through this open boundary "
-                + "and brings more energy than the flow dissipates, which can grow without bound. Write velocity = { backflow = true } here";
+                + "and brings more energy than the flow dissipates, which can grow without bound. "
+                + "Write velocity = { backflow = true } here";
     }
 
     /// <summary>The kinetic energy now and before, and its dissipation.</summary>

@@ -9,7 +9,9 @@ namespace Micropolar.Stepping;
 /// <summary>Rest solves the equations also with heavy fluid above light, and nothing in a run need disturb it.</summary>
 internal sealed class OverturnWatch(Discretization fem, Transport momentum, List<(Transport Scalar, Formula[] Buoyancy)> causes) : IWatch
 {
-    /// <summary>A layer between walls turns over from 1,708 on, one between free surfaces from 658, and one with given fluxes sooner.</summary>
+    /// <summary>
+    /// A layer between walls turns over from 1,708 on, one between free surfaces from 658, and one with given fluxes sooner.
+    /// </summary>
     private const double NotableRayleigh = 600;
 
     /// <summary>The Péclet number below which the fluid counts as at rest.</summary>
@@ -36,16 +38,20 @@ internal sealed class OverturnWatch(Discretization fem, Transport momentum, List
         var formulas = new CellFormulas([Max(fall, 0), IfLess(0, fall, 1, 0), .. causes[0].Buoyancy[..fem.Dimension]], keep: false);
         formulas.Integrate(fem.Fluid.Cells.Batches, step.State, sums);
         fem.Ranks.Sum(sums);
-        var (operators, up) = (fem.Fluid.Operators, Point.From(sums.AsSpan(2)).Normalized());
+        double totalFall = sums[0], unstableVolume = sums[1];
+        var up = Point.From(sums.AsSpan(2)).Normalized();
+        var operators = fem.Fluid.Operators;
         double depth = Enumerable.Range(0, fem.Dimension).Sum(axis => Math.Abs(up[axis]) * operators.Bounds.Extent[axis]);
-        double height = depth * sums[1] / operators.Volume;
+        double height = depth * unstableVolume / operators.Volume;
 
         // Drag resists a roll as a viscosity of drag · (height / 2π)² does.
-        double viscosity = momentum.Diffusion + (momentum.Matrix.Factors.Mean.Mass - step.Rate) * Math.Pow(height / Math.Tau, 2);
-        double rayleigh = sums[0] / sums[1] * Math.Pow(height, 4) / viscosity;
+        double drag = momentum.Matrix.Factors.Mean.Mass - step.Rate;
+        double viscosity = momentum.Diffusion + drag * Math.Pow(height / Math.Tau, 2);
+        double rayleigh = totalFall / unstableVolume * Math.Pow(height, 4) / viscosity;
         bool isAtRest = operators.Size(step.Next.Velocity) * height < Still * causes.Min(cause => cause.Scalar.Diffusion);
         return !isAtRest || !(rayleigh > NotableRayleigh) ? null
-            : $"the fluid is at rest with heavy fluid above light, at a Rayleigh number of about {rayleigh:G3}, so this state may be unstable. "
+            : $"the fluid is at rest with heavy fluid above light, at a Rayleigh number of about {rayleigh:G3}, "
+                + "so this state may be unstable. "
                 + "To find out, run it in time from an [initial] with a small disturbance, and see whether that grows";
     }
 }

@@ -15,20 +15,25 @@ internal sealed class SignWatch(Transport equation) : IWatch
     public static IEnumerable<IWatch> For(Discretization fem, Stages stages) => stages.Balances
         .Select(balance => balance.Transport)
         .Where(equation => equation.Quantity.IsConcentration && !fem.Case.Exact.ContainsKey(equation.Quantity))
-        .Where(equation => stages.Reacting.Contains(equation.Quantity) || equation.Terms.Any(term => term.Term.Role == Role.Supply && !term.IsLinear))
+        .Where(equation => stages.Reacting.Contains(equation.Quantity) || HasNonlinearSource(equation))
         .Select(equation => new SignWatch(equation));
 
     public string? See(in Step step, bool isLast)
     {
-        var (field, name) = (step.Next[equation.Quantity], equation.Quantity.Name);
+        var field = step.Next[equation.Quantity];
+        string name = equation.Quantity.Name;
         var ranks = field.Space.Ranks;
         double least = ranks.Min(Least(field.Values));
-        largest = Math.Max(largest, -ranks.Min(Least(field.Values.Concat(step.Last[equation.Quantity].Values).Select(value => -value))));
+        var negated = field.Values.Concat(step.Last[equation.Quantity].Values).Select(value => -value);
+        largest = Math.Max(largest, -ranks.Min(Least(negated)));
         double leastGiven = ranks.Min(Least(equation.Boundary.Constraints.Fixed.Select(node => field.Values[node])));
         return leastGiven < 0 || least >= -NotableUndershoot * largest ? null
             : $"source.{name}: {name} has turned negative, down to {least:G3}. If it is a concentration, this solution is false: "
                 + $"write abs({name}) in the denominators of its rates, or use a finer mesh or a shorter step";
     }
+
+    private static bool HasNonlinearSource(Transport equation) =>
+        equation.Terms.Any(term => term.Term.Role == Role.Supply && !term.IsLinear);
 
     private static double Least(IEnumerable<double> values) => values.Append(0).Min();
 }

@@ -25,7 +25,8 @@ internal sealed class SpinLagWatch(Discretization fem, Transport flow) : IWatch
 
     public static IEnumerable<IWatch> For(Discretization fem, Transport flow)
     {
-        var (time, bound) = (fem.Case.Time, fem.Case.Material.Bdf2StepBound);
+        var time = fem.Case.Time;
+        var bound = fem.Case.Material.Bdf2StepBound;
         bool isProved = fem.Case.Material.NuR.IsZero || (bound.IsConstant && time.Step <= bound.Value);
         return time is { Scheme: Scheme.Bdf2, Tolerance: null } && !isProved ? [new SpinLagWatch(fem, flow)] : [];
     }
@@ -38,14 +39,16 @@ internal sealed class SpinLagWatch(Discretization fem, Transport flow) : IWatch
             return null;
         fem.Ranks.Sum(sums);
         string bound = fem.Case.Material.Bdf2StepBound is { IsConstant: true } known ? $" = {known.Value:G4}" : "";
-        return sums[0] <= NotableError * sums[1] ? null
-            : $"time.step: the spin lagged the flow, with an error of {100 * sums[0] / sums[1]:F0}% of the viscous stress. "
+        double error = sums[0], viscous = sums[1];
+        return error <= NotableError * viscous ? null
+            : $"time.step: the spin lagged the flow, with an error of {100 * error / viscous:F0}% of the viscous stress. "
                 + $"Use a shorter step or time.tolerance; bdf2 is proved stable for steps up to j nu / (8 nu_r^2){bound}";
     }
 
     private static Formula[] Stresses(Case setup)
     {
         var w = setup.Flow.Spin;
-        return [setup.Material.NuR * Sqrt(Square(w.Values) * Square(w.Values - w.At(When.Star))), setup.Material.Nu * Square(w.Values)];
+        var error = setup.Material.NuR * Sqrt(Square(w.Values) * Square(w.Values - w.At(When.Star)));
+        return [error, setup.Material.Nu * Square(w.Values)];
     }
 }

@@ -31,7 +31,8 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         (misses, lastMisses) = (lastMisses, misses);
         foreach (var quantity in judged)
         {
-            var (operators, field) = (fem.OperatorsOf(quantity), step.Next[quantity]);
+            var operators = fem.OperatorsOf(quantity);
+            var field = step.Next[quantity];
             misses[quantity].Combine(1, field, -1, step.Star[quantity]);
             var (size, firstMiss, run) = courses.GetValueOrDefault(quantity);
             size = Math.Max(size, fem.SizeOf(quantity, field));
@@ -41,12 +42,12 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
                 && !NoiseFloor.Covers(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
-            if (isRough && (run >= LongRun ? isLarge || hasGrown : isLast && run >= ShortRun && isLarge && hasGrown))
+            bool hasLasted = run >= LongRun && (isLarge || hasGrown);
+            bool endsBadly = isLast && run >= ShortRun && isLarge && hasGrown;
+            if (isRough && (hasLasted || endsBadly))
             {
-                throw new SolveException($"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it")
-                {
-                    Remedy = "Use a shorter time.step, or scheme = \"bdf2\"",
-                };
+                string fault = $"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it";
+                throw new SolveException(fault) { Remedy = "Use a shorter time.step, or scheme = \"bdf2\"" };
             }
         }
 

@@ -18,25 +18,30 @@ internal sealed class WiggleWatch(Discretization fem) : IWatch
     /// <summary>In mean distances between nodes that the flow covers. From here the lag of the wind can feed wiggles.</summary>
     private const double LongStep = 0.25;
 
-    private readonly CellFormulas anywhere = new(Squares(fem.Case, counts: 1)), inCoarseCells = new(Squares(fem.Case, IsCoarse(fem.Case)), keep: false);
+    private readonly CellFormulas anywhere = new(Squares(fem.Case, counts: 1));
+    private readonly CellFormulas inCoarseCells = new(Squares(fem.Case, IsCoarse(fem.Case)), keep: false);
     private int steps;
 
     public static IEnumerable<IWatch> For(Discretization fem) => fem.Case.IsStabilized ? [] : [new WiggleWatch(fem)];
 
     public string? See(in Step step, bool isLast)
     {
-        if ((++steps % Stride != 0 && !isLast) || !IsNotable(anywhere, step) || !IsNotable(inCoarseCells, step))
+        bool isDue = ++steps % Stride == 0 || isLast;
+        if (!isDue || !IsNotable(anywhere, step) || !IsNotable(inCoarseCells, step))
             return null;
-        const string Fault =
-            "the velocity oscillates from cell to cell, since the mesh is too coarse for the convection. Set space.stabilize = true, or refine it";
+        const string Fault = "the velocity oscillates from cell to cell, since the mesh is too coarse for the convection. "
+            + "Set space.stabilize = true, or refine it";
         if (fem.Case.Time.Scheme == Scheme.Steady)
             return Fault;
         double nodesCrossed = step.Length * fem.Fluid.Operators.Size(step.Next.Velocity) / fem.Fluid.Operators.Spacing;
         return $"by t = {step.Time:G4} {Fault}" + (nodesCrossed > LongStep ? ". A step as long as this one can be the cause too" : "");
     }
 
-    private static Formula IsCoarse(Case setup) =>
-        IfLess(0, Streamlines.Time(setup.Flow.Velocity.Values[..setup.Dimension], setup.Material.Nu0, decay: 0, setup.Degree), 1, 0);
+    private static Formula IsCoarse(Case setup)
+    {
+        var wind = setup.Flow.Velocity.Values[..setup.Dimension];
+        return IfLess(0, Streamlines.Time(wind, setup.Material.Nu0, decay: 0, setup.Degree), 1, 0);
+    }
 
     private static Formula[] Squares(Case setup, Formula counts) =>
         [counts * Square([setup.Geometry.Div(setup.Flow.Velocity.Values)]), Square(Grad(setup.Flow.Velocity))];

@@ -29,7 +29,8 @@ internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
         var u = step.Next.Velocity;
         (change, lastChange) = (lastChange, change);
         change.Combine(1, u, -1, step.Last.Velocity);
-        Span<double> sums = [Arrays.Dot(change.Owned, change.Owned), Arrays.Dot(change.Owned, lastChange.Owned), Arrays.Dot(u.Owned, u.Owned)];
+        Span<double> sums =
+            [Arrays.Dot(change.Owned, change.Owned), Arrays.Dot(change.Owned, lastChange.Owned), Arrays.Dot(u.Owned, u.Owned)];
         fem.Ranks.Sum(sums);
         double square = sums[0], product = sums[1], size = sums[2];
 
