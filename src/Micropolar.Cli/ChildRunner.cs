@@ -65,7 +65,7 @@ internal sealed class ChildRunner : ITrialRunner, IDisposable
             : new($"its process ended with status {child.ExitCode}", IsBadInput: false);
     }
 
-    public void Warn(string message) => Terminal.Say("warning: " + message);
+    public void Warn(string message) => Terminal.Warn(message);
 
     public void Inform(string message, int completed, int all)
     {

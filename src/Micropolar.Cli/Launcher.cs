@@ -76,7 +76,7 @@ internal static class Launcher
     {
         if (LauncherVariables.AreSet && Environment.ProcessorCount < ranks)
         {
-            Terminal.Say($"warning: the launcher has bound this process to {Environment.ProcessorCount} core(s), which {ranks} ranks "
+            Terminal.Warn($"the launcher has bound this process to {Environment.ProcessorCount} core(s), which {ranks} ranks "
                 + $"must share. Give it more, as with mpiexec --bind-to none or srun -c {ranks}");
         }
 
@@ -108,9 +108,11 @@ internal static class Launcher
     {
         string[] candidates = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [named] : [.. MpiLibrary.Launchers()];
         string program = candidates.FirstOrDefault(Exists) ?? throw new CaseException(
-            $"--ranks needs {candidates[^1]}, which is not on the PATH. Install your MPI's (on Debian: apt install openmpi-bin), or name it in {Variable}");
+            $"--ranks needs {candidates[^1]}, which is not on the PATH. "
+            + $"Install your MPI's (on Debian: apt install openmpi-bin), or name it in {Variable}");
         var start = Tethered([program, "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Self, .. arguments]);
-        foreach (var (name, value) in MpiLibrary.OneMachineSettings().Concat(Settings).Concat(MpiLibrary.OpenMpi < 5 ? OfOpenMpi4 : OfOpenMpi5))
+        var ofRelease = MpiLibrary.OpenMpi < 5 ? OfOpenMpi4 : OfOpenMpi5;
+        foreach (var (name, value) in MpiLibrary.OneMachineSettings().Concat(Settings).Concat(ofRelease))
             start.Environment.TryAdd(name, value);
         start.Environment.TryAdd(Terminal.WidthVariable, Terminal.Width.ToString(CultureInfo.InvariantCulture));
         // Ranks write to a pseudo-terminal, which .NET would send escape codes to, wherever our own output goes.

@@ -12,7 +12,14 @@ Terminal.PreventEscapeCodes();
 string[] own = [.. args.TakeWhile(word => word != "--")], petsc = [.. args.Skip(own.Length + 1)];
 RootCommand root = new("Solves the micropolar Navier-Stokes equations. Start with: micropolar new NAME")
 {
-    new RunCommand(args, petsc), new CheckCommand(), new MeshCommand(), new ConvergeCommand(), new SweepCommand(), new NewCommand(), new ServeCommand(), new CompletionCommand(),
+    new RunCommand(args, petsc),
+    new CheckCommand(),
+    new MeshCommand(),
+    new ConvergeCommand(),
+    new SweepCommand(),
+    new NewCommand(),
+    new ServeCommand(),
+    new CompletionCommand(),
 };
 Option<bool> isSealed = new(ServeCommand.SealedFlag) { Hidden = true, Recursive = true };
 root.Add(isSealed);
@@ -33,7 +40,9 @@ try
     }
 
     var command = parsed.CommandResult.Command;
-    throw new CaseException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: micropolar {(command == root ? "" : command.Name + " ")}--help");
+    string mistakes = string.Join(' ', parsed.Errors.Select(error => error.Message));
+    string help = command == root ? "--help" : $"{command.Name} --help";
+    throw new CaseException($"{mistakes} See: micropolar {help}");
 }
 catch (Exception error)
 {

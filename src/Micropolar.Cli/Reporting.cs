@@ -15,7 +15,7 @@ internal static class Reporting
         }
         catch (Exception error)
         {
-            Terminal.Say($"warning: {ResultsFolder.NoReport}: {error.GetBaseException().Message}");
+            Terminal.Warn($"{ResultsFolder.NoReport}: {error.GetBaseException().Message}");
             Terminal.Trace(error);
             RemoveOutdated(Path.Combine(folder, ResultsFolder.Report));
         }

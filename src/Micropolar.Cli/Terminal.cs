@@ -2,16 +2,13 @@ using Micropolar.Runs;
 
 namespace Micropolar.Cli;
 
-internal static class ExitCode
-{
-    public const int Done = 0, BadInput = 2, Failed = 3, HungUp = 129, Interrupted = 130, Terminated = 143;
-}
-
 /// <summary>Messages on standard error.</summary>
 internal static class Terminal
 {
     /// <summary>Tells ranks, whose output is a pipe, how wide the terminal at its end is.</summary>
     public const string WidthVariable = "MICROPOLAR_TERMINAL_WIDTH";
+
+    private const int UsualWidth = 80;
 
     private static readonly Lock Turn = new();
     private static bool hasBar;
@@ -22,7 +19,7 @@ internal static class Terminal
     /// <summary>0 if standard error is no terminal.</summary>
     public static int Width { get; } = int.TryParse(Environment.GetEnvironmentVariable(WidthVariable), out int width) ? width
         : Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? 0
-        : Console.WindowWidth > 0 ? Console.WindowWidth : 80;
+        : Console.WindowWidth > 0 ? Console.WindowWidth : UsualWidth;
 
     /// <summary>
     /// Before any output. mpiexec gives a rank a pseudo-terminal as its standard output, which .NET would send escape codes to.
@@ -40,6 +37,8 @@ internal static class Terminal
 
     /// <summary>Replaced by whatever comes next.</summary>
     public static void ShowBar(string text) => Write(text[..Math.Min(text.Length, Width - 1)], isBar: true);
+
+    public static void Warn(string text) => Say("warning: " + text);
 
     public static void Error(string text) => Say(string.Join('\n', text.Split('\n').Select(line => "error: " + line)));
 

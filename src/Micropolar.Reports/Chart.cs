@@ -8,7 +8,14 @@ namespace Micropolar.Reports;
 /// <summary>A plot in the reports' style.</summary>
 internal sealed class Chart
 {
-    private const int MostInLegend = 12;
+    private const int MostInLegend = 12, MostMarkedPoints = 30;
+    private const int LabelSize = 15, TickLabelSize = 13, RightMargin = 25;
+
+    /// <summary>A point beyond this is left out.</summary>
+    private const double Farthest = 1e150;
+
+    /// <summary>Shares of the top value: curves that span less than the first get an axis of the second on each side.</summary>
+    private const double Flat = 1e-5, FlatMargin = 1e-3;
 
     private static readonly MarkerShape[] Markers =
         [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond];
@@ -26,18 +33,19 @@ internal sealed class Chart
 
     public Chart(string title, string xLabel, string yLabel = "", bool logX = false, bool logY = false)
     {
-        (this.logX, this.logY, Plot) = (logX, logY, new());
-        Plot.Title(title, 15);
-        Plot.XLabel(xLabel, 15);
-        Plot.YLabel(yLabel, 15);
+        this.logX = logX;
+        this.logY = logY;
+        Plot.Title(title, LabelSize);
+        Plot.XLabel(xLabel, LabelSize);
+        Plot.YLabel(yLabel, LabelSize);
         Plot.Axes.Title.Label.Bold = Plot.Axes.Bottom.Label.Bold = Plot.Axes.Left.Label.Bold = false;
         Plot.Axes.Bottom.TickGenerator = Ticks(logX);
         Plot.Axes.Left.TickGenerator = Ticks(logY);
-        Plot.Axes.Right.MinimumSize = 25;
-        Plot.Axes.Bottom.TickLabelStyle.FontSize = Plot.Axes.Left.TickLabelStyle.FontSize = 13;
+        Plot.Axes.Right.MinimumSize = RightMargin;
+        Plot.Axes.Bottom.TickLabelStyle.FontSize = Plot.Axes.Left.TickLabelStyle.FontSize = TickLabelSize;
     }
 
-    public Plot Plot { get; }
+    public Plot Plot { get; } = new();
 
     public (int Width, int Height) Size { get; set; } = (640, 420);
 
@@ -53,24 +61,31 @@ internal sealed class Chart
     public static NumericAutomatic Ticks(bool isLogarithmic = false) => new()
     {
         MinorTickGenerator = new EvenlySpacedMinorTickGenerator(2),
-        LabelFormatter = value => (isLogarithmic ? Math.Pow(10, value) : value + 0.0).ToString(isLogarithmic ? "G2" : "G6", CultureInfo.InvariantCulture),
+        LabelFormatter = value => isLogarithmic
+            ? Math.Pow(10, value).ToString("G2", CultureInfo.InvariantCulture)
+            : (value + 0.0).ToString("G6", CultureInfo.InvariantCulture),
     };
 
     /// <summary>Points that cannot be drawn leave a gap.</summary>
     public void Line(string name, IEnumerable<double> x, IEnumerable<double> y, bool isReference = false)
     {
-        static double Place(double value, bool log) => (log ? Math.Log10(value) : value) is var place && Math.Abs(place) < 1e150 ? place : double.NaN;
+        static double Drawable(double place) => Math.Abs(place) < Farthest ? place : double.NaN;
+        static double Place(double value, bool log) => Drawable(log ? Math.Log10(value) : value);
         double[] xs = [.. x.Select(value => Place(value, logX))], ys = [.. y.Select(value => Place(value, logY))];
         if (!xs.Zip(ys).Any(point => double.IsFinite(point.First + point.Second)))
             return;
         int index = Plot.GetPlottables().Count();
         var line = Plot.Add.Scatter(xs, ys);
-        (line.LineWidth, line.MarkerSize, line.LegendText) = (isReference ? 1 : 2, xs.Length <= 30 && !isReference ? 6 : 0, index < MostInLegend ? name : "");
+        line.LineWidth = isReference ? 1 : 2;
+        line.MarkerSize = xs.Length <= MostMarkedPoints && !isReference ? 6 : 0;
+        line.LegendText = index < MostInLegend ? name : "";
 
         // In print without colour, curves differ by their markers.
         line.MarkerShape = Markers[index % Markers.Length];
-        if (isReference)
-            (line.Color, line.LinePattern) = (Colors.Gray, index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted);
+        if (!isReference)
+            return;
+        line.Color = Colors.Gray;
+        line.LinePattern = index % 2 == 0 ? LinePattern.Dashed : LinePattern.Dotted;
     }
 
     /// <summary>Once, at the canvas's origin, and with neither background nor <see cref="Backdrop"/>.</summary>
@@ -82,10 +97,11 @@ internal sealed class Chart
         Plot.Legend.ShadowColor = Colors.Transparent;
         Plot.Axes.AutoScale(false, false);
         var limits = Plot.Axes.GetLimits();
+        double margin = FlatMargin * Math.Abs(limits.Top);
         if (Fixed is { } given)
             Plot.Axes.SetLimits(given);
-        else if (limits.VerticalSpan < 1e-5 * Math.Abs(limits.Top))
-            Plot.Axes.SetLimitsY(limits.Top - 1e-3 * Math.Abs(limits.Top), limits.Top + 1e-3 * Math.Abs(limits.Top));
+        else if (limits.VerticalSpan < Flat * Math.Abs(limits.Top))
+            Plot.Axes.SetLimitsY(limits.Top - margin, limits.Top + margin);
         if (logX)
             Plot.Axes.Bottom.TickGenerator = Decades(limits.Left, limits.Right);
         if (logY)
@@ -106,15 +122,20 @@ internal sealed class Chart
 
     private static NumericManual Decades(double from, double to)
     {
+        // The fewer decades an axis spans, the more of their digits get a label.
+        const double ForEveryDigit = 0.5, ForTwoAndFive = 2.5, ForEveryDecade = 10;
+        double span = to - from;
+        bool IsLabelled(int digit) => span < ForEveryDigit || (span < ForTwoAndFive && digit is 2 or 5);
         NumericManual ticks = new();
-        int stride = 1 + (int)((to - from) / 10);
+        int stride = 1 + (int)(span / ForEveryDecade);
         for (int decade = (int)Math.Floor(from); decade <= to; decade++)
         {
+            string format = decade is >= -3 and <= 3 ? "0.###" : "0e0";
             for (int digit = 1; digit < 10; digit++)
             {
                 double value = digit * Math.Pow(10, decade);
-                if (digit == 1 ? decade % stride == 0 : to - from < 0.5 || (to - from < 2.5 && digit is 2 or 5))
-                    ticks.AddMajor(Math.Log10(value), value.ToString(decade is >= -3 and <= 3 ? "0.###" : "0e0", CultureInfo.InvariantCulture));
+                if (digit == 1 ? decade % stride == 0 : IsLabelled(digit))
+                    ticks.AddMajor(Math.Log10(value), value.ToString(format, CultureInfo.InvariantCulture));
                 else if (stride == 1)
                     ticks.AddMinor(Math.Log10(value));
             }

@@ -10,6 +10,9 @@ internal sealed class ColourMap : IHasColorAxis
     /// <summary>Bands of one colour make files a tenth the size of smooth ones.</summary>
     private const int Shades = 40;
 
+    /// <summary>Shares of the largest value: a range below the first is widened by the second on each side.</summary>
+    private const double Flat = 1e-4, FlatMargin = 1e-3;
+
     private readonly double least, most;
 
     /// <summary>A signed one has zero in its middle.</summary>
@@ -18,7 +21,7 @@ internal sealed class ColourMap : IHasColorAxis
         Colormap = isSigned ? new ScottPlot.Colormaps.Balance() : new ScottPlot.Colormaps.Viridis();
         double largest = Math.Max(range.Most, -range.Least);
         (least, most) = isSigned ? (-largest, largest) : range;
-        double padding = most - least > 1e-4 * largest ? 0 : largest == 0 ? 1 : 1e-3 * largest;
+        double padding = most - least > Flat * largest ? 0 : largest == 0 ? 1 : FlatMargin * largest;
         least -= padding;
         most += padding;
     }

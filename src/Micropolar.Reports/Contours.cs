@@ -11,19 +11,19 @@ internal static class Contours
         double step = decade * new[] { 1, 2, 2.5, 5, 10 }.First(factor => factor * decade >= rough);
 
         // A level at the very end of the range, as on a wall, would only trace noise.
-        double first = Math.Ceiling(range.Least / step + 0.05), last = Math.Floor(range.Most / step - 0.05);
+        const double Margin = 0.05;
+        double first = Math.Ceiling(range.Least / step + Margin), last = Math.Floor(range.Most / step - Margin);
         return [.. Enumerable.Range(0, (int)Math.Max(0, last - first + 1)).Select(i => (first + i) * step)];
     }
 
     /// <summary>For a stream function: two more for eddies that turn the other way, and are too weak for the rest.</summary>
     public static IEnumerable<double> EddyLevels((double Least, double Most) range)
     {
-        const double Noise = 1e-4, Weak = 0.1;
+        const double Noise = 1e-4, Weak = 0.1, NearCentre = 0.8;
         var (weak, strong) = range.Most < -range.Least ? (range.Most, range.Least) : (range.Least, range.Most);
-        double decade = Math.Pow(10, Math.Floor(Math.Log10(0.8 * Math.Abs(weak))));
-        return -weak / strong is > Noise and < Weak
-            ? [Math.Truncate(0.8 * weak / decade) * decade, Math.Truncate(0.8 * weak / decade) * decade / 10]
-            : [];
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(NearCentre * Math.Abs(weak))));
+        double inner = Math.Truncate(NearCentre * weak / decade) * decade;
+        return -weak / strong is > Noise and < Weak ? [inner, inner / 10] : [];
     }
 
     public static IEnumerable<List<(double X, double Y)>> At(Map map, double level)
@@ -44,7 +44,8 @@ internal static class Contours
     /// <summary>From each edge that the line crosses to the next. Edge 2 i leaves pixel i to the right, and 2 i + 1 upwards.</summary>
     private static Dictionary<int, int> Links(Map map, float level)
     {
-        var (values, columns) = (map.Values, map.Columns);
+        float[] values = map.Values;
+        int columns = map.Columns;
         Dictionary<int, int> links = [];
         for (int i = 0; i < values.Length - columns - 1; i++)
         {
@@ -71,7 +72,8 @@ internal static class Contours
 
     private static (double X, double Y) Crossing(Map map, int edge, double level)
     {
-        var (pixel, isUpward) = (edge / 2, edge % 2 == 1);
+        int pixel = edge / 2;
+        bool isUpward = edge % 2 == 1;
         double share = (level - map.Values[pixel]) / (map.Values[pixel + (isUpward ? map.Columns : 1)] - map.Values[pixel]);
         var (row, column) = Math.DivRem(pixel, map.Columns);
         return isUpward ? (column, row + share) : (column + share, row);

@@ -23,19 +23,24 @@ internal static class ConvergenceReport
         var levels = study["levels"]!.AsArray().Select(level => level!).ToList();
         string variable = (string)study["refined"]!;
         string[] norms = [.. levels.SelectMany(level => level["errors"]!.AsObject().Select(pair => pair.Key)).Distinct()];
-        page.Table(
-            ["h", "step", "unknowns", "status", .. norms.SelectMany(norm => new[] { Page.Words(norm), "order" })],
-            levels.Select(level => (string[])[Page.Text(level["h"]), Page.Text(level["step"]), Page.Text(level["unknowns"]), Page.Text(level["status"]),
-                .. norms.SelectMany(norm => new[] { $"{(double?)level["errors"]![norm]:0.000e+00}", $"{(double?)level["orders"]![norm]:F2}" })]));
+        string[] facts = ["h", "step", "unknowns", "status"];
+        string[] Row(JsonNode level) =>
+        [
+            .. facts.Select(fact => Page.Text(level[fact])),
+            .. norms.SelectMany(norm => new[] { $"{Error(level, norm):0.000e+00}", $"{Order(level, norm):F2}" }),
+        ];
+        page.Table([.. facts, .. norms.SelectMany(norm => new[] { Page.Words(norm), "order" })], levels.Select(Row));
 
         double[] sizes = [.. levels.Select(level => (double)level[variable]!)];
+        double[] ErrorsIn(string norm) => [.. levels.Select(level => Error(level, norm) ?? double.NaN)];
+        double LastOrder(string norm) => levels.Select(level => Order(level, norm)).LastOrDefault(order => order is not null) ?? 0;
         foreach (var group in norms.GroupBy(norm => norm.EndsWith("linf_l2", StringComparison.Ordinal)))
         {
-            var chart = new Chart(group.Key ? "largest L² error" : "summed error in the gradient and the pressure", variable, "error", logX: true, logY: true) { Size = (640, 520) };
-            var errors = group.ToDictionary(norm => norm, norm => levels.Select(level => (double?)level["errors"]![norm] ?? double.NaN).ToArray());
-            foreach (var (norm, values) in errors)
-                chart.Line(Page.Words(norm), sizes, values);
-            AddSlopes(chart, sizes, [.. errors.Values], [.. group.Select(norm => levels.Select(level => (double?)level["orders"]![norm]).LastOrDefault(order => order is not null) ?? 0)]);
+            string title = group.Key ? "largest L² error" : "summed error in the gradient and the pressure";
+            var chart = new Chart(title, variable, "error", logX: true, logY: true) { Size = (640, 520) };
+            foreach (string norm in group)
+                chart.Line(Page.Words(norm), sizes, ErrorsIn(norm));
+            AddSlopes(chart, sizes, group.ToLookup(norm => Math.Round(LastOrder(norm)), ErrorsIn));
             page.Figure(group.Key ? "convergence-linf" : "convergence-l2", chart);
         }
 
@@ -43,13 +48,20 @@ internal static class ConvergenceReport
         page.Save();
     }
 
+    private static double? Error(JsonNode level, string norm) => (double?)level["errors"]![norm];
+
+    private static double? Order(JsonNode level, string norm) => (double?)level["orders"]![norm];
+
     /// <summary>For each whole order that was seen, a line a little below the lowest curve that has it.</summary>
-    private static void AddSlopes(Chart chart, double[] sizes, double[][] errors, double[] orders)
+    private static void AddSlopes(Chart chart, double[] sizes, ILookup<double, double[]> curvesByOrder)
     {
-        foreach (var curves in errors.Zip(orders).GroupBy(curve => Math.Round(curve.Second), curve => curve.First).Where(curves => curves.Key > 0))
+        const double Below = 0.5;
+        foreach (var curves in curvesByOrder.Where(curves => curves.Key > 0))
         {
-            double factor = 0.5 * curves.SelectMany(curve => curve.Zip(sizes, (error, size) => error / Math.Pow(size, curves.Key))).Where(ratio => ratio > 0).DefaultIfEmpty().Min();
-            chart.Line($"order {curves.Key}", sizes, sizes.Select(size => factor * Math.Pow(size, curves.Key)), isReference: true);
+            double order = curves.Key;
+            var ratios = curves.SelectMany(curve => curve.Zip(sizes, (error, size) => error / Math.Pow(size, order)));
+            double factor = Below * ratios.Where(ratio => ratio > 0).DefaultIfEmpty().Min();
+            chart.Line($"order {order}", sizes, sizes.Select(size => factor * Math.Pow(size, order)), isReference: true);
         }
     }
 }

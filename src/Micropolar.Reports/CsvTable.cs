@@ -19,10 +19,14 @@ internal sealed class CsvTable
             if (last is null)
                 Rows.Add(Split(line));
             if (Rows.Count > MostRows && !hasText)
-                (Rows, stride) = ([.. Rows.Where((_, i) => i % 2 == 0)], 2 * stride);
+            {
+                Rows = [.. Rows.Where((_, i) => i % 2 == 0)];
+                stride *= 2;
+            }
         }
 
-        Rows.AddRange(last is null ? [] : [Split(last)]);
+        if (last is not null)
+            Rows.Add(Split(last));
         Rows.RemoveAll(row => row.Length != Names.Length);
     }
 
@@ -33,10 +37,13 @@ internal sealed class CsvTable
     public double[] this[string name] => this[Array.IndexOf(Names, name)];
 
     /// <summary>NaN where a cell is no number.</summary>
-    public double[] this[int column] => [.. Rows.Select(row => double.TryParse(row[column], CultureInfo.InvariantCulture, out double value) ? value : double.NaN)];
+    public double[] this[int column] => [.. Rows.Select(row => Number(row[column]))];
 
     /// <summary>The field that a column such as velocity_x belongs to.</summary>
     public static string FieldOf(string column) => column is [.. var field, '_', 'x' or 'y' or 'z'] ? field : column;
+
+    private static double Number(string cell) =>
+        double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     private static string[] Split(string line)
     {

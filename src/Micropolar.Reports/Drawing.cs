@@ -38,7 +38,8 @@ internal sealed record Drawing(byte[] Png, byte[] Svg)
 
     private static byte[] AsPng(List<(SKImage Image, SKPoint Corner)> backdrops, SKPicture picture, SKRect frame)
     {
-        using var surface = SKSurface.Create(new SKImageInfo((int)frame.Width, (int)frame.Height, SKColorType.Rgba8888, SKAlphaType.Opaque));
+        var format = new SKImageInfo((int)frame.Width, (int)frame.Height, SKColorType.Rgba8888, SKAlphaType.Opaque);
+        using var surface = SKSurface.Create(format);
         surface.Canvas.Clear(SKColors.White);
         foreach (var (image, corner) in backdrops)
             surface.Canvas.DrawImage(image, corner);

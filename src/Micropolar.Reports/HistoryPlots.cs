@@ -40,9 +40,12 @@ internal static class HistoryPlots
 
     private static void AddProbe(Page page, string name, CsvTable history)
     {
-        foreach (var field in history.Names.Skip(2).GroupBy(column => CsvTable.FieldOf(column.Split('.')[0])).Where(field => field.Key != "arc_length"))
-            page.Plot(
-                $"history-{name}-{field.Key}", $"{Page.Words(field.Key)} at {name}", "time", CurvesOf(history, field.Take(MostCurves)));
+        var fields = history.Names.Skip(2).GroupBy(column => CsvTable.FieldOf(column.Split('.')[0]));
+        foreach (var field in fields.Where(field => field.Key != "arc_length"))
+        {
+            var curves = CurvesOf(history, field.Take(MostCurves));
+            page.Plot($"history-{name}-{field.Key}", $"{Page.Words(field.Key)} at {name}", "time", curves);
+        }
     }
 
     private static IEnumerable<Curve> CurvesOf(CsvTable history, IEnumerable<string> columns)

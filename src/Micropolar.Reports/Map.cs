@@ -3,6 +3,8 @@ namespace Micropolar.Reports;
 /// <summary>One field on a slice's pixels, row by row from the bottom, with NaN where it has no value.</summary>
 internal sealed class Map
 {
+    private const double Rounding = 1e-5;
+
     public Map(string field, float[][] components, int columns, int rows)
     {
         Field = field;
@@ -16,7 +18,10 @@ internal sealed class Map
             double square = 0;
             foreach (float[] component in components)
                 square += (double)component[i] * component[i];
-            double value = Values[i] = !double.IsFinite(square) ? float.NaN : components.Length == 1 ? components[0][i] : (float)Math.Sqrt(square);
+            Values[i] = !double.IsFinite(square) ? float.NaN
+                : components.Length == 1 ? components[0][i]
+                : (float)Math.Sqrt(square);
+            double value = Values[i];
             least = value < least ? value : least;
             most = value > most ? value : most;
         }
@@ -45,7 +50,7 @@ internal sealed class Map
     public bool HasContours => Components.Length == 1 && Field is not ("region" or "estimated_error");
 
     /// <summary>Whether it differs from place to place by more than rounding.</summary>
-    public bool Varies => Range.Most - Range.Least > 1e-5 * Math.Max(Range.Most, -Range.Least);
+    public bool Varies => Range.Most - Range.Least > Rounding * Math.Max(Range.Most, -Range.Least);
 
     /// <summary>The share of the pixels that have a value.</summary>
     public double Coverage => (double)Values.Count(float.IsFinite) / Values.Length;

@@ -52,7 +52,8 @@ internal sealed class Page(string folder, string title)
     }
 
     /// <summary>A table of one row.</summary>
-    public void Facts(IEnumerable<KeyValuePair<string, JsonNode?>> facts) => Table(facts.Select(fact => Words(fact.Key)), [facts.Select(fact => Text(fact.Value))]);
+    public void Facts(IEnumerable<KeyValuePair<string, JsonNode?>> facts) =>
+        Table(facts.Select(fact => Words(fact.Key)), [facts.Select(fact => Text(fact.Value))]);
 
     /// <summary>One with nothing in it is left out.</summary>
     public void Figure(string name, Chart chart) => Figure(name, [chart], perRow: 1);
@@ -62,7 +63,8 @@ internal sealed class Page(string folder, string title)
         const int LongestName = 80;
         if (charts.All(chart => chart.IsEmpty))
             return;
-        string stem = string.Concat(name.Take(LongestName).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-')), unique = stem;
+        string stem = string.Concat(name.Take(LongestName).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-'));
+        string unique = stem;
         for (int copy = 2; !plotNames.Add(unique); copy++)
             unique = $"{stem}-{copy}";
         figures.Add((body.Length, unique, Drawing.Of(charts, perRow)));
@@ -116,5 +118,6 @@ internal sealed class Page(string folder, string title)
         }
     }
 
-    private void Element(string tag, string text, string attributes = "") => body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");
+    private void Element(string tag, string text, string attributes = "") =>
+        body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");
 }

@@ -5,14 +5,16 @@ internal sealed class Profile
 {
     public Profile(string path)
     {
-        (Name, Table) = (Path.GetFileNameWithoutExtension(path), new(path));
+        Name = Path.GetFileNameWithoutExtension(path);
+        Table = new(path);
         var axes = Table.Names.TakeWhile(name => name is "x" or "y" or "z").Select(name => (Name: name, Values: Table[name])).ToList();
         Columns = [.. Table.Names[axes.Count..].Where(name => name != "arc_length")];
-        var steps = Enumerable.Range(1, Table.Rows.Count - 1).Select(i => axes.Select(axis => axis.Values[i] - axis.Values[i - 1]).ToArray()).ToList();
-        int widest = axes.Index().MaxBy(axis => Math.Abs(axis.Item.Values[^1] - axis.Item.Values[0])).Index;
-        bool isMonotone = steps.Count > 0 && (steps.All(step => step[widest] > 0) || steps.All(step => step[widest] < 0));
+        var widest = axes.MaxBy(axis => Math.Abs(axis.Values[^1] - axis.Values[0]));
+        var steps = widest.Values.Zip(widest.Values.Skip(1), (before, after) => after - before).ToList();
+        bool isMonotone = steps.Count > 0 && (steps.All(step => step > 0) || steps.All(step => step < 0));
         (Axis, Places) = Table.Names.Contains("arc_length") ? ("arc length", Table["arc_length"])
-            : isMonotone ? axes[widest] : ("point", [.. Enumerable.Range(1, Table.Rows.Count).Select(i => (double)i)]);
+            : isMonotone ? widest
+            : ("point", [.. Enumerable.Range(1, Table.Rows.Count).Select(i => (double)i)]);
     }
 
     public string Name { get; }
@@ -30,9 +32,17 @@ internal sealed class Profile
     /// </summary>
     public Curve CurveOf(string column)
     {
+        const double Rounding = 1e-6;
         double[] x = Table["x"], y = Table["y"], values = Table[column];
-        bool Jumps(int i) => i > 0 && double.Hypot(x[i] - x[i - 1], y[i] - y[i - 1]) > 2 * (Places[i] - Places[i - 1]) + 1e-6 * Places[^1];
-        var points = Places.SelectMany((place, i) => Jumps(i) ? [(place, double.NaN), (place, values[i])] : new[] { (X: place, Y: values[i]) }).ToList();
+        List<(double X, double Y)> points = [];
+        double Chord(int i) => double.Hypot(x[i] - x[i - 1], y[i] - y[i - 1]);
+        for (int i = 0; i < Places.Length; i++)
+        {
+            if (i > 0 && Chord(i) > 2 * (Places[i] - Places[i - 1]) + Rounding * Places[^1])
+                points.Add((Places[i], double.NaN));
+            points.Add((Places[i], values[i]));
+        }
+
         return new(Name, [.. points.Select(point => point.X)], [.. points.Select(point => point.Y)]);
     }
 

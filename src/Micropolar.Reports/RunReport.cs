@@ -18,7 +18,8 @@ internal static class RunReport
         string FileOf(string name) => Path.Combine(folder, name);
         var summary = JsonNode.Parse(File.ReadAllText(FileOf("summary.json")))!.AsObject();
         var page = new Page(folder, (string)summary["title"]!);
-        page.Facts(summary.Where(fact => fact.Value is JsonValue && fact.Key is not ("format" or "title" or "message" or "peak_bytes_per_rank")));
+        static bool IsShownHere(string key) => key is not ("format" or "title" or "message" or "peak_bytes_per_rank");
+        page.Facts(summary.Where(fact => fact.Value is JsonValue && IsShownHere(fact.Key)));
         foreach (var notice in summary["warnings"]!.AsArray().Prepend(summary["message"]).OfType<JsonNode>())
             page.Notice((string)notice!);
 
@@ -52,7 +53,8 @@ internal static class RunReport
 
     private static void AddMaps(Page page, List<Slice> slices, JsonObject summary)
     {
-        var maps = (from slice in slices.OrderBy(slice => !slice.IsWide) from field in slice.Fields select (Slice: slice, Map: slice.MapOf(field)))
+        var maps = slices.OrderBy(slice => !slice.IsWide)
+            .SelectMany(slice => slice.Fields.Select(field => (Slice: slice, Map: slice.MapOf(field))))
             .Where(pair => pair.Map.Coverage > LeastCoverage && pair.Map.Range != (0, 0))
             .ToList();
 
@@ -152,11 +154,15 @@ internal static class RunReport
         if (summary["iterations"] is not JsonObject iterations)
             return;
         page.Heading("Solver");
-        page.Table(["equation", "iterations per step", "preconditioner", "times built"], iterations.Select(equation => new[]
+        string[] Row(KeyValuePair<string, JsonNode?> equation)
         {
-            equation.Key, Page.Text(equation.Value), Page.Text(summary["preconditioners"]![equation.Key]!["kind"]), Page.Text(summary["preconditioners"]![equation.Key]!["builds"]),
-        }));
-        page.Paragraph($"Seconds, with stepping split into its parts. The largest rank used {(long)summary["peak_bytes_per_rank"]! / 1_000_000} MB.");
+            var preconditioner = summary["preconditioners"]![equation.Key]!;
+            return [equation.Key, Page.Text(equation.Value), Page.Text(preconditioner["kind"]), Page.Text(preconditioner["builds"])];
+        }
+
+        page.Table(["equation", "iterations per step", "preconditioner", "times built"], iterations.Select(Row));
+        long megabytes = (long)summary["peak_bytes_per_rank"]! / 1_000_000;
+        page.Paragraph($"Seconds, with stepping split into its parts. The largest rank used {megabytes} MB.");
         page.Facts(summary["seconds"]!.AsObject());
     }
 }

@@ -8,22 +8,27 @@ namespace Micropolar.Reports;
 /// <summary>One plane of slices.json: colour maps, with labelled contours for scalars and streamlines for vectors.</summary>
 internal sealed class Slice(JsonNode json)
 {
+    private const double WideAspect = 2.5;
+
     private static readonly Coordinates Gap = new(double.NaN, double.NaN);
 
-    private readonly int across = (int)json["across"]!, up = (int)json["up"]!, columns = (int)json["columns"]!, rows = (int)json["rows"]!;
+    private readonly int across = (int)json["across"]!, up = (int)json["up"]!;
+    private readonly int columns = (int)json["columns"]!, rows = (int)json["rows"]!;
     private readonly double[] extent = [.. json["extent"]!.AsArray().Select(value => (double)value!)];
     private readonly bool isUnrolled = (bool?)json["unrolled"] ?? false;
 
     /// <summary>In words, or nothing for the whole of a plane mesh.</summary>
     public string Plane =>
-        json["height"] is { } height ? $" at {"xyz"[3 - across - up]} = {Page.Text(height)}" : IsCloseUp ? ", close up" : "";
+        json["height"] is { } height ? $" at {"xyz"[Normal]} = {Page.Text(height)}" : IsCloseUp ? ", close up" : "";
 
     public bool IsCloseUp => (bool?)json["close_up"] ?? false;
 
     /// <summary>Whether its maps take a page's whole width.</summary>
-    public bool IsWide => Aspect > 2.5;
+    public bool IsWide => Aspect > WideAspect;
 
     public IEnumerable<string> Fields => json["fields"]!.AsObject().Select(pair => pair.Key);
+
+    private int Normal => 3 - across - up;
 
     private double Aspect => (double)columns / rows;
 
@@ -54,7 +59,8 @@ internal sealed class Slice(JsonNode json)
         var (xLabel, yLabel) = isUnrolled ? ("angle from x, in degrees", "share of the gap") : ($"{"xyz"[across]}", $"{"xyz"[up]}");
         var chart = new Chart(title, xLabel, yLabel) { Fixed = new(extent[0], extent[1], extent[2], extent[3]) };
         var colours = new ColourMap(range, map.IsSigned);
-        int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect)), height = (int)(width / Aspect);
+        int width = (int)(IsWide ? WideWidth : scale * Side * Math.Min(1, Aspect));
+        int height = (int)(width / Aspect);
         chart.Plot.Add.ColorBar(colours).Axis.TickGenerator = Chart.Ticks();
         chart.Plot.HideGrid();
 
@@ -84,6 +90,9 @@ internal sealed class Slice(JsonNode json)
     {
         const int MostLines = 400;
         const double ShortestLabelled = 50;
+
+        // A label's size, in pixels of the figure.
+        const double HalfLetter = 3.4, Padding = 4, HalfHeight = 9;
         double[] levels = [.. Contours.Levels(map.Range), .. map.Field == "stream_function" ? Contours.EddyLevels(map.Range) : []];
         var lines = levels.SelectMany(level => Contours.At(map, level).Select(line => (Level: level, Line: line)))
             .OrderByDescending(pair => pair.Line.Count)
@@ -100,7 +109,7 @@ internal sealed class Slice(JsonNode json)
         foreach (var (level, line) in lines.Where(pair => pair.Line.Count * zoom > ShortestLabelled))
         {
             string text = (level + 0.0).ToString("G6", System.Globalization.CultureInfo.InvariantCulture);
-            if (FreePlace(line, taken, halfWidth: (3.4 * text.Length + 4) / zoom, halfHeight: 9 / zoom) is not { } place)
+            if (FreePlace(line, taken, (HalfLetter * text.Length + Padding) / zoom, HalfHeight / zoom) is not { } place)
                 continue;
             taken.Add(place);
             var label = plot.Add.Text(text, Place(place.X, place.Y));
@@ -115,25 +124,31 @@ internal sealed class Slice(JsonNode json)
     private (double X, double Y)? FreePlace(
         List<(double X, double Y)> line, List<(double X, double Y)> taken, double halfWidth, double halfHeight)
     {
-        const double GoldenRatio = 0.618034;
+        const double GoldenRatio = 0.618034, Clearance = 2.4;
         const int Tries = 24;
+        bool AreApart((double X, double Y) a, (double X, double Y) b) =>
+            Math.Abs(a.X - b.X) > Clearance * halfWidth || Math.Abs(a.Y - b.Y) > Clearance * halfHeight;
         return Enumerable.Range(0, Tries).Select(i => line[(int)((0.5 + i * GoldenRatio) % 1 * line.Count)])
-            .Where(point => point.X > halfWidth && point.X < columns - 1 - halfWidth && point.Y > halfHeight && point.Y < rows - 1 - halfHeight)
-            .Where(point => taken.TrueForAll(other => Math.Abs(other.X - point.X) > 2.4 * halfWidth || Math.Abs(other.Y - point.Y) > 2.4 * halfHeight))
+            .Where(point => point.X > halfWidth && point.X < columns - 1 - halfWidth)
+            .Where(point => point.Y > halfHeight && point.Y < rows - 1 - halfHeight)
+            .Where(point => taken.TrueForAll(other => AreApart(other, point)))
             .Cast<(double, double)?>()
             .FirstOrDefault();
     }
 
     private void AddStreamlines(Plot plot, float[][] vector)
     {
+        const double Noise = 0.01, ArrowsAcross = 90;
+
         // On a plane that the field only crosses, what lies in the plane is noise.
-        if (vector.Length == 3 && Math.Max(Largest(vector[across]), Largest(vector[up])) < 0.01 * Largest(vector[3 - across - up]))
+        if (vector.Length == 3 && Math.Max(Largest(vector[across]), Largest(vector[up])) < Noise * Largest(vector[Normal]))
             return;
+        double arrow = Math.Sqrt(columns * rows) / ArrowsAcross;
         List<Coordinates> points = [];
         foreach (var line in new Streamlines(vector[across], vector[up], columns, rows, Width / columns / (Height / rows)).Trace())
         {
-            var (tip, before, size) = (line[line.Count / 2], line[line.Count / 2 - 1], Math.Sqrt(columns * rows) / 90);
-            double dx = size * (tip.X - before.X), dy = size * (tip.Y - before.Y);
+            var (tip, before) = (line[line.Count / 2], line[line.Count / 2 - 1]);
+            double dx = arrow * (tip.X - before.X), dy = arrow * (tip.Y - before.Y);
             points.AddRange([.. line.Where((_, i) => i % 2 == 0).Select(point => Place(point.X, point.Y)), Gap]);
             points.AddRange([Place(tip.X - dx + 0.5 * dy, tip.Y - dy - 0.5 * dx), Place(tip.X, tip.Y),
                 Place(tip.X - dx - 0.5 * dy, tip.Y - dy + 0.5 * dx), Gap]);

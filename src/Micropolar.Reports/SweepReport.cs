@@ -9,12 +9,18 @@ internal static class SweepReport
     private const double PanelScale = 0.55;
     private const int PanelsInRow = 3;
 
+    /// <summary>Values that span more than this factor get a logarithmic axis.</summary>
+    private const double WideRatio = 30;
+
     /// <param name="folder">Of the sweep.</param>
     /// <param name="title">Of its case.</param>
     /// <param name="headings">Words for the varied keys, and then for the columns that are worth showing.</param>
     /// <param name="tables">Each with its title, and with the header as its first row.</param>
     public static void Write(
-        string folder, string title, IReadOnlyList<(string Column, string Heading)> headings, IEnumerable<(string Title, string[][] Rows)> tables)
+        string folder,
+        string title,
+        IReadOnlyList<(string Column, string Heading)> headings,
+        IEnumerable<(string Title, string[][] Rows)> tables)
     {
         var table = new CsvTable(Path.Combine(folder, "sweep.csv"), hasText: true);
         int keys = Array.IndexOf(table.Names, "status");
@@ -35,12 +41,13 @@ internal static class SweepReport
         bool isNumeric = table[0].All(double.IsFinite);
         var given = table.Rows.Select(row => row[0]).Distinct().ToList();
         double[] places = isNumeric ? table[0] : [.. table.Rows.Select(row => 1.0 + given.IndexOf(row[0]))];
+        string axis = headings[0].Heading + (isNumeric ? "" : " (numbered as given)");
+        var families = table.Rows.Index().OrderBy(row => places[row.Index]).ToLookup(row => Label(row.Item, 1), row => row.Index);
         foreach (var (column, heading) in headings.Skip(keys))
         {
-            string axis = headings[0].Heading + (isNumeric ? "" : " (numbered as given)");
-            var chart = new Chart("", axis, heading, logX: places.Min() > 0 && places.Max() > 30 * places.Min());
+            var chart = new Chart("", axis, heading, logX: places.Min() > 0 && places.Max() > WideRatio * places.Min());
             double[] values = table[column];
-            foreach (var family in table.Rows.Index().OrderBy(row => places[row.Index]).GroupBy(row => Label(row.Item, 1), row => row.Index))
+            foreach (var family in families)
                 chart.Line(family.Key, family.Select(i => places[i]), family.Select(i => values[i]));
             page.Figure("sweep-" + column, chart);
         }
@@ -63,7 +70,8 @@ internal static class SweepReport
         var slices = chosen.SelectMany(run => Slice.In(run.Folder).Take(1).Select(slice => (run.Label, Slice: slice))).ToList();
         var fields = slices.SelectMany(run => run.Slice.Fields).Distinct().Except(["estimated_error", "region", "pressure"]).ToList();
         string flow = fields.Contains("stream_function") ? "stream_function" : "velocity";
-        foreach (string field in fields.Where(field => field == flow || field != "velocity").OrderBy(field => field != flow).Take(MostMappedFields))
+        var flowFirst = fields.Where(field => field == flow || field != "velocity").OrderBy(field => field != flow);
+        foreach (string field in flowFirst.Take(MostMappedFields))
         {
             var maps = slices.Where(run => run.Slice.Fields.Contains(field))
                 .Select(run => (run.Label, run.Slice, Map: run.Slice.MapOf(field)))

@@ -54,9 +54,10 @@ internal static class WallView
             float[] own = [.. Enumerable.Range(0, values.Length / fields).Select(i => values[i * fields + f])
                 .Select(value => float.IsFinite(value) ? value : 0)];
             var (least, most) = (own.Min(), own.Max());
-            ushort[] shares = Array.ConvertAll(
-                own, value => (ushort)(most > least ? Math.Round((value - (double)least) / ((double)most - least) * ushort.MaxValue) : 0));
-            return new() { ["least"] = least, ["most"] = most, ["shares"] = Convert.ToBase64String(MemoryMarshal.AsBytes(shares.AsSpan())) };
+            ushort Share(float value) =>
+                (ushort)(most > least ? Math.Round((value - (double)least) / ((double)most - least) * ushort.MaxValue) : 0);
+            string shares = Convert.ToBase64String(MemoryMarshal.AsBytes(Array.ConvertAll(own, Share).AsSpan()));
+            return new() { ["least"] = least, ["most"] = most, ["shares"] = shares };
         }
 
         return new() { ["time"] = time, ["fields"] = new JsonArray([.. Enumerable.Range(0, fields).Select(Field)]) };

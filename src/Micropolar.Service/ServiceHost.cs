@@ -72,10 +72,17 @@ internal static class ServiceHost
 
     private static void CheckAddress(string url, bool hasToken)
     {
-        if (!Uri.TryCreate(url.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal), UriKind.Absolute, out var address) || address.Scheme != "http")
+        // Kestrel's words for every address are no hosts to Uri.
+        string plain = url
+            .Replace("//*", "//0.0.0.0", StringComparison.Ordinal)
+            .Replace("//+", "//0.0.0.0", StringComparison.Ordinal);
+        if (!Uri.TryCreate(plain, UriKind.Absolute, out var address) || address.Scheme != "http")
             throw new CaseException($"--urls {url}: write an address such as http://127.0.0.1:8080. For HTTPS, put a proxy in front");
         if (!hasToken && !Guard.IsLoopback(BindingAddress.Parse(url).Host))
-            throw new CaseException($"--urls {url}: other machines can reach this address, so it needs a token. Set MICROPOLAR_TOKEN to a long secret, or listen on 127.0.0.1");
+        {
+            throw new CaseException($"--urls {url}: other machines can reach this address, so it needs a token. "
+                + "Set MICROPOLAR_TOKEN to a long secret, or listen on 127.0.0.1");
+        }
     }
 
     private static Database OpenDatabase(ServiceOptions options, out SqliteRoom? room)
@@ -92,7 +99,8 @@ internal static class ServiceHost
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or DbException
             or CryptographicException or System.Net.Sockets.SocketException)
         {
-            throw new CaseException($"the job database cannot be opened: {error.Message.TrimEnd('.')}. Check {(options.Database is null || error is IOException ? "--data" : "--database")}");
+            string option = options.Database is null || error is IOException ? "--data" : "--database";
+            throw new CaseException($"the job database cannot be opened: {error.Message.TrimEnd('.')}. Check {option}");
         }
     }
 }

@@ -41,7 +41,10 @@ internal sealed partial record ServiceOptions
     /// <summary>Beyond this, for all jobs' files together, those that ended first are removed.</summary>
     public required long? KeptBytes { get; init; }
 
-    /// <summary>How to start the solver with some arguments, as a process group that dies with the calling thread. Given ranks, it is a job.</summary>
+    /// <summary>
+    /// How to start the solver with some arguments, as a process group that dies with the calling thread.
+    /// Given ranks, it is a job.
+    /// </summary>
     public required Func<string[], int?, ProcessStartInfo> Solver { get; init; }
 
     /// <summary>Asks a child to stop, or kills its group.</summary>

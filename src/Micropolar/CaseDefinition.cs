@@ -3,6 +3,7 @@ using System.Globalization;
 using Micropolar.Cases;
 using Micropolar.Models;
 using Micropolar.Toml;
+using Function = System.Func<double, double, double, double, double>;
 
 namespace Micropolar;
 
@@ -18,12 +19,17 @@ namespace Micropolar;
 /// <returns>The value there and then. It must depend on nothing else.</returns>
 public delegate double FieldFunction(double x, double y, double z, double t);
 
-/// <summary>The settings of a case, under the keys of a case file. They are checked when a <see cref="Simulation"/> is made of them.</summary>
+/// <summary>
+/// The settings of a case, under the keys of a case file. They are checked when a <see cref="Simulation"/> is made of them.
+/// </summary>
 public sealed class CaseDefinition
 {
+    /// <summary>Of lists and tables within each other. It ends the walk through an object that holds itself.</summary>
+    private const int MostDepth = 8;
+
     private readonly Func<IEnumerable<string>, CaseDocument> open;
     private readonly List<string> overrides = [];
-    private readonly Dictionary<string, Func<double, double, double, double, double>> functions = [];
+    private readonly Dictionary<string, Function> functions = [];
 
     /// <summary>Starts with no settings. A mesh's path is relative to the working folder.</summary>
     public CaseDefinition() => open = settings => new("case", "", settings);
@@ -59,14 +65,14 @@ public sealed class CaseDefinition
     private Setting ToSetting(string key, object? value, int depth) => new(
         value switch
         {
-            _ when value is null or Delegate and not (FieldFunction or Func<double, double, double, double, double>) || depth > 8 =>
+            _ when value is null or Delegate and not (FieldFunction or Function) || depth > MostDepth =>
                 throw new CaseException($"{key}: expected a number, text, a function of (x, y, z, t), a list or a table"),
             string or bool => value,
             int or long => Convert.ToInt64(value, CultureInfo.InvariantCulture),
             Enum => value.ToString()!,
             IConvertible number => number.ToDouble(CultureInfo.InvariantCulture),
             FieldFunction function => Name(function.Invoke),
-            Func<double, double, double, double, double> function => Name(function),
+            Function function => Name(function),
             IDictionary table => ToTable(key, table.Keys.Cast<object>().Select(name => ($"{name}", table[name])), depth),
             IEnumerable items => items.Cast<object?>().Select(item => ToSetting(key, item, depth + 1)).ToList(),
             _ => ToTable(key, value!.GetType().GetProperties().Select(property => (property.Name, property.GetValue(value))), depth),
@@ -81,7 +87,7 @@ public sealed class CaseDefinition
         return table;
     }
 
-    private string Name(Func<double, double, double, double, double> function)
+    private string Name(Function function)
     {
         string name = $"csharp_function_{functions.Count}";
         functions[name] = function;

@@ -71,7 +71,9 @@ public sealed class Simulation : IDisposable
     public IReadOnlyList<string> Warnings => stepper.Warnings;
 
     /// <summary>Takes one step, unless the simulation is finished.</summary>
-    /// <param name="cancellation">Looked at before each try at a step and each round of a steady solve. A cancelled simulation can go on.</param>
+    /// <param name="cancellation">
+    /// Looked at before each try at a step and each round of a steady solve. A cancelled simulation can go on.
+    /// </param>
     /// <exception cref="SolveException">The step failed; the state before it can still be read.</exception>
     /// <exception cref="OperationCanceledException">Cancellation was requested.</exception>
     public void Step(CancellationToken cancellation = default)
@@ -97,7 +99,9 @@ public sealed class Simulation : IDisposable
     }
 
     /// <summary>Reads a field of the present state at a point.</summary>
-    /// <param name="field">velocity, pressure, spin, or where the case has them temperature, a species, magnetization or magnetic_field.</param>
+    /// <param name="field">
+    /// velocity, pressure, spin, or where the case has them temperature, a species, magnetization or magnetic_field.
+    /// </param>
     /// <param name="point">One coordinate for each axis.</param>
     /// <returns>The components; a scalar has one.</returns>
     /// <exception cref="ArgumentException">The case has no such field, or the point is not in the mesh.</exception>
@@ -121,8 +125,12 @@ public sealed class Simulation : IDisposable
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         var measures = stepper.Fem.Case.Measures;
-        var wanted = measures.FirstOrDefault(measure => measure.Name == name)
-            ?? throw new ArgumentException($"The case has no measure '{name}'; it has {measures.Count}: {string.Join(", ", measures.Select(measure => measure.Name))}.", nameof(name));
+        if (measures.FirstOrDefault(measure => measure.Name == name) is not { } wanted)
+        {
+            string known = string.Join(", ", measures.Select(measure => measure.Name));
+            throw new ArgumentException($"The case has no measure '{name}'; it has {measures.Count}: {known}.", nameof(name));
+        }
+
         return functions.Run(stepper.Fem.Ranks, () => (readings ??= new(stepper)).Take(wanted));
     });
 

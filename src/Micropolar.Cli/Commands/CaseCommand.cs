@@ -14,7 +14,11 @@ internal abstract class CaseCommand : Command
 
     protected Argument<string> Case { get; } = new("CASE") { Description = "The case file" };
 
-    protected Option<string[]> Set { get; } = new("--set") { Description = "Overrides a key, as in 'mesh.cells=[32,32]'. May be repeated", HelpName = "KEY=VALUE" };
+    protected Option<string[]> Set { get; } = new("--set")
+    {
+        Description = "Overrides a key, as in 'mesh.cells=[32,32]'. May be repeated",
+        HelpName = "KEY=VALUE",
+    };
 
     protected abstract int Execute(ParseResult given);
 }

@@ -53,8 +53,7 @@ internal sealed class CheckCommand : CaseCommand
         var remarks = setup.Parts.OfType<IMeshPart>().Select(part => part.Describe(fem)).OfType<(string Label, string Text)>().ToList();
         if (!ranks.IsFirst)
             return;
-        foreach (string warning in warnings)
-            Terminal.Say("warning: " + warning);
+        warnings.ForEach(Terminal.Warn);
         JsonObject facts = new()
         {
             ["title"] = setup.Title,
@@ -67,13 +66,16 @@ internal sealed class CheckCommand : CaseCommand
         remarks.ForEach(remark => facts[remark.Label] = remark.Text);
         string pieces = setup.Mesh.Pieces > 1 ? $", in {setup.Mesh.Pieces} separate pieces" : "";
         static double Megabytes(double bytes) => Math.Ceiling(bytes / 1e7) * 10;
+        string steps = setup.Time.Scheme == Scheme.Steady ? "steady"
+            : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}"
+            : "adaptive";
         string ifHard = size.MostBytes > size.Bytes ? $", or {Megabytes(size.MostBytes)} MB if it proves hard and more is factorized" : "";
         string text = json ? Storage.Format(facts) : Terminal.Printable($"""
             {setup.Document.Path} is valid: {setup.Title}
             cells     {string.Join(", ", setup.Mesh.Cells.Select(block => $"{block.Count} {block.Shape}"))}{pieces}
             fields    {string.Join(", ", setup.Solved.Select(quantity => quantity.Name))}
             unknowns  {fem.Unknowns}
-            steps     {(setup.Time.Scheme == Scheme.Steady ? "steady" : setup.Time.Tolerance is null ? $"{setup.Time.Steps} of {setup.Time.Step:G6}" : "adaptive")}
+            steps     {steps}
             memory    about {Megabytes(size.Bytes)} MB{ifHard}
             """ + string.Concat(remarks.Select(remark => $"\n{remark.Label,-10}{remark.Text}")));
         StandardStream.Output.TryWrite(text + "\n");

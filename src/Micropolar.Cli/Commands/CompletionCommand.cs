@@ -17,11 +17,13 @@ internal sealed class CompletionCommand : Command
         complete -o default -F _micropolar micropolar
         """;
 
+    private const string Zsh = "autoload -U +X compinit bashcompinit && compinit && bashcompinit\n" + Bash;
+
     private readonly Argument<string> shell = new Argument<string>("SHELL").AcceptOnlyFromAmong("bash", "zsh");
 
     public CompletionCommand() : base("completion", "Prints a script for tab completion: source <(micropolar completion bash)")
     {
         Add(shell);
-        SetAction(given => Console.WriteLine(given.GetValue(shell) == "zsh" ? "autoload -U +X compinit bashcompinit && compinit && bashcompinit\n" + Bash : Bash));
+        SetAction(given => Console.WriteLine(given.GetValue(shell) == "zsh" ? Zsh : Bash));
     }
 }

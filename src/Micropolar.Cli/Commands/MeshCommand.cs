@@ -24,7 +24,7 @@ internal sealed class MeshCommand : Command
             var mesh = Read(path);
             var survey = new MeshSurvey(mesh);
             foreach (string warning in mesh.Warnings.Concat(survey.Warnings))
-                Terminal.Say($"warning: {path}: {warning}");
+                Terminal.Warn($"{path}: {warning}");
             var facts = Describe(mesh, survey.Pieces);
             Console.WriteLine(given.GetValue(json) ? Storage.Format(facts) : Terminal.Printable(string.Join('\n', Lines(facts, ""))));
         });
@@ -46,20 +46,23 @@ internal sealed class MeshCommand : Command
     private static JsonObject Describe(Mesh mesh, int pieces)
     {
         var edges = mesh.EdgeLengths().ToList();
+        var shapes = mesh.Blocks.GroupBy(block => block.Shape.Name);
+        JsonObject Facets(IEnumerable<Boundary> groups, BoundaryFacet[] all, int sides) =>
+            groups.ToJsonObject(group => group.Name, group => Describe(mesh, group, all, sides));
         return new()
         {
             ["dimension"] = mesh.Dimension,
             ["cells"] = mesh.CellCount,
             ["pieces"] = pieces,
             ["volume"] = mesh.Volume(),
-            ["shapes"] = Table(mesh.Blocks.GroupBy(block => block.Shape.Name), group => group.Key, group => group.Sum(block => block.Count)),
+            ["shapes"] = shapes.ToJsonObject(shape => shape.Key, shape => shape.Sum(block => block.Count)),
             ["geometry_order"] = mesh.Blocks.Max(block => block.GeometryDegree),
             ["lower"] = Columns.List(mesh.Bounds.Lower.ToArray(mesh.Dimension)),
             ["upper"] = Columns.List(mesh.Bounds.Upper.ToArray(mesh.Dimension)),
-            ["boundaries"] = Table(mesh.Boundaries, group => group.Name, group => Describe(mesh, group, mesh.Facets, sides: 1)),
-            ["inner_groups"] = Table(mesh.InnerGroups, group => group.Name, group => Describe(mesh, group, mesh.InnerFacets, sides: 2)),
-            ["cell_groups"] = Table(mesh.CellGroups, group => group.Name, group => Describe(mesh, group)),
-            ["other_groups"] = Table(mesh.OtherGroups, group => group.Key, group => group.Value),
+            ["boundaries"] = Facets(mesh.Boundaries, mesh.Facets, sides: 1),
+            ["inner_groups"] = Facets(mesh.InnerGroups, mesh.InnerFacets, sides: 2),
+            ["cell_groups"] = mesh.CellGroups.ToJsonObject(group => group.Name, group => Describe(mesh, group)),
+            ["other_groups"] = mesh.OtherGroups.ToJsonObject(group => group.Key, group => group.Value),
             ["quality"] = new JsonObject
             {
                 ["shortest_edge"] = edges.Min(cell => cell.Shortest),
@@ -82,8 +85,6 @@ internal sealed class MeshCommand : Command
         ["tag"] = group.Tag,
         ["cells"] = mesh.Blocks.Sum(block => block.Zones.Count(zone => group.Zones.Contains(zone))),
     };
-
-    private static JsonObject Table<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) => new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
 
     private static IEnumerable<string> Lines(JsonObject facts, string indent) => facts.SelectMany(fact => fact.Value switch
     {

@@ -9,7 +9,8 @@ internal sealed partial class NewCommand : Command
     private const string Prefix = "examples/";
 
     private readonly Argument<string> name = new("NAME") { Description = "The case file to write; .toml is added if it is missing" };
-    private readonly Option<string> from = new("--from") { Description = "The example to copy", HelpName = "EXAMPLE", DefaultValueFactory = _ => "channel" };
+    private readonly Option<string> from =
+        new("--from") { Description = "The example to copy", HelpName = "EXAMPLE", DefaultValueFactory = _ => "channel" };
 
     public NewCommand() : base("new", "Writes a commented case to start from")
     {
@@ -20,15 +21,21 @@ internal sealed partial class NewCommand : Command
         SetAction(given => Write(given.GetValue(name)!, Path.GetFileNameWithoutExtension(given.GetValue(from)!).ToLowerInvariant()));
     }
 
-    private static IEnumerable<string> Files => typeof(NewCommand).Assembly.GetManifestResourceNames().Where(file => file.StartsWith(Prefix, StringComparison.Ordinal)).Select(file => file[Prefix.Length..]);
+    private static IEnumerable<string> Files => typeof(NewCommand).Assembly.GetManifestResourceNames()
+        .Where(file => file.StartsWith(Prefix, StringComparison.Ordinal))
+        .Select(file => file[Prefix.Length..]);
 
-    private static IEnumerable<string> Examples => Files.Where(file => file.EndsWith(".toml", StringComparison.Ordinal)).Select(file => file[..^".toml".Length]).Order();
+    private static IEnumerable<string> Examples => Files
+        .Where(file => file.EndsWith(".toml", StringComparison.Ordinal))
+        .Select(file => file[..^".toml".Length])
+        .Order();
 
     private static void Write(string name, string example)
     {
         if (!Examples.Contains(example))
             throw new CaseException($"--from {example}: there is no such example; {Spelling.Suggest(example, Examples)}");
-        string path = name.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? name : name + ".toml", folder = Path.GetDirectoryName(path) ?? "";
+        string path = name.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? name : name + ".toml";
+        string folder = Path.GetDirectoryName(path) ?? "";
         byte[] text = Content(example + ".toml");
         var stems = NamedFile().Matches(System.Text.Encoding.UTF8.GetString(text)).Select(match => match.Groups[1].Value).ToList();
         var named = Files

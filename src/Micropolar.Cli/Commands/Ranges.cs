@@ -4,7 +4,12 @@ namespace Micropolar.Cli.Commands;
 
 internal static class Ranges
 {
-    public static int InRange(this ParseResult given, Option<int?> option, int least, int most, int fallback) => (given.GetValue(option) ?? fallback) is var value && value >= least && value <= most
-        ? value
-        : throw new CaseException($"{option.Name} {value}: give a whole number from {least} to {most}");
+    /// <summary>Null if the option is not given.</summary>
+    public static int? InRange(this ParseResult given, Option<int?> option, int least, int most)
+    {
+        int? value = given.GetValue(option);
+        if (value < least || value > most)
+            throw new CaseException($"{option.Name} {value}: give a whole number from {least} to {most}");
+        return value;
+    }
 }

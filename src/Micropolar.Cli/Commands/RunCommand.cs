@@ -16,7 +16,11 @@ namespace Micropolar.Cli.Commands;
 internal sealed class RunCommand : CaseCommand
 {
     private readonly string[] arguments, petscWords;
-    private readonly Option<string?> output = new("--out") { Description = "The folder for the results. Default: results/CASE, numbered if that is taken", HelpName = "DIR" };
+    private readonly Option<string?> output = new("--out")
+    {
+        Description = "The folder for the results. Default: results/CASE, numbered if that is taken",
+        HelpName = "DIR",
+    };
     private readonly Option<int?> ranks = new("--ranks") { Description = "Starts this many MPI ranks", HelpName = "N" };
     private readonly Option<bool> resume = new("--resume") { Description = "Goes on from the last checkpoint in the folder" };
     private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces earlier results in the folder" };
@@ -26,14 +30,15 @@ internal sealed class RunCommand : CaseCommand
 
     public RunCommand(string[] arguments, string[] petscWords) : base("run", "Solves a case. Options for PETSc go after a lone --")
     {
-        (this.arguments, this.petscWords) = (arguments, petscWords);
+        this.arguments = arguments;
+        this.petscWords = petscWords;
         foreach (var option in new Option[] { output, ranks, resume, overwrite, noReport, jsonProgress, neighbour })
             Add(option);
     }
 
     protected override int Execute(ParseResult given)
     {
-        int? wanted = given.GetValue(ranks) is null ? null : given.InRange(ranks, 1, Launcher.MostRanks, 1);
+        int? wanted = given.InRange(ranks, 1, Launcher.MostRanks);
         if (wanted is > 1 and int count && LauncherVariables.Size == 1)
             return Launcher.RunOnRanks(count, arguments);
 
@@ -103,15 +108,20 @@ internal sealed class RunCommand : CaseCommand
 
     private int Solve(ParseResult given, Case setup, Ranks world, StopSignals signals)
     {
-        var earlier = given.GetValue(resume) ? EarlierResults.Resume : given.GetValue(overwrite) ? EarlierResults.Overwrite : EarlierResults.Refuse;
+        var earlier = given.GetValue(resume) ? EarlierResults.Resume
+            : given.GetValue(overwrite) ? EarlierResults.Overwrite
+            : EarlierResults.Refuse;
         long start = Stopwatch.GetTimestamp();
-        var outcome = Run.Execute(setup, given.GetValue(output), earlier, new ConsoleObserver(signals, given.GetValue(jsonProgress), world.IsFirst && !given.GetValue(noReport)));
+        bool drawsReport = world.IsFirst && !given.GetValue(noReport);
+        var observer = new ConsoleObserver(signals, given.GetValue(jsonProgress), drawsReport);
+        var outcome = Run.Execute(setup, given.GetValue(output), earlier, observer);
         int signal = (int)world.Max(signals.Code);
+        string duration = ConsoleObserver.Duration(Stopwatch.GetElapsedTime(start).TotalSeconds);
         if (outcome.Failure is not null)
             Terminal.Error(outcome.Failure);
         Terminal.Say(outcome.Status switch
         {
-            RunStatus.Completed => $"done in {ConsoleObserver.Duration(Stopwatch.GetElapsedTime(start).TotalSeconds)}; the results are in {outcome.Folder}",
+            RunStatus.Completed => $"done in {duration}; the results are in {outcome.Folder}",
             RunStatus.Stopped => $"stopped after step {outcome.Summary["steps"]} and saved in {outcome.Folder}; go on with --resume",
             _ => $"what was computed is in {outcome.Folder}",
         });
@@ -124,8 +134,12 @@ internal sealed class RunCommand : CaseCommand
         static bool IsName(string word) => word is ['-', >= 'a' and <= 'z', ..];
         for (int i = 0; i < petscWords.Length; i++)
         {
-            string name = IsName(petscWords[i]) ? petscWords[i][1..] : throw new CaseException($"'{petscWords[i]}' after -- is no PETSc option; write -NAME or -NAME VALUE");
-            yield return $"solver.petsc.{name}={(i + 1 < petscWords.Length && !IsName(petscWords[i + 1]) ? Setting.Quote(petscWords[++i]) : "true")}";
+            string word = petscWords[i];
+            if (!IsName(word))
+                throw new CaseException($"'{word}' after -- is no PETSc option; write -NAME or -NAME VALUE");
+            bool hasValue = i + 1 < petscWords.Length && !IsName(petscWords[i + 1]);
+            string value = hasValue ? Setting.Quote(petscWords[++i]) : "true";
+            yield return $"solver.petsc.{word[1..]}={value}";
         }
     }
 }

@@ -14,7 +14,8 @@ internal abstract class StudyCommand : CaseCommand
     private const int MostJobs = 1024;
 
     private readonly Option<string?> output = new("--out") { HelpName = "DIR" };
-    private readonly Option<int?> jobs = new("--jobs") { Description = "Runs at once. Default: as many as the cores allow", HelpName = "N" };
+    private readonly Option<int?> jobs =
+        new("--jobs") { Description = "Runs at once. Default: as many as the cores allow", HelpName = "N" };
     private readonly Option<int?> ranks = new("--ranks") { Description = "MPI ranks for each run", HelpName = "N" };
     private readonly Option<string?> launcher =
         new("--launcher") { Description = "Starts each run, as in 'srun -n {ranks}'", HelpName = "COMMAND" };
@@ -38,8 +39,8 @@ internal abstract class StudyCommand : CaseCommand
         string folder = given.GetValue(output) is { Length: > 0 } chosen
             ? chosen
             : Path.Combine("results", $"{Path.GetFileNameWithoutExtension(path)}-{Name}");
-        int each = given.InRange(ranks, 1, Launcher.MostRanks, 1);
-        int atOnce = given.InRange(jobs, 1, MostJobs, Math.Max(1, Environment.ProcessorCount / each));
+        int each = given.InRange(ranks, 1, Launcher.MostRanks) ?? 1;
+        int atOnce = given.InRange(jobs, 1, MostJobs) ?? Math.Max(1, Environment.ProcessorCount / each);
         using var runner = new ChildRunner(atOnce, each, given.GetValue(launcher), given.GetValue(jsonProgress));
         using var study = new Study(path, given.GetValue(Set) ?? [], folder, given.GetValue(overwrite));
         var (trials, conduct) = PlanOf(given, study);
@@ -47,12 +48,12 @@ internal abstract class StudyCommand : CaseCommand
             return Describe(study, trials);
         if (LauncherVariables.Size > 1 && given.GetValue(launcher) is null)
         {
-            Terminal.Say($"warning: only the first of the {LauncherVariables.Size} tasks conducts the study, on its own cores. "
+            Terminal.Warn($"only the first of the {LauncherVariables.Size} tasks conducts the study, on its own cores. "
                 + "To use them all, start it once and give --launcher, as in --launcher 'srun -n {ranks}'");
         }
 
         conduct(runner);
-        foreach (var trial in trials.Where(trial => trial.Status == "completed" && !runner.WantsStop))
+        foreach (var trial in trials.Where(trial => trial.IsCompleted && !runner.WantsStop))
             Reporting.MakeUpFor(study.FolderOf(trial));
         var failed = trials.FindAll(trial => trial.Status == "failed");
         string? firstCause = failed.Find(trial => trial.Failure is not null)?.Failure?.Message;
@@ -60,7 +61,7 @@ internal abstract class StudyCommand : CaseCommand
             Terminal.Error($"{failed.Count} of {trials.Count} runs failed, the first with: {firstCause}");
         Terminal.Say(runner.WantsStop ? "stopped; the same command goes on from here" : $"the results are in {folder}");
         return runner.WantsStop ? runner.Signals.Code
-            : trials.All(trial => trial.Status == "completed") ? ExitCode.Done
+            : trials.All(trial => trial.IsCompleted) ? ExitCode.Done
             : trials.All(trial => trial.Failure is { IsBadInput: true }) ? ExitCode.BadInput
             : ExitCode.Failed;
     }

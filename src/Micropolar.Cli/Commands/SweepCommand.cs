@@ -6,7 +6,12 @@ namespace Micropolar.Cli.Commands;
 
 internal sealed class SweepCommand : StudyCommand
 {
-    private readonly Option<string[]> vary = new("--vary") { Description = "A key and its values. Repeated, it runs every combination", HelpName = "KEY=A,B,…", Required = true };
+    private readonly Option<string[]> vary = new("--vary")
+    {
+        Description = "A key and its values. Repeated, it runs every combination",
+        HelpName = "KEY=A,B,…",
+        Required = true,
+    };
 
     public SweepCommand() : base("sweep", "Runs a case once for each value of some keys") => Add(vary);
 

@@ -9,10 +9,10 @@ namespace Micropolar.Service.Http;
 /// <summary>Takes in a job. Its files are on the disk before its row exists, so an accepted job is never lost.</summary>
 internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions options, ILogger<Admission> log) : IDisposable
 {
-    private const int MostWaiting = 64, MostTitleLength = 200;
+    private const int MostWaiting = 64, ChecksAtOnce = 2, MostTitleLength = 200;
     private static readonly TimeSpan CheckLimit = TimeSpan.FromMinutes(5);
 
-    private readonly SemaphoreSlim checks = new(2);
+    private readonly SemaphoreSlim checks = new(ChecksAtOnce);
     private int waiting;
 
     private Refusal QueueFull => new(429, $"the queue is full ({options.MostQueued} jobs); try again later");
@@ -121,8 +121,9 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
 
         return check.ExitCode switch
         {
-            0 => JsonNode.Parse(facts.Result)!,
-            2 or 3 => throw new Refusal(400, ServiceOptions.AsSent(errors.Result).Trim().Replace("error: ", "", StringComparison.Ordinal)),
+            ExitCode.Done => JsonNode.Parse(facts.Result)!,
+            ExitCode.BadInput or ExitCode.Failed =>
+                throw new Refusal(400, ServiceOptions.AsSent(errors.Result).Trim().Replace("error: ", "", StringComparison.Ordinal)),
             _ => throw new Refusal(503, $"the check of the case ended with status {check.ExitCode}; try again"),
         };
     }

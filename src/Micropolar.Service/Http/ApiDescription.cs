@@ -52,7 +52,12 @@ internal static class ApiDescription
     {
         var parts = Parameters.Meanings.Keys.ToDictionary(name => name, IOpenApiSchema (name) => SchemaOf(name));
         parts["case"] = Text("binary");
-        parts["files"] = new OpenApiSchema { Type = JsonSchemaType.Array, Items = Text("binary"), Description = "Meshes and tables, by their file names" };
+        parts["files"] = new OpenApiSchema
+        {
+            Type = JsonSchemaType.Array,
+            Items = Text("binary"),
+            Description = "Meshes and tables, by their file names",
+        };
         var form = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = parts, Required = new HashSet<string> { "case" } };
         return new()
         {

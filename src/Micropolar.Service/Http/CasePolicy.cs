@@ -5,7 +5,10 @@ using Micropolar.Toml;
 
 namespace Micropolar.Service.Http;
 
-/// <summary>What a submitted case may not do: name a file that was not sent with it, or give PETSc an option that is not known to be harmless.</summary>
+/// <summary>
+/// What a submitted case may not do: name a file that was not sent with it,
+/// or give PETSc an option that is not known to be harmless.
+/// </summary>
 internal static partial class CasePolicy
 {
     private const int MostRuns = 1000;
@@ -61,7 +64,10 @@ internal static partial class CasePolicy
             string option = $"{key.TrimStart('-')}={(setting.Value as string ?? setting.ToToml())}";
             var ofSpecies = species.Where(name => option.StartsWith(name + "_", StringComparison.Ordinal));
             if (!ofSpecies.Select(name => option[(name.Length + 1)..]).Append(option).Any(Allowed().IsMatch))
-                document.Report(setting.Line, $"solver.petsc.{key}", "the service allows only solver types, tolerances, limits and monitors without a file; remove this option");
+            {
+                document.Report(setting.Line, $"solver.petsc.{key}",
+                    "the service allows only solver types, tolerances, limits and monitors without a file; remove this option");
+            }
         }
 
         document.ThrowIfMistaken();
@@ -87,7 +93,8 @@ internal static partial class CasePolicy
           | pc_type=(none|jacobi|sor|ilu|icc|lu|cholesky|bjacobi|asm|gamg|hypre)
           | pc_factor_mat_solver_type=(petsc|mumps|umfpack|superlu_dist)
           | pc_factor_mat_ordering_type=(natural|nd|rcm|amd|qmd)
-          | (ksp_(rtol|atol|max_it|gmres_restart)|pc_(factor_levels|asm_overlap|gamg_threshold|hypre_boomeramg_strong_threshold))=[0-9][0-9.eE+-]{0,24}
+          | ( ksp_(rtol|atol|max_it|gmres_restart)
+            | pc_(factor_levels|asm_overlap|gamg_threshold|hypre_boomeramg_strong_threshold) )=[0-9][0-9.eE+-]{0,24}
           | ksp_(monitor|converged_reason|view)=(true|false)
         )\z
         """, RegexOptions.IgnorePatternWhitespace)]

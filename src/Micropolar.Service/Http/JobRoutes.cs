@@ -59,10 +59,15 @@ internal sealed class JobRoutes(
     private List<Job> List(HttpResponse response, string? status, int limit = DefaultPage, long offset = 0)
     {
         if (limit is < 1 or > LargestPage || offset < 0 || (status is not null && !JobStatus.All.Contains(status)))
-            throw new Refusal(400, $"limit runs from 1 to {LargestPage}, offset from 0, and status is one of {string.Join(", ", JobStatus.All)}");
+        {
+            string statuses = string.Join(", ", JobStatus.All);
+            throw new Refusal(400, $"limit runs from 1 to {LargestPage}, offset from 0, and status is one of {statuses}");
+        }
+
         var jobs = store.List(status, limit + 1, offset);
+        string filter = status is null ? "" : $"&status={status}";
         if (jobs.Count > limit)
-            response.Headers.Link = $"</jobs?limit={limit}&offset={offset + limit}{(status is null ? "" : "&status=" + status)}>; rel=\"next\"";
+            response.Headers.Link = $"</jobs?limit={limit}&offset={offset + limit}{filter}>; rel=\"next\"";
         return [.. jobs.Take(limit).Select(Explained)];
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Micropolar.Service.Store;
+using Micropolar.Studies;
 using Microsoft.AspNetCore.Http;
 
 namespace Micropolar.Service.Http;
@@ -19,8 +20,6 @@ internal sealed class Parameters(IQueryCollection query)
         [InTime] = "With levels: halves the step and keeps the mesh",
     };
 
-    private const int MostLevels = 12;
-
     private readonly List<(string Name, string Value)> unread =
         [.. query.SelectMany(pair => pair.Value.Select(value => (pair.Key, value ?? "")))];
 
@@ -36,7 +35,12 @@ internal sealed class Parameters(IQueryCollection query)
 
     public Order TakeOrder()
     {
-        var order = new Order { Set = TakeAll(Set), Vary = TakeAll(Vary), Levels = TakeWhole(Levels, 2, MostLevels) };
+        var order = new Order
+        {
+            Set = TakeAll(Set),
+            Vary = TakeAll(Vary),
+            Levels = TakeWhole(Levels, Convergence.FewestLevels, Convergence.MostLevels),
+        };
         if (order.Levels is null)
             return order;
         if (order.Vary.Length > 0)

@@ -20,7 +20,8 @@ internal sealed class StatusRoutes(JobStore store, Worker worker, Janitor janito
         routes.MapOpenApi();
     }
 
-    private static FileStreamHttpResult Resource(string name, string type) => TypedResults.Stream(typeof(StatusRoutes).Assembly.GetManifestResourceStream(name)!, type);
+    private static FileStreamHttpResult Resource(string name, string type) =>
+        TypedResults.Stream(typeof(StatusRoutes).Assembly.GetManifestResourceStream(name)!, type);
 
     private static FileStreamHttpResult Frame(HttpResponse response)
     {
@@ -35,14 +36,16 @@ internal sealed class StatusRoutes(JobStore store, Worker worker, Janitor janito
     {
         if (data.IsFull)
             throw new Refusal(503, $"{DataFolder.FullDisk}: {data.FreeBytes >> 20} MiB are free. No job starts until some are deleted");
-        store.List(null, 1, 0);
+        // It throws if the database cannot be reached.
+        store.List(status: null, limit: 1, offset: 0);
         return "ok";
     }
 
     private string Metrics()
     {
         var counts = store.Counts();
-        return Gauge("micropolar_jobs", "Jobs in the database, by status.", JobStatus.All.Select(status => ($"{{status=\"{status}\"}}", counts.GetValueOrDefault(status))))
+        var byStatus = JobStatus.All.Select(status => ($"{{status=\"{status}\"}}", counts.GetValueOrDefault(status)));
+        return Gauge("micropolar_jobs", "Jobs in the database, by status.", byStatus)
             + Gauge("micropolar_cores", "This worker's budget of cores.", ("", options.Cores))
             + Gauge("micropolar_busy_cores", "Cores that this worker's jobs use.", ("", worker.BusyCores))
             + Gauge("micropolar_disk_free_bytes", "Free on the disk of the data folder.", ("", data.FreeBytes))

@@ -30,7 +30,11 @@ internal static class Upload
 
             string name = field == "case" ? CaseName : file ?? field;
             if (!IsPlain(name) || names.Contains(name))
-                throw new Refusal(400, "each file needs a name of its own, of up to 80 letters, digits, spaces and . _ - + ( ), with no folder");
+            {
+                throw new Refusal(400, "each file needs a name of its own, "
+                    + $"of up to {LongestName} letters, digits, spaces and . _ - + ( ), with no folder");
+            }
+
             if (names.Count == MostFiles)
                 throw new Refusal(413, $"a job may have at most {MostFiles} files");
             names.Add(name);
@@ -56,7 +60,7 @@ internal static class Upload
                 await take(disposition?.Name.Value ?? "", disposition?.FileNameStar.Value ?? disposition?.FileName.Value, part.Body);
             }
         }
-        catch (Exception error) when (error is InvalidDataException || (error is IOException and not BadHttpRequestException && error.Message.Contains("Unexpected end", StringComparison.Ordinal)))
+        catch (Exception error) when (error is InvalidDataException || IsCutShort(error))
         {
             throw new Refusal(400, "the multipart body is cut short or malformed; send it again");
         }
@@ -72,6 +76,9 @@ internal static class Upload
         int length = await content.ReadAtLeastAsync(text, text.Length, throwOnEndOfStream: false);
         return length <= mostBytes ? System.Text.Encoding.UTF8.GetString(text, 0, length) : null;
     }
+
+    private static bool IsCutShort(Exception error) => error is IOException and not BadHttpRequestException
+        && error.Message.Contains("Unexpected end", StringComparison.Ordinal);
 
     private static bool IsPlain(string name) => name is [not ('.' or '-'), ..] and { Length: <= LongestName }
         && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ' ' or '(' or ')' or '+');

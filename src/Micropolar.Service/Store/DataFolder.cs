@@ -19,6 +19,9 @@ internal sealed class DataFolder(ServiceOptions options)
     private static readonly EnumerationOptions Everything =
         new() { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint };
 
+    private static readonly EnumerationOptions Visible =
+        new() { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
+
     public long FreeBytes => new DriveInfo(options.Data).AvailableFreeSpace;
 
     public long TotalBytes => new DriveInfo(options.Data).TotalSize;
@@ -36,10 +39,9 @@ internal sealed class DataFolder(ServiceOptions options)
     public List<string> ResultsOf(string id)
     {
         string folder = options.ResultsOf(id);
-        var visible =
-            new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
-        var paths = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", visible) : [];
-        return [.. paths.Where(path => !path.EndsWith(".partial", StringComparison.Ordinal)).Select(path => Path.GetRelativePath(folder, path)).Order()];
+        var paths = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", Visible) : [];
+        var whole = paths.Where(path => !path.EndsWith(".partial", StringComparison.Ordinal));
+        return [.. whole.Select(path => Path.GetRelativePath(folder, path)).Order()];
     }
 
     public long BytesOf(string id)

@@ -25,7 +25,9 @@ internal sealed class Database
     public bool IsPostgres { get; }
 
     /// <summary>Milliseconds since 1970 by the database's clock, so that the workers' clocks need not agree.</summary>
-    public string Now => IsPostgres ? "CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT)" : "CAST(unixepoch('subsec') * 1000 AS BIGINT)";
+    public string Now => IsPostgres
+        ? "CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT)"
+        : "CAST(unixepoch('subsec') * 1000 AS BIGINT)";
 
     public static List<T> Query<T>(DbConnection connection, string sql, Func<DbDataReader, T> read, params object?[] values)
     {
@@ -34,7 +36,8 @@ internal sealed class Database
         foreach (var (i, value) in values.Index())
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{i}", value ?? DBNull.Value);
+            parameter.ParameterName = $"@p{i}";
+            parameter.Value = value ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 
@@ -85,7 +88,8 @@ internal sealed class Database
         }
         catch (ArgumentException)
         {
-            throw new CaseException("--database is no PostgreSQL connection; write \"Host=HOST;Database=NAME;Username=USER;Password=…\" or postgres://USER:PASSWORD@HOST/NAME");
+            throw new CaseException("--database is no PostgreSQL connection; "
+                + "write \"Host=HOST;Database=NAME;Username=USER;Password=…\" or postgres://USER:PASSWORD@HOST/NAME");
         }
     }
 }

@@ -9,7 +9,8 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     private const string Columns =
         "id, title, status, ranks, step, steps, attempts, message, created, bytes, crashes, spent, cancel, lease, request";
 
-    private const string IsOver = "status NOT IN ('queued', 'running')", Waiting = "(SELECT COUNT(*) FROM jobs WHERE status = 'queued')";
+    private const string IsOver = "status NOT IN ('queued', 'running')";
+    private const string Waiting = "(SELECT COUNT(*) FROM jobs WHERE status = 'queued')";
 
     private string LeaseEnd => $"{database.Now} + {(long)lease.TotalMilliseconds}";
 
@@ -85,7 +86,8 @@ internal sealed class JobStore(Database database, TimeSpan lease)
             step = @p4, steps = @p5, crashes = @p6, attempts = @p7, spent = @p8, lease = NULL, ended = {database.Now}
         WHERE id = @p0 AND lease = @p1
         """,
-        job.Id, job.Lease, job.Status, job.Message ?? "", job.Step, job.Steps, job.Crashes, job.Attempts, (long)job.Spent.TotalMilliseconds);
+        job.Id, job.Lease, job.Status, job.Message ?? "",
+        job.Step, job.Steps, job.Crashes, job.Attempts, (long)job.Spent.TotalMilliseconds);
 
     /// <summary>A running job is only marked: its worker stops it.</summary>
     public Job? Cancel(string id, Wish wish) => Change(
@@ -105,7 +107,8 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         long Large(string column) => row.GetInt64(row.GetOrdinal(column));
         var created = DateTimeOffset.FromUnixTimeMilliseconds(Large("created"));
         string? message = row["message"] as string;
-        return new(Text("id"), Text("title"), Text("status"), Count("ranks"), Count("step"), Count("steps"), Count("attempts"), message, created)
+        return new(
+            Text("id"), Text("title"), Text("status"), Count("ranks"), Count("step"), Count("steps"), Count("attempts"), message, created)
         {
             Order = JsonSerializer.Deserialize<Order>(Text("request"))!,
             Bytes = Large("bytes"),
@@ -116,5 +119,6 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         };
     }
 
-    private Job? Change(string sql, params object?[] values) => database.Change($"{sql} RETURNING {Columns}", Read, values).FirstOrDefault();
+    private Job? Change(string sql, params object?[] values) =>
+        database.Change($"{sql} RETURNING {Columns}", Read, values).FirstOrDefault();
 }

@@ -2,14 +2,18 @@ namespace Micropolar.Service.Store;
 
 internal static class Schema
 {
+    /// <summary>Any number, but the same in every release.</summary>
+    private const int LockKey = 7204;
+
     /// <summary>Entry n takes the schema from version n to n + 1. Released entries never change.</summary>
     private static readonly string[] Migrations =
     [
         """
         CREATE TABLE jobs (
-            id TEXT PRIMARY KEY, title TEXT NOT NULL, status TEXT NOT NULL, ranks INTEGER NOT NULL, bytes BIGINT NOT NULL, created BIGINT NOT NULL,
-            step INTEGER NOT NULL DEFAULT 0, steps INTEGER NOT NULL, attempts INTEGER NOT NULL DEFAULT 0, crashes INTEGER NOT NULL DEFAULT 0,
-            spent BIGINT NOT NULL DEFAULT 0, cancel INTEGER NOT NULL DEFAULT 0, lease TEXT, lease_until BIGINT NOT NULL DEFAULT 0, message TEXT);
+            id TEXT PRIMARY KEY, title TEXT NOT NULL, status TEXT NOT NULL, ranks INTEGER NOT NULL,
+            bytes BIGINT NOT NULL, created BIGINT NOT NULL, step INTEGER NOT NULL DEFAULT 0, steps INTEGER NOT NULL,
+            attempts INTEGER NOT NULL DEFAULT 0, crashes INTEGER NOT NULL DEFAULT 0, spent BIGINT NOT NULL DEFAULT 0,
+            cancel INTEGER NOT NULL DEFAULT 0, lease TEXT, lease_until BIGINT NOT NULL DEFAULT 0, message TEXT);
         CREATE INDEX jobs_by_status ON jobs (status, created);
         CREATE INDEX jobs_by_age ON jobs (created, id)
         """,
@@ -25,13 +29,16 @@ internal static class Schema
     {
         using var connection = database.Open();
         List<int> Execute(string sql) => Database.Query(connection, sql, row => row.GetValue(0) is int or long ? row.GetInt32(0) : 0);
-        Execute(database.IsPostgres ? "BEGIN; SELECT CAST(pg_advisory_xact_lock(7204) AS TEXT)" : "BEGIN IMMEDIATE");
+        Execute(database.IsPostgres ? $"BEGIN; SELECT CAST(pg_advisory_xact_lock({LockKey}) AS TEXT)" : "BEGIN IMMEDIATE");
         Execute("CREATE TABLE IF NOT EXISTS schema_version (version INTEGER NOT NULL)");
         int version = Execute("SELECT COALESCE(MAX(version), 0) FROM schema_version")[0];
         for (int next = version; next < Migrations.Length; next++)
             Execute($"{Migrations[next]}; INSERT INTO schema_version VALUES ({next + 1})");
         Execute("COMMIT");
         if (version > Migrations.Length)
-            throw new CaseException($"the job database has schema {version}, from a later version of Micropolar. Use that version, or another database");
+        {
+            throw new CaseException($"the job database has schema {version}, from a later version of Micropolar. "
+                + "Use that version, or another database");
+        }
     }
 }

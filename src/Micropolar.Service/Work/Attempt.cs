@@ -43,7 +43,7 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
     private Job Conduct()
     {
         if (job.Crashes >= options.MostCrashes)
-            return job with { Status = JobStatus.Failed, Attempts = job.Attempts - 1, Message = $"it crashed or lost its worker {job.Crashes} times" };
+            return Failed($"it crashed or lost its worker {job.Crashes} times") with { Attempts = job.Attempts - 1 };
         // The lease keeps workers apart. The folder's lock also keeps out a solver that has outlived its worker's lease.
         while (IsBeingWritten() && Interruption(null) is null)
         {
@@ -66,13 +66,15 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
         Renew(solver);
         return solver.ExitCode switch
         {
-            0 => job with { Status = JobStatus.Completed, Message = LackOfReport(solver) },
+            ExitCode.Done => job with { Status = JobStatus.Completed, Message = LackOfReport(solver) },
             _ when outcome is not null => job with { Status = outcome.Status, Message = outcome.Message },
-            2 or 3 when solver.Errors != "" && !solver.Errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal) =>
-                Failed(solver.Errors),
+            ExitCode.BadInput or ExitCode.Failed when WouldRecur(solver.Errors) => Failed(solver.Errors),
             _ => Crashed($"the solver ended with status {solver.ExitCode}"),
         };
     }
+
+    /// <summary>A folder that was busy may be free at the next attempt.</summary>
+    private static bool WouldRecur(string errors) => errors != "" && !errors.Contains(ResultsFolder.Busy, StringComparison.Ordinal);
 
     private bool IsForLackOfSpace(string? failure) => data.IsFull || failure?.Contains("No space left", StringComparison.Ordinal) == true;
 
@@ -133,7 +135,9 @@ internal sealed class Attempt(Job claimed, JobStore store, DataFolder data, Serv
         Try(() => store.Renew(job), renewed => job = job with { Wish = renewed.Wish });
     }
 
-    private bool TryRelease() => Try(() => store.Release(job), released => log.AttemptEnded(released.Id, released.Attempts, released.Status, released.Message));
+    private bool TryRelease() => Try(
+        () => store.Release(job),
+        released => log.AttemptEnded(released.Id, released.Attempts, released.Status, released.Message));
 
     /// <summary>Without the database, an attempt gives up before another worker can think its lease has run out.</summary>
     private bool Try(Func<Job?> change, Action<Job> then)

@@ -69,10 +69,12 @@ internal sealed partial class SolverProcess : IDisposable
     {
         try
         {
+            // The second and third numbers are the resident pages, and those of them that are shared.
             string[] pages = File.ReadAllText($"/proc/{id}/statm").Split(' ');
+            long own = long.Parse(pages[1], CultureInfo.InvariantCulture) - long.Parse(pages[2], CultureInfo.InvariantCulture);
             var children = Directory.GetDirectories($"/proc/{id}/task").Select(task => Path.Combine(task, "children")).Where(File.Exists)
                 .SelectMany(list => File.ReadAllText(list).Split(' ', StringSplitOptions.RemoveEmptyEntries));
-            return (long.Parse(pages[1], CultureInfo.InvariantCulture) - long.Parse(pages[2], CultureInfo.InvariantCulture)) * Environment.SystemPageSize + children.Sum(ResidentBytes);
+            return own * Environment.SystemPageSize + children.Sum(ResidentBytes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -100,8 +102,9 @@ internal sealed partial class SolverProcess : IDisposable
 
     private void NoteOutput(string line, string log)
     {
+        static int Whole(Group digits) => int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
         if (ProgressLine().Match(line) is { Success: true, Groups: var groups })
-            Progress = (int.Parse(groups[1].ValueSpan, CultureInfo.InvariantCulture), int.Parse(groups[2].ValueSpan, CultureInfo.InvariantCulture));
+            Progress = (Whole(groups[1]), Whole(groups[2]));
         else
             Append(line, log);
     }

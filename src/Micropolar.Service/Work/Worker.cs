@@ -33,9 +33,7 @@ internal sealed class Worker(JobStore store, DataFolder data, ServiceOptions opt
                 isReachable = true;
                 if (job is not null)
                 {
-                    // A child dies with the thread that started it, so each attempt has a thread of its own.
-                    var attempt = new Attempt(job, store, data, options, log, stoppingToken);
-                    running.Add((job, Task.Factory.StartNew(attempt.Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+                    running.Add((job, Start(new(job, store, data, options, log, stoppingToken))));
                     continue;
                 }
             }
@@ -51,4 +49,8 @@ internal sealed class Worker(JobStore store, DataFolder data, ServiceOptions opt
 
         await Task.WhenAll(running.Select(attempt => attempt.Work));
     }
+
+    /// <summary>A child dies with the thread that started it, so each attempt has a thread of its own.</summary>
+    private static Task Start(Attempt attempt) =>
+        Task.Factory.StartNew(attempt.Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.Json.Nodes;
 using Micropolar.Cases;
 using Micropolar.Discrete;
@@ -25,18 +26,20 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
     private NamedFormulas[] Colourings => field ??= [
         new("wall_shear_stress", [Calculus.Norm(fem.Case.WallShear)]),
         .. fem.Case.Solved.Where(quantity => quantity.Width == 1)
-        .Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity))),
+            .Select(quantity => new NamedFormulas(quantity.Name, fem.Case.AsShown(quantity))),
         .. fem.Case.Pictured.Where(shown => shown is { IsOnWalls: true, Components.Length: 1 }),
     ];
 
     private CellFormulas Colours => field ??= new([.. Colourings.Select(shown => shown.Components[0])], keep: false);
 
+    private IEnumerable<Boundary> WithFacets => fem.Mesh.Boundaries.Where(boundary => FacetsOf(boundary).Any());
+
     /// <summary>[point, colouring] as 32-bit floats.</summary>
     public void WriteFrame(Level level, string name)
     {
         double[] values = surface.Sample(batch => Colours.At(batch, State.Of(level)), Colourings.Length);
-        fem.Ranks.OnFirst(
-            () => save(name, file => file.Write(MemoryMarshal.AsBytes(Array.ConvertAll(values, value => (float)value).AsSpan()))));
+        float[] floats = Array.ConvertAll(values, value => (float)value);
+        fem.Ranks.OnFirst(() => save(name, file => file.Write(MemoryMarshal.AsBytes(floats.AsSpan()))));
     }
 
     /// <summary>What the frames lie on, with positions from the lower corner.</summary>
@@ -52,11 +55,11 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
         JsonObject shape = new()
         {
             ["positions"] = Base64(positions),
-            ["boundaries"] = new JsonArray([.. fem.Mesh.Boundaries.Where(boundary => FacetsOf(boundary).Any()).Select(Part)]),
+            ["boundaries"] = new JsonArray([.. WithFacets.Select(Part)]),
             ["fields"] = new JsonArray([.. Colourings.Select(shown => (JsonNode)shown.Name)]),
             ["frames"] = new JsonArray([.. frames.Select(frame => new JsonObject { ["time"] = frame.Time, ["file"] = frame.File })]),
         };
-        save($"{ResultsFolder.Fields}/walls.json", file => file.Write(System.Text.Encoding.UTF8.GetBytes(Storage.Format(shape))));
+        save($"{ResultsFolder.Fields}/walls.json", file => file.Write(Encoding.UTF8.GetBytes(Storage.Format(shape))));
     });
 
     /// <summary>The pressure, and the shear stress in the direction of the arc length.</summary>
@@ -66,15 +69,17 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
         foreach (var (wall, name) in WithFileNames(walls).Take(MostProfiles))
         {
             var trace = new BoundaryTrace(fem, [wall.Patches]);
-            var (points, values) = (trace.Points, new Sampled("", 3, trace.Read(level, formulas, 3)));
-            Point Tangent(int i) =>
-                (points[i + 1 == points.Count || trace.Starts.Contains(i + 1) ? i : i + 1] - points[trace.Starts.Contains(i) ? i : i - 1]).Normalized();
+            var points = trace.Points;
+            var values = new Sampled("", 3, trace.Read(level, formulas, 3));
+            int Before(int i) => trace.Starts.Contains(i) ? i : i - 1;
+            int After(int i) => i + 1 == points.Count || trace.Starts.Contains(i + 1) ? i : i + 1;
+            Point Tangent(int i) => (points[After(i)] - points[Before(i)]).Normalized();
             List<Sampled> columns = [
                 new("arc_length", 1, [.. trace.ArcLengths]),
                 new("wall_shear_stress", 1, [.. points.Select((_, i) => Tangent(i).Dot(Point.From(values.At(i).AsSpan(0, 2))))]),
                 new("pressure", 1, [.. points.Select((_, i) => values.At(i)[2])]),
             ];
-            byte[] text = System.Text.Encoding.UTF8.GetBytes(ProbeFiles.Table(points, 2, columns));
+            byte[] text = Encoding.UTF8.GetBytes(ProbeFiles.Table(points, 2, columns));
             fem.Ranks.OnFirst(() => save($"{ResultsFolder.Probes}/walls/{name}.csv", file => file.Write(text)));
         }
     }
@@ -90,7 +95,7 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
             select new Sampled(one.Name, width, surface.Sample(batch => formulas.At(batch, State.Of(level)), width))];
         fem.Ranks.OnFirst(() =>
         {
-            var blocks = WithFileNames(fem.Mesh.Boundaries.Where(boundary => FacetsOf(boundary).Any())).ToList();
+            var blocks = WithFileNames(WithFacets).ToList();
             foreach (var (boundary, name) in blocks)
                 save($"{ResultsFolder.Fields}/boundaries/{name}.vtu", file => WritePiece(file, boundary, arrays));
             save($"{ResultsFolder.Fields}/boundaries.vtm", file =>

@@ -78,7 +78,7 @@ internal static class CheckedFile
     {
         foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(bytes))
             crc = BitOperations.Crc32C(crc, word);
-        foreach (byte rest in bytes[(bytes.Length / 8 * 8)..])
+        foreach (byte rest in bytes[^(bytes.Length % sizeof(ulong))..])
             crc = BitOperations.Crc32C(crc, rest);
         return crc;
     }

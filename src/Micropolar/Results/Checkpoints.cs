@@ -21,6 +21,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     public const int Format = 2;
     private const string Manifest = "manifest";
 
+    /// <summary>The two kinds of file that each rank writes.</summary>
+    private const string OfLevels = "part", OfMeans = "means";
+
     /// <summary>A copy of a mesh that was made from a geometry, which another gmsh may not make again.</summary>
     private const string KeptMesh = "mesh.msh";
 
@@ -43,7 +46,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
     public static IEnumerable<string> ManifestsIn(string resultsFolder)
     {
         string root = Path.Combine(resultsFolder, ResultsFolder.Checkpoints);
-        return (Directory.Exists(root) ? Directory.GetDirectories(root) : [])
+        return FoldersIn(root)
             .Where(folder => Path.GetFileName(folder).All(char.IsAsciiDigit))
             .Select(folder => Path.Combine(folder, Manifest))
             .Where(File.Exists)
@@ -79,7 +82,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["whole_pressure"] = levels[0].HasWholePressure,
             ["mesh"] = Columns.List(stored.Fingerprint()),
             ["mesh_names"] = Names.ToJson(),
-            ["model"] = new JsonObject(ModelSettings().Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value))),
+            ["model"] = ModelSettings().ToJsonObject(text => text),
             ["extras"] = extras,
         };
         string folder = FolderOf(latest + 1);
@@ -90,8 +93,8 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         {
             fem.Ranks.OnEach(() => stored.Write(PartOf(folder, fem.Ranks.Rank), FieldsOf(levels, hasHeads: true)));
             if (means is not null)
-                fem.Ranks.OnEach(() => stored.Write(PartOf(folder, fem.Ranks.Rank, "means"), means));
-            fem.Ranks.OnFirst(() => CheckedFile.Write(Path.Combine(folder, Manifest), append => append(Encoding.UTF8.GetBytes(Storage.Format(manifest)))));
+                fem.Ranks.OnEach(() => stored.Write(PartOf(folder, fem.Ranks.Rank, OfMeans), means));
+            fem.Ranks.OnFirst(() => WriteManifest(folder, manifest));
         }
         catch (StorageException)
         {
@@ -121,11 +124,19 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             warn($"{FolderOf(number)}: this checkpoint is damaged, so the one before it is tried");
         }
 
-        return numbers.Length == 0 ? null : throw new CaseException($"{root}: every checkpoint is damaged. Restore the folder from a copy, or start again with --overwrite");
+        if (numbers.Length == 0)
+            return null;
+        throw new CaseException(
+            $"{root}: every checkpoint is damaged. Restore the folder from a copy, or start again with --overwrite");
     }
 
     /// <summary>After <see cref="Load"/>: the means in time that were saved with it.</summary>
-    public bool TryLoadMeans(Field[] means) => TryUnpack(FolderOf(latest), "means", means);
+    public bool TryLoadMeans(Field[] means) => TryUnpack(FolderOf(latest), OfMeans, means);
+
+    private static string[] FoldersIn(string root) => Directory.Exists(root) ? Directory.GetDirectories(root) : [];
+
+    private static void WriteManifest(string folder, JsonObject manifest) =>
+        CheckedFile.Write(Path.Combine(folder, Manifest), append => append(Encoding.UTF8.GetBytes(Storage.Format(manifest))));
 
     private static void Copy(string path, Stream target)
     {
@@ -133,15 +144,19 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         source.CopyTo(target);
     }
 
-    private static string PartOf(string folder, int rank, string kind = "part") => Path.Combine(folder, $"{kind}-{rank}");
+    private static string PartOf(string folder, int rank, string kind = OfLevels) => Path.Combine(folder, $"{kind}-{rank}");
 
     private static Field[] FieldsOf(IReadOnlyList<Level> levels, bool hasHeads) =>
-        [.. from level in levels from quantity in level.Fem.Stored where hasHeads || quantity != level.Fem.Flow.Head select level[quantity]];
+        [.. from level in levels
+            from quantity in level.Fem.Stored
+            where hasHeads || quantity != level.Fem.Flow.Head
+            select level[quantity]];
 
     private static IEnumerable<(string Key, string Text)> Flatten(string key, Setting setting) => setting.Value switch
     {
         SettingTable table => table.SelectMany(pair => Flatten($"{key}.{pair.Key}", pair.Value)),
-        List<Setting> items when items.Any(item => item.Value is SettingTable) => items.SelectMany((item, i) => Flatten($"{key}.{i}", item)),
+        List<Setting> items when items.Any(item => item.Value is SettingTable) =>
+            items.SelectMany((item, i) => Flatten($"{key}.{i}", item)),
         _ => [(key, setting.ToToml())],
     };
 
@@ -151,8 +166,9 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
 
     private string FolderOf(int number) => Path.Combine(root, number.ToString("D6", CultureInfo.InvariantCulture));
 
-    private IEnumerable<int> Numbers() =>
-        (Directory.Exists(root) ? Directory.GetDirectories(root) : []).Select(path => int.TryParse(Path.GetFileName(path), out int number) ? number : 0).Where(number => number > 0);
+    private IEnumerable<int> Numbers() => FoldersIn(root)
+        .Select(path => int.TryParse(Path.GetFileName(path), out int number) ? number : 0)
+        .Where(number => number > 0);
 
     /// <summary>The manifest goes first, so that a checkpoint that is half removed does not count.</summary>
     private void RemoveAll(Func<int, bool> chosen)
@@ -191,28 +207,42 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
         RefuseAnother(manifest, folder);
         bool hasHeads = (int)manifest["format"]! > 1;
         bool isPressureWhole = fem.Case.HasHead && ((bool?)manifest["whole_pressure"] ?? true);
-        List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(time => new Level(fem) { Time = time, HasWholePressure = isPressureWhole })];
+        Level LevelAt(double time) => new(fem) { Time = time, HasWholePressure = isPressureWhole };
+        List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(LevelAt)];
         parts = (int)manifest["parts"]!;
-        return TryUnpack(folder, "part", FieldsOf(levels, hasHeads)) ? new(levels, manifest["extras"]!) : null;
+        return TryUnpack(folder, OfLevels, FieldsOf(levels, hasHeads)) ? new(levels, manifest["extras"]!) : null;
     }
 
-    private bool TryUnpack(string folder, string kind, Field[] fields) => stored.TryRead(parts, part => PartOf(folder, part, kind), fields);
+    private bool TryUnpack(string folder, string kind, Field[] fields) =>
+        stored.TryRead(parts, part => PartOf(folder, part, kind), fields);
+
+    private List<string> ChangesOfModel(JsonNode manifest)
+    {
+        var then = manifest["model"]!.AsObject().ToDictionary(pair => pair.Key, pair => (string)pair.Value!);
+        var now = ModelSettings();
+        return [.. then.Keys.Union(now.Keys)
+            .Where(key => then.GetValueOrDefault(key) != now.GetValueOrDefault(key))
+            .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}")];
+    }
 
     private void RefuseAnother(JsonNode manifest, string folder)
     {
         const string Remedy = "Resume with the case as it was, or start again in another folder with --out";
+        const int MostNamed = 5;
         if ((int)manifest["format"]! > Format)
-            throw new CaseException($"{folder}: this checkpoint has format {manifest["format"]}, from a later version of Micropolar. Use that version");
-        var (then, now) = (manifest["model"]!.AsObject().ToDictionary(pair => pair.Key, pair => (string)pair.Value!), ModelSettings());
-        var changes = then.Keys.Union(now.Keys).Where(key => then.GetValueOrDefault(key) != now.GetValueOrDefault(key))
-            .Select(key => $"{key} was {then.GetValueOrDefault(key, "not set")} and is {now.GetValueOrDefault(key, "not set")}").ToList();
-        if (changes.Count > 0)
-            throw new CaseException($"{folder}: this checkpoint is of another model: {string.Join("; ", changes.Take(5))}. {Remedy}");
+        {
+            throw new CaseException($"{folder}: this checkpoint has format {manifest["format"]}, "
+                + "from a later version of Micropolar. Use that version");
+        }
+
+        string changes = string.Join("; ", ChangesOfModel(manifest).Take(MostNamed));
+        if (changes != "")
+            throw new CaseException($"{folder}: this checkpoint is of another model: {changes}. {Remedy}");
         bool hasSameNodes = stored.Accept(Columns.Numbers(manifest["mesh"]));
         string[] moved = hasSameNodes ? Names.Moved(manifest["mesh_names"]) : [];
         if (hasSameNodes && moved.Length == 0)
             return;
-        string how = hasSameNodes ? $", where {string.Join(" and ", moved.Take(5))} lay elsewhere" : "";
+        string how = hasSameNodes ? $", where {string.Join(" and ", moved.Take(MostNamed))} lay elsewhere" : "";
         string kept = Path.GetFullPath(Path.Combine(root, KeptMesh));
         string hint = File.Exists(kept) ? $". Its own mesh is kept: --set mesh.file={kept} --set mesh.parameters={{}}" : "";
         throw new CaseException($"{folder}: this checkpoint is of another mesh than the one in [mesh]{how}. {Remedy}{hint}");

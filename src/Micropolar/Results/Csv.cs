@@ -8,7 +8,12 @@ internal static class Csv
 
     public static string Line(IEnumerable<double> values) => string.Join(',', values.Select(Number)) + "\n";
 
+    /// <summary>Adding zero turns −0 into 0.</summary>
     public static string Number(double value) => (value + 0.0).ToString("G12", CultureInfo.InvariantCulture);
+
+    /// <summary>NaN if the cell is no number.</summary>
+    public static double Parse(string? cell) =>
+        double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     /// <summary>A spreadsheet would run text that starts like a formula, so that gets an apostrophe.</summary>
     private static string Text(string text)

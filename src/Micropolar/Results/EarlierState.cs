@@ -67,7 +67,11 @@ internal static class EarlierState
     {
         double outside = (double)values.Count(double.IsNaN) / values.Length;
         if (outside > MostOutside)
-            throw new CaseException($"that run has no {quantity.Name} at {100 * outside:F0}% of this mesh's nodes. Name one of the same domain");
+        {
+            throw new CaseException(
+                $"that run has no {quantity.Name} at {100 * outside:F0}% of this mesh's nodes. Name one of the same domain");
+        }
+
         double filler = quantity.HasArbitraryZero ? values.Where(double.IsFinite).Average() : 0;
         for (int i = 0; i < values.Length; i++)
             values[i] = double.IsNaN(values[i]) ? filler : values[i];

@@ -19,7 +19,8 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     public void Prune() => fem.Ranks.OnFirst(() =>
     {
         var stems = States.Select(state => Stem(state.Step)).ToHashSet();
-        foreach (string file in Directory.Exists(folder[ResultsFolder.Fields]) ? Directory.GetFiles(folder[ResultsFolder.Fields], "step-*") : [])
+        string fields = folder[ResultsFolder.Fields];
+        foreach (string file in Directory.Exists(fields) ? Directory.GetFiles(fields, "step-*") : [])
         {
             if (!stems.Contains(Path.GetFileName(file).Split('.')[0]))
                 File.Delete(file);
@@ -33,11 +34,12 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
         if (States.Count > 0 && States[^1].Step == step)
             return;
         var (grid, arrays) = (picture ??= new(fem)).Sample(level);
-        string[] pieces = [.. fem.Ranks.Share([grid.Types.Count]).Index().Where(rank => rank.Item[0] > 0).Select(rank => $"{Stem(step)}.{rank.Index}.vtu")];
+        var ranksWithCells = fem.Ranks.Share([grid.Types.Count]).Index().Where(rank => rank.Item[0] > 0);
+        string[] pieces = [.. ranksWithCells.Select(rank => PieceOf(step, rank.Index))];
         fem.Ranks.OnEach(() =>
         {
             if (grid.Types.Count > 0)
-                Save($"{ResultsFolder.Fields}/{Stem(step)}.{fem.Ranks.Rank}.vtu", file => VtkFiles.WritePiece(file, grid, arrays));
+                Save($"{ResultsFolder.Fields}/{PieceOf(step, fem.Ranks.Rank)}", file => VtkFiles.WritePiece(file, grid, arrays));
         });
         if (fem.Dimension == 3)
             Boundaries.WriteFrame(level, $"{ResultsFolder.Fields}/{FrameOf(step)}");
@@ -67,6 +69,8 @@ internal sealed class FieldFiles(Discretization fem, ResultsFolder folder)
     }
 
     private static string Stem(int step) => $"step-{step:D6}";
+
+    private static string PieceOf(int step, int rank) => $"{Stem(step)}.{rank}.vtu";
 
     private static string FrameOf(int step) => $"{Stem(step)}.walls";
 

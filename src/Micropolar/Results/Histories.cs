@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using Micropolar.Discrete;
 using Micropolar.Measures;
@@ -10,6 +9,9 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
 {
     /// <summary>Cycles are looked for in so many of the last numbers of a file.</summary>
     private const int MostNumbers = 2_000_000;
+
+    /// <summary>A row starts with its step and its time. A probe's values follow them.</summary>
+    private const int TimeColumn = 1, FirstOfProbe = 2;
 
     private readonly List<(ProbeValues Probe, HistoryFile File)> ofProbes = [];
 
@@ -64,17 +66,16 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
         fem.Ranks.OnFirst(() =>
         {
             AddCycles(cycles, Main, "", firstBoundary);
-            ofProbes.ForEach(pair => AddCycles(cycles, pair.File, $"probes.{pair.Probe.Probe.Name}.", firstColumn: 2));
+            ofProbes.ForEach(pair => AddCycles(cycles, pair.File, $"probes.{pair.Probe.Probe.Name}.", FirstOfProbe));
         });
         return cycles;
     }
 
     private static void AddCycles(JsonObject cycles, HistoryFile file, string prefix, int firstColumn)
     {
-        static double Number(string cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
-        var lines = File.Exists(file.Path) ? File.ReadLines(file.Path).Skip(1).TakeLast(MostNumbers / file.Columns.Length) : [];
-        double[][] rows =
-            [.. lines.Select(line => Array.ConvertAll(line.Split(','), Number)).Where(row => row.Length == file.Columns.Length)];
+        int width = file.Columns.Length;
+        var lines = File.Exists(file.Path) ? File.ReadLines(file.Path).Skip(1).TakeLast(MostNumbers / width) : [];
+        double[][] rows = [.. lines.Select(line => Array.ConvertAll(line.Split(','), Csv.Parse)).Where(row => row.Length == width)];
         double[] Column(int index) => Array.ConvertAll(rows, row => row[index]);
         var columns = file.Columns.Index().Skip(firstColumn).Select(column => (Name: column.Item, Values: Column(column.Index))).ToList();
 
@@ -88,7 +89,7 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
             double largest = kind.Max(column => SizeOf(column.Values));
             foreach (var (name, values) in kind.Where(column => SizeOf(column.Values) > Rounding * largest))
             {
-                if (new Cycles(Column(1), values).Find() is var (mean, amplitude, frequency))
+                if (new Cycles(Column(TimeColumn), values).Find() is var (mean, amplitude, frequency))
                     cycles[prefix + name] = new JsonObject { ["mean"] = mean, ["amplitude"] = amplitude, ["frequency"] = frequency };
             }
         }
@@ -108,7 +109,8 @@ internal sealed class Histories(Discretization fem, Readings readings, ProbeFile
                           select probe.Points.Count == 1 ? name : $"{name}.{point}";
             string histories = Path.Combine(folder[ResultsFolder.Probes], "history");
             fem.Ranks.OnFirst(() => Disk.CreateFolder(histories));
-            ofProbes.Add((probe, new(Path.Combine(histories, probe.Probe.Name + ".csv"), ["step", "time", .. columns], fem.Ranks) { Warn = Main.Warn }));
+            string path = Path.Combine(histories, probe.Probe.Name + ".csv");
+            ofProbes.Add((probe, new(path, ["step", "time", .. columns], fem.Ranks) { Warn = Main.Warn }));
         }
     }
 }

@@ -62,7 +62,9 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     public void Add(ReadOnlySpan<double> row)
     {
         addedStep = (int)row[0];
-        for (int i = 0; i < row.Length && ranks.Rank == 0; i++)
+        if (ranks.Rank != 0)
+            return;
+        for (int i = 0; i < row.Length; i++)
             waiting.Append(CultureInfo.InvariantCulture, $"{row[i] + 0.0:G12}").Append(i + 1 < row.Length ? ',' : '\n');
     }
 
@@ -83,7 +85,8 @@ internal sealed class HistoryFile(string path, string[] columns, ICommunicator r
     private void Append(bool durable)
     {
         using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        file.SetLength(file.Position = Length);
+        file.Position = Length;
+        file.SetLength(Length);
         try
         {
             file.Write(Encoding.UTF8.GetBytes(waiting.ToString()));

@@ -20,8 +20,7 @@ internal static class InputRecord
         return digests;
     }
 
-    public static JsonObject ToJson(Dictionary<string, string> digests) =>
-        new(digests.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
+    public static JsonObject ToJson(Dictionary<string, string> digests) => digests.ToJsonObject(digest => digest);
 
     /// <summary>An older checkpoint has only those of the tables, among the model's settings.</summary>
     public static JsonNode? InCheckpoint(string folder) =>

@@ -24,7 +24,7 @@ internal sealed class MeshNames
 
     private Mesh Mesh => fem.Mesh;
 
-    public JsonObject ToJson() => new(sums.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
+    public JsonObject ToJson() => sums.ToJsonObject(sum => sum);
 
     /// <summary>Those that stood for something else. Older checkpoints have no sums, and a format may lose an unused name.</summary>
     public string[] Moved(JsonNode? stored) =>

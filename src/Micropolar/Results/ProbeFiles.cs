@@ -26,9 +26,13 @@ internal sealed class ProbeFiles
     public List<string> Warnings { get; } = [];
 
     /// <summary>A row for each point: its coordinates, and what was read there.</summary>
-    public static string Table(IReadOnlyList<Point> points, int dimension, List<Sampled> read) =>
-        Csv.Line([.. "xyz"[..dimension].Select(axis => $"{axis}"), .. read.SelectMany(field => Columns.Of(field.Name, field.Width))])
-        + string.Concat(points.Select((point, i) => Csv.Line([.. point.ToArray(dimension), .. read.SelectMany(field => field.At(i))])));
+    public static string Table(IReadOnlyList<Point> points, int dimension, List<Sampled> read)
+    {
+        var axes = "xyz"[..dimension].Select(axis => $"{axis}");
+        string Row(Point point, int i) => Csv.Line([.. point.ToArray(dimension), .. read.SelectMany(field => field.At(i))]);
+        string header = Csv.Line([.. axes, .. read.SelectMany(field => Columns.Of(field.Name, field.Width))]);
+        return header + string.Concat(points.Select(Row));
+    }
 
     public JsonObject Write(Level level, ResultsFolder folder)
     {
@@ -49,7 +53,8 @@ internal sealed class ProbeFiles
     /// <summary>Returns a mistake, if there is one.</summary>
     private string? Check(ProbeValues values)
     {
-        var (probe, outside) = (values.Probe, values.Outside.ToList());
+        var probe = values.Probe;
+        var outside = values.Outside.ToList();
         if (values.Points.Count == 0)
             return $"{probe.Origin}: this boundary has no facets, or lies on the axis; read a line there instead";
         if (probe.HasHistory && values.Points.Count > ProbeReader.MostWithHistory)

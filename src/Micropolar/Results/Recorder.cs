@@ -79,8 +79,8 @@ internal sealed class Recorder : Owner
             DescribeSteps(summary);
         if (stepper.IsFinished)
             EstimateResolution(summary);
-        summary["iterations"] = new JsonObject(
-            readings.Equations.Zip(iterations, (name, sum) => KeyValuePair.Create(name, Columns.Json(sum / Math.Max(1, Timeline.Steps)))));
+        summary["iterations"] = readings.Equations.Zip(iterations, KeyValuePair.Create)
+            .ToJsonObject(sum => Columns.Json(sum / Math.Max(1, Timeline.Steps)));
         Histories.Flush();
 
         // Only a run that stopped or failed has yet to write it, and its residuals may be those of a later try.
@@ -120,7 +120,8 @@ internal sealed class Recorder : Owner
         Columns.Numbers(saved["row"]).CopyTo(readings.Row, 0);
         Columns.Numbers(saved["iterations"]).CopyTo(iterations, 0);
         Columns.Numbers(saved["error_squares"]).CopyTo(errors.Squares, 0);
-        fields.States.AddRange(Columns.Numbers(saved["field_steps"]).Zip(Columns.Numbers(saved["field_times"]), (step, time) => ((int)step, time)));
+        var steps = Columns.Numbers(saved["field_steps"]).Select(step => (int)step);
+        fields.States.AddRange(steps.Zip(Columns.Numbers(saved["field_times"])));
         readings.Energy.Start(Timeline.Current);
         if (probes.All.Any(probe => probe.Probe.HasHistory))
             Complete(isSolved: false);
@@ -184,8 +185,8 @@ internal sealed class Recorder : Owner
             || stepper.Stages.Flow.Transport.IsAtRest(step.Next))
             return;
         hasWarnedOfFeeding = true;
-        stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, which is unstable here. "
-            + "Use a shorter step, or time.tolerance");
+        stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, "
+            + "which is unstable here. Use a shorter step, or time.tolerance");
     }
 
     private void WarnOfUndefinedMeasures(double time)

@@ -7,14 +7,17 @@ internal enum EarlierResults { Refuse, Overwrite, Resume }
 /// <summary>The folder of one run, locked against a second writer. It never touches a file that a run does not make.</summary>
 internal sealed class ResultsFolder : IDisposable
 {
-    public const string Summary = "summary.json", History = "history.csv", Probes = "probes", Series = "fields.pvd", Fields = "fields";
-    public const string Slices = "slices.json", Checkpoints = "checkpoints", CaseAsRun = "case-as-run.toml", Report = "report.html", Plots = "plots";
+    public const string Summary = "summary.json", History = "history.csv", Probes = "probes";
+    public const string Series = "fields.pvd", Fields = "fields", Slices = "slices.json";
+    public const string Checkpoints = "checkpoints", CaseAsRun = "case-as-run.toml";
+    public const string Report = "report.html", Plots = "plots";
 
     public const string Busy = "another run is writing to this folder";
     public const string NoReport = $"{Report} could not be made";
     private const string Lock = ".lock";
 
-    private static readonly string[] Endings = [Summary, Report, Slices], Ours = [.. Endings, History, Probes, Series, Fields, Checkpoints, CaseAsRun, Plots];
+    private static readonly string[] Endings = [Summary, Report, Slices];
+    private static readonly string[] Ours = [.. Endings, History, Probes, Series, Fields, Checkpoints, CaseAsRun, Plots];
 
     private FileStream? guard;
 
@@ -46,7 +49,7 @@ internal sealed class ResultsFolder : IDisposable
         {
             return TakeLock(path);
         }
-        catch (Exception error) when (IsFileError(error))
+        catch (Exception error) when (Storage.IsFileError(error))
         {
             throw new CaseException($"{path}: {Explain(error, path)}");
         }
@@ -88,8 +91,6 @@ internal sealed class ResultsFolder : IDisposable
         ? Directory.EnumerateFileSystemEntries(path).Any(HasContent)
         : new FileInfo(path) is { Exists: true, Length: > 0 };
 
-    private static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentException;
-
     private static string Explain(Exception error, string path) => error is IOException && IsLocked(path)
         ? $"{Busy}. Wait for it, or choose another with --out"
         : $"the results cannot go here: {error.Message.TrimEnd('.')}. Choose another folder with --out";
@@ -113,13 +114,21 @@ internal sealed class ResultsFolder : IDisposable
         try
         {
             if (earlier == EarlierResults.Refuse && HoldsResults(Path))
-                return "this folder holds earlier results. Choose another with --out, go on with --resume, or replace them with --overwrite";
+            {
+                return "this folder holds earlier results. "
+                    + "Choose another with --out, go on with --resume, or replace them with --overwrite";
+            }
+
             if (!IsOfARun(Path) && Ours.FirstOrDefault(name => HasContent(this[name])) is { } foreign)
-                return $"'{foreign}' in this folder is not from a run, and the results would replace it. Move it, or choose another folder with --out";
+            {
+                return $"'{foreign}' in this folder is not from a run, and the results would replace it. "
+                    + "Move it, or choose another folder with --out";
+            }
+
             guard = TakeLock(Path);
             return null;
         }
-        catch (Exception error) when (IsFileError(error))
+        catch (Exception error) when (Storage.IsFileError(error))
         {
             return Explain(error, Path);
         }

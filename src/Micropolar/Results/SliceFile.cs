@@ -10,9 +10,14 @@ using Micropolar.Measures;
 
 namespace Micropolar.Results;
 
-/// <summary>slices.json: the last state on a grid of pixels, over a plane mesh or the three mid-planes of a solid one. Reports are drawn from it.</summary>
+/// <summary>
+/// slices.json: the last state on a grid of pixels, over a plane mesh or the three mid-planes of a solid one.
+/// Reports are drawn from it.
+/// </summary>
 internal static class SliceFile
 {
+    private const int Format = 1;
+
     /// <summary>Collective.</summary>
     public static void Write(Discretization fem, Level level, string path, bool hasResolution)
     {
@@ -28,7 +33,7 @@ internal static class SliceFile
         {
             using var json = new Utf8JsonWriter(file, new() { Indented = true });
             json.WriteStartObject();
-            json.WriteNumber("format", 1);
+            json.WriteNumber("format", Format);
             json.WriteStartArray("slices");
             for (int i = 0; i < rasters.Length; i++)
                 WriteSlice(json, fem, rasters[i], maps, new(images[i]));
@@ -42,8 +47,8 @@ internal static class SliceFile
     {
         const double PixelsPerNode = 40, Fewest = 6_400, MostIn2D = 100_000, MostIn3D = 30_000;
         double nodes = Math.Pow(fem.Everywhere.Operators.Space.GlobalCount, 2.0 / fem.Dimension);
-        int pixels =
-            (int)Math.Clamp(PixelsPerNode * nodes, fem.Dimension == 2 ? Fewest : Fewest / 3, fem.Dimension == 2 ? MostIn2D : MostIn3D);
+        var (fewest, most) = fem.Dimension == 2 ? (Fewest, MostIn2D) : (Fewest / 3, MostIn3D);
+        int pixels = (int)Math.Clamp(PixelsPerNode * nodes, fewest, most);
         if (ThinRing.Find(fem) is { } ring)
             return [new(new(default, new(ThinRing.FullTurn, 1, 0)), 2, pixels) { Unroll = ring.Unroll }];
         if (fem.Dimension == 3)
@@ -55,7 +60,8 @@ internal static class SliceFile
     private static Bounds? CloseUp(Discretization fem)
     {
         const double LargestShare = 0.05, Margin = 1.5;
-        var (mesh, whole) = (fem.Mesh, fem.Bounds);
+        var mesh = fem.Mesh;
+        var whole = fem.Bounds;
         Bounds? smallest = null;
         foreach (var boundary in mesh.Boundaries)
         {
@@ -63,7 +69,8 @@ internal static class SliceFile
                                where boundary.Patches.Contains(side.Patch)
                                from node in mesh.Blocks[side.Block].Map.FacetNodes[side.Facet]
                                select mesh.Blocks[side.Block].Nodes(side.Cell)[node]];
-            var corners = Rendezvous.Joined(fem.Ranks.Share<Point>(mine.Length == 0 ? [] : [Bounds.Of(mine).Lower, Bounds.Of(mine).Upper]));
+            Point[] myCorners = mine.Length == 0 ? [] : [Bounds.Of(mine).Lower, Bounds.Of(mine).Upper];
+            var corners = Rendezvous.Joined(fem.Ranks.Share<Point>(myCorners));
             double limit = smallest?.Extent.Length ?? LargestShare * Math.Min(whole.Extent.X, whole.Extent.Y);
             if (corners.Length > 0 && Bounds.Of(corners).Extent.Length < limit)
                 smallest = Bounds.Of(corners);
@@ -92,7 +99,8 @@ internal static class SliceFile
 
     private static void WriteSlice(Utf8JsonWriter json, Discretization fem, Raster raster, List<NamedFormulas> maps, Queue<double[]> images)
     {
-        var ((lower, upper), normal) = (raster.Bounds, 3 - raster.Across - raster.Up);
+        var (lower, upper) = raster.Bounds;
+        int normal = 3 - raster.Across - raster.Up;
         json.WriteStartObject();
         json.WriteNumber("across", raster.Across);
         json.WriteNumber("up", raster.Up);

@@ -11,7 +11,10 @@ internal sealed class StorageException(string message) : Exception(message);
 
 internal static class Storage
 {
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Indented =
+        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    public static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentException;
 
     /// <summary>The file appears whole or not at all, and is then on the disk unless the caller syncs it later.</summary>
     public static void WriteWhole(string path, Action<Stream> write, bool durable = true)
@@ -59,13 +62,16 @@ internal static class Storage
         {
             work();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (IsFileError(error))
         {
             failure = error.Message;
         }
 
         if (ranks.First(failure) is { } message)
-            throw new StorageException($"the results cannot be written: {message.TrimEnd('.')}. Check the free space and the permissions, or choose another folder with --out");
+        {
+            throw new StorageException($"the results cannot be written: {message.TrimEnd('.')}. "
+                + "Check the free space and the permissions, or choose another folder with --out");
+        }
     }
 
     /// <summary>Collective.</summary>

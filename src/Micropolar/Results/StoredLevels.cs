@@ -21,7 +21,10 @@ internal sealed class StoredLevels(Discretization fem)
 
     private static readonly Point Skew = new(1, Math.E, Math.PI);
 
-    private readonly (Space Space, UInt128[] Keys)[] spaces = [.. new[] { fem.Everywhere.Operators.Space, fem.Pressure.Space, fem.Fluid.Operators.Space }.Distinct().Select(space => (space, space.NodeKeys()))];
+    private readonly (Space Space, UInt128[] Keys)[] spaces =
+        [.. new[] { fem.Everywhere.Operators.Space, fem.Pressure.Space, fem.Fluid.Operators.Space }
+            .Distinct()
+            .Select(space => (space, space.NodeKeys()))];
 
     /// <summary>Whether the checkpoint that was last accepted is of this mesh before it was cut along its thin walls.</summary>
     public bool IsUncut { get; private set; }
@@ -113,6 +116,7 @@ internal sealed class StoredLevels(Discretization fem)
         // Release 0.2 did not have the last sum, which unlike that by patch does not depend on how the file was read.
         double byPatch = stored.Length == present.Length || fem.Case.Mesh.IsReadInShares ? double.PositiveInfinity : 0;
         double[] slack = [0, present[0] * Skew.Length * rounding, byPatch, rounding, rounding, rounding, 0];
-        return stored.Zip(present, slack).All(item => Math.Abs(item.First - item.Second) <= SumRounding * Math.Abs(item.First) + item.Third);
+        static bool IsClose(double then, double now, double slack) => Math.Abs(then - now) <= SumRounding * Math.Abs(then) + slack;
+        return stored.Zip(present, slack).All(item => IsClose(item.First, item.Second, item.Third));
     }
 }

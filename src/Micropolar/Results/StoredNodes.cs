@@ -25,9 +25,11 @@ internal sealed class StoredNodes
     /// <summary>Several nodes may have one key, as the two sides of a new cut do.</summary>
     public StoredNodes(IReadOnlyList<StoredRun> runs, Func<int, string> pathOf, UInt128[] keys, ICommunicator ranks)
     {
-        (this.ranks, this.pathOf) = (ranks, pathOf);
+        this.ranks = ranks;
+        this.pathOf = pathOf;
         long total = runs.Sum(run => run.Nodes);
-        long from = total * ranks.Rank / ranks.Size, to = total * (ranks.Rank + 1) / ranks.Size, start = 0;
+        long from = total * ranks.Rank / ranks.Size, to = total * (ranks.Rank + 1) / ranks.Size;
+        long start = 0;
         foreach (var run in runs)
         {
             long first = Math.Max(from, start), end = Math.Min(to, start + run.Nodes);

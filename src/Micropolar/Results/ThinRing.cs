@@ -57,8 +57,10 @@ internal sealed class ThinRing(Point centre, ThinRing.Loop inner, ThinRing.Loop 
 
         public double RadiusAt(double angle)
         {
-            int found = Array.BinarySearch(angles, angle), next = found < 0 ? ~found : found;
-            return radii[next - 1] + (angle - angles[next - 1]) / (angles[next] - angles[next - 1]) * (radii[next] - radii[next - 1]);
+            int found = Array.BinarySearch(angles, angle);
+            int next = found < 0 ? ~found : found;
+            double share = (angle - angles[next - 1]) / (angles[next] - angles[next - 1]);
+            return radii[next - 1] + share * (radii[next] - radii[next - 1]);
         }
     }
 }

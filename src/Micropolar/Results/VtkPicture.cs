@@ -24,7 +24,10 @@ internal sealed class VtkPicture
     }
 
     public (VtkGrid Grid, List<PointArray> Arrays) Sample(Level level) => (grid, arrays.ConvertAll(array =>
-        new PointArray(array.Name, array.Width, grid.Average(array.Places, array.Width, batch => array.Formulas.At(batch, State.Of(level))))));
+    {
+        var values = grid.Average(array.Places, array.Width, batch => array.Formulas.At(batch, State.Of(level)));
+        return new PointArray(array.Name, array.Width, values);
+    }));
 
     /// <summary>VTK's vectors have three components.</summary>
     private void Add(NamedFormulas shown, Region places) =>

@@ -12,7 +12,8 @@ internal static class Advice
     public static string For(Stepper stepper, SolveException error)
     {
         string fault = error.Message;
-        var (setup, timeline) = (stepper.Fem.Case, stepper.Timeline);
+        var setup = stepper.Fem.Case;
+        var timeline = stepper.Timeline;
         List<string> remedies = [];
         if (fault.Contains("not finite", StringComparison.Ordinal))
             remedies.Add("a look at the formulas near that time");
@@ -26,8 +27,11 @@ internal static class Advice
         if (setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Backflow: false }))
             remedies.Add("backflow = true on the open boundaries");
         remedies.Add(setup.Solver.Method == SolverMethod.Direct ? "a finer mesh" : "a finer mesh, or solver.method = \"direct\"");
-        string place = stepper.Steady is null ? $"step {timeline.Steps + 1}, from t = {timeline.Current.Time:G6}" : "the steady solve (step 1)";
-        return $"{place}: {fault}. {error.Remedy ?? "Try " + string.Join("; ", remedies)}. The results up to the last good state are kept";
+        string place = stepper.Steady is null
+            ? $"step {timeline.Steps + 1}, from t = {timeline.Current.Time:G6}"
+            : "the steady solve (step 1)";
+        string remedy = error.Remedy ?? "Try " + string.Join("; ", remedies);
+        return $"{place}: {fault}. {remedy}. The results up to the last good state are kept";
     }
 
     public static string For(Exception error) => error switch
@@ -36,6 +40,7 @@ internal static class Advice
         PetscMissingException or StorageException => error.Message,
         PetscException => $"{error.Message}. If you gave PETSc options, check them",
         IOException or UnauthorizedAccessException => $"{error.Message.TrimEnd('.')}. Check the free space and the permissions",
-        _ => $"internal error ({error.GetType().Name}): {error.Message} Please report it with the case; MICROPOLAR_TRACE=1 shows where it arose",
+        _ => $"internal error ({error.GetType().Name}): {error.Message} "
+            + "Please report it with the case; MICROPOLAR_TRACE=1 shows where it arose",
     };
 }

@@ -41,18 +41,19 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         long start = Stopwatch.GetTimestamp();
         recorder.Sync();
         var begun = recorder.Averages is { Span: > 0 } ? recorder.Averages : null;
+        var control = stepper.Control as AdaptiveSteps;
         checkpoints.Save(stepper.Timeline.Levels, new()
         {
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
             ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
-            ["shifts"] = Columns.List((stepper.Control as AdaptiveSteps)?.Shifts ?? []),
+            ["shifts"] = Columns.List(control?.Shifts ?? []),
             ["growth"] = Columns.List(stepper.Growth?.Memory ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             [InputRecord.Key] = Inputs.DeepClone(),
             ["recorder"] = recorder.Save(),
-            ["control"] = stepper.Control is AdaptiveSteps control ? Columns.List([control.Proposal, control.Rejections, .. control.Sizes]) : null,
+            ["control"] = control is null ? null : Columns.List([control.Proposal, control.Rejections, .. control.Sizes]),
             ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
         }, begun?.Fields);
         savedAt = Stopwatch.GetTimestamp();
@@ -71,16 +72,18 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         stepper.Timeline.Levels.AddRange(levels);
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
         stepper.HasSettled = time.SteadyTolerance is not null && (bool)extras["settled"]!;
-        if (stepper.Control is AdaptiveSteps control && extras["control"] is { } list && Columns.Numbers(list) is var saved)
+        if (stepper.Control is AdaptiveSteps control && extras["control"] is { } list)
         {
-            (control.Proposal, control.Rejections) = (saved[0], (int)saved[1]);
+            double[] saved = Columns.Numbers(list);
+            control.Proposal = saved[0];
+            control.Rejections = (int)saved[1];
             saved.AsSpan(2).CopyTo(control.Sizes);
-            Columns.Numbers(extras["shifts"] ?? new JsonArray()).CopyTo(control.Shifts, 0);
+            NumbersIn(extras["shifts"]).CopyTo(control.Shifts, 0);
         }
 
         if (stepper.Settling is { } settling)
-            Columns.Numbers(extras["widest_spreads"] ?? new JsonArray()).CopyTo(settling.WidestSpreads, 0);
-        stepper.Growth?.Memory = Columns.Numbers(extras["growth"] ?? new JsonArray());
+            NumbersIn(extras["widest_spreads"]).CopyTo(settling.WidestSpreads, 0);
+        stepper.Growth?.Memory = NumbersIn(extras["growth"]);
         stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
         RestoreAverages(extras["averages"], warn);
@@ -88,10 +91,14 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         return true;
     }
 
+    /// <summary>Older checkpoints lack some lists.</summary>
+    private static double[] NumbersIn(JsonNode? list) => list is null ? [] : Columns.Numbers(list);
+
     private static void RefuseEarlierEnd(Level last, string folder)
     {
+        const double Rounding = 1e-12;
         double end = last.Fem.Case.Time.End;
-        if (last.Time > end * (1 + 1e-12))
+        if (last.Time > end * (1 + Rounding))
         {
             throw new CaseException($"{folder}: the checkpoint is at t = {last.Time:G6}, beyond time.end = {end:G6}. "
                 + "Give a later end, or start again in another folder with --out");
@@ -100,10 +107,11 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
 
     private void RestoreAverages(JsonNode? list, Action<string> warn)
     {
+        const double Rounding = 1e-9;
         double now = stepper.Timeline.Current.Time;
-        if (recorder.Averages is not { } averages || stepper.Fem.Case.Averaging!.From >= now * (1 - 1e-9))
+        if (recorder.Averages is not { } averages || stepper.Fem.Case.Averaging!.From >= now * (1 - Rounding))
             return;
-        if (Columns.Numbers(list ?? new JsonArray()) is [var then, var span, .. var measures]
+        if (NumbersIn(list) is [var then, var span, .. var measures]
             && then == stepper.Fem.Case.Averaging.From && checkpoints.TryLoadMeans(averages.Fields))
         {
             averages.Span = span;

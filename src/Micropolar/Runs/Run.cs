@@ -59,7 +59,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
 
         var recorder = Own(new Recorder(stepper, probes, folder));
         recorder.Histories.Main.Warn = Warn;
-        var (status, failure) = (RunStatus.Failed, (string?)null);
+        var status = RunStatus.Failed;
+        string? failure = null;
         try
         {
             status = March(stepper, recorder, new(stepper, recorder, folder), earlier == EarlierResults.Resume);
@@ -69,11 +70,21 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             failure = error is SolveException unsolved ? Advice.For(stepper, unsolved) : error.Message;
         }
 
-        if (stepper.Control is FixedSteps { HasCutSteps: true } && failure is null)
-            Warn("the nonlinear equations of some steps had no solution nearby, so those were taken in parts; a shorter time.step would be more accurate");
-        foreach (string option in stepper.Context.UnusedOptions.Where(_ => failure is null))
-            Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
+        if (failure is null)
+            WarnOfSolving(stepper);
         return Conclude(stepper, recorder, status, failure);
+    }
+
+    private void WarnOfSolving(Stepper stepper)
+    {
+        if (stepper.Control is FixedSteps { HasCutSteps: true })
+        {
+            Warn("the nonlinear equations of some steps had no solution nearby, so those were taken in parts; "
+                + "a shorter time.step would be more accurate");
+        }
+
+        foreach (string option in stepper.Context.UnusedOptions)
+            Warn($"PETSc did not use the option -{option}; check its spelling and its prefix, such as flow_ or spin_");
     }
 
     private RunStatus March(Stepper stepper, Recorder recorder, Resumption resumption, bool resume)
@@ -96,8 +107,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         summary.Inputs = resumption.Inputs.AsObject();
         summary.SetupSeconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         stepper.Context.Clock.Reset();
-        Span<double> due = [0, 0, 0];
-        while (!stepper.IsFinished && due[0] == 0)
+        (bool Stop, bool Save, bool Flush) due = default;
+        while (!stepper.IsFinished && !due.Stop)
         {
             if (stepper.Advance() is { } step)
                 recorder.Record(step);
@@ -105,13 +116,11 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             if (observer.WantsProgress || stepper.IsFinished)
                 observer.Report(Progress.Of(stepper));
 
-            // Signals and clocks differ between ranks, so they agree on what is due.
             using var timing = stepper.Context.Clock.Measure(Phase.Output);
-            (due[0], due[1], due[2]) = (observer.WantsStop ? 1 : 0, resumption.IsDue ? 1 : 0, recorder.Histories.Main.IsFlushDue ? 1 : 0);
-            ranks.Max(due);
-            if (due[0] + due[1] > 0 || stepper.IsFinished)
+            due = OnAnyRank(observer.WantsStop, resumption.IsDue, recorder.Histories.Main.IsFlushDue);
+            if (due.Stop || due.Save || stepper.IsFinished)
                 resumption.Save();
-            else if (due[2] > 0)
+            else if (due.Flush)
                 recorder.Histories.Flush();
         }
 
@@ -119,6 +128,14 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             return RunStatus.Completed;
         observer.Report(Progress.Of(stepper));
         return RunStatus.Stopped;
+    }
+
+    /// <summary>Signals and clocks differ between ranks, so they agree on what is due, in one message.</summary>
+    private (bool Stop, bool Save, bool Flush) OnAnyRank(bool stop, bool save, bool flush)
+    {
+        Span<double> due = [stop ? 1 : 0, save ? 1 : 0, flush ? 1 : 0];
+        ranks.Max(due);
+        return (due[0] > 0, due[1] > 0, due[2] > 0);
     }
 
     private void Prepare(Action clear)
@@ -139,7 +156,8 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
             }
             catch (StorageException error)
             {
-                (status, failure) = (RunStatus.Failed, failure ?? error.Message);
+                status = RunStatus.Failed;
+                failure ??= error.Message;
             }
         }
 

@@ -28,12 +28,15 @@ internal sealed class RunSummary(Case setup, int ranks)
     /// <summary>Collective. Times are those of this process's first rank, since it started or resumed.</summary>
     public void AddCosts(Stepper stepper, double totalSeconds, JsonObject measured)
     {
-        JsonObject seconds = new() { ["setup"] = Math.Round(SetupSeconds ?? totalSeconds, 4), ["stepping"] = Math.Round(totalSeconds - (SetupSeconds ?? totalSeconds), 4) };
+        static double Rounded(double seconds) => Math.Round(seconds, digits: 4);
+        double setupSeconds = SetupSeconds ?? totalSeconds;
+        JsonObject seconds = new() { ["setup"] = Rounded(setupSeconds), ["stepping"] = Rounded(totalSeconds - setupSeconds) };
         foreach (var phase in Enum.GetValues<Phase>())
-            seconds[phase.Key()] = Math.Round(stepper.Context.Clock[phase], 4);
+            seconds[phase.Key()] = Rounded(stepper.Context.Clock[phase]);
         measured["seconds"] = seconds;
-        measured["preconditioners"] = new JsonObject(stepper.Stages.All.Select(equation => KeyValuePair.Create<string, JsonNode?>(
-            equation.Solver.Name, new JsonObject { ["kind"] = equation.Solver.Preconditioner?.Key(), ["builds"] = equation.Solver.Builds })));
+        measured["preconditioners"] = stepper.Stages.All.Select(equation => equation.Solver).ToJsonObject(
+            solver => solver.Name,
+            solver => new JsonObject { ["kind"] = solver.Preconditioner?.Key(), ["builds"] = solver.Builds });
         using var process = Process.GetCurrentProcess();
         measured["peak_bytes_per_rank"] = (long)stepper.Fem.Ranks.Max(process.PeakWorkingSet64);
     }
@@ -56,12 +59,9 @@ internal sealed class RunSummary(Case setup, int ranks)
             ["started_from"] = StartedFrom,
             [InputRecord.Key] = Inputs.Count == 0 ? null : Inputs.DeepClone(),
             ["settled"] = setup.Time.SteadyTolerance is null ? null : stepper?.HasSettled,
-            ["petsc_options"] = setup.Solver.Petsc.Count == 0 ? null : PetscOptions(),
+            ["petsc_options"] = setup.Solver.Petsc.Count == 0 ? null : setup.Solver.Petsc.ToJsonObject(value => value),
             ["warnings"] = new JsonArray([.. Warnings.Select(warning => (JsonNode)warning)]),
         };
-        return new(summary.Concat(measured).Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(pair.Key, pair.Value?.DeepClone())));
+        return summary.Concat(measured).Where(pair => pair.Value is not null).ToJsonObject(value => value!.DeepClone());
     }
-
-    private JsonObject PetscOptions() =>
-        new(setup.Solver.Petsc.Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value)));
 }

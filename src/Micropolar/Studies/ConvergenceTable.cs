@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using Micropolar.Results;
 
@@ -14,7 +15,8 @@ internal sealed class ConvergenceTable
 
     public ConvergenceTable(JsonObject study)
     {
-        (this.study, levels) = (study, [.. study["levels"]!.AsArray().Select(level => level!)]);
+        this.study = study;
+        levels = [.. study["levels"]!.AsArray().Select(level => level!)];
         norms = [.. levels.SelectMany(level => level["errors"]!.AsObject().Select(pair => pair.Key)).Distinct()];
         measures = [.. levels.SelectMany(level => level["measures"]!.AsObject().Select(pair => pair.Key)).Distinct()];
     }
@@ -45,12 +47,14 @@ internal sealed class ConvergenceTable
     public void Save(string folder)
     {
         Storage.WriteWhole(Path.Combine(folder, "convergence.json"), study);
-        Storage.WriteWhole(
-            Path.Combine(folder, "convergence.csv"),
-            string.Concat(Rows("G12", "G12", "G6", "G12").Prepend(["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" }), .. measures]).Select(Csv.Line)));
+        string[] names = ["h", "step", .. norms.SelectMany(norm => new[] { norm, norm + "_order" }), .. measures];
+        var precise = Rows(size: "G12", error: "G12", order: "G6", measure: "G12");
+        Storage.WriteWhole(Path.Combine(folder, "convergence.csv"), string.Concat(precise.Prepend(names).Select(Csv.Line)));
+
         string[] header =
             ["$h$", @"$\tau$", .. norms.SelectMany(norm => new[] { Symbol(norm), "order" }), .. measures.Select(PrintedTable.Escape)];
-        Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), PrintedTable.Latex(Title, header, Rows("G4", "0.00e+00", "F2", "G6")));
+        var printed = Rows(size: "G4", error: "0.00e+00", order: "F2", measure: "G6");
+        Storage.WriteWhole(Path.Combine(folder, "convergence.tex"), PrintedTable.Latex(Title, header, printed));
         Measures?.Save(Path.Combine(folder, "measures"));
     }
 
@@ -59,7 +63,8 @@ internal sealed class ConvergenceTable
         string[] header = ["h", "step", .. norms.SelectMany(norm => new[] { norm, "order" })];
         bool IsShown(int column) => column < 2 || levels.Exists(level => (double?)level["errors"]![norms[column / 2 - 1]] > 0);
         T[] Shown<T>(T[] row) => [.. row[..header.Length].Where((_, column) => IsShown(column))];
-        var errors = new PrintedTable(Title, Shown(header), [.. Rows("G4", "0.000e+00", "F2", "G8").Select(row => Shown<object>([.. row]))]);
+        var rows = Rows(size: "G4", error: "0.000e+00", order: "F2", measure: "G8");
+        var errors = new PrintedTable(Title, Shown(header), [.. rows.Select(row => Shown<object>([.. row]))]);
         return Measures is null ? $"{errors}" : $"{errors}\n\n{Measures}";
     }
 
@@ -81,7 +86,7 @@ internal sealed class ConvergenceTable
 
     private IEnumerable<string[]> Rows(string size, string error, string order, string measure)
     {
-        static string Cell(JsonNode? value, string format) => ((double?)value)?.ToString(format, System.Globalization.CultureInfo.InvariantCulture) ?? "";
+        static string Cell(JsonNode? value, string format) => ((double?)value)?.ToString(format, CultureInfo.InvariantCulture) ?? "";
         return levels.Select(level => (string[])[Cell(level["h"], size), Cell(level["step"], size),
             .. norms.SelectMany(norm => new[] { Cell(level["errors"]![norm], error), Cell(level["orders"]![norm], order) }),
             .. measures.Select(name => Cell(level["measures"]![name], measure))]);

@@ -10,10 +10,13 @@ namespace Micropolar.Studies;
 /// <summary>Compares the last states of runs on nested meshes, in the spaces of the finest, which hold them all.</summary>
 internal static class FinestLevel
 {
-    /// <summary>For each run but the last: its distance from the last, and from the next. The second gives orders that the last one's own error does not bias.</summary>
+    /// <summary>
+    /// For each run but the last: its distance from the last, and from the next.
+    /// The second gives orders that the last one's own error does not bias.
+    /// </summary>
     public static (Dictionary<Trial, Norms> Errors, Dictionary<Trial, Norms> Changes) Compare(Study study, List<Trial> trials)
     {
-        (Dictionary<Trial, Norms> errors, Dictionary<Trial, Norms> changes) = ([], []);
+        Dictionary<Trial, Norms> errors = [], changes = [];
         if (trials.Count < 2)
             return (errors, changes);
         using var finest = new Discretization(trials[^1].Case!, new Alone());
@@ -31,14 +34,20 @@ internal static class FinestLevel
                     lifted[fine].Load([.. points.Read(coarse, own).Select(value => value / own.Unit)]);
             }
 
-            (errors[trial], changes[trial], next) = (Distance(finest, lifted, best), Distance(finest, lifted, next), lifted);
+            errors[trial] = Distance(finest, lifted, best);
+            changes[trial] = Distance(finest, lifted, next);
+            next = lifted;
         }
 
         return (errors, changes);
     }
 
-    private static Level LastState(Study study, Trial trial, Discretization fem) => new Checkpoints(fem, study.FolderOf(trial)).Load(_ => { })?.Levels[0]
-        ?? throw new CaseException($"{study.FolderOf(trial)}: its checkpoint is gone, and the comparison needs it. Remove this folder and run the study again");
+    private static Level LastState(Study study, Trial trial, Discretization fem)
+    {
+        string folder = study.FolderOf(trial);
+        return new Checkpoints(fem, folder).Load(warn: _ => { })?.Levels[0] ?? throw new CaseException(
+            $"{folder}: its checkpoint is gone, and the comparison needs it. Remove this folder and run the study again");
+    }
 
     private static Norms Distance(Discretization fem, Level a, Level b)
     {
@@ -47,7 +56,8 @@ internal static class FinestLevel
         {
             Field difference = a[quantity].Blank();
             difference.Combine(1, a[quantity], -1, b[quantity]);
-            var (operators, (values, summed)) = (fem.OperatorsOf(quantity), ErrorNorms.KeysOf(quantity));
+            var operators = fem.OperatorsOf(quantity);
+            var (values, summed) = ErrorNorms.KeysOf(quantity);
             double Norm(double mass, double stiffness) =>
                 quantity.Unit * Math.Sqrt(Math.Max(0, operators.Square(new(mass, stiffness), difference)));
             if (values is not null)

@@ -45,8 +45,8 @@ internal sealed partial record PrintedTable(string Title, string[] Header, objec
     /// <summary>As STEM.csv, with all digits, and STEM.tex.</summary>
     public void Save(string stem)
     {
-        Storage.WriteWhole(
-            stem + ".csv", string.Concat(Cells.Select(row => row.Select(cell => Text(cell, "G12"))).Prepend(Header).Select(Csv.Line)));
+        var precise = Cells.Select(row => row.Select(cell => Text(cell, "G12")));
+        Storage.WriteWhole(stem + ".csv", string.Concat(precise.Prepend(Header).Select(Csv.Line)));
         Storage.WriteWhole(stem + ".tex", Latex(Title, [.. Header.Select(Escape)], Rows.Skip(1).Select(row => row.Select(InMath))));
     }
 
@@ -57,13 +57,23 @@ internal sealed partial record PrintedTable(string Title, string[] Header, objec
         return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, i) => cell.PadLeft(widths[i])))));
     }
 
-    private static string Text(object cell, string format) =>
-        cell is not double number ? $"{cell}" : double.IsFinite(number) ? (number + 0.0).ToString(format, CultureInfo.InvariantCulture) : "";
+    private static string Text(object cell, string format) => cell switch
+    {
+        double number when double.IsFinite(number) => (number + 0.0).ToString(format, CultureInfo.InvariantCulture),
+        double => "",
+        _ => $"{cell}",
+    };
 
-    private static string InMath(string cell) => Number().Match(cell) is not { Success: true } number ? Escape(cell)
-        : number.Groups[2].Success ? $@"${number.Groups[1]} \times 10^{{{int.Parse(number.Groups[2].Value, CultureInfo.InvariantCulture)}}}$"
-        : $"${cell}$";
+    private static string InMath(string cell)
+    {
+        if (Number().Match(cell) is not { Success: true, Groups: var parts })
+            return Escape(cell);
+        if (!parts["exponent"].Success)
+            return $"${cell}$";
+        int exponent = int.Parse(parts["exponent"].Value, CultureInfo.InvariantCulture);
+        return $@"${parts["digits"]} \times 10^{{{exponent}}}$";
+    }
 
-    [GeneratedRegex(@"^(-?[0-9.]+)(?:[eE]([-+]?[0-9]{1,3}))?$")]
+    [GeneratedRegex(@"^(?<digits>-?[0-9.]+)(?:[eE](?<exponent>[-+]?[0-9]{1,3}))?$")]
     private static partial Regex Number();
 }

@@ -23,6 +23,8 @@ internal sealed record Trial(string Name, string[] Overrides)
     public TrialFailure? Failure { get; set; }
 
     public string Status => Failure is not null ? "failed" : (string?)Summary?["status"] ?? "stopped";
+
+    public bool IsCompleted => Status == "completed";
 }
 
 /// <summary>Runs trials apart from each other and from the study, so that no failure spreads.</summary>
@@ -69,12 +71,12 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
         {
             while (!runner.WantsStop && waiting.TryDequeue(out var trial))
             {
-                bool isNew = trial.Case is not null && trial.Status != "completed";
+                bool isNew = trial.Case is not null && !trial.IsCompleted;
                 if (isNew)
                     Run(trial, runner);
                 string remark = trial.Failure is { } why ? $": {why.Message}" : isNew ? "" : " earlier";
                 string message = $"[{Interlocked.Increment(ref finished)}/{trials.Count}] {trial.Name}: {trial.Status}{remark}";
-                runner.Inform(message, trials.Count(other => other.Status == "completed"), trials.Count);
+                runner.Inform(message, trials.Count(other => other.IsCompleted), trials.Count);
             }
         })).ToList();
         threads.ForEach(thread => thread.Start());
@@ -97,7 +99,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
             replaces ? EarlierResults.Overwrite : EarlierResults.Resume,
             start is null ? null : FolderOf(start));
 
-        var neighbour = CanStartAnywhere(trial.Case!) ? trial.Neighbours.FirstOrDefault(other => other.Status == "completed") : null;
+        var neighbour = CanStartAnywhere(trial.Case!) ? trial.Neighbours.FirstOrDefault(other => other.IsCompleted) : null;
         var failure = Attempt(overwrite, neighbour);
         bool wasMisled = failure is not null && neighbour is not null && SummaryOf(trial)?["started_from"] is not null;
         trial.Failure = wasMisled ? Attempt(replaces: true, null) : failure;
@@ -153,7 +155,7 @@ internal sealed class Study(string casePath, string[] overrides, string folder, 
     /// <summary>A completed run counts even without its checkpoints. Any other then starts afresh.</summary>
     private void RefuseChangedInputs(Trial trial)
     {
-        var ofCompleted = trial.Status == "completed" ? trial.Summary![InputRecord.Key] : null;
+        var ofCompleted = trial.IsCompleted ? trial.Summary![InputRecord.Key] : null;
         var recorded = ofCompleted ?? InputRecord.InCheckpoint(FolderOf(trial));
         string changed = string.Join(" and ", InputRecord.Changes(recorded, trial.Case!));
         if (changed != "")

@@ -37,11 +37,19 @@ internal sealed class Variations
     {
         string[] parts = variation.Split('=', 2, StringSplitOptions.TrimEntries);
         List<string> values = [""];
-        (int depth, char? quote) = (0, null);
+        int depth = 0;
+        char? quote = null;
         foreach (char c in parts[^1])
         {
-            quote = c == quote ? null : quote ?? (c is '"' or '\'' ? c : null);
-            depth += quote is not null ? 0 : c is '[' or '(' or '{' ? 1 : c is ']' or ')' or '}' ? -1 : 0;
+            if (quote is not null)
+                quote = c == quote ? null : quote;
+            else if (c is '"' or '\'')
+                quote = c;
+            else if (c is '[' or '(' or '{')
+                depth++;
+            else if (c is ']' or ')' or '}')
+                depth--;
+
             if (c == ',' && depth == 0 && quote is null)
                 values.Add("");
             else
