@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using Micropolar.Service.Store;
 using Microsoft.OpenApi;
 
 namespace Micropolar.Service.Http;
@@ -32,7 +34,18 @@ internal static class ApiDescription
         var resume = document.Paths["/jobs/{id}/continue"].Operations![HttpMethod.Post];
         resume.Parameters = [.. resume.Parameters!, InQuery(Parameters.Ranks), InQuery(Parameters.Set)];
         resume.RequestBody = Continuation();
+        ListStatuses(document);
         return Task.CompletedTask;
+    }
+
+    /// <summary>A status is a string to the handlers, in a job and in the filter of the list.</summary>
+    private static void ListStatuses(OpenApiDocument document)
+    {
+        var status = Text();
+        status.Enum = [.. JobStatus.All.Select(name => (JsonNode)name)];
+        document.Components!.Schemas![nameof(Job)].Properties!["status"] = status;
+        var filters = document.Paths["/jobs"].Operations![HttpMethod.Get].Parameters!.Cast<OpenApiParameter>();
+        filters.Single(filter => filter.Name == "status").Schema = status;
     }
 
     private static OpenApiSchema Text(string? format = null) => new() { Type = JsonSchemaType.String, Format = format };

@@ -130,5 +130,10 @@ public class UpkeepTests : CommandTest
         Assert.NotNull(api["paths"]!["/jobs"]!["post"]!["requestBody"]!["content"]!["multipart/form-data"]);
         Assert.NotNull(api["paths"]!["/jobs"]!["post"]!["security"]![0]!["token"]);
         Assert.Null(api["paths"]!["/healthz"]!["get"]!["security"]);
+
+        var ofJob = api["components"]!["schemas"]!["Job"]!["properties"]!["status"]!;
+        var filter = api["paths"]!["/jobs"]!["get"]!["parameters"]!.AsArray().Single(one => (string)one!["name"]! == "status")!;
+        Assert.All([ofJob, filter["schema"]!], status => Assert.Equal(
+            ["queued", "running", "completed", "failed", "cancelled"], status["enum"]!.AsArray().Select(name => (string)name!)));
     }
 }
