@@ -64,6 +64,8 @@ public class UpkeepTests : CommandTest
             bySize.Await(last, "completed");
             Child.Until(() => bySize.Send("GET", $"jobs/{first}").Status == NotFound, "the first job is removed");
             Assert.Equal(last, (string)Assert.Single(bySize.Json("jobs").AsArray())!["id"]!);
+            string line = $"Job {first} removed: the jobs take more than --keep-size";
+            Child.Until(() => bySize.Process.Errors.Contains(line), "the log says which job went and why");
         }
 
         using var byAge = Server.Start(Folder, ["--keep-days", "1e-5"]);
