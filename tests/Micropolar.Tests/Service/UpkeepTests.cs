@@ -64,6 +64,8 @@ public class UpkeepTests : CommandTest
             bySize.Await(last, "completed");
             Child.Until(() => bySize.Send("GET", $"jobs/{first}").Status == NotFound, "the first job is removed");
             Assert.Equal(last, (string)Assert.Single(bySize.Json("jobs").AsArray())!["id"]!);
+            string line = $"Job {first} removed: the jobs take more than --keep-size";
+            Child.Until(() => bySize.Process.Errors.Contains(line), "the log says which job went and why");
         }
 
         using var byAge = Server.Start(Folder, ["--keep-days", "1e-5"]);
@@ -130,5 +132,10 @@ public class UpkeepTests : CommandTest
         Assert.NotNull(api["paths"]!["/jobs"]!["post"]!["requestBody"]!["content"]!["multipart/form-data"]);
         Assert.NotNull(api["paths"]!["/jobs"]!["post"]!["security"]![0]!["token"]);
         Assert.Null(api["paths"]!["/healthz"]!["get"]!["security"]);
+
+        var ofJob = api["components"]!["schemas"]!["Job"]!["properties"]!["status"]!;
+        var filter = api["paths"]!["/jobs"]!["get"]!["parameters"]!.AsArray().Single(one => (string)one!["name"]! == "status")!;
+        Assert.All([ofJob, filter["schema"]!], status => Assert.Equal(
+            ["queued", "running", "completed", "failed", "cancelled"], status["enum"]!.AsArray().Select(name => (string)name!)));
     }
 }
