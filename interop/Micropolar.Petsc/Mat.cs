@@ -6,7 +6,10 @@ namespace Micropolar.Petsc;
 /// <summary>This rank's rows of a sparse matrix, with global column numbers.</summary>
 internal sealed record MatrixRows(int[] Starts, Indices Columns, double[] Values)
 {
-    /// <summary>The global numbers of the last rows, if other ranks own them: their entries are added there. All ranks give a list, or none does.</summary>
+    /// <summary>
+    /// The global numbers of the last rows, if other ranks own them: their entries are added there. All ranks give a list, or
+    /// none does.
+    /// </summary>
     public long[]? ForeignRows { get; init; }
 
     public int OwnedRows => Starts.Length - 1 - (ForeignRows?.Length ?? 0);

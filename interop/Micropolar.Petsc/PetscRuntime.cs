@@ -6,7 +6,9 @@ using Options = System.Collections.Generic.IEnumerable<System.Collections.Generi
 
 namespace Micropolar.Petsc;
 
-/// <summary>Starts PETSc once for the process. It cannot start again after <see cref="Stop"/>, and only one thread may use it at a time.</summary>
+/// <summary>
+/// Starts PETSc once for the process. It cannot start again after <see cref="Stop"/>, and only one thread may use it at a time.
+/// </summary>
 internal static unsafe partial class PetscRuntime
 {
     private static readonly string[] OptionVariables = ["PETSC_OPTIONS", "PETSC_OPTIONS_YAML"];
@@ -121,9 +123,12 @@ internal static unsafe partial class PetscRuntime
         }
         catch (DllNotFoundException error)
         {
-            string cause = error.Message.Split('\n').FirstOrDefault(line => line.StartsWith("lib", StringComparison.Ordinal) && !line.StartsWith("libmicropolar", StringComparison.Ordinal))?.Split(':')[0]
+            static bool NamesLibrary(string line) =>
+                line.StartsWith("lib", StringComparison.Ordinal) && !line.StartsWith("libmicropolar", StringComparison.Ordinal);
+            string cause = error.Message.Split('\n').FirstOrDefault(NamesLibrary)?.Split(':')[0]
                 ?? "libmicropolar_petsc";
-            throw new PetscMissingException($"PETSc cannot be loaded: {cause} is missing. On Debian: apt install libpetsc-real-dev openmpi-bin libopenblas0-serial. "
+            throw new PetscMissingException($"PETSc cannot be loaded: {cause} is missing. "
+                + "On Debian: apt install libpetsc-real-dev openmpi-bin libopenblas0-serial. "
                 + "If another release of PETSc is installed, build Micropolar against it with scripts/pack");
         }
     }

@@ -45,7 +45,8 @@ internal readonly unsafe struct AlignedArray<T> where T : unmanaged
         get
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Length);
-            return ref Unsafe.Add(ref Unsafe.As<double, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), offset)), index);
+            ref double first = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), offset);
+            return ref Unsafe.Add(ref Unsafe.As<double, T>(ref first), index);
         }
     }
 }

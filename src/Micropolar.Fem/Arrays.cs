@@ -14,7 +14,8 @@ internal static class Arrays
     public static void Combine(Span<double> result, double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y)
     {
         var target = MemoryMarshal.Cast<double, Wide>(result);
-        ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x)[..target.Length], ys = MemoryMarshal.Cast<double, Wide>(y)[..target.Length];
+        var xs = MemoryMarshal.Cast<double, Wide>(x)[..target.Length];
+        var ys = MemoryMarshal.Cast<double, Wide>(y)[..target.Length];
         for (int i = 0; i < target.Length; i++)
             target[i] = a * xs[i] + b * ys[i];
         for (int i = target.Length * Wide.Count; i < result.Length; i++)
@@ -38,14 +39,16 @@ internal static class Arrays
     }
 
     /// <summary>result += Σ factor · values</summary>
-    public static void AddSum(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) => SetSum(result, [(1, result), .. terms]);
+    public static void AddSum(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) =>
+        SetSum(result, [(1, result), .. terms]);
 
     /// <summary>result = x·y, entry by entry.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(Span<double> result, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         var target = MemoryMarshal.Cast<double, Wide>(result);
-        ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x)[..target.Length], ys = MemoryMarshal.Cast<double, Wide>(y)[..target.Length];
+        var xs = MemoryMarshal.Cast<double, Wide>(x)[..target.Length];
+        var ys = MemoryMarshal.Cast<double, Wide>(y)[..target.Length];
         for (int i = 0; i < target.Length; i++)
             target[i] = xs[i] * ys[i];
         for (int i = target.Length * Wide.Count; i < result.Length; i++)
@@ -107,7 +110,8 @@ internal static class Arrays
 
     /// <summary>Of the first terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe void Sum<TTerms>(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) where TTerms : struct, ICount
+    private static unsafe void Sum<TTerms>(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms)
+        where TTerms : struct, ICount
     {
         var (a, x) = terms[0];
         var (b, y) = terms[1 % TTerms.Value];

@@ -8,7 +8,9 @@ internal static unsafe partial class LargeArray
 {
     private const int HugePage = 2 << 20, AdviseHugePages = 14;
 
-    /// <summary>A hole and its fence fill one region of the large object heap, and the fence keeps the collector from releasing it.</summary>
+    /// <summary>
+    /// A hole and its fence fill one region of the large object heap, and the fence keeps the collector from releasing it.
+    /// </summary>
     private const int Holes = 6, FenceBytes = 150_000, HoleBytes = (32 << 20) - 200_000;
 
     private static readonly List<byte[]> Fences = [];

@@ -183,7 +183,8 @@ internal sealed unsafe class FormulaProgram
     private static Instruction[] Fuse(Instruction[] stage, int[] outputs)
     {
         var readers = stage.SelectMany(step => step.Reads).Concat(outputs).CountBy(slot => slot).ToDictionary();
-        var products = stage.Where(step => step.Operation == Operation.Multiply && readers[step.Result] == 1).ToDictionary(step => step.Result);
+        var products = stage.Where(step => step.Operation == Operation.Multiply && readers[step.Result] == 1)
+            .ToDictionary(step => step.Result);
         HashSet<int> taken = [];
         Instruction Take(Operation operation, int product, int other, int result)
         {
@@ -196,7 +197,8 @@ internal sealed unsafe class FormulaProgram
             _ when step.A == step.B => step,
             { Operation: Operation.Add } when products.ContainsKey(step.B) => Take(Operation.AddProduct, step.B, step.A, step.Result),
             { Operation: Operation.Add } when products.ContainsKey(step.A) => Take(Operation.AddProduct, step.A, step.B, step.Result),
-            { Operation: Operation.Subtract } when products.ContainsKey(step.B) => Take(Operation.SubtractProduct, step.B, step.A, step.Result),
+            { Operation: Operation.Subtract } when products.ContainsKey(step.B) =>
+                Take(Operation.SubtractProduct, step.B, step.A, step.Result),
             _ => step,
         });
         return Array.FindAll(fused, step => !taken.Contains(step.Result));
@@ -264,7 +266,9 @@ internal sealed unsafe class FormulaProgram
                 return new(part.Operation, 0, 1, 2, 0) { Function = part.Function };
             if (part.Arguments.Count == 0)
                 return new(part.Operation, 0, 0, 0, part.Value) { Variable = part.Variable };
-            int a = slots[part.Arguments[0]], b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]], c = slots[part.Arguments[^1]];
+            int a = slots[part.Arguments[0]];
+            int b = slots[part.Arguments[Math.Min(1, part.Arguments.Count - 1)]];
+            int c = slots[part.Arguments[^1]];
             return part.Operation is Operation.Add or Operation.Multiply
                 ? new(part.Operation, Math.Min(a, b), Math.Max(a, b), Math.Max(a, b), 0)
                 : new(part.Operation, a, b, c, 0) { Curve = part.Curve };

@@ -9,7 +9,7 @@ internal static class HistoryPlots
 
     public static void Add(Page page, string folder, JsonObject summary)
     {
-        string path = Path.Combine(folder, "history.csv"), ofProbes = Path.Combine(folder, "probes", "history");
+        string path = Path.Combine(folder, "history.csv");
         if (!File.Exists(path) || new CsvTable(path) is not { Rows.Count: > 1 } history)
             return;
         page.Heading("History");
@@ -25,8 +25,7 @@ internal static class HistoryPlots
             Plot(
                 kind is "force" or "torque" ? kind : $"outward {Page.Words(kind)}",
                 column => CsvTable.FieldOf(column).EndsWith($".{kind}", StringComparison.Ordinal));
-        foreach (string probe in Directory.Exists(ofProbes) ? Directory.GetFiles(ofProbes, "*.csv").Order().Take(MostProbes) : [])
-            AddProbe(page, Path.GetFileNameWithoutExtension(probe), new(probe));
+        AddProbes(page, Path.Combine(folder, "probes", "history"), summary);
 
         Plot("energy", column => column is "kinetic_energy" or "spin_energy" or "magnetic_energy", sharesAxis: true);
         Plot("energy balance", column => column is "dissipation" or "supplied_power" or "energy_remainder", sharesAxis: true);
@@ -36,6 +35,17 @@ internal static class HistoryPlots
         var steps = new Chart("", "time", "step length", logY: true);
         steps.Line("", history["time"], history["step_length"]);
         page.Figure("history-step length", steps);
+    }
+
+    /// <summary>The folder also has the histories of probes that were dropped or moved.</summary>
+    private static void AddProbes(Page page, string folder, JsonObject summary)
+    {
+        string FileOf(string name) => Path.Combine(folder, name + ".csv");
+        string[] names = [.. (summary["probes"]?.AsObject() ?? []).Select(probe => probe.Key).Where(name => File.Exists(FileOf(name)))];
+        foreach (string name in names.Take(MostProbes))
+            AddProbe(page, name, new(FileOf(name)));
+        if (names.Length > MostProbes)
+            page.Paragraph($"{names.Length - MostProbes} more probes have their histories in the folder probes/history.");
     }
 
     private static void AddProbe(Page page, string name, CsvTable history)

@@ -27,7 +27,9 @@ internal static class RunReport
         WallView.Add(page, folder);
         AddMaps(page, Slice.In(folder), summary);
         AddWalls(page, Profile.In(folder, "walls"));
-        AddProbes(page, Profile.In(folder));
+
+        // The files of a probe that a resumed run has dropped stay behind.
+        AddProbes(page, Profile.In(folder).FindAll(probe => summary["probes"]?[probe.Name] is not null));
         AddTables(page, summary);
         HistoryPlots.Add(page, folder, summary);
         AddSolver(page, summary);

@@ -7,7 +7,10 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
 
-/// <summary>As many cells of a block as SIMD has lanes, with their geometry at the points of one rule. Spare lanes repeat a cell with weight zero.</summary>
+/// <summary>
+/// As many cells of a block as SIMD has lanes, with their geometry at the points of one rule. Spare lanes repeat a cell with
+/// weight zero.
+/// </summary>
 internal sealed class Batch
 {
     [ThreadStatic]
@@ -213,9 +216,10 @@ internal sealed class Batch
         {
             for (int d = 0; d < n; d++)
             {
+                int d1 = (d + 1) % 3, d2 = (d + 2) % 3, r1 = (r + 1) % 3, r2 = (r + 2) % 3;
                 inverse[r * n + d] = n == 2
                     ? (r == d ? 1 : -1) * j[1 - d, 1 - r, q]
-                    : j[(d + 1) % 3, (r + 1) % 3, q] * j[(d + 2) % 3, (r + 2) % 3, q] - j[(d + 1) % 3, (r + 2) % 3, q] * j[(d + 2) % 3, (r + 1) % 3, q];
+                    : j[d1, r1, q] * j[d2, r2, q] - j[d1, r2, q] * j[d2, r1, q];
             }
         }
 
@@ -262,7 +266,8 @@ internal sealed class Batch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private unsafe void Transform<TAxes>(Wide* first, Wide* end, nint points, Wide* maps, nint along, nint across) where TAxes : struct, ICount
+    private unsafe void Transform<TAxes>(Wide* first, Wide* end, nint points, Wide* maps, nint along, nint across)
+        where TAxes : struct, ICount
     {
         // All points of an affine cell share one map, which then stays in registers.
         nint run = IsAffine ? points : 1;

@@ -12,7 +12,8 @@ namespace Micropolar.Fem.Assembly;
 internal sealed unsafe class CellProducts
 {
     private readonly Sampler sampler = new();
-    private readonly Scratch valueScratch = new(), slopeScratch = new(), pressureScratch = new(), divergenceScratch = new(), nodalScratch = new();
+    private readonly Scratch valueScratch = new(), slopeScratch = new(), nodalScratch = new();
+    private readonly Scratch pressureScratch = new(), divergenceScratch = new();
 
     /// <summary>y += (mass x, v)</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -66,7 +67,8 @@ internal sealed unsafe class CellProducts
     {
         var (basis, d, points) = (batch.Rule.Field(force.Space.Degree), batch.Dimension, batch.Points);
         var nodal = nodalScratch.Values(d, basis.Functions);
-        fixed (Wide* pressure = PressureAt(batch, p), inverses = batch.Inverses, weights = batch.Weights, flux = slopeScratch.Take(d * points))
+        fixed (Wide* pressure = PressureAt(batch, p), flux = slopeScratch.Take(d * points))
+        fixed (Wide* inverses = batch.Inverses, weights = batch.Weights)
         {
             for (int c = 0; c < d; c++)
             {
@@ -87,7 +89,8 @@ internal sealed unsafe class CellProducts
     /// <summary>From one component's values and reference slopes to what meets those of the test functions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void AtPoints<TAxes>(
-        Batch batch, Wide mass, Wide stiffness, int component, Span<Wide> values, Span<Wide> slopes, Span<Wide> pressure, Span<Wide> divergence)
+        Batch batch, Wide mass, Wide stiffness, int component,
+        Span<Wide> values, Span<Wide> slopes, Span<Wide> pressure, Span<Wide> divergence)
         where TAxes : struct, ICount
     {
         nint points = batch.Points, stride = batch.InverseStride;

@@ -134,7 +134,10 @@ internal sealed class Forms(Pattern pattern)
         }
     }
 
-    /// <summary>On affine cells the matrix is linear in the wind's nodal values along the reference axes, with the same factors for every cell.</summary>
+    /// <summary>
+    /// On affine cells the matrix is linear in the wind's nodal values along the reference axes, with the same factors for every
+    /// cell.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddAffineConvection(Batch batch, Table table, Field wind, double[] values)
     {
@@ -165,7 +168,8 @@ internal sealed class Forms(Pattern pattern)
                 {
                     for (nint q = 0; q < n; q++)
                     {
-                        var sum = Vector.MultiplyAddEstimate(a[q], new(du[q]), Vector.MultiplyAddEstimate(a[n + q], new(du[n + q]), f[q] * u[q]));
+                        var sum = Vector.MultiplyAddEstimate(a[n + q], new(du[n + q]), f[q] * u[q]);
+                        sum = Vector.MultiplyAddEstimate(a[q], new(du[q]), sum);
                         target[q] = isPlane ? sum : Vector.MultiplyAddEstimate(a[2 * n + q], new(du[2 * n + q]), sum);
                     }
                 }

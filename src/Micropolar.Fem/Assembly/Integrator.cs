@@ -6,7 +6,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Fem.Assembly;
 
-/// <summary>Adds integrals against the test functions to a load vector. Only its owned entries come out complete. The samples are used up.</summary>
+/// <summary>
+/// Adds integrals against the test functions to a load vector. Only its owned entries come out complete. The samples are used up.
+/// </summary>
 internal sealed class Integrator
 {
     private readonly Scratch nodal = new();

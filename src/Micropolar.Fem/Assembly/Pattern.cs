@@ -111,11 +111,14 @@ internal sealed class Pattern
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void AddRow<TWidth>(double* row, ushort* place, nint count, double* entry, nint step) where TWidth : struct, ICount
+    private static unsafe void AddRow<TWidth>(double* row, ushort* place, nint count, double* entry, nint step)
+        where TWidth : struct, ICount
     {
         for (; count >= 3; count -= 3, place += 3, entry += 3 * step)
         {
-            double* a = row + (nint)place[0] * TWidth.Value, b = row + (nint)place[1] * TWidth.Value, c = row + (nint)place[2] * TWidth.Value;
+            double* a = row + (nint)place[0] * TWidth.Value;
+            double* b = row + (nint)place[1] * TWidth.Value;
+            double* c = row + (nint)place[2] * TWidth.Value;
             *a += entry[0];
             *b += entry[step];
             *c += entry[2 * step];

@@ -45,7 +45,8 @@ internal sealed class PointForms
     {
         var (batch, points) = (form.Batch, form.Batch.Points);
         var (nodal, basis) = (sampler.Gather(batch, x), batch.Rule.Field(x.Space.Degree));
-        Span<Wide> values = valueScratch.Take(points), slopes = slopeScratch.Take(batch.Dimension * points), tested = nodalScratch.Take(basis.Functions);
+        Span<Wide> values = valueScratch.Take(points), slopes = slopeScratch.Take(batch.Dimension * points);
+        var tested = nodalScratch.Take(basis.Functions);
         for (int c = 0; c < x.Width; c++)
         {
             var own = nodal.Slice(c, 1).All;

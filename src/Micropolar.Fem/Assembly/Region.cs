@@ -4,7 +4,9 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Assembly;
 
-/// <summary>Cells or facets to loop over, in batches. Ghost cells are included, so every owned row is assembled without communication.</summary>
+/// <summary>
+/// Cells or facets to loop over, in batches. Ghost cells are included, so every owned row is assembled without communication.
+/// </summary>
 internal sealed class Region
 {
     /// <summary>A batch has either this rank's own cells or ghosts.</summary>

@@ -31,7 +31,9 @@ internal readonly struct Samples(AlignedArray<Wide> data, int width, int dimensi
 
     /// <summary>Of the gradients of a vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide Divergence(int point) => dimension == 2 ? this[0, 0, point] + this[1, 1, point] : this[0, 0, point] + this[1, 1, point] + this[2, 2, point];
+    public Wide Divergence(int point) => dimension == 2
+        ? this[0, 0, point] + this[1, 1, point]
+        : this[0, 0, point] + this[1, 1, point] + this[2, 2, point];
 
     /// <summary>Some components from the first on, which share its memory, as values or as gradients.</summary>
     public Samples Slice(int first, int count, int axes = 1) => new(data.From(first * points), count, axes, points);

@@ -14,8 +14,10 @@ internal readonly unsafe struct WideVector<TAxes>(Wide x, Wide y, Wide z) where 
 
     /// <summary>a + factor · b</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public WideVector<TAxes> Plus(Wide factor, WideVector<TAxes> b) =>
-        new(Vector.MultiplyAddEstimate(factor, b.X, X), Vector.MultiplyAddEstimate(factor, b.Y, Y), Vector.MultiplyAddEstimate(factor, b.Z, Z));
+    public WideVector<TAxes> Plus(Wide factor, WideVector<TAxes> b) => new(
+        Vector.MultiplyAddEstimate(factor, b.X, X),
+        Vector.MultiplyAddEstimate(factor, b.Y, Y),
+        Vector.MultiplyAddEstimate(factor, b.Z, Z));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideVector<TAxes> Load(Wide* first, nint stride) =>

@@ -15,7 +15,9 @@ internal static class DenseMatrix
     public static double[][] Transpose(double[][] rows) =>
         [.. Enumerable.Range(0, rows[0].Length).Select(column => Array.ConvertAll(rows, row => row[column]))];
 
-    /// <summary>Gauss-Jordan with partial pivoting. It uses up the matrix, and leaves the solution in place of the right side's columns.</summary>
+    /// <summary>
+    /// Gauss-Jordan with partial pivoting. It uses up the matrix, and leaves the solution in place of the right side's columns.
+    /// </summary>
     public static void Solve(Span<double> matrix, int n, Span<double> right)
     {
         for (int column = 0; column < n; column++)

@@ -65,7 +65,8 @@ internal sealed unsafe class DenseTable : Table
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate<TInputs>(Wide entry, Wide a, Wide b, Wide c, ref Wide sumA, ref Wide sumB, ref Wide sumC) where TInputs : struct, ICount
+    private static void Accumulate<TInputs>(Wide entry, Wide a, Wide b, Wide c, ref Wide sumA, ref Wide sumB, ref Wide sumC)
+        where TInputs : struct, ICount
     {
         sumA = Vector.MultiplyAddEstimate(entry, a, sumA);
         if (TInputs.Value > 1)

@@ -127,7 +127,8 @@ internal sealed unsafe class LineMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Unrolled<TRows, TColumns>(in Lines lines, Wide* from, Wide* to) where TRows : struct, ICount where TColumns : struct, ICount
+    private void Unrolled<TRows, TColumns>(in Lines lines, Wide* from, Wide* to)
+        where TRows : struct, ICount where TColumns : struct, ICount
     {
         nint inner = lines.Inner, fromSkip = lines.FromStride - inner, toSkip = lines.ToStride - inner;
         bool adds = lines.Adds;
@@ -153,7 +154,8 @@ internal sealed unsafe class LineMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Row<TColumns>(double* row, Wide a, Wide b, Wide c, Wide d, Wide e, Wide* to, bool adds) where TColumns : struct, ICount
+    private static void Row<TColumns>(double* row, Wide a, Wide b, Wide c, Wide d, Wide e, Wide* to, bool adds)
+        where TColumns : struct, ICount
     {
         var sum = Vector.MultiplyAddEstimate(new(row[1]), b, row[0] * a);
         if (TColumns.Value > 2)
@@ -207,7 +209,8 @@ internal sealed unsafe class LineMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Split<TColumns>(int pair, Wide* from, nint inner, bool isSplit, out Wide even, out Wide odd) where TColumns : struct, ICount
+    private static void Split<TColumns>(int pair, Wide* from, nint inner, bool isSplit, out Wide even, out Wide odd)
+        where TColumns : struct, ICount
     {
         even = odd = default;
         if (pair >= TColumns.Value / 2)

@@ -16,7 +16,8 @@ internal sealed class LineModes
         double[] Products(bool slopes)
         {
             double[][] at = element.Line.At(rule.Lines![0], slopes);
-            return [.. Enumerable.Range(0, n * n).Select(i => at.Zip(rule.Points).Sum(point => point.Second.Weight * point.First[i / n] * point.First[i % n]))];
+            double Integral(int a, int b) => at.Zip(rule.Points, (basis, point) => point.Weight * basis[a] * basis[b]).Sum();
+            return [.. Enumerable.Range(0, n * n).Select(i => Integral(i / n, i % n))];
         }
 
         double[] mass = Products(slopes: false), stiffness = Products(slopes: true);

@@ -20,7 +20,9 @@ internal sealed unsafe class ProductTable : Table
     /// <param name="lines">[product][axis][row][column]. Along one axis all have the same size, and null is the identity.</param>
     /// <param name="sideBySide">Whether the products each have an input of their own, rather than an output.</param>
     public ProductTable(double[][]?[][] lines, bool sideBySide = false)
-        : base(Sizes(lines, true).Aggregate(sideBySide ? 1 : lines.Length, Times), Sizes(lines, false).Aggregate(sideBySide ? lines.Length : 1, Times))
+        : base(
+            rows: Sizes(lines, true).Aggregate(sideBySide ? 1 : lines.Length, Times),
+            columns: Sizes(lines, false).Aggregate(sideBySide ? lines.Length : 1, Times))
     {
         int[] before = Sizes(lines, false), after = Sizes(lines, true);
         partial = before.Zip(after, Math.Max).Aggregate(Times);

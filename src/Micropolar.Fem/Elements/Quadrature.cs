@@ -13,14 +13,17 @@ internal static class Quadrature
         Point[] corners = [.. shape.Facets[facet].Vertices.Select(vertex => shape.Vertices[vertex])];
         var side = corners.Length switch { 2 => Shape.Line, 3 => Shape.Triangle, _ => Shape.Quadrilateral };
         Point first = corners[1] - corners[0], second = corners.Length > 2 ? corners[2] - corners[0] : default;
-        return new(shape, [.. Points(side, degree).Select(node => node with { Point = corners[0] + node.Point.X * first + node.Point.Y * second })], facet);
+        Point InCell(Point onSide) => corners[0] + onSide.X * first + onSide.Y * second;
+        return new(shape, [.. Points(side, degree).Select(node => node with { Point = InCell(node.Point) })], facet);
     }
 
     private static WeightedPoint[] Points(Shape shape, int degree)
     {
         var rule = Simplex(shape.SimplexAxes, degree);
         foreach (int axis in Enumerable.Range(shape.SimplexAxes, shape.Dimension - shape.SimplexAxes))
-            rule = [.. Gauss(degree).SelectMany(line => rule.Select(node => new WeightedPoint(node.Point + line.Point.X * Point.Unit(axis), node.Weight * line.Weight)))];
+            rule = [.. from line in Gauss(degree)
+                       from node in rule
+                       select new WeightedPoint(node.Point + line.Point.X * Point.Unit(axis), node.Weight * line.Weight)];
         return rule;
     }
 
@@ -28,7 +31,11 @@ internal static class Quadrature
     {
         (1, _) => Gauss(degree),
         // Dunavant's rules on triangles; Walkington's 14 points and Keast's 24 on tetrahedra.
-        (2, 3 or 4) => [.. Orbit(0.223381589678011466 / 2, 0.445948490915964886, 0.445948490915964886), .. Orbit(0.109951743655321868 / 2, 0.091576213509770743, 0.091576213509770743)],
+        (2, 3 or 4) =>
+        [
+            .. Orbit(0.223381589678011466 / 2, 0.445948490915964886, 0.445948490915964886),
+            .. Orbit(0.109951743655321868 / 2, 0.091576213509770743, 0.091576213509770743),
+        ],
         (3, 3 or 4) =>
         [
             .. Orbit(0.0187813209530026418, 0.310885919263300610, 0.310885919263300610, 0.310885919263300610),

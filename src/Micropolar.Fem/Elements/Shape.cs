@@ -1,6 +1,8 @@
 namespace Micropolar.Fem.Elements;
 
-/// <summary>A side of a reference cell. <see cref="Normal"/> points out, and its length is the area factor of the side's own coordinates.</summary>
+/// <summary>
+/// A side of a reference cell. <see cref="Normal"/> points out, and its length is the area factor of the side's own coordinates.
+/// </summary>
 internal sealed record Facet(int[] Vertices, Point Normal, double Offset)
 {
     /// <summary>How far outside this side a reference point lies.</summary>
@@ -21,7 +23,9 @@ internal sealed class Shape
         var sides = Enumerable.Range(0, dimension).Select(axis => (Normal: -1 * Point.Unit(axis), Offset: 0.0))
             .Append((Enumerable.Range(0, simplexAxes).Select(Point.Unit).Aggregate((a, b) => a + b), 1))
             .Concat(Enumerable.Range(simplexAxes, dimension - simplexAxes).Select(axis => (Point.Unit(axis), 1.0)));
-        Facets = [.. sides.Select(side => new Facet([.. Enumerable.Range(0, Vertices.Length).Where(v => side.Item1.Dot(Vertices[v]) == side.Item2)], side.Item1, side.Item2))];
+        int[] VerticesOn(Point normal, double offset) =>
+            [.. Enumerable.Range(0, Vertices.Length).Where(v => normal.Dot(Vertices[v]) == offset)];
+        Facets = [.. sides.Select(side => new Facet(VerticesOn(side.Item1, side.Item2), side.Item1, side.Item2))];
     }
 
     public static Shape Line { get; } = new("line", 1, 1);
@@ -51,9 +55,13 @@ internal sealed class Shape
     public Facet[] Facets { get; }
 
     /// <summary>Lattice points written as digits, such as "00 20 02 10", in a file format's own order.</summary>
-    public static Point[] ParseLattice(string digits) => [.. digits.Split(' ').Select(word => Point.From([.. word.Select(digit => (double)(digit - '0'))]))];
+    public static Point[] ParseLattice(string digits) =>
+        [.. digits.Split(' ').Select(word => Point.From([.. word.Select(digit => (double)(digit - '0'))]))];
 
-    /// <summary>The whole-number points of the cell enlarged <paramref name="degree"/> times. They are also the exponents of its polynomials.</summary>
+    /// <summary>
+    /// The whole-number points of the cell enlarged <paramref name="degree"/> times. They are also the exponents of its
+    /// polynomials.
+    /// </summary>
     public Point[] Lattice(int degree)
     {
         List<Point> points = [];
@@ -69,7 +77,10 @@ internal sealed class Shape
         return [.. points];
     }
 
-    /// <summary>Each vertex's share in a lattice point, in whole numbers that sum to degree³. A neighbouring cell of any shape finds the same.</summary>
+    /// <summary>
+    /// Each vertex's share in a lattice point, in whole numbers that sum to degree³. A neighbouring cell of any shape finds the
+    /// same.
+    /// </summary>
     public int[] VertexWeights(Point lattice, int degree) => [.. Vertices.Select(vertex =>
     {
         double weight = degree;

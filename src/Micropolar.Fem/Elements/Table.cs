@@ -1,6 +1,8 @@
 namespace Micropolar.Fem.Elements;
 
-/// <summary>A small matrix that all cells share, applied to a SIMD batch of them. All the arithmetic of assembly passes through here.</summary>
+/// <summary>
+/// A small matrix that all cells share, applied to a SIMD batch of them. All the arithmetic of assembly passes through here.
+/// </summary>
 internal abstract class Table(int rows, int columns)
 {
     public int Rows => rows;

@@ -92,7 +92,10 @@ internal sealed class Tabulation(Rule rule, Lagrange element)
             {
                 var (axis, a) = Math.DivRem(column, n);
                 for (int q = 0; q < count; q++)
-                    entries[row][column] += points[q].Weight * (Phi[a][q] * GradPhi[u][axis * count + q] + 0.5 * GradPhi[a][axis * count + q] * Phi[u][q]) * Phi[v][q];
+                {
+                    double carried = Phi[a][q] * GradPhi[u][axis * count + q] + 0.5 * GradPhi[a][axis * count + q] * Phi[u][q];
+                    entries[row][column] += points[q].Weight * carried * Phi[v][q];
+                }
             }
         }
 

@@ -5,7 +5,9 @@ using Micropolar.Petsc;
 
 namespace Micropolar.Algebra;
 
-/// <summary>A matrix for several scalars on one space, each with fixed nodes of its own. A node's unknowns lie together. Collective.</summary>
+/// <summary>
+/// A matrix for several scalars on one space, each with fixed nodes of its own. A node's unknowns lie together. Collective.
+/// </summary>
 internal sealed class BlockMatrix(Operators operators, int count)
 {
     private readonly Dictionary<(int Row, int Column), double[]> blocks = [];

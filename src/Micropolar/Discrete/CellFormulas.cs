@@ -5,7 +5,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>Formulas at the points of batches. What depends on neither time nor fields is kept per batch, as far as a budget goes.</summary>
+/// <summary>
+/// Formulas at the points of batches. What depends on neither time nor fields is kept per batch, as far as a budget goes.
+/// </summary>
 internal sealed class CellFormulas
 {
     private const long BudgetBytes = 64 << 20;

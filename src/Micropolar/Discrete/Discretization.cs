@@ -125,5 +125,6 @@ internal sealed class Discretization : Owner
     }
 
     /// <summary>Collective: the size of a field's time derivative.</summary>
-    public double RateOf(Quantity quantity, in Step step) => OperatorsOf(quantity).Distance(step.Rate, step.Next[quantity], 1, step.Past[quantity]);
+    public double RateOf(Quantity quantity, in Step step) =>
+        OperatorsOf(quantity).Distance(step.Rate, step.Next[quantity], 1, step.Past[quantity]);
 }

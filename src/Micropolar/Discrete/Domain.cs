@@ -7,7 +7,9 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Discrete;
 
-/// <summary>The cells that some fields live on, the fluid's or all, with their boundary and their space of the full degree. Collective.</summary>
+/// <summary>
+/// The cells that some fields live on, the fluid's or all, with their boundary and their space of the full degree. Collective.
+/// </summary>
 internal sealed class Domain : Owner
 {
     public Domain(Mesh mesh, Case setup, ICommunicator ranks, bool hasPressure)

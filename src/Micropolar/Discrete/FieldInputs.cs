@@ -6,7 +6,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Discrete;
 
-/// <summary>The <see cref="Inputs"/> that are parts of one field at one time. They keep their addresses while the batches keep their rule.</summary>
+/// <summary>
+/// The <see cref="Inputs"/> that are parts of one field at one time. They keep their addresses while the batches keep their rule.
+/// </summary>
 internal sealed class FieldInputs((int Input, FieldVariable Part)[] parts, nint[] addresses)
 {
     private readonly Quantity quantity = parts[0].Part.Quantity;

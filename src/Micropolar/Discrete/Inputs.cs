@@ -21,7 +21,9 @@ internal sealed class Inputs
                      let part = (FieldVariable)input.Item
                      group (input.Index, part) by (part.Quantity, part.When) into parts
                      select new FieldInputs([.. parts], addresses)];
-        others = [.. variables.Index().Where(input => input.Item is not FieldVariable).Select(input => (input.Index, input.Item, new Scratch()))];
+        others = [.. from input in variables.Index()
+                     where input.Item is not FieldVariable
+                     select (input.Index, input.Item, new Scratch())];
     }
 
     /// <summary>The address of each variable's points.</summary>

@@ -7,7 +7,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Discrete;
 
-/// <summary>A term with nothing unknown in it, taken to the right side. If it is a sum of products a(t) b(x), each b is integrated once.</summary>
+/// <summary>
+/// A term with nothing unknown in it, taken to the right side. If it is a sum of products a(t) b(x), each b is integrated once.
+/// </summary>
 internal sealed class Load
 {
     private readonly Term term;

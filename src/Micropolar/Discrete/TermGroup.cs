@@ -48,7 +48,8 @@ internal sealed class TermGroup
         form = varying.Aggregate(ScalarForm.Zero, (sum, term) => sum + term.Shared);
         readsRate = Formula.VariablesOf(form.All).Contains(Symbols.Rate);
         bool isFormFixed = !form.All.Any(part => Changes(part.Substitute(variable => variable == Symbols.Rate ? 1 : (Formula?)null)));
-        keptMatrix = isFormFixed && patches is null && form.All.Length > 0 && !operators.IsMatrixFree ? operators.Pattern.NewValues() : null;
+        bool isWorthKeeping = isFormFixed && patches is null && form.All.Length > 0 && !operators.IsMatrixFree;
+        keptMatrix = isWorthKeeping ? operators.Pattern.NewValues() : null;
 
         // A form that is kept needs no pass in most steps, so the loads must not wait for one.
         var rights = terms.FindAll(term => !term.Explicit.IsZero);
@@ -64,7 +65,8 @@ internal sealed class TermGroup
         }
 
         var real = varying.FindAll(term => term.Term is { IsArtificial: false, IsHoop: false, Patches: null });
-        Formula[] factors = [Calculus.Max(Formula.Sum(real.Select(term => term.Mass)), 0), Formula.Sum(real.Select(term => term.Stiffness))];
+        var mass = Calculus.Max(Formula.Sum(real.Select(term => term.Mass)), 0);
+        Formula[] factors = [mass, Formula.Sum(real.Select(term => term.Stiffness))];
         Coefficients = factors.AreZero() ? null : new(new Wide[batches.Length], new Wide[batches.Length]);
 
         // Data that is not finite shows in the solve, so only coefficients are watched at each step.

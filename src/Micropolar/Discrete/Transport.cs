@@ -13,10 +13,13 @@ namespace Micropolar.Discrete;
 /// </summary>
 internal sealed class Transport
 {
-    /// <summary>A decay that is nearly balanced by its source counts for this little in the typical term, and a reaction not at all.</summary>
+    /// <summary>
+    /// A decay that is nearly balanced by its source counts for this little in the typical term, and a reaction not at all.
+    /// </summary>
     private const double BalancedDecay = 1e-3;
 
-    private const string RangeAdvice = "Keep the formula within its range, as with max(…); or if the fields overshoot there, use a finer mesh";
+    private const string RangeAdvice =
+        "Keep the formula within its range, as with max(…); or if the fields overshoot there, use a finer mesh";
 
     private readonly Discretization fem;
     private readonly TermGroup[] bodyForces, supplies, others, groups;
@@ -56,7 +59,8 @@ internal sealed class Transport
         Diffusion = LeastDiffusion = ConstantDiffusion;
 
         var read = Formula.VariablesOf(equation.Formulas).OfType<FieldVariable>();
-        bool readsPressure = equation.Field == fem.Flow.Velocity && Formula.VariablesOf(Terms.SelectMany(term => term.Term.All)).Any(IsPressure);
+        bool readsPressure = equation.Field == fem.Flow.Velocity
+            && Formula.VariablesOf(Terms.SelectMany(term => term.Term.All)).Any(IsPressure);
         IsLinear = Terms.All(term => term.IsLinear) && !readsPressure;
         Anchor = MeanAnchor.IfNeeded(fem, this);
         iterate = Anchor is not null || read.Any(part => part.When == When.Iterate) ? fem.NewField(Quantity) : null;
@@ -95,14 +99,18 @@ internal sealed class Transport
     public Formula LocalDiffusion =>
         Formula.Sum(Terms.Where(term => term.Term is { Patches: null, IsArtificial: false }).Select(term => term.Stiffness));
 
-    /// <summary>Typical values, as of the last assembly. A harmonic mean keeps a stiff part from setting the tolerance for the rest.</summary>
+    /// <summary>
+    /// Typical values, as of the last assembly. A harmonic mean keeps a stiff part from setting the tolerance for the rest.
+    /// </summary>
     public double Diffusion { get; private set; }
 
     public double LeastDiffusion { get; private set; }
 
     public double Inertia { get; private set; }
 
-    /// <summary>Sets the boundary values in the new level, and returns what assembles the system about that level as it then stands.</summary>
+    /// <summary>
+    /// Sets the boundary values in the new level, and returns what assembles the system about that level as it then stands.
+    /// </summary>
     public Action Begin(Step step)
     {
         Boundary.Impose(step.State);
@@ -161,7 +169,10 @@ internal sealed class Transport
     public void BlameFormulas(in Step step)
     {
         foreach (var alike in Equation.WeakForm().GroupBy(term => term.Patches))
-            Refuse(new CoefficientCheck([.. alike.SelectMany(term => term.All)], _ => true).Find(Domain.BatchesOf(alike.Key), step.State, fem.Ranks));
+        {
+            CoefficientCheck check = new([.. alike.SelectMany(term => term.All)], _ => true);
+            Refuse(check.Find(Domain.BatchesOf(alike.Key), step.State, fem.Ranks));
+        }
     }
 
     private static void Refuse(string? fault)

@@ -80,7 +80,7 @@ internal static class ProbeReader
             if (taken.Contains(name))
                 entry.Report($"the probe has '{name}' already; choose another name");
             else if (!Names.IsWellFormed(name) || name.Length > LongestName)
-                entry.Report("a name has only letters, digits and '_'");
+                entry.Report($"a name has only letters, digits and '_', and at most {LongestName} of them");
         }
 
         return [.. values.Select(value => new NamedFormulas(value.Name, [value.Entry.Formula(reach, isResult: true)]))];

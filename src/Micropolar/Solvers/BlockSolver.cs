@@ -5,7 +5,9 @@ using Micropolar.Preconditioners;
 
 namespace Micropolar.Solvers;
 
-/// <summary>Solves with a <see cref="BlockMatrix"/>, by a complete or incomplete factorization that it keeps while that pays. Collective.</summary>
+/// <summary>
+/// Solves with a <see cref="BlockMatrix"/>, by a complete or incomplete factorization that it keeps while that pays. Collective.
+/// </summary>
 internal sealed class BlockSolver(string name, BlockMatrix matrix, SolverContext context) : ISolver, IDisposable
 {
     /// <summary>Iterations that a kept factorization gets, and that any other preconditioner does.</summary>

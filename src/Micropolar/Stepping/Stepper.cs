@@ -83,7 +83,15 @@ internal sealed class Stepper : Owner
     public bool IsFinished => Steady is not null ? Timeline.Steps > 0 : HasSettled || Timeline.Current.Time >= time.End * (1 - 1e-12);
 
     /// <summary>The number of nominal steps that the present time stands at, if it is a whole one.</summary>
-    public long? GridIndex => Timeline.Current.Time / time.Step is var steps && Math.Abs(steps - Math.Round(steps)) < 1e-6 ? (long)Math.Round(steps) : null;
+    public long? GridIndex
+    {
+        get
+        {
+            const double Rounding = 1e-6;
+            double steps = Timeline.Current.Time / time.Step;
+            return Math.Abs(steps - Math.Round(steps)) < Rounding ? (long)Math.Round(steps) : null;
+        }
+    }
 
     public void Start(IReadOnlyDictionary<Quantity, Field> given) => new InitialData(Fem, Stages, Context).Fill(Timeline.Current, given);
 

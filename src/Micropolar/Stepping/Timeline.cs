@@ -69,7 +69,9 @@ internal sealed class Timeline
 
     public void DropForecast() => forecast = null;
 
-    /// <summary>One round of a steady iteration, in place. A rate above 0 slows it like a step in time, and does not change its limit.</summary>
+    /// <summary>
+    /// One round of a steady iteration, in place. A rate above 0 slows it like a step in time, and does not change its limit.
+    /// </summary>
     public Step BeginRound(double rate, double tolerance)
     {
         past.Combine(rate, Current, 0, Current);

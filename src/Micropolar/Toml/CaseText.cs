@@ -21,7 +21,7 @@ internal static partial class CaseText
         using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
         string text = reader.ReadToEnd().TrimEnd('\x1a');
         isGuess = reader.CurrentEncoding.CodePage == Windows1252;
-        return TruthValue().Replace(text, match => match.Value.ToLowerInvariant());
+        return TruthValueOrText().Replace(text, match => match.Value[0] == '=' ? match.Value.ToLowerInvariant() : match.Value);
     }
 
     /// <summary>What is likely to be wrong with a line that the TOML parser refused.</summary>
@@ -41,6 +41,10 @@ internal static partial class CaseText
     [GeneratedRegex(@"=\s*([-+]?\d+,\d+)", RegexOptions.NonBacktracking)]
     private static partial Regex DecimalComma();
 
-    [GeneratedRegex(@"=[ \t]{0,80}(True|TRUE|False|FALSE)(?=[ \t]{0,80}([#,}\r\n]|$))")]
-    private static partial Regex TruthValue();
+    /// <summary>Strings and comments match too, so that nothing within them does.</summary>
+    [GeneratedRegex("""
+        =[\ \t]{0,80}(True|TRUE|False|FALSE)(?=[\ \t]{0,80}([\#,}\r\n]|$))
+        | "(?>\\.|[^"\\\n])*"? | '[^'\n]*'? | \#.*
+        """, RegexOptions.IgnorePatternWhitespace)]
+    private static partial Regex TruthValueOrText();
 }

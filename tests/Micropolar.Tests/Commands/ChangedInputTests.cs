@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Micropolar.Tests.Commands;
 
 /// <summary>Earlier results are never mixed with those of other data.</summary>
@@ -77,5 +79,14 @@ public class ChangedInputTests : CommandTest
         Assert.DoesNotContain("earlier", Warnings("0.2"));
         Assert.Equal(before, File.ReadAllText(Folder["out/probes/history/line.earlier-1.csv"]));
         Assert.Equal([2, 3, 4], Folder.Column(History, "step"));
+
+        string PlotsWith(params string[] settings)
+        {
+            Micropolar(0, ["run", "case.toml", "--out", "out", "--resume", .. Set([change, .. settings])]);
+            return string.Join(' ', Regex.Matches(File.ReadAllText(Folder["out/report.html"]), "<img alt=\"([^\"]+)"));
+        }
+
+        Assert.Matches("^(?!.*earlier).*history-line", PlotsWith("time.end=0.25"));
+        Assert.DoesNotContain("-line-", PlotsWith("time.end=0.3", "probe=[]"));
     }
 }

@@ -69,6 +69,14 @@ public sealed class CaseTests : IDisposable
         Assert.Equal(warns, Read(Texts.Cavity("hexahedron"), material, $"boundary.0.spin={spin}").Warnings.Count > 0);
 
     [Fact]
+    public void TruthValuesMayHaveCapitalsWhichTextsKeep()
+    {
+        const string Text = """title = "a \" b=True, c" # it's=False""";
+        string Decoded(string text) => Toml.CaseText.Decode(Encoding.UTF8.GetBytes(text), out _);
+        Assert.Equal(Text + "\nx = { a = true, b = false }", Decoded(Text + "\nx = { a = True, b = FALSE }"));
+    }
+
+    [Fact]
     public void DamagedCasesGiveACaseOrAMessage()
     {
         var failures = new[] { Texts.Everything(), Texts.Example("dipole-pump"), Texts.Example("heated-cavity"), Texts.Manufactured("tetrahedron", 2) }

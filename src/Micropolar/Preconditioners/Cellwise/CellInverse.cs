@@ -4,7 +4,9 @@ using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>A <see cref="CellMultigrid"/> for the mass and stiffness of a scaled operator. It leaves out convection and couplings.</summary>
+/// <summary>
+/// A <see cref="CellMultigrid"/> for the mass and stiffness of a scaled operator. It leaves out convection and couplings.
+/// </summary>
 internal sealed class CellInverse : Owner, IApproximateInverse
 {
     private readonly ScaledOperator matrix;

@@ -50,8 +50,9 @@ internal sealed class CellMultigrid(string prefix, Operators operators, int widt
     private bool Diffuses(Batch batch)
     {
         var volumes = batch.Weights.Aggregate((a, b) => a + b);
+        Wide mass = factors.Mass[batch.Index], stiffness = factors.Stiffness[batch.Index];
         return Enumerable.Range(0, batch.Lanes).Any(lane =>
-            factors.Stiffness[batch.Index][lane] > Reach * factors.Mass[batch.Index][lane] * Math.Pow(volumes[lane], 2.0 / batch.Dimension));
+            stiffness[lane] > Reach * mass[lane] * Math.Pow(volumes[lane], 2.0 / batch.Dimension));
     }
 
     private Below Descend()

@@ -4,7 +4,9 @@ using Micropolar.Fem;
 
 namespace Micropolar.Preconditioners;
 
-/// <summary>The blocks D that tie the nodes of each slice to each other, and the inverses of blocks D′ near them. All are [slice, column].</summary>
+/// <summary>
+/// The blocks D that tie the nodes of each slice to each other, and the inverses of blocks D′ near them. All are [slice, column].
+/// </summary>
 internal sealed unsafe class DiagonalBlocks(int slices)
 {
     private const int Lanes = NodeSlices.Lanes;
