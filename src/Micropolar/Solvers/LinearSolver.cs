@@ -81,7 +81,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
         using var timing = Context.Clock.Measure(Phase.Residuals);
         var now = MeasureGuess(allowed);
         residual.CopyTo(firstResidual, 0);
-        double excess = now.Excess;
+        var guess = now;
         var rule = new StoppingRule(now.Norm, reduction);
 
         int iterations = 0;
@@ -102,7 +102,8 @@ internal abstract class LinearSolver : ISolver, IDisposable
             }
         }
 
-        return new(iterations, excess, Account(iterations) ?? rule.FirstNorm);
+        RefuseSingular(guess, now);
+        return new(iterations, guess.Excess, Account(iterations) ?? rule.FirstNorm);
     }
 
     protected double ResidualNorm()
@@ -119,6 +120,9 @@ internal abstract class LinearSolver : ISolver, IDisposable
         using var timing = Context.Clock.Measure(Phase.Residuals);
         return MeasureGuess(allowed);
     }
+
+    /// <summary>Beside a huge solution any residual passes for rounding, so a system that can be singular must look at its size.</summary>
+    protected virtual void RefuseSingular(Residual guess, Residual solved) { }
 
     protected abstract void Rescale();
 

@@ -60,6 +60,18 @@ internal sealed class SaddleSolver : LinearSolver
         return ResidualNorm();
     }
 
+    protected override void RefuseSingular(Residual guess, Residual solved)
+    {
+        const double MostAmplification = 1e11;
+        if (solved.Solution > MostAmplification * (guess.Solution + guess.Norm))
+        {
+            throw new SolveException("the mesh leaves the pressure undetermined, as it can where all corners of a cell lie on walls")
+            {
+                Remedy = "Use at least two cells across every passage",
+            };
+        }
+    }
+
     protected override void Rescale()
     {
         matrix.Rescale();

@@ -17,7 +17,7 @@ public class HighOrderTests : InProcess
     [InlineData("hexahedron", 7, 1)]
     [InlineData("hexahedron", 8, 1)]
     [InlineData("tetrahedron", 4, 2)]
-    [InlineData("tetrahedron", 5, 1)]
+    [InlineData("tetrahedron", 5, 2)]
     [InlineData("prism", 4, 2)]
     [InlineData("prism", 5, 2)]
     public void EveryDegreeReachesItsOrder(string shape, int degree, int cells)
@@ -32,6 +32,16 @@ public class HighOrderTests : InProcess
         string[] settings = [$"space.degree={degree}", "time.step=0.5", "time.end=1", $"solver.tolerance={(degree > 5 ? 1e-14 : 1e-10)}", .. fields];
         JsonNode At(int count) => Solve(Texts.Standing(shape, count), settings);
         AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? degree + 1 : degree, slack: 0.35);
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(4)]
+    [InlineData(5)]
+    public void AMeshThatLeavesThePressureUndeterminedIsNeverCompleted(int degree)
+    {
+        var outcome = Attempt(Texts.Standing("tetrahedron", cells: 1), [$"space.degree={degree}", .. Texts.RealTime]);
+        Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
     }
 
     [Fact]
