@@ -1,5 +1,8 @@
 /* Krylov solvers and preconditioners, working in place on the caller's arrays. */
 #include "internal.h"
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 struct mp_ksp {
     KSP ksp;
@@ -166,6 +169,10 @@ int32_t mp_ksp_release_vectors(mp_ksp *ksp) {
         return 0;
     TRY(KSPGMRESGetRestart(ksp->ksp, &restart));
     TRY(KSPGMRESSetRestart(ksp->ksp, restart + 1));
+#ifdef __GLIBC__
+    /* The next equation's vectors have another length, and would not fit the holes. */
+    malloc_trim(0);
+#endif
     return KSPGMRESSetRestart(ksp->ksp, restart);
 }
 

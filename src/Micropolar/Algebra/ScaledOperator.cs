@@ -56,6 +56,13 @@ internal sealed class ScaledOperator(IOperator source)
         Scaling.Restrict(product, y);
     }
 
+    /// <summary>Subtracts scaled unknowns from a field.</summary>
+    public void Subtract(ReadOnlySpan<double> scaled, Field x)
+    {
+        Scaling.Expand(scaled, change ??= NewField());
+        x.Combine(1, x, -1, change);
+    }
+
     /// <summary>Of the nodes of degree 1, ghosts included.</summary>
     public bool[] FixedVertices()
     {

@@ -37,7 +37,7 @@ internal static class Recipes
     public static Recipe Krylov { get; } = new("ksp_type fgmres", "ksp_gmres_restart 50", "ksp_rtol 1e-30");
 
     /// <summary>For a preconditioner that is linear: a quarter of the vectors, for one more application of it in each solve.</summary>
-    private static Recipe LeanKrylov { get; } = new Recipe("ksp_type gmres", "ksp_pc_side right", "ksp_gmres_restart 15") + Krylov;
+    private static Recipe LeanKrylov { get; } = new Recipe("ksp_type gmres", "ksp_pc_side right", "ksp_gmres_restart 12") + Krylov;
 
     public static Recipe ApplyOnce { get; } = new("ksp_type preonly");
 

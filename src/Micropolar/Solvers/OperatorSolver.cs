@@ -10,7 +10,6 @@ namespace Micropolar.Solvers;
 internal class OperatorSolver : LinearSolver
 {
     private readonly ScaledOperator matrix;
-    private readonly Field change;
     private (Field X, Field Load) problem;
 
     public OperatorSolver(string name, IOperator matrix, SolverContext context)
@@ -20,7 +19,6 @@ internal class OperatorSolver : LinearSolver
         : base(name, matrix, matrix.Size, matrix.Space.GlobalCount * matrix.BlockSize, WishOf(name, context), context)
     {
         this.matrix = matrix;
-        change = matrix.NewField();
         Reaction = matrix.NewField();
     }
 
@@ -74,11 +72,7 @@ internal class OperatorSolver : LinearSolver
         return matrix.Scaling.SquareOf(problem.X);
     }
 
-    protected override void SubtractCorrection(ReadOnlySpan<double> scaled)
-    {
-        matrix.Scaling.Expand(scaled, change);
-        problem.X.Combine(1, problem.X, -1, change);
-    }
+    protected override void SubtractCorrection(ReadOnlySpan<double> scaled) => matrix.Subtract(scaled, problem.X);
 
     protected override Preconditioned Build(Strength strength) => strength == Strength.Custom
         ? new FromWholeMatrix(Prefix, matrix.Size, matrix.Multiply, WholeRows, Recipes.None)

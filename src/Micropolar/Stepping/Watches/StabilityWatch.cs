@@ -1,6 +1,7 @@
 using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
+using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Stepping;
 
@@ -19,26 +20,28 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
     /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they are large and growing at the end.</summary>
     private const int LongRun = 25, ShortRun = 8;
 
-    private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
+    private readonly (Quantity Quantity, Field Miss)[] judged =
+        [.. fem.Case.Evolving.Except(fem.Idle).Select(quantity => (quantity, fem.NewField(quantity)))];
+
     private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
-    private Level misses = new(fem), lastMisses = new(fem);
 
     public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
         fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, momentum)] : [];
 
     public string? See(in Step step, bool isLast)
     {
-        (misses, lastMisses) = (lastMisses, misses);
-        foreach (var quantity in judged)
+        foreach (var (quantity, missed) in judged)
         {
             var operators = fem.OperatorsOf(quantity);
             var field = step.Next[quantity];
-            misses[quantity].Combine(1, field, -1, step.Star[quantity]);
+            missed.Combine(1, missed, 1, step.Star[quantity]);
+            double changeOfMiss = operators.Distance(1, field, 1, missed);
+            missed.Combine(1, field, -1, step.Star[quantity]);
             var (size, firstMiss, run) = courses.GetValueOrDefault(quantity);
             size = Math.Max(size, fem.SizeOf(quantity, field));
-            double miss = operators.Size(misses[quantity]);
+            double miss = operators.Size(missed);
             bool isRough = miss > NotableMiss * size
-                && operators.Distance(1, misses[quantity], 1, lastMisses[quantity]) > NotableChange * miss
+                && changeOfMiss > NotableChange * miss
                 && !NoiseFloor.Covers(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;

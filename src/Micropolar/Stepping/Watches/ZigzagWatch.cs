@@ -17,7 +17,7 @@ internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
     /// <summary>The ratio of two changes' squares below which they die away.</summary>
     private const double Fading = 0.8;
 
-    private Field change = fem.NewField(fem.Flow.Velocity), lastChange = fem.NewField(fem.Flow.Velocity);
+    private readonly Field change = fem.NewField(fem.Flow.Velocity);
     private double lastSquare;
     private int turns;
 
@@ -27,10 +27,9 @@ internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
     public string? See(in Step step, bool isLast)
     {
         var u = step.Next.Velocity;
-        (change, lastChange) = (lastChange, change);
+        double withLastChange = Arrays.Dot(u.Owned, change.Owned) - Arrays.Dot(step.Last.Velocity.Owned, change.Owned);
         change.Combine(1, u, -1, step.Last.Velocity);
-        Span<double> sums =
-            [Arrays.Dot(change.Owned, change.Owned), Arrays.Dot(change.Owned, lastChange.Owned), Arrays.Dot(u.Owned, u.Owned)];
+        Span<double> sums = [Arrays.Dot(change.Owned, change.Owned), withLastChange, Arrays.Dot(u.Owned, u.Owned)];
         fem.Ranks.Sum(sums);
         double square = sums[0], product = sums[1], size = sums[2];
 
