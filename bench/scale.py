@@ -45,6 +45,8 @@ def ranks() -> None:
 def large() -> None:
     run("cavity-3d", [48] * 3, 1, ["time.end=0.06"])
     run("paper", [512] * 2, 1, ["time.end=3/4096"])
+    for cells in 9, 12:
+        run("../accuracy/vortex", [cells] * 3, 1, ["material.nu_r=0.005", "time.step=0.03", "time.end=0.3"])
 
 
 if __name__ == "__main__":

@@ -79,8 +79,14 @@ public class Kernels
         Wide x = new(large[0]), a = x, b = 2 * x, c = 3 * x, d = 4 * x, e = 5 * x, f = 6 * x, g = 7 * x, h = 8 * x;
         for (int i = 0; i < 1_250_000; i++)
         {
-            (a, b, c, d) = (Vector.MultiplyAddEstimate(x, x, a), Vector.MultiplyAddEstimate(x, x, b), Vector.MultiplyAddEstimate(x, x, c), Vector.MultiplyAddEstimate(x, x, d));
-            (e, f, g, h) = (Vector.MultiplyAddEstimate(x, x, e), Vector.MultiplyAddEstimate(x, x, f), Vector.MultiplyAddEstimate(x, x, g), Vector.MultiplyAddEstimate(x, x, h));
+            a = Vector.MultiplyAddEstimate(x, x, a);
+            b = Vector.MultiplyAddEstimate(x, x, b);
+            c = Vector.MultiplyAddEstimate(x, x, c);
+            d = Vector.MultiplyAddEstimate(x, x, d);
+            e = Vector.MultiplyAddEstimate(x, x, e);
+            f = Vector.MultiplyAddEstimate(x, x, f);
+            g = Vector.MultiplyAddEstimate(x, x, g);
+            h = Vector.MultiplyAddEstimate(x, x, h);
         }
 
         return Vector.Sum(a + b + c + d + e + f + g + h);

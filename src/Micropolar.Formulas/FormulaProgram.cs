@@ -125,16 +125,16 @@ internal sealed unsafe class FormulaProgram
     public void Locate(double t, ReadOnlySpan<Wide> prepared, Span<Wide> values, ReadOnlySpan<nint> inputs, Span<nint> results)
     {
         int points = values.Length / Math.Max(1, outputs.Length);
-        if (points <= Block)
-            SetTime(t);
-        else
-            Evaluate(t, prepared, values, inputs);
+        bool isOneBlock = points <= Block;
+        SetTime(t);
         fixed (Wide* stored = prepared, first = values)
         {
-            if (points <= Block)
-                RunLate(stored, first, inputs, points, 0);
+            if (isOneBlock)
+                RunLate(stored, first, inputs, points, start: 0);
+            else
+                Evaluate(t, prepared, values, inputs);
             for (int i = 0; i < outputs.Length; i++)
-                results[i] = (nint)(points <= Block ? latePlaces[outputs[i]] : first + i * points);
+                results[i] = (nint)(isOneBlock ? latePlaces[outputs[i]] : first + i * points);
         }
     }
 
