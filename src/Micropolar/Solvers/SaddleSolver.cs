@@ -1,4 +1,5 @@
 using Micropolar.Algebra;
+using Micropolar.Fem;
 using Micropolar.Fem.Spaces;
 using Micropolar.Petsc;
 using Micropolar.Preconditioners;
@@ -63,7 +64,12 @@ internal sealed class SaddleSolver : LinearSolver
     protected override void RefuseSingular(Residual guess, Residual solved)
     {
         const double MostAmplification = 1e11;
-        if (solved.Solution > MostAmplification * (guess.Solution + guess.Norm))
+        if (solved.Solution <= MostAmplification * (guess.Solution + guess.Norm))
+            return;
+
+        // A velocity without bound means that there is no steady state, which the steady solve reports.
+        double pressure = Math.Sqrt(problem.P.Space.Ranks.Sum(matrix.PressureScaling.SquareOf(problem.P)));
+        if (pressure > 0.5 * solved.Solution)
         {
             throw new SolveException("the mesh leaves the pressure undetermined, as it can where all corners of a cell lie on walls")
             {
