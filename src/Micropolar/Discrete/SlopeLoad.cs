@@ -38,6 +38,5 @@ internal sealed class SlopeLoad(Domain domain, Quantity quantity, When when, Vec
             Sparse.AddSlopeProducts(domain.Operators.Pattern, domain.NegativeSlopes, factors, field, load);
     }
 
-    private static bool IsHomogeneous(Formula value) =>
-        value.Substitute(_ => 0).IsZero && Formula.VariablesOf([value]).All(part => value.Partial(part).IsConstant);
+    private static bool IsHomogeneous(Formula value) => value.AsLinear() is not null && value.Substitute(_ => 0).IsZero;
 }

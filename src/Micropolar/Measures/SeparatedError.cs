@@ -63,9 +63,7 @@ internal sealed class SeparatedError
     private static Field Interpolate(Formula[] formulas, Space space)
     {
         var field = new Field(space, formulas.Length);
-        double[][] components = new PointFormulas(formulas, space.Positions).At(0);
-        for (int i = 0; i < space.Local * field.Width; i++)
-            field.Values[i] = components[i % field.Width][i / field.Width];
+        NodalData.Everywhere(space, new(formulas, "")).Set(0, field);
 
         // The images of a periodic node differ from rank to rank.
         field.UpdateGhosts();

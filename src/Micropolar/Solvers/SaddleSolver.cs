@@ -63,13 +63,13 @@ internal sealed class SaddleSolver : LinearSolver
 
     protected override void RefuseSingular(Residual guess, Residual solved)
     {
-        const double MostAmplification = 1e11;
+        const double MostAmplification = 1e11, LeadingShare = 0.5;
         if (solved.Solution <= MostAmplification * (guess.Solution + guess.Norm))
             return;
 
         // A velocity without bound means that there is no steady state, which the steady solve reports.
         double pressure = Math.Sqrt(problem.P.Space.Ranks.Sum(matrix.PressureScaling.SquareOf(problem.P)));
-        if (pressure > 0.5 * solved.Solution)
+        if (pressure > LeadingShare * solved.Solution)
         {
             throw new SolveException("the mesh leaves the pressure undetermined, as it can where all corners of a cell lie on walls")
             {

@@ -57,7 +57,8 @@ internal sealed unsafe class RoundedEntries
                 Gather(slice, values, (float*)columns);
                 Singles* own = all + slice * slices.Width;
                 MoveDiagonal(slice, columns + 1, own);
-                Upper.Take(slice, Lower.Take(slice, columns + 1 + Lanes, *own, (float*)all), *own, (float*)all);
+                Singles* afterLower = Lower.Take(slice, columns + 1 + Lanes, *own, (float*)all);
+                Upper.Take(slice, afterLower, *own, (float*)all);
                 Diagonal.Follow(slice, slack);
             }
         }
