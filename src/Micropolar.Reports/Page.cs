@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using Micropolar.Results;
 
 namespace Micropolar.Reports;
 
@@ -79,15 +80,15 @@ internal sealed class Page(string folder, string title)
         {
             string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, name);
             var (png, svg) = drawing.Result;
-            WriteWhole(stem + ".png", path => File.WriteAllBytes(path, png));
-            WriteWhole(stem + ".svg", path => File.WriteAllBytes(path, svg));
+            WholeFile.Write(stem + ".png", file => file.Write(png));
+            WholeFile.Write(stem + ".svg", file => file.Write(svg));
             body.Insert(place, $"<img alt=\"{name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(svg)}\">\n");
         }
 
         string heading = WebUtility.HtmlEncode(title);
-        WriteWhole(Path.Combine(folder, "report.html"), path =>
+        WholeFile.Write(Path.Combine(folder, "report.html"), stream =>
         {
-            using var file = new StreamWriter(path);
+            using var file = new StreamWriter(stream);
             file.Write($"""
                 <!doctype html>
                 <html lang="en">
@@ -101,21 +102,6 @@ internal sealed class Page(string folder, string title)
             file.Write(body);
             file.Write("</html>\n");
         });
-    }
-
-    /// <summary>A full disk leaves no part of the file.</summary>
-    private static void WriteWhole(string path, Action<string> write)
-    {
-        string partial = path + ".partial";
-        try
-        {
-            write(partial);
-            File.Move(partial, path, overwrite: true);
-        }
-        finally
-        {
-            File.Delete(partial);
-        }
     }
 
     private void Element(string tag, string text, string attributes = "") =>

@@ -40,7 +40,7 @@ internal sealed class DataFolder(ServiceOptions options)
     {
         string folder = options.ResultsOf(id);
         var paths = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", Visible) : [];
-        var whole = paths.Where(path => !path.EndsWith(".partial", StringComparison.Ordinal));
+        var whole = paths.Where(path => !path.EndsWith(WholeFile.Partial, StringComparison.Ordinal));
         return [.. whole.Select(path => Path.GetRelativePath(folder, path)).Order()];
     }
 

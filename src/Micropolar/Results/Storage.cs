@@ -19,25 +19,14 @@ internal static class Storage
     /// <summary>The file appears whole or not at all, and is then on the disk unless the caller syncs it later.</summary>
     public static void WriteWhole(string path, Action<Stream> write, bool durable = true)
     {
-        string partial = path + ".partial";
         string folder = Disk.CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        try
+        WholeFile.Write(path, file =>
         {
-            using (var file = File.Create(partial))
-            {
-                write(file);
-                file.Flush(durable);
-            }
-
-            File.Move(partial, path, overwrite: true);
-            if (durable)
-                Disk.SyncFolder(folder);
-        }
-        catch when (File.Exists(partial))
-        {
-            File.Delete(partial);
-            throw;
-        }
+            write(file);
+            file.Flush(durable);
+        });
+        if (durable)
+            Disk.SyncFolder(folder);
     }
 
     public static void WriteWhole(string path, string text) => WriteWhole(path, file => file.Write(Encoding.UTF8.GetBytes(text)));
