@@ -52,6 +52,8 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
         string[] changes = parameters.TakeAll(Parameters.Set);
         if (!job.IsOver)
             throw new Refusal(409, $"the job is {job.Status}; only one that is over can be continued");
+        if (job.Wish == Wish.Vanish)
+            throw new Refusal(409, "the job is being removed; submit a new job");
         if (job.Order.IsStudy && changes.Length > 0)
             throw new Refusal(400, "a study goes on only as it was; submit another one to change its case");
         // A completed job has a message only if it lacks its report.
@@ -61,13 +63,16 @@ internal sealed class Admission(JobStore store, DataFolder data, ServiceOptions 
         var order = job.Order with { Set = [.. job.Order.Set, .. changes] };
         CasePolicy.Enforce(options.InputOf(job.Id), order);
         var size = await Check(job.Id, order, request.HttpContext.RequestAborted);
-        var queued = store.Continue(job.Id, order, ranks, size, options.MostQueued)
-            ?? throw (store.Find(job.Id) is { IsOver: true } ? QueueFull : new(409, "another request has continued or removed the job"));
+        var queued = store.Continue(job.Id, order, ranks, size, options.MostQueued) ?? throw WhyNotQueued(job.Id);
         log.Accepted(job.Id);
         return queued with { Ignored = [.. parameters.Ignored] };
     });
 
     public void Dispose() => checks.Dispose();
+
+    private Refusal WhyNotQueued(string id) => store.Find(id) is { IsOver: true, Wish: not Wish.Vanish }
+        ? QueueFull
+        : new(409, "another request has continued or removed the job");
 
     private async Task<Job> InTurn(Func<Task<Job>> admit)
     {

@@ -57,7 +57,7 @@ internal sealed class Guard(ServiceOptions options, DataFolder data)
         DbException when data.IsFull => new(507, $"{DataFolder.FullDisk}; delete some jobs that are over"),
         DbException => new(503, "the job database cannot be reached; try again"),
         IOException or UnauthorizedAccessException =>
-            new(507, "the service cannot use its data folder; ask its operator to check the free space"),
+            new(507, "the service cannot use its data folder; ask its operator to check the free space and the permissions"),
         _ => null,
     };
 

@@ -91,14 +91,13 @@ internal sealed class JobRoutes(
         if (job.IsOver && data.IsFull)
             data.Remove(id);
         store.Cancel(id, Wish.Discard);
-        for (var waited = TimeSpan.Zero; store.Remove(id) is null && store.Find(id) is not null; waited += Poll)
+        for (var waited = TimeSpan.Zero; !store.Remove(id, data.Remove) && store.Find(id) is not null; waited += Poll)
         {
             if (waited > WaitToRemove)
                 throw new Refusal(409, "the job is still stopping; try again");
             await Task.Delay(Poll, aborted);
         }
 
-        data.Remove(id);
         return TypedResults.NoContent();
     }
 }

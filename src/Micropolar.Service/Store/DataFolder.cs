@@ -68,17 +68,18 @@ internal sealed class DataFolder(ServiceOptions options)
     }
 
     /// <summary>
-    /// Removes what a kill left of uploads and of removals, and returns its names. Results without a row are never touched:
+    /// The names of what a kill left of uploads and of removals. Results without a row are never among them:
     /// the service may have been given the wrong database.
     /// </summary>
-    public List<string> RemoveLeftovers(IReadOnlySet<string> known, Func<string, bool> hasRow)
+    public List<string> Leftovers(IReadOnlySet<string> known, Func<string, bool> hasRow)
     {
         var all = Directory.Exists(options.Jobs) ? new DirectoryInfo(options.Jobs).GetDirectories() : [];
         var leftovers = Array.FindAll(all, folder => folder.Name.EndsWith(Removed, StringComparison.Ordinal)
             || (!known.Contains(folder.Name) && IsAbandonedUpload(folder) && !hasRow(folder.Name)));
-        Array.ForEach(leftovers, folder => RemoveUnlessGone(folder.FullName));
         return [.. leftovers.Select(folder => folder.Name)];
     }
+
+    public void RemoveLeftover(string name) => RemoveUnlessGone(options.FolderOf(name));
 
     private static bool IsAbandonedUpload(DirectoryInfo folder)
     {

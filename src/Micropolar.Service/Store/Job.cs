@@ -9,8 +9,8 @@ internal static class JobStatus
     public static readonly string[] All = [Queued, Running, Completed, Failed, Cancelled];
 }
 
-/// <summary>What a client has asked of a running job. The numbers are stored.</summary>
-internal enum Wish { GoOn = 0, SaveAndStop = 1, Discard = 2 }
+/// <summary>What has been asked of a job: to stop while it runs, or to vanish once it is over. The numbers are stored.</summary>
+internal enum Wish { GoOn = 0, SaveAndStop = 1, Discard = 2, Vanish = 3 }
 
 /// <summary>A row of the job table. What is not ignored is what the API shows. A study's steps are its runs.</summary>
 internal sealed record Job(
@@ -46,6 +46,9 @@ internal sealed record Job(
     [JsonIgnore]
     public bool IsOver => Status is not (JobStatus.Queued or JobStatus.Running);
 }
+
+/// <summary>What the janitor knows of a job. It has an age once it is over.</summary>
+internal sealed record JobAge(string Id, int Attempts, Wish Wish, TimeSpan? Age);
 
 /// <summary>What the check of a case has found.</summary>
 internal sealed record JobSize(string Title, int Steps, long Bytes);

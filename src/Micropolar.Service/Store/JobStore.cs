@@ -24,12 +24,15 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         """,
         id, size.Title, ranks, size.Steps, size.Bytes, JsonSerializer.Serialize(order), mostQueued);
 
-    /// <summary>Puts a job that is over back in the queue, with its limits renewed. Null if it is not over, or the queue is full.</summary>
+    /// <summary>
+    /// Puts a job that is over back in the queue, with its limits renewed.
+    /// Null if it is not over, if it is being removed, or if the queue is full.
+    /// </summary>
     public Job? Continue(string id, Order order, int ranks, JobSize size, int mostQueued) => Change(
         $"""
         UPDATE jobs SET status = 'queued', cancel = 0, crashes = 0, spent = 0, message = NULL,
             title = @p1, ranks = @p2, steps = @p3, bytes = @p4, request = @p5
-        WHERE id = @p0 AND {IsOver} AND {Waiting} < @p6
+        WHERE id = @p0 AND {IsOver} AND cancel <> {(int)Wish.Vanish} AND {Waiting} < @p6
         """,
         id, size.Title, ranks, size.Steps, size.Bytes, JsonSerializer.Serialize(order), mostQueued);
 
@@ -41,9 +44,13 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         Read, status ?? "", limit, offset);
 
     /// <summary>Every job, and how long it has been over, if it is. Those that ended first come first.</summary>
-    public List<(string Id, int Attempts, TimeSpan? Age)> Ages() => database.Query(
-        $"SELECT id, attempts, CASE WHEN {IsOver} THEN {database.Now} - ended END FROM jobs ORDER BY ended, id",
-        row => (row.GetString(0), row.GetInt32(1), row.IsDBNull(2) ? (TimeSpan?)null : TimeSpan.FromMilliseconds(row.GetInt64(2))));
+    public List<JobAge> Ages() => database.Query(
+        $"SELECT id, attempts, cancel, CASE WHEN {IsOver} THEN {database.Now} - ended END FROM jobs ORDER BY ended, id",
+        row => new JobAge(
+            Id: row.GetString(0),
+            Attempts: row.GetInt32(1),
+            Wish: (Wish)row.GetInt32(2),
+            Age: row.IsDBNull(3) ? null : TimeSpan.FromMilliseconds(row.GetInt64(3))));
 
     public Dictionary<string, long> Counts() =>
         database.Query("SELECT status, COUNT(*) FROM jobs GROUP BY status", row => (row.GetString(0), row.GetInt64(1))).ToDictionary();
@@ -97,8 +104,18 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         """,
         id, (int)wish) ?? Find(id);
 
-    /// <summary>Null unless it is over.</summary>
-    public Job? Remove(string id) => Change($"DELETE FROM jobs WHERE id = @p0 AND {IsOver}", id);
+    /// <summary>
+    /// False unless the job is over. A mark keeps it from being continued while its files go.
+    /// The row goes last, so that the janitor finds a removal that has failed.
+    /// </summary>
+    public bool Remove(string id, Action<string> removeFiles)
+    {
+        if (Change($"UPDATE jobs SET cancel = {(int)Wish.Vanish} WHERE id = @p0 AND {IsOver}", id) is null)
+            return false;
+        removeFiles(id);
+        Change("DELETE FROM jobs WHERE id = @p0", id);
+        return true;
+    }
 
     private static Job Read(DbDataReader row)
     {

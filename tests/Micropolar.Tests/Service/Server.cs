@@ -70,9 +70,16 @@ internal sealed partial class Server : Api
     {
         Directory.CreateDirectory(folder["data"]);
         string[] mounting = ["unshare", "--map-root-user", "--mount", "sh", "-c", $"mount -t tmpfs -o size={megabytes}m tmpfs data && exec \"$@\"", "sh"];
-        using (var probe = new Child(folder.Path, [.. mounting, "true"]))
-            Assert.SkipUnless(probe.Wait() == 0, "User namespaces are not allowed here.");
+        SkipUnlessAllowed(folder, mounting, "User namespaces are not allowed here.");
         return Start(folder, mounting, options, null, []);
+    }
+
+    /// <summary>It cannot change a read-only folder, even if the tests run as root.</summary>
+    public static Server StartUnprivileged(Folder folder, string[] options)
+    {
+        string[] dropping = Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-dac_override"] : [];
+        SkipUnlessAllowed(folder, dropping, "Root cannot give up its capabilities here.");
+        return Start(folder, dropping, options, null, []);
     }
 
     /// <summary>Takes the last byte of a small disk, and returns the file that has it.</summary>
@@ -87,6 +94,12 @@ internal sealed partial class Server : Api
     {
         base.Dispose();
         Process.Dispose();
+    }
+
+    private static void SkipUnlessAllowed(Folder folder, string[] wrapper, string why)
+    {
+        using var probe = new Child(folder.Path, [.. wrapper, "true"]);
+        Assert.SkipUnless(probe.Wait() == 0, why);
     }
 
     private static Server Start(Folder folder, string[] wrapper, string[] options, string? token, (string Name, string Value)[] variables)

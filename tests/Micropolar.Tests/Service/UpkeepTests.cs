@@ -76,6 +76,30 @@ public class UpkeepTests : CommandTest
     }
 
     [Fact]
+    public void AJobWhoseFolderCannotGoStaysUntilItCan()
+    {
+        string deleted, expired;
+        using (var failing = Server.Start(Folder, ["--launcher", "false", "--attempts", "1"]))
+        {
+            failing.Await(deleted = failing.Submit(Texts.Cavity(cells: 2)), "failed");
+            failing.Await(expired = failing.Submit(Texts.Cavity(cells: 2)), "failed");
+        }
+
+        Child.Run(Folder.Path, 0, "chmod", "-R", "a-w", "data/jobs");
+        using (var byAge = Server.StartUnprivileged(Folder, ["--keep-days", "1e-5"]))
+        {
+            Assert.Equal(InsufficientStorage, byAge.Send("DELETE", $"jobs/{deleted}").Status);
+            Child.Until(() => byAge.Process.Errors.Contains($"jobs/{expired}"), "the log names the folder that stays");
+            Assert.All([deleted, expired], id => Assert.Equal(Conflict, byAge.Send("POST", $"jobs/{id}/continue").Status));
+        }
+
+        Child.Run(Folder.Path, 0, "chmod", "-R", "u+w", "data/jobs");
+        using var withoutLimits = Server.Start(Folder, []);
+        Child.Until(() => withoutLimits.Json("jobs").AsArray().Count == 0, "both removals are finished");
+        Assert.Empty(Directory.GetDirectories(Folder["data/jobs"]));
+    }
+
+    [Fact]
     public void AStoppedJobHasAReportAndGoesOn()
     {
         using var server = Server.Start(Folder, []);
