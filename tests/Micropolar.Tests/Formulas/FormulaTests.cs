@@ -28,7 +28,7 @@ public class FormulaTests
 
     [Theory]
     [InlineData("1,5 * x", "decimal comma")]
-    [InlineData("sine(x)", "sin")]
+    [InlineData("sine(x)", "use one of sin cos")]
     [InlineData("(x + 1", ")")]
     [InlineData("System.IO.File.Delete(x)", "System")]
     public void SaysWhatIsWrong(string text, string hint) => Assert.Contains(hint, Assert.Throws<FormulaException>(() => Parse(text)).Message);
@@ -56,17 +56,20 @@ public class FormulaTests
     }
 
     [Theory]
-    [InlineData("sin(2*x + t) * cos(y + t) - 3 * x / exp(y)", true)]
-    [InlineData("-(x - t)^3 * tanh(5*t) / 7 - (-t) * z", true)]
-    [InlineData("sin(x * t)", false)]
-    [InlineData("x / (y + t)", false)]
-    public void SeparationKeepsTheValue(string text, bool separates)
+    [InlineData("sin(2*x + t) * cos(y + t) - 3 * x / exp(y)")]
+    [InlineData("-(x - t)^3 * tanh(5*t) / 7 - (-t) * z")]
+    public void SeparationKeepsTheValue(string text)
     {
         var products = Separation.Of([Parse(text)]);
-        Assert.Equal(separates, products is not null);
-        var sum = products is null ? Parse(text) : Formula.Sum(products.Select(product => product.Time * product.Space[0]));
+        Assert.NotNull(products);
+        var sum = Formula.Sum(products.Select(product => product.Time * product.Space[0]));
         Assert.Equal(At(Parse(text), new(0.3, 0.6, 0.8), 0.7), At(sum, new(0.3, 0.6, 0.8), 0.7), 1e-14);
     }
+
+    [Theory]
+    [InlineData("sin(x * t)")]
+    [InlineData("x / (y + t)")]
+    public void WhatIsNoSumOfProductsIsNotSeparated(string text) => Assert.Null(Separation.Of([Parse(text)]));
 
     [Fact]
     public void DerivativesAgreeWithDifferences()

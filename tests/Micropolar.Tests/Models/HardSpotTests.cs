@@ -20,6 +20,7 @@ public class HardSpotTests : InProcess
     {
         var outcome = Attempt(Texts.Cavity(cells: 2), [.. Heated, "source.heat=1e4", "boundary.0.temperature={flux=\"1e-9 * (293^4 - temperature^4)\"}"]);
         Assert.Equal(RunStatus.Failed, outcome.Status);
+        Assert.Contains("no steady state", outcome.Failure);
     }
 
     [Theory]

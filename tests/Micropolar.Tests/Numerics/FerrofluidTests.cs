@@ -16,7 +16,8 @@ public class FerrofluidTests : InProcess
             Texts.Standing(shape, count), "time.step=0.1", "time.end=1", Magnetic, setting, $"magnetic.applied=[\"exp(x)*cos(y)\",\"-exp(x)*sin(y)\"{(third == "" ? "" : ",1")}]", "exact.potential=sin(x + 2*y)",
             $"exact.magnetization=[\"cos(2*x + y + 0.3)\",\"sin(x - 2*y)\"{third}]");
         // Without diffusion nothing bounds the gradient of m, and its convection costs it an order.
-        AssertOrders(At(cells), At(2 * cells), norm => norm == "magnetization_l2_h1" ? 1 : norm == "magnetization_linf_l2" ? order : norm.Contains("linf") ? 3 : 2, slack: 0.2);
+        double OrderOf(string norm) => OrdersOfDegree(norm.Contains("magnetization") ? order - 1 : 2)(norm);
+        AssertOrders(At(cells), At(2 * cells), OrderOf, slack: 0.2);
     }
 
     [Theory]

@@ -42,6 +42,7 @@ public class HighOrderTests : InProcess
     {
         var outcome = Attempt(Texts.Standing("tetrahedron", cells: 1), [$"space.degree={degree}", .. Texts.RealTime]);
         Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
+        Assert.Contains("leaves the pressure undetermined", outcome.Failure);
     }
 
     [Fact]

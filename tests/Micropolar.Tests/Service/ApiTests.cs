@@ -57,8 +57,9 @@ public class ApiTests : CommandTest
         Assert.Empty(Directory.GetDirectories(Folder["data/jobs"]));
         Assert.Equal("accepted", Refusal(Texts.Cavity() + "[solver.petsc]\nflow_ksp_type = \"gcr\"\nksp_max_it = 500"));
         Assert.Contains("cannot read the results", Refusal(Texts.Cavity() + "[Initial]\nFrom = \"..\""));
-        string salty = Texts.Cavity() + "salt = 0\n[[species]]\nname = \"salt\"\ndiffusivity = 1\n[solver.petsc]\n";
-        Assert.DoesNotContain("the service allows only", Refusal(salty + "salt_pc_type = \"ilu\""));
+        string salty = Texts.Cavity().Replace("spin = 0\n", "spin = 0\nsalt = 0\n")
+            + "[[species]]\nname = \"salt\"\ndiffusivity = 1\n[solver.petsc]\n";
+        Assert.Equal("accepted", Refusal(salty + "salt_pc_type = \"ilu\""));
         Assert.Contains("the service allows only", Refusal(salty + "salt_ksp_view = \"ascii:x\""));
     }
 

@@ -32,10 +32,15 @@ public abstract class InProcess : IDisposable
 
     internal double[] History(string column) => Folder.Column("out/history.csv", column);
 
+    /// <summary>In h: one more than the degree for values, and the degree for gradients and the pressure.</summary>
+    internal static Func<string, double> OrdersOfDegree(double degree) =>
+        norm => norm.EndsWith("linf_l2", StringComparison.Ordinal) ? degree + 1 : degree;
+
     /// <summary>Each error must fall at least at its order, less the slack, when h or the step is halved.</summary>
     internal static void AssertOrders(JsonNode coarse, JsonNode fine, Func<string, double> order, double slack = 0.15)
     {
         var seen = coarse["errors"]!.AsObject().ToDictionary(pair => pair.Key, pair => Math.Log2(coarse.One($"errors.{pair.Key}") / fine.One($"errors.{pair.Key}")));
+        Assert.NotEmpty(seen);
         Assert.True(seen.All(pair => pair.Value > order(pair.Key) - slack), string.Join(", ", seen.Select(pair => $"{pair.Key} {pair.Value:F2}")));
     }
 
