@@ -16,8 +16,7 @@ public class FullDiskTests : CommandTest
             without_space() { cat /dev/zero >disk/filler; run; status=$?; rm disk/filler; test $status = 3; }
             without_space && run --set time.end=0.25 && without_space && run && cp -r disk/out out
             """;
-        using var probe = new Child(Folder.Path, ["unshare", "--map-root-user", "--mount", "mount", "-t", "tmpfs", "tmpfs", "."]);
-        Assert.SkipUnless(probe.Wait() == 0, "User namespaces are not allowed here.");
+        Child.SkipUnlessAllowed(Folder, "unshare", "--map-root-user", "--mount", "mount", "-t", "tmpfs", "tmpfs", ".");
         Child.Run(Folder.Path, 0, "unshare", "--map-root-user", "--mount", "sh", "-c", script);
         Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8, 9, 10], Folder.Column(History, "step"));
     }

@@ -3,9 +3,6 @@ namespace Micropolar.Tests.Commands;
 /// <summary>Under someone else's mpiexec.</summary>
 public class LauncherTests : CommandTest
 {
-    internal static readonly string[] Mpiexec =
-        ["mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "plm", "isolated", "--mca", "oob_tcp_if_include", "lo"];
-
     public LauncherTests() => Folder.Write("case.toml", Texts.Cavity(cells: 4));
 
     [Theory]
@@ -15,7 +12,7 @@ public class LauncherTests : CommandTest
     public void EveryRunOfASweepWorks(int tasks, int ranks)
     {
         string[] sweep = ["sweep", "case.toml", "--out", "out", "--vary", "material.nu=1,2,3", "--ranks", $"{ranks}"];
-        var (_, errors) = Child.Run(Folder.Path, 0, [.. Mpiexec, "-n", $"{tasks}", Child.Program, .. sweep]);
+        var (_, errors) = Child.Run(Folder.Path, 0, [.. Child.Mpiexec, "-n", $"{tasks}", Child.Program, .. sweep]);
         Assert.Equal(tasks > 1, errors.Contains("only the first"));
         Assert.All([1, 2, 3], nu => Assert.Equal(ranks, Folder.Json($"out/material.nu={nu}/summary.json").One("ranks")));
     }
@@ -23,13 +20,14 @@ public class LauncherTests : CommandTest
     [Fact]
     public void AStudyStartsItsRunsWithTheGivenLauncher()
     {
-        Micropolar(0, "converge", "case.toml", "--out", "out", "--levels", "2", "--ranks", "2", "--launcher", string.Join(' ', Mpiexec) + " -n {ranks}");
+        string launcher = string.Join(' ', Child.Mpiexec) + " -n {ranks}";
+        Micropolar(0, "converge", "case.toml", "--out", "out", "--levels", "2", "--ranks", "2", "--launcher", launcher);
         Assert.Equal(2, Folder.Json("out/level-1/summary.json").One("ranks"));
     }
 
     [Fact]
     public void RanksThatTheLauncherContradictsGetAWarning() =>
-        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 0, [.. Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"]).Errors);
+        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 0, [.. Child.Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"]).Errors);
 
     [Theory]
     [InlineData("PMI_SIZE", "PMI_RANK")]
@@ -52,7 +50,7 @@ public class LauncherTests : CommandTest
     [Fact]
     public void RanksWriteNoTerminalCodes()
     {
-        var (output, errors) = Child.Run(Folder.Path, 0, ["env", "TERM=xterm", .. Mpiexec, "-n", "1", Child.Program, "check", "case.toml"]);
+        var (output, errors) = Child.Run(Folder.Path, 0, ["env", "TERM=xterm", .. Child.Mpiexec, "-n", "1", Child.Program, "check", "case.toml"]);
         Assert.DoesNotContain('\e', output + errors);
     }
 }

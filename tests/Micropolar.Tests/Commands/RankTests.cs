@@ -51,9 +51,7 @@ public class RankTests : CommandTest
     {
         Folder.Write("case.toml", Texts.Cavity());
         string[] rank = ["-n", "1", Child.Program, "run", "case.toml", "--out", "out"];
-        using var run = new Child(
-            Folder.Path,
-            ["mpiexec", "--allow-run-as-root", "--oversubscribe", "--mca", "plm", "isolated", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", .. rank, ":", .. rank, "--", "-spin_ksp_type", "nonsense"]);
+        using var run = new Child(Folder.Path, [.. Child.Mpiexec, .. rank, ":", .. rank, "--", "-spin_ksp_type", "nonsense"]);
         Assert.Equal(3, run.Wait());
         Assert.Contains("nonsense", Assert.Single(Regex.Matches(run.Errors, "(?m)^error: on rank 1: PETSc.*")).Value);
         Assert.Equal("failed", (string)Folder.Json("out/summary.json")["status"]!);
@@ -72,8 +70,7 @@ public class RankTests : CommandTest
     public void AUserWithoutAHomeCanStartRanks()
     {
         string[] nameless = ["env", "-u", "HOME", "unshare", "--map-user=54321"];
-        using (var probe = new Child(Folder.Path, [.. nameless, "true"]))
-            Assert.SkipUnless(probe.Wait() == 0, "User namespaces are not allowed here.");
+        Child.SkipUnlessAllowed(Folder, [.. nameless, "true"]);
         Child.Run(Folder.Path, 0, [.. nameless, Child.Program, "run", Folder.InProject("examples/channel.toml"), "--out", "out", "--ranks", "2", "--set", "time.end=0.04", "--no-report"]);
         Assert.Equal(2, (int)Folder.Json("out/summary.json")["ranks"]!);
     }

@@ -40,7 +40,7 @@ public class SharedFileTests : CommandTest
         var parts = Solve("parts", ["--resume", "--ranks", "2", .. Set("time.end=0.4")]);
         Values.AssertSameProbes(whole, parts, 1e-7);
         Assert.All(["boundaries", "measures", "unknowns"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
-        Assert.Equal(1, (int)JsonNode.Parse(OnRanks(0, "--json").Output)!["pieces"]!);
+        Assert.Equal(1, (int)JsonNode.Parse(CheckOnRanks("--json").Output)!["pieces"]!);
     }
 
     [Theory]
@@ -50,7 +50,7 @@ public class SharedFileTests : CommandTest
     {
         Gmsh.Make(Folder, Start + more);
         Folder.Write("case.toml", Case + "boundary = [{ on = \"unnamed\", velocity = [0, 0], spin = 0 }]\n" + Texts.Material);
-        var (output, errors) = OnRanks(0);
+        var (output, errors) = CheckOnRanks();
         Assert.Contains(warning, errors);
         Assert.Contains("2 separate pieces", output);
     }
@@ -78,6 +78,6 @@ public class SharedFileTests : CommandTest
         Assert.All(shares, share => Assert.InRange(4.0 * share.Cells[0].Count / whole.Cells[0].Count, 0.9, 1.1));
     }
 
-    private (string Output, string Errors) OnRanks(int status, params string[] options) =>
-        Child.Run(Folder.Path, status, ["env", "TERM=dumb", .. LauncherTests.Mpiexec, "-n", "3", Child.Program, "check", "case.toml", .. options]);
+    private (string Output, string Errors) CheckOnRanks(params string[] options) =>
+        Child.Run(Folder.Path, 0, ["env", "TERM=dumb", .. Child.Mpiexec, "-n", "3", Child.Program, "check", "case.toml", .. options]);
 }

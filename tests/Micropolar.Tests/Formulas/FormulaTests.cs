@@ -87,10 +87,9 @@ public class FormulaTests
     [Fact]
     public void DamagedFormulasGiveAValueOrAMessage()
     {
-        var failures = Smooth.SelectMany((text, seed) => Mutator.Of(Encoding.UTF8.GetBytes(text), seed, 400))
-            .Select(bytes => Record.Exception(() => At(Parse(Encoding.UTF8.GetString(bytes)).Differentiate(Formula.X), default, 1))).ToList();
-        Assert.All(failures.OfType<Exception>(), failure => Assert.IsType<FormulaException>(failure));
-        Assert.Contains(null, failures);
+        var damaged = Smooth.SelectMany((text, seed) => Mutator.Of(Encoding.UTF8.GetBytes(text), seed, 400));
+        Mutator.AssertReadOrRefused<FormulaException>(
+            damaged, bytes => At(Parse(Encoding.UTF8.GetString(bytes)).Differentiate(Formula.X), default, 1));
     }
 
     private static Formula Parse(string text) => FormulaParser.Parse(text, new Names().LookUp);

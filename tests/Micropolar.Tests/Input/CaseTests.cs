@@ -79,11 +79,11 @@ public sealed class CaseTests : IDisposable
     [Fact]
     public void DamagedCasesGiveACaseOrAMessage()
     {
-        var failures = new[] { Texts.Everything(), Texts.Example("dipole-pump"), Texts.Example("heated-cavity"), Texts.Manufactured("tetrahedron", 2) }
-            .SelectMany((text, seed) => Mutator.Of(Encoding.UTF8.GetBytes(text), seed, 600))
-            .Select(bytes => Record.Exception(() => CaseReader.Read(new CaseDocument("case.toml", Encoding.UTF8.GetString(bytes), [])))).ToList();
-        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is CaseException, failure.ToString()));
-        Assert.Contains(null, failures);
+        string[] cases =
+            [Texts.Everything(), Texts.Example("dipole-pump"), Texts.Example("heated-cavity"), Texts.Manufactured("tetrahedron", 2)];
+        Mutator.AssertReadOrRefused<CaseException>(
+            cases.SelectMany((text, seed) => Mutator.Of(Encoding.UTF8.GetBytes(text), seed, 600)),
+            bytes => CaseReader.Read(new CaseDocument("case.toml", Encoding.UTF8.GetString(bytes), [])));
     }
 
     private Case Read(string text, params string[] overrides) => CaseReader.Read(folder.Write("case.toml", text), overrides);

@@ -100,9 +100,7 @@ public sealed class GmshTests : IDisposable
     public void DamagedFilesGiveAMeshOrAMessage(string options)
     {
         byte[] original = File.ReadAllBytes(Gmsh.Make(folder, Gmsh.Square + "Periodic Curve {2} = {4} Translate {1, 0, 0}; Physical Curve(\"a\") = {1, 3}; Physical Surface(5) = {1};", options));
-        var failures = Mutator.Of(original, options.Length, 1500).Select(bytes => Record.Exception(() => Read(bytes).Refine().Volume())).ToList();
-        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is MeshException, failure.ToString()));
-        Assert.Contains(null, failures);
+        Mutator.AssertReadOrRefused<MeshException>(Mutator.Of(original, options.Length, 1500), bytes => Read(bytes).Refine().Volume());
     }
 
     private static Mesh Read(byte[] bytes) => GmshMesh.Build(MeshFiles.Parse(bytes), []);

@@ -83,9 +83,7 @@ public sealed class ImportTests : CommandTest
                from bytes in Mutator.Of(Encoding.UTF8.GetBytes(file.Value), sides.Length, 400)
                select (Func<Mesh>)(() => ReadFoam(file.Key, bytes, sides)),
         ];
-        var failures = reads.Select(read => Record.Exception(() => read().Refine().Volume())).ToList();
-        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is MeshException, failure.ToString()));
-        Assert.Contains(null, failures);
+        Mutator.AssertReadOrRefused<MeshException>(reads.Select(read => (Func<object>)(() => read().Refine().Volume())));
     }
 
     [Theory]

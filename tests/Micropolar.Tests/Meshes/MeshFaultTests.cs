@@ -120,10 +120,8 @@ public sealed class MeshFaultTests : CommandTest
             Periodic Curve {2} = {4} Translate {1, 0, 0}; Physical Curve("walls") = {1, 3, 5}; Physical Surface(9) = {1};
             """;
         byte[] original = File.ReadAllBytes(Gmsh.Make(Folder, geometry, "-2 -format msh22"));
-        var failures = Mutator.Of(original, 1, 1500)
-            .Select(bytes => Record.Exception(() => new MeshSurvey(GmshMesh.Build(MeshFiles.Parse(bytes), ["walls"]).Refine()))).ToList();
-        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is MeshException, failure.ToString()));
-        Assert.Contains(null, failures);
+        Mutator.AssertReadOrRefused<MeshException>(
+            Mutator.Of(original, 1, 1500), bytes => new MeshSurvey(GmshMesh.Build(MeshFiles.Parse(bytes), ["walls"]).Refine()));
     }
 
     private (string Output, string Errors) Check(int status, params string[] walls)

@@ -49,7 +49,7 @@ public class AxisTests : InProcess
     public void HasTheFullOrders(string shape, bool hasSwirl, int degree) => AssertOrders(
         Solve(Manufactured(shape, 6, hasSwirl), $"space.degree={degree}", "solver.tolerance=1e-9"),
         Solve(Manufactured(shape, 12, hasSwirl), $"space.degree={degree}", "solver.tolerance=1e-9"),
-        key => key.EndsWith("linf_l2", StringComparison.Ordinal) ? degree + 1 : degree);
+        OrdersOfDegree(degree));
 
     [Theory]
     [InlineData(false)]
@@ -61,7 +61,7 @@ public class AxisTests : InProcess
         JsonNode On(int cells) => Solve(
             Manufactured("quadrilateral", cells, hasSwirl) + Scalars.Replace("MAGNETIZATION", magnetization),
             ["time.scheme=steady", "boundary.0.temperature=exact", .. voltage]);
-        AssertOrders(On(8), On(16), key => key.EndsWith("linf_l2", StringComparison.Ordinal) ? 3 : 2);
+        AssertOrders(On(8), On(16), OrdersOfDegree(2));
     }
 
     [Fact]

@@ -19,7 +19,7 @@ public class CoefficientTests : InProcess
     {
         string[] settings = [.. AllVarying(shape), "exact.temperature=cos(2*x - y + z)", "exact.salt=sin(x + 2*y) * exp(z)", $"space.degree={degree}", "time.step=0.25", "time.end=1", setting];
         JsonNode At(int count) => Solve(Texts.Standing(shape, count), settings);
-        AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? degree + 1 : degree);
+        AssertOrders(At(cells), At(2 * cells), OrdersOfDegree(degree));
     }
 
     [Theory]

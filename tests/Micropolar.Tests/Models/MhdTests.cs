@@ -22,7 +22,7 @@ public class MhdTests : InProcess
         AssertOrders(
             Solve(Texts.Standing("hexahedron", 3), conducting),
             Solve(Texts.Standing("hexahedron", 6), conducting),
-            key => key.EndsWith("linf_l2", StringComparison.Ordinal) ? 3 : 2);
+            OrdersOfDegree(2));
     }
 
     /// <summary>Shercliff's mean velocity is (1 − 0.852/√Ha − 1/Ha)/Ha for large Ha.</summary>

@@ -30,7 +30,7 @@ public class NewModelTests : InProcess
     {
         JsonNode At(int cells) => SolveWithAge(
             Texts.Standing("triangle", cells), "time.scheme=steady", "ageing.diffusivity=0.2 + age^2", "exact.age=sin(2*x - y)", "boundary.0.age=exact");
-        AssertOrders(At(8), At(16), norm => norm.Contains("linf") ? 3 : 2);
+        AssertOrders(At(8), At(16), OrdersOfDegree(2));
     }
 
     private JsonNode SolveWithAge(string text, params string[] overrides) =>

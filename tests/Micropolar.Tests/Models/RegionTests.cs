@@ -85,7 +85,7 @@ public class RegionTests : InProcess
         JsonNode At(int cells) => Solve(
             Texts.Standing("triangle", cells), "time.scheme=steady", "heat={diffusivity=0.4,buoyancy=[1,2]}", "region=[{where=\"x < 0.25\",solid=true,heat.diffusivity=2}]",
             "exact.temperature=if(x < 0.25, 0.2, 1) * sin(3*x - 0.75) * cos(y)", "boundary.0.temperature=exact", "boundary.0.on=[\"xmin\",\"xmax\",\"ymin\",\"ymax\",\"interface\"]");
-        AssertOrders(At(8), At(16), norm => norm.Contains("linf") ? 3 : 2);
+        AssertOrders(At(8), At(16), OrdersOfDegree(2));
     }
 
     [Theory]

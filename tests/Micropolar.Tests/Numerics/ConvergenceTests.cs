@@ -21,7 +21,7 @@ public class ConvergenceTests : InProcess
         string[] pressure = shape is "hexahedron" or "prism" && degree == 3 ? ["exact.pressure=x*y - z^2"] : [];
         string[] settings = [$"space.degree={degree}", .. Texts.RealTime, "solver.tolerance=1e-9", .. pressure];
         JsonNode At(int count) => Solve(Texts.Standing(shape, count), settings);
-        AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? degree + 1 : degree);
+        AssertOrders(At(cells), At(2 * cells), OrdersOfDegree(degree));
     }
 
     [Fact]
@@ -29,7 +29,7 @@ public class ConvergenceTests : InProcess
     {
         string moving = Texts.Manufactured("triangle", 1).Replace(" t)", " t^3)", StringComparison.Ordinal);
         JsonNode At(int cells, int steps) => Solve(moving, $"mesh.cells=[{cells},{cells}]", $"time.step=1/{steps}", "time.end=1");
-        AssertOrders(At(8, 100), At(16, 283), norm => norm.Contains("linf") ? 3 : 2);
+        AssertOrders(At(8, 100), At(16, 283), OrdersOfDegree(2));
     }
 
     [Theory]
@@ -69,7 +69,7 @@ public class ConvergenceTests : InProcess
     {
         Gmsh.Make(Folder, Gmsh.Disk, "-2 -order 2 -setnumber Mesh.RecombineAll 1 -setnumber Mesh.RecombinationAlgorithm 0");
         JsonNode At(int refine) => Solve(Texts.Standing("triangle", 1), [$"mesh={{file=\"mesh.msh\",refine={refine}}}", "boundary.0.on=the wall", .. Texts.RealTime]);
-        AssertOrders(At(1), At(2), norm => norm.Contains("linf") ? 3 : 2);
+        AssertOrders(At(1), At(2), OrdersOfDegree(2));
     }
 
     [Theory]

@@ -8,7 +8,7 @@ public class HeatTests : InProcess
     public void ReachesItsOrderInSpace(string shape, int cells, string buoyancy)
     {
         JsonNode At(int count) => Solve(Texts.Manufactured(shape, count), "time.scheme=steady", $"heat={{diffusivity=0.4,buoyancy={buoyancy}}}", "exact.temperature=cos(2*x - y + z)", "boundary.0.temperature=exact");
-        AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? 3 : 2);
+        AssertOrders(At(cells), At(2 * cells), OrdersOfDegree(2));
     }
 
     [Fact]

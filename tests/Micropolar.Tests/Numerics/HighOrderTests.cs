@@ -31,7 +31,7 @@ public class HighOrderTests : InProcess
         ];
         string[] settings = [$"space.degree={degree}", "time.step=0.5", "time.end=1", $"solver.tolerance={(degree > 5 ? 1e-14 : 1e-10)}", .. fields];
         JsonNode At(int count) => Solve(Texts.Standing(shape, count), settings);
-        AssertOrders(At(cells), At(2 * cells), norm => norm.Contains("linf") ? degree + 1 : degree, slack: 0.35);
+        AssertOrders(At(cells), At(2 * cells), OrdersOfDegree(degree), slack: 0.35);
     }
 
     [Theory]

@@ -28,7 +28,7 @@ public class StabilizationTests : InProcess
     public void ASmoothSolutionKeepsItsOrders(string shape) => AssertOrders(
         Solve(Manufactured, $"mesh.shape={shape}"),
         Solve(Manufactured, $"mesh.shape={shape}", "mesh.refine=1", "time.step=0.001"),
-        key => key.EndsWith("linf_l2", StringComparison.Ordinal) ? 2.5 : 1.5);
+        OrdersOfDegree(1.5));
 
     [Theory]
     [InlineData("triangle", 2)]

@@ -36,11 +36,7 @@ public class ThrowingFunctionTests : InProcess
     [Fact]
     public void AlsoUnderMpiexec()
     {
-        string[] mpiexec =
-        [
-            "mpiexec", "--allow-run-as-root", "--oversubscribe", "--timeout", "300", "-n", "2",
-            "--mca", "plm", "isolated", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
-        ];
+        string[] mpiexec = [.. Child.Mpiexec, "--timeout", "300", "-n", "2"];
         string[] test = ["dotnet", typeof(ThrowingFunctionTests).Assembly.Location, "-method", $"*.{nameof(EveryRankGetsAnException)}"];
         Assert.Contains("Total: 5, Errors: 0, Failed: 0", Child.Run(Folder.Path, 0, [.. mpiexec, .. test]).Output);
     }

@@ -70,7 +70,7 @@ internal sealed partial class Server : Api
     {
         Directory.CreateDirectory(folder["data"]);
         string[] mounting = ["unshare", "--map-root-user", "--mount", "sh", "-c", $"mount -t tmpfs -o size={megabytes}m tmpfs data && exec \"$@\"", "sh"];
-        SkipUnlessAllowed(folder, mounting, "User namespaces are not allowed here.");
+        Child.SkipUnlessAllowed(folder, [.. mounting, "true"]);
         return Start(folder, mounting, options, null, []);
     }
 
@@ -78,7 +78,7 @@ internal sealed partial class Server : Api
     public static Server StartUnprivileged(Folder folder, string[] options)
     {
         string[] dropping = Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-dac_override"] : [];
-        SkipUnlessAllowed(folder, dropping, "Root cannot give up its capabilities here.");
+        Child.SkipUnlessAllowed(folder, [.. dropping, "true"]);
         return Start(folder, dropping, options, null, []);
     }
 
@@ -94,12 +94,6 @@ internal sealed partial class Server : Api
     {
         base.Dispose();
         Process.Dispose();
-    }
-
-    private static void SkipUnlessAllowed(Folder folder, string[] wrapper, string why)
-    {
-        using var probe = new Child(folder.Path, [.. wrapper, "true"]);
-        Assert.SkipUnless(probe.Wait() == 0, why);
     }
 
     private static Server Start(Folder folder, string[] wrapper, string[] options, string? token, (string Name, string Value)[] variables)

@@ -31,6 +31,13 @@ internal sealed class Child : IDisposable
     /// <summary>As in the tool package and the image.</summary>
     public static string PortableProgram { get; } = Folder.InProject("artifacts/app/Micropolar.Cli");
 
+    /// <summary>Open MPI's launcher, kept to this machine and its loopback address.</summary>
+    public static string[] Mpiexec { get; } =
+    [
+        "mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
+        "--mca", "plm", "isolated", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+    ];
+
     public int Id => process.Id;
 
     public bool HasExited => process.HasExited;
@@ -52,6 +59,13 @@ internal sealed class Child : IDisposable
         var result = Run(folder.Path, status, [arguments is ["serve", ..] ? PortableProgram : Program, .. arguments]);
         Assert.DoesNotContain("   at ", result.Errors);
         return result;
+    }
+
+    /// <summary>Skips the test if this machine forbids the command, as some do user namespaces.</summary>
+    public static void SkipUnlessAllowed(Folder folder, params string[] command)
+    {
+        using var probe = new Child(folder.Path, command);
+        Assert.SkipUnless(probe.Wait() == 0, $"This is not allowed here: {string.Join(' ', command)}");
     }
 
     public static void Until(Func<bool> holds, string what, int seconds = 120)

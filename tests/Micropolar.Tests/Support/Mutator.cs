@@ -32,4 +32,15 @@ internal static class Mutator
             yield return [.. bytes];
         }
     }
+
+    /// <summary>Each input is read or refused. Some must be read, or the damage was too gross to test much.</summary>
+    public static void AssertReadOrRefused<TRefusal>(IEnumerable<byte[]> inputs, Func<byte[], object> read) =>
+        AssertReadOrRefused<TRefusal>(inputs.Select(bytes => (Func<object>)(() => read(bytes))));
+
+    public static void AssertReadOrRefused<TRefusal>(IEnumerable<Func<object>> reads)
+    {
+        var failures = reads.Select(read => Record.Exception(read)).ToList();
+        Assert.All(failures.OfType<Exception>(), failure => Assert.True(failure is TRefusal, failure.ToString()));
+        Assert.Contains(null, failures);
+    }
 }
