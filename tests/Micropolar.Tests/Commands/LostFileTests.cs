@@ -35,7 +35,7 @@ public class LostFileTests : CommandTest
     }
 
     [Fact]
-    public void SoAreShortenedOnes()
+    public void ShortenedFilesAreNamedAndTheRunGoesOn()
     {
         Folder.Write(History, string.Join('\n', SolveHalf()[..4])[..^1]);
         File.WriteAllLines(Folder[CaseAsRun], File.ReadAllLines(Folder[CaseAsRun])[..5]);

@@ -51,7 +51,7 @@ public sealed class MeshFaultTests : CommandTest
     }
 
     [Fact]
-    public void EveryCommandReportsThem()
+    public void CheckRunAndMeshReportUnjoinedPieces()
     {
         Gmsh.Make(Folder, $"SetFactory(\"OpenCASCADE\"); {Squares} Physical Curve(\"walls\") = {{1, 3:7}}; Physical Surface(9) = {{1, 2}};");
         Assert.Contains("Coherence", Check(2, "walls").Errors);

@@ -54,7 +54,7 @@ public class AxisTests : InProcess
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void HasThemWithEveryModel(bool hasSwirl)
+    public void HasTheFullOrdersWithEveryModel(bool hasSwirl)
     {
         string magnetization = $"[\"cos(x - y^2)\", \"y * sin(x + 1)\"{(hasSwirl ? ", \"y * x\"" : "")}]";
         string[] voltage = hasSwirl ? ["exact.voltage=sin(2*x - y^2)", "boundary.0.voltage=exact"] : [];

@@ -31,7 +31,7 @@ public class MeasureTests : InProcess
     }
 
     [Fact]
-    public void TheLibraryAndTheStudiesHaveThem()
+    public void TheLibraryAndTheStudiesHaveMeasures()
     {
         string path = Folder.Write("case.toml", Texts.Cavity(cells: 2) + "\n[[measure]]\nname = \"thickness\"\nmean = \"100 * nu\"\n");
         using var simulation = new Simulation(CaseDefinition.Load(path));

@@ -2,7 +2,6 @@ namespace Micropolar.Tests.Models;
 
 public class RealMagnetTests : InProcess
 {
-
     private const string Channel = """
         mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [1, 8], periodic = ["x"] }
         material = { nu = 1, nu_r = 0.5, j = 1, c_a = 0.05, c_d = 0.05 }

@@ -26,7 +26,7 @@ public class VesselTests : InProcess
     [InlineData(1e3, "steady")]
     [InlineData(1e9, "steady")]
     [InlineData(1e9, "bdf2")]
-    public void AnyResistanceAddsToTheChannels(double resistance, string scheme) => Values.AssertClose(
+    public void AnyResistanceAddsToThatOfTheChannel(double resistance, string scheme) => Values.AssertClose(
         [100 / (OwnResistance + resistance)],
         Solve(Channel, $"boundary.1.velocity.resistance={resistance}", $"time={{scheme=\"{scheme}\",step=1,end=30}}").All("boundaries.xmax.flux"),
         1e-4);

@@ -105,7 +105,7 @@ public class HighOrderTests : InProcess
     }
 
     [Fact]
-    public void ASpinThatNothingTurnsIsNeverSolvedFor()
+    public void OnlyASpinThatSomethingTurnsIsSolvedFor()
     {
         var idle = Solve(Texts.Cavity(), "material.nu_r=0");
         Assert.Equal(0, idle.One("iterations.spin"));

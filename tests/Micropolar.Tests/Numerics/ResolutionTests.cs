@@ -21,7 +21,7 @@ public class ResolutionTests : InProcess
     [InlineData("hexahedron", 2, 4)]
     [InlineData("hexahedron", 3, 3)]
     [InlineData("prism", 2, 4)]
-    public void IsWithinAFactorOfThree(string shape, int degree, int cells)
+    public void TheEstimateIsWithinAFactorOfThree(string shape, int degree, int cells)
     {
         string Square(string name) => string.Join(" + ", "xyz".Select(axis => $"diff({name}, {axis})^2"));
         string[] axes = Texts.IsSolid(shape) ? ["_x", "_y", "_z"] : ["_x", "_y"];

@@ -34,7 +34,7 @@ public class ThrowingFunctionTests : InProcess
     }
 
     [Fact]
-    public void AlsoUnderMpiexec()
+    public void EveryRankGetsAnExceptionUnderMpiexec()
     {
         string[] mpiexec = [.. Child.Mpiexec, "--timeout", "300", "-n", "2"];
         string[] test = ["dotnet", typeof(ThrowingFunctionTests).Assembly.Location, "-method", $"*.{nameof(EveryRankGetsAnException)}"];

@@ -14,7 +14,7 @@ public class WallLayerTests : InProcess
     [Theory]
     [InlineData(3e-3)]
     [InlineData(0.02)]
-    public void SoDoesDegreeThree(double thickness) => AssertExact(Solve(Channel("triangle", thickness), "space.degree=3"), thickness);
+    public void DegreeThreeGivesFluxAndShearForAThinLayer(double thickness) => AssertExact(Solve(Channel("triangle", thickness), "space.degree=3"), thickness);
 
     [Theory]
     [InlineData(0.005)]
@@ -26,13 +26,13 @@ public class WallLayerTests : InProcess
     [InlineData("bdf1", "none", 0.01)]
     [InlineData("bdf2", "none", 0.01)]
     [InlineData("bdf2", "projection", 0.015)]
-    public void ARunInTimeSettlesThere(string scheme, string splitting, double thickness) =>
+    public void ARunInTimeSettlesOnTheClosedForm(string scheme, string splitting, double thickness) =>
         AssertExact(Solve(Channel("triangle", thickness), $"time={{scheme=\"{scheme}\",splitting=\"{splitting}\",step=0.02,end=1.5}}"), thickness);
 
     [Theory]
     [InlineData(0.3, true)]
     [InlineData(1e-3, false)]
-    public void NothingChangesWhereTheCellsResolveIt(double thickness, bool isSame)
+    public void TheWallLawActsOnlyWhereTheCellsMissTheLayer(double thickness, bool isSame)
     {
         double Speed(string layers) => Solve(Channel("triangle", thickness), $"mesh.layers={layers}").One("measures.speed");
         Assert.Equal(isSame, Speed("auto") == Speed("none"));

@@ -34,7 +34,7 @@ public class DatabaseUrlTests : CommandTest
     [InlineData("postgres://me:secret@db:99999/jobs", "port must be")]
     [InlineData("postgres://me:secret@::1/jobs", "brackets")]
     [InlineData("postgres://me:secret@/jobs", "lacks a host")]
-    public void OrRefusedWithoutShowingThePassword(string url, string reason)
+    public void ABadUrlIsRefusedWithoutShowingThePassword(string url, string reason)
     {
         string message = Assert.Throws<CaseException>(() => Database.PostgresSettings(url)).Message;
         Assert.Contains(reason, message);

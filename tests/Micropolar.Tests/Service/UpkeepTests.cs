@@ -150,7 +150,12 @@ public class UpkeepTests : CommandTest
         Assert.Contains("cannot read the results", Refusal("levels=2&set=initial.from=.."));
         Assert.Contains("material.nu", Refusal("vary=material.nu=1,-1"));
         Assert.Contains("KEY=VALUE", Refusal("set=--overwrite"));
+    }
 
+    [Fact]
+    public void TheApisDescriptionHasTheTokenTheFormAndTheStatuses()
+    {
+        using var server = Server.Start(Folder, []);
         var api = server.Json("openapi/v1.json");
         Assert.Equal("bearer", (string)api["components"]!["securitySchemes"]!["token"]!["scheme"]!);
         Assert.NotNull(api["paths"]!["/jobs"]!["post"]!["requestBody"]!["content"]!["multipart/form-data"]);
