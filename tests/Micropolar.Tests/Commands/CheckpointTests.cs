@@ -30,7 +30,9 @@ public class CheckpointTests : CommandTest
         Folder.Write("case.toml", Texts.Manufactured("quadrilateral", 8));
         using (var run = new Child(Folder.Path, ["env", "--default-signal=INT", Child.Program, "run", "case.toml", "--out", "parts", "--ranks", $"{ranks}", .. Long, .. Set("time.end=300")]))
         {
-            Child.Until(() => Directory.Exists(Folder["parts/checkpoints/000002"]) || File.Exists(Folder["parts/fields/step-000500.pvtu"]), "it has saved");
+            // A checkpoint may come and go between two looks, but the fields stay.
+            bool HasSaved() => Directory.Exists(Folder["parts/checkpoints/000002"]) || File.Exists(Folder["parts/fields/step-000500.pvtu"]);
+            Child.Until(HasSaved, "it has saved");
             Child.Signal(run.Id, signal);
             Assert.Equal(status, run.Wait());
         }

@@ -26,8 +26,11 @@ public class LauncherTests : CommandTest
     }
 
     [Fact]
-    public void RanksThatTheLauncherContradictsGetAWarning() =>
-        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 0, [.. Child.Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"]).Errors);
+    public void RanksThatTheLauncherContradictsGetAWarning()
+    {
+        string[] run = [.. Child.Mpiexec, "-n", "2", Child.Program, "run", "case.toml", "--ranks", "3"];
+        Assert.Contains("2 ranks already", Child.Run(Folder.Path, 0, run).Errors);
+    }
 
     [Theory]
     [InlineData("PMI_SIZE", "PMI_RANK")]
@@ -50,7 +53,8 @@ public class LauncherTests : CommandTest
     [Fact]
     public void RanksWriteNoTerminalCodes()
     {
-        var (output, errors) = Child.Run(Folder.Path, 0, ["env", "TERM=xterm", .. Child.Mpiexec, "-n", "1", Child.Program, "check", "case.toml"]);
+        string[] check = ["env", "TERM=xterm", .. Child.Mpiexec, "-n", "1", Child.Program, "check", "case.toml"];
+        var (output, errors) = Child.Run(Folder.Path, 0, check);
         Assert.DoesNotContain('\e', output + errors);
     }
 }

@@ -21,7 +21,11 @@ public class RankTests : CommandTest
         {
             "disk" => [$"mesh={{file=\"{Gmsh.Make(Folder, Gmsh.Disk, "-2 -order 2")}\"}}", "boundary=[{on=\"the wall\",velocity=\"slip\",spin={vorticity=0.2}}]", "source.force=[\"y^2\",\"x\"]", "probe.0.points=[[0.1,0.5],[0.6,0]]"],
             "periodic" => ["mesh.periodic=[\"x\"]", "boundary.0.on=[\"ymin\",\"ymax\"]"],
-            "two cells" => ["mesh.cells=[2,1]", "boundary=[{on=[\"ymax\",\"ymin\",\"xmin\"],velocity=[\"y*x*t\",0],spin=0},{on=\"xmax\",velocity=\"open\",spin=\"free\"}]"],
+            "two cells" =>
+            [
+                "mesh.cells=[2,1]",
+                """boundary=[{on=["ymax","ymin","xmin"],velocity=["y*x*t",0],spin=0},{on="xmax",velocity="open",spin="free"}]""",
+            ],
             _ => [],
         };
         var runs = Enumerable.Range(1, 3).Select(ranks => Solve($"on{ranks}", ["--ranks", $"{ranks}", .. Set([.. settings, setting, "time.end=0.2", "solver.tolerance=1e-10"])])).ToList();

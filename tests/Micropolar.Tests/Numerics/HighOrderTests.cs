@@ -42,7 +42,10 @@ public class HighOrderTests : InProcess
     {
         var outcome = Attempt(Texts.Standing("tetrahedron", cells: 1), [$"space.degree={degree}", .. Texts.RealTime]);
         Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
-        Assert.Contains("leaves the pressure undetermined", outcome.Failure);
+
+        // In time the Krylov solver may break down before the pressure is looked at, so only a steady solve is sure to name the cause.
+        var steady = Attempt(Texts.Standing("tetrahedron", cells: 1), $"space.degree={degree}", "time.scheme=steady");
+        Assert.Contains("leaves the pressure undetermined", steady.Failure);
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public class WallLayerTests : InProcess
     [Theory]
     [InlineData(3e-3)]
     [InlineData(0.02)]
-    public void DegreeThreeGivesFluxAndShearForAThinLayer(double thickness) => AssertExact(Solve(Channel("triangle", thickness), "space.degree=3"), thickness);
+    public void DegreeThreeGivesFluxAndShearForAThinLayer(double thickness) =>
+        AssertExact(Solve(Channel("triangle", thickness), "space.degree=3"), thickness);
 
     [Theory]
     [InlineData(0.005)]
