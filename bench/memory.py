@@ -2,22 +2,19 @@
 
 import json
 import shutil
-
 import subprocess
 import sys
 import tempfile
 import tomllib
-
 from pathlib import Path
 
 from measure import BENCH, measure, overrides, product
 
 EXAMPLES = BENCH.parent / "examples"
 CUBE, SQUARE = BENCH / "cases/cavity-3d.toml", BENCH / "cases/paper.toml"
+CYLINDER, VORTEX = BENCH / "cases/cylinder.toml", BENCH / "accuracy/vortex.toml"
 CUBE_STEPS, SQUARE_STEPS = "time.end=0.24", "time.end=12/4096"
 MANY_POINTS = 'probe=[{name="line",from=[0.01,0.02,0.03],to=[0.99,0.98,0.97],count=100000}]'
-
-
 MANY_DIPOLES = "magnetic.dipole=[" + ",".join(f'{{position=[{i / 50},-0.5],moment=[0,"sin(t+{i})"]}}' for i in range(200)) + "]"
 
 
@@ -38,17 +35,36 @@ CASES = [
     cube("hexahedron", 2, 14, "material.nu_r=0"),
     cube("hexahedron", 2, 10, MANY_POINTS),
     cube("hexahedron", 2, 10, "time={scheme='steady'}", "source.force=['y',0,0]"),
+    cube("hexahedron", 2, 24),
+    cube("hexahedron", 2, 20, "material.nu=10"),
+    cube("hexahedron", 3, 14),
     cube("hexahedron", 4, 7),
     cube("hexahedron", 8, 4),
     cube("tetrahedron", 2, 12),
+    cube("tetrahedron", 2, 20, "material.nu=10"),
     cube("tetrahedron", 4, 5),
+    cube("tetrahedron", 5, 5),
     cube("prism", 3, 7),
     square("triangle", 2, 128),
+    square("triangle", 2, 256),
+    square("triangle", 3, 128),
     square("triangle", 5, 40),
+    square("quadrilateral", 2, 64),
     square("quadrilateral", 2, 128),
+    square("quadrilateral", 2, 256),
+    square("quadrilateral", 3, 128),
     square("quadrilateral", 6, 48),
+    square("quadrilateral", 8, 64),
+    (CYLINDER, ["time.end=0.1"]),
+    (CYLINDER, ["time.end=0.03", "mesh.refine=1"]),
+    (CYLINDER, ["time.end=0.03", "mesh.refine=2"]),
+    (CYLINDER, ["time.end=0.012", "time.step=1e-3", "mesh.refine=2", "material.nu=1e-4", "material.nu_r=0"]),
+    (VORTEX, []),
+    (VORTEX, ["space.degree=2", "mesh.cells=[16,16,16]", "time.end=0.7"]),
+    (VORTEX, ["mesh.cells=[9,9,9]", "time.step=0.03", "time.end=0.3", "material.nu_r=0.005"]),
     example("dipole-pump", 2, "time.end=0.05", MANY_DIPOLES),
     example("oscillating-pump", 1),
+    example("heated-cavity", 3, "time={scheme='bdf2',step=1e-4,end=1.2e-3}"),
 ]
 
 # The refinements of some examples, and the steps of those that take steps.
@@ -60,12 +76,13 @@ SHORT = {
     "conjugate-wall": (1, None),
     "sphere": (1, None),
     "thermomagnetic": (0, None),
-    "beaker": (0, None),
+    "beaker": (1, None),
     "spin-up": (2, 6),
     "dipole-pump": (1, 6),
     "drug-targeting": (1, None),
     "artery": (0, 6),
-    "bifurcation": (0, 6),
+    "bifurcation": (1, 6),
+    "pumping": (1, 10),
 }
 
 
@@ -74,14 +91,15 @@ def check(case: Path, settings: list[str]) -> dict[str, float]:
     return dict(json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout))
 
 
+def shortened(name: str, refine: int, steps: int | None) -> tuple[Path, list[str]]:
+    case, settings = example(name, refine)
+    if steps:
+        settings.append(f'time.end="{steps}*({tomllib.loads(case.read_text())["time"]["step"]})"')
+    return case, settings
+
+
 def estimates() -> None:
-    cases = list(CASES)
-    for name, (refine, steps) in SHORT.items():
-        case, settings = example(name, refine)
-        if steps:
-            settings.append(f'time.end="{steps}*({tomllib.loads(case.read_text())["time"]["step"]})"')
-        cases.append((case, settings))
-    for case, settings in cases:
+    for case, settings in CASES + [shortened(name, *size) for name, size in SHORT.items()]:
         facts = check(case, settings)
         used = measure([*product(case, 1), *overrides(settings)], 1).megabytes * 2**20
         name = f"{case.stem} {' '.join(settings)}"[:100]

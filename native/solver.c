@@ -11,22 +11,26 @@ struct mp_ksp {
     PetscBool configured, split;
 };
 
-int32_t mp_ksp_create(const char *prefix, mp_mat *a, mp_mat *preconditioning, mp_ksp **ksp) {
+/* It has no array of its own: each solve lends it the caller's. */
+static PetscErrorCode create_bare_vector(Mat matrix, Vec *vector) {
     PetscInt rows, block_size;
     PetscMPIInt ranks;
+    TRY(MatGetLocalSize(matrix, &rows, NULL));
+    TRY(MatGetBlockSize(matrix, &block_size));
+    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+    if (ranks == 1)
+        return VecCreateSeqWithArray(PETSC_COMM_WORLD, block_size, rows, NULL, vector);
+    return VecCreateMPIWithArray(PETSC_COMM_WORLD, block_size, rows, PETSC_DECIDE, NULL, vector);
+}
+
+int32_t mp_ksp_create(const char *prefix, mp_mat *a, mp_mat *preconditioning, mp_ksp **ksp) {
     TRY(PetscNew(ksp));
     mp_ksp *solver = *ksp;
     TRY(KSPCreate(PETSC_COMM_WORLD, &solver->ksp));
     TRY(KSPSetOptionsPrefix(solver->ksp, prefix));
     TRY(KSPSetOperators(solver->ksp, a->mat, preconditioning->mat));
-    TRY(MatGetLocalSize(a->mat, &rows, NULL));
-    TRY(MatGetBlockSize(a->mat, &block_size));
-    TRY(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-    if (ranks == 1)
-        TRY(VecCreateSeqWithArray(PETSC_COMM_WORLD, block_size, rows, NULL, &solver->b));
-    else
-        TRY(VecCreateMPIWithArray(PETSC_COMM_WORLD, block_size, rows, PETSC_DECIDE, NULL, &solver->b));
-    return VecDuplicate(solver->b, &solver->x);
+    TRY(create_bare_vector(a->mat, &solver->b));
+    return create_bare_vector(a->mat, &solver->x);
 }
 
 static PetscErrorCode apply_shell(PC pc, Vec x, Vec y) {

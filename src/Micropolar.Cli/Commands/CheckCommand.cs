@@ -43,8 +43,10 @@ internal sealed class CheckCommand : CaseCommand
 
     private static void Describe(Case setup, Ranks ranks, bool json, string? resumed)
     {
-        var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
+        ProblemSize.Check(setup, ranks, ranks.OnThisMachine);
         using var fem = new Discretization(setup, ranks);
+        double fluidShare = (double)fem.Fluid.Operators.Space.GlobalCount / fem.Everywhere.Operators.Space.GlobalCount;
+        var size = ProblemSize.Check(setup, ranks, ranks.OnThisMachine, fluidShare);
         List<string> warnings =
             [.. setup.Warnings, .. setup.Document.IdleOverrides, .. new DataChecks(fem).Run(), .. new ProbeFiles(fem).Warnings];
         EarlierState.Read(fem, warnings);

@@ -27,24 +27,7 @@ internal sealed class Constraints
         sliding =
             [.. (normals?.OrderBy(pair => pair.Key).ToList() ?? []).SelectMany(pair => pair.Value.Select(normal => (pair.Key, normal)))];
         AnyFixed = space.Ranks.Any(fixedNodes.Length > 0);
-        if (!space.Ranks.Any(sliding.Length > 0))
-            return;
-        int d = this.width;
-        Projectors = new(space, d * d);
-        for (int node = 0; node < space.Owned; node++)
-        {
-            var held = normals?.GetValueOrDefault(node) ?? [];
-            for (int i = 0; i < d * d; i++)
-            {
-                var (row, column) = Math.DivRem(i, d);
-                double along = 0;
-                foreach (var normal in held)
-                    along += normal[row] * normal[column];
-                Projectors[node][i] = (row == column ? 1 : 0) - along;
-            }
-        }
-
-        Projectors.UpdateGhosts();
+        AnySliding = space.Ranks.Any(sliding.Length > 0);
     }
 
     public int[] Fixed { get; }
@@ -52,10 +35,13 @@ internal sealed class Constraints
     /// <summary>On any rank.</summary>
     public bool AnyFixed { get; }
 
+    /// <summary>On any rank.</summary>
+    public bool AnySliding { get; }
+
     /// <summary>
-    /// At each node the matrix that keeps the free directions, or null if no rank has a sliding node.
+    /// At each node the matrix that keeps the free directions, or null if no rank has a sliding node. Collective when first used.
     /// </summary>
-    public Field? Projectors { get; }
+    public Field? Projectors => AnySliding ? field ??= NewProjectors() : null;
 
     /// <summary>Collective: holds one node of each piece, for a problem that leaves a constant open.</summary>
     public static Constraints Pin(Operators operators) => new(operators.Space, operators.Means.FirstNodes());
@@ -104,5 +90,24 @@ internal sealed class Constraints
         foreach (int node in Fixed)
             field[node].Clear();
         Slide(field.Owned);
+    }
+
+    private Field NewProjectors()
+    {
+        Field projectors = new(space, width * width);
+        for (int node = 0; node < space.Owned; node++)
+        {
+            for (int axis = 0; axis < width; axis++)
+                projectors[node][axis * width + axis] = 1;
+        }
+
+        foreach (var (node, normal) in sliding)
+        {
+            for (int i = 0; i < width * width; i++)
+                projectors[node][i] -= normal[i / width] * normal[i % width];
+        }
+
+        projectors.UpdateGhosts();
+        return projectors;
     }
 }

@@ -12,6 +12,8 @@ internal sealed record JointPart(Operators Operators, int Width, Constraints? Co
     public Space Space => Operators.Space;
 
     public Scaling Scaling { get; } = new(Operators.Space, Width, Constraints);
+
+    public Field? Projectors { get; } = Constraints?.Projectors;
 }
 
 /// <summary>
@@ -158,7 +160,7 @@ internal sealed class JointMatrix
         var (pattern, values) = block;
         int height = Parts[row].Width, width = Parts[column].Width;
         double[] rowWeights = Parts[row].Scaling.Weights.Values, columnWeights = Parts[column].Scaling.Weights.Values;
-        Field? left = Parts[row].Constraints?.Projectors, right = Parts[column].Constraints?.Projectors;
+        Field? left = Parts[row].Projectors, right = Parts[column].Projectors;
         double[] entries = new double[values.Length];
         for (int node = 0; node < pattern.Rows; node++)
         {

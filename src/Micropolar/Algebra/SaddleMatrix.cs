@@ -32,7 +32,7 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
     /// On a curved slip wall the velocity leaks a little between nodes, so a constant pressure has some effect.
     /// So it has where the few points of a product without a matrix miss some of a cell's curvature.
     /// </summary>
-    private bool Leaks { get; } = momentum.Constraints.Projectors is not null || momentum.Operators.IsMatrixFree;
+    private bool Leaks { get; } = momentum.Constraints.AnySliding || momentum.Operators.IsMatrixFree;
 
     /// <summary>The pressure's diagonal is that of B diag(A)⁻¹ Bᵀ.</summary>
     public void Rescale()

@@ -24,7 +24,7 @@ internal sealed class ScaledOperator(IOperator source)
     public int Size => Scaling.Size;
 
     /// <summary>The components that a preconditioner must take together: only slip walls tie them.</summary>
-    public int BlockSize => source.Constraints.Projectors is null ? 1 : source.Width;
+    public int BlockSize => source.Constraints.AnySliding ? source.Width : 1;
 
     /// <summary>Whether some coupling can give its entries.</summary>
     public bool HasBlocks => source.Couplings.Any(coupling => coupling.CanAssemble);

@@ -6,7 +6,7 @@ namespace Micropolar.Solvers;
 /// <summary>
 /// Holds a preconditioned solver, and does each piece of work on it only when a solve needs it. Collective.
 /// </summary>
-internal sealed class KeptSolver(ScaledOperator leading, Func<Strength, Preconditioned> build, Clock clock) : IDisposable
+internal sealed class KeptSolver(ScaledOperator leading, Func<Strength, Preconditioned> build, Clock clock)
 {
     private Preconditioned? solver;
     private bool hasBlocks, isRefreshed;
@@ -46,7 +46,13 @@ internal sealed class KeptSolver(ScaledOperator leading, Func<Strength, Precondi
         return solver!;
     }
 
-    public void Dispose() => solver?.Dispose();
+    /// <summary>Frees its memory. A later solve builds it anew.</summary>
+    public void Drop()
+    {
+        solver?.Dispose();
+        solver = null;
+        GiveUp();
+    }
 
     private void Build(Strength strength)
     {
@@ -66,5 +72,6 @@ internal sealed class KeptSolver(ScaledOperator leading, Func<Strength, Precondi
         hasBlocks = leading.HasBlocks;
         IsBuilt = true;
         Builds++;
+        Garbage.CollectIfMuch();
     }
 }

@@ -104,6 +104,13 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         return diffusive ? PaysWithDiffusion : PaysWithMass;
     }
 
+    /// <summary>Given the ratio of stiffness to mass on the diagonal.</summary>
+    public static bool IsDiffusive(double diffusion) => diffusion > DiffusionLimit;
+
+    /// <summary>Whether to try an iteration first, where a factorization could pay.</summary>
+    public static bool DeservesTrial(double unknowns, double diffusion) =>
+        diffusion < ShortStep && unknowns > (IsDiffusive(diffusion) ? CheapFactorization : CheapBesideRelaxation);
+
     /// <summary>An estimate.</summary>
     public static double FactorizationBytes(double unknowns, int dimension) => dimension == 2
         ? FillBytes2D * unknowns * Math.Log2(unknowns + 2)
@@ -164,18 +171,18 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
             return Direct;
 
         double diffusion = leading.Source.Factors.MostDiffusion;
-        bool diffusive = diffusion > DiffusionLimit;
+        bool diffusive = IsDiffusive(diffusion);
         bool mayFactorize = wish == Wish.None && context.Settings.Method == SolverMethod.Auto && Fits(unknowns);
         if (!mayFactorize || unknowns > FactorizationPays(Dimension, leading.Space.Ranks.Size, context.IsSteady, diffusive))
             return leading.Source is CellMatrix ? WithoutMatrixFirst(diffusive, mayFactorize) : Iterative(diffusive, mayFactorize);
         if (leading.Source is CellMatrix)
             return context.IsSteady ? Direct : [Strength.Cellwise, .. Direct];
 
-        if (context.IsSteady || diffusion >= ShortStep || HasCouplings || context.Options.HasAnyUnder(prefix))
+        if (context.IsSteady || !DeservesTrial(unknowns, diffusion) || HasCouplings || context.Options.HasAnyUnder(prefix))
             return Direct;
         if (diffusive)
-            return unknowns > CheapFactorization && SuitsRelaxedMultigrid() ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
-        return unknowns > CheapBesideRelaxation && SinglePrecision.Suits(leading) ? [Strength.Relaxation, .. Direct] : Direct;
+            return SuitsRelaxedMultigrid() ? [Strength.RelaxedMultigrid, .. Direct] : Direct;
+        return SinglePrecision.Suits(leading) ? [Strength.Relaxation, .. Direct] : Direct;
     }
 
     /// <summary>The others need the entries, whose number grows with the degree.</summary>

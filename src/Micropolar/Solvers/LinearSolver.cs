@@ -44,6 +44,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
         Context = context;
         ladder = new(Prefix, leading, unknowns, wish, context);
         kept = new(leading, Build, context.Clock);
+        context.Kept.Add(kept);
         residual = new double[size];
         firstResidual = new double[size];
         correction = new double[size];
@@ -70,7 +71,11 @@ internal abstract class LinearSolver : ISolver, IDisposable
 
     private ICommunicator Ranks => leading.Space.Ranks;
 
-    public void Dispose() => kept.Dispose();
+    public void Dispose()
+    {
+        Context.Kept.Remove(kept);
+        kept.Drop();
+    }
 
     protected static string PrefixOf(string name) => name + "_";
 
@@ -102,7 +107,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
             }
         }
 
-        RefuseSingular(guess, now);
+        RefuseSingular(now);
         return new(iterations, guess.Excess, Account(iterations) ?? rule.FirstNorm);
     }
 
@@ -122,7 +127,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
     }
 
     /// <summary>Beside a huge solution any residual passes for rounding, so a system that can be singular must look at its size.</summary>
-    protected virtual void RefuseSingular(Residual guess, Residual solved) { }
+    protected virtual void RefuseSingular(Residual solved) { }
 
     protected abstract void Rescale();
 
@@ -231,7 +236,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
         int limit = Context.Options.Whole(Prefix + "ksp_max_it") ?? ladder.IterationLimit(kept.IsFresh, factorizesAll);
         solver.Ksp.SetTarget(Math.Max(aim, solver.BestReduction * norm), limit);
         var result = solver.Ksp.Solve(residual, correction);
-        if (Unknowns > ManyOnARank * Ranks.Size)
+        if (leading.Space.GlobalCount * leading.Width > ManyOnARank * Ranks.Size)
             solver.Ksp.ReleaseVectors();
         if (Ranks.Any(!double.IsFinite(Arrays.Dot(correction, correction))))
             return result with { Outcome = KspOutcome.Breakdown };

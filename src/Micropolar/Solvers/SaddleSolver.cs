@@ -23,6 +23,9 @@ internal sealed class SaddleSolver : LinearSolver
     private readonly TiedSaddle? whole;
     private SaddleProblem problem;
 
+    /// <summary>This rank's part of the scaled solution's square, as of the last residual.</summary>
+    private (double Pressure, double Others) squares;
+
     public SaddleSolver(string name, SaddleMatrix matrix, SolverContext context, TiedMatrix? tied = null)
         : base(
             name,
@@ -61,15 +64,18 @@ internal sealed class SaddleSolver : LinearSolver
         return ResidualNorm();
     }
 
-    protected override void RefuseSingular(Residual guess, Residual solved)
+    /// <summary>A pressure that far outweighs all that its gradient could balance is a mode that the mesh cannot see.</summary>
+    protected override void RefuseSingular(Residual solved)
     {
-        const double MostAmplification = 1e11, LeadingShare = 0.5;
-        if (solved.Solution <= MostAmplification * (guess.Solution + guess.Norm))
+        const double MostAmplification = 1e9;
+        var ranks = problem.P.Space.Ranks;
+        Span<double> totals = [squares.Pressure, squares.Others];
+        ranks.Sum(totals);
+        double unexplained = Math.Sqrt(totals[0]) / MostAmplification - Math.Sqrt(totals[1]) - solved.Norm;
+        if (unexplained <= 0)
             return;
-
-        // A velocity without bound means that there is no steady state, which the steady solve reports.
-        double pressure = Math.Sqrt(problem.P.Space.Ranks.Sum(matrix.PressureScaling.SquareOf(problem.P)));
-        if (pressure > LeadingShare * solved.Solution)
+        double load = Math.Sqrt(ranks.Sum(Arrays.SquareOfProduct(matrix.Momentum.Scaling.ByUnknown, problem.Load.Values)));
+        if (unexplained > load)
         {
             throw new SolveException("the mesh leaves the pressure undetermined, as it can where all corners of a cell lie on walls")
             {
@@ -93,7 +99,8 @@ internal sealed class SaddleSolver : LinearSolver
         matrix.Divergence.SpreadNetFlux(continuity);
         double square = whole is null ? 0 : AddTiedResidual(whole.Tied, scaled[matrix.Size..]);
         matrix.Restrict(Reaction, continuity, scaled[..matrix.Size]);
-        return square + matrix.Momentum.Scaling.SquareOf(problem.U) + matrix.PressureScaling.SquareOf(problem.P);
+        squares = (matrix.PressureScaling.SquareOf(problem.P), square + matrix.Momentum.Scaling.SquareOf(problem.U));
+        return squares.Others + squares.Pressure;
     }
 
     protected override void SubtractCorrection(ReadOnlySpan<double> scaled)

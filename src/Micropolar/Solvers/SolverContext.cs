@@ -33,6 +33,9 @@ internal sealed class SolverContext : Owner
 
     public Clock Clock { get; } = new();
 
+    /// <summary>Of the solvers that are alive, in the same order on all ranks.</summary>
+    public List<KeptSolver> Kept { get; } = [];
+
     /// <summary>Options that PETSc has not read so far, which are likely misspelt.</summary>
     public IEnumerable<string> UnusedOptions => Settings.Petsc.Keys.Where(key => !ActsAtStartUp(key) && !Options.WasUsed(key));
 

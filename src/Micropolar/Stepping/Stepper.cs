@@ -98,13 +98,16 @@ internal sealed class Stepper : Owner
     /// <summary>Returns the accepted step, or null after a rejected one or a round of a steady solve.</summary>
     public Step? Advance()
     {
+        Garbage.CollectIfMuch();
         if (Steady is not null)
         {
             var converged = Steady.Round();
             Timeline.Steps = converged is null ? 0 : 1;
-            if (converged is { } last)
-                Watch(last);
-            return converged;
+            if (converged is not { } last)
+                return null;
+            Watch(last);
+            MakeRoomForResults();
+            return last;
         }
 
         if (!isRetry)
@@ -125,13 +128,14 @@ internal sealed class Stepper : Owner
         return step;
     }
 
-    /// <summary>The last field file would otherwise set a large run's peak of memory.</summary>
+    /// <summary>The stream function and the last field file would otherwise set a large run's peak of memory.</summary>
     private void MakeRoomForResults()
     {
         const long ManyUnknowns = 500_000;
         extrapolators.Clear();
         watches.Clear();
         Timeline.DropForecast();
+        Context.Kept.ForEach(solver => solver.Drop());
         if (Fem.Unknowns > ManyUnknowns)
             GC.Collect();
     }

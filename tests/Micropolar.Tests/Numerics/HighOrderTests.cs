@@ -40,8 +40,11 @@ public class HighOrderTests : InProcess
     [InlineData(5)]
     public void AMeshThatLeavesThePressureUndeterminedIsNeverCompleted(int degree)
     {
-        var outcome = Attempt(Texts.Standing("tetrahedron", cells: 1), [$"space.degree={degree}", .. Texts.RealTime]);
-        Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
+        foreach (string method in new[] { "auto", "fieldsplit" })
+        {
+            string[] settings = [$"space.degree={degree}", $"solver.method={method}", .. Texts.RealTime];
+            Assert.Equal(Runs.RunStatus.Failed, Attempt(Texts.Standing("tetrahedron", cells: 1), settings).Status);
+        }
 
         // In time the Krylov solver may break down before the pressure is looked at, so only a steady solve is sure to name the cause.
         var steady = Attempt(Texts.Standing("tetrahedron", cells: 1), $"space.degree={degree}", "time.scheme=steady");
