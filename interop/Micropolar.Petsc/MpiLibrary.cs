@@ -15,10 +15,10 @@ internal static partial class MpiLibrary
         Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null
             && PetscRuntime.Versions.Contains("MPICH", StringComparison.Ordinal);
 
-    /// <summary>Settings that spare a run on one machine the search for networks. Other libraries ignore them.</summary>
+    /// <summary>Settings that spare a run on one machine the search for networks and devices. Other libraries ignore them.</summary>
     public static Dictionary<string, string> OneMachineSettings()
     {
-        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1" };
+        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1", ["HWLOC_COMPONENTS"] = "-linuxio,-pci" };
         if (OpenMpi < 5)
         {
             settings["OMPI_MCA_btl"] = "self,vader";

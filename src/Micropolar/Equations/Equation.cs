@@ -76,8 +76,11 @@ internal sealed class Equation(string name, Quantity field)
     /// <summary>The flux into the domain that the weak form leaves on the boundary.</summary>
     public Formula[] NaturalFlux => Through(term => term.Role != Role.Head);
 
+    /// <summary>Whether all its slip walls are known to be planes.</summary>
+    public bool SlipsOnPlanes { get; set; }
+
     /// <summary>There the equation has the rest of the flux too.</summary>
-    public Formula[] FluxOnSlipWalls => NaturalFlux + Apply(RestOfFlux, Normal);
+    public Formula[] FluxOnSlipWalls => NaturalFlux + RestOnSlipWalls;
 
     /// <summary>What a natural condition leaves out of the whole flux.</summary>
     public Formula[] UnnaturalFlux => Through(term => term.Role == Role.Head) + Apply(RestOfFlux, Normal);
@@ -94,6 +97,13 @@ internal sealed class Equation(string name, Quantity field)
         && terms.SelectMany(term => term.All).All(part => Without(part.Untagged(), [Field]).IsZero);
 
     private Formula[] Normal => Symbols.Normal(Field.Dimension);
+
+    private bool HasConstantRest => Rest.Length == 1 && RestOfFlux.All(entry => entry.AsLinear() is not null);
+
+    /// <summary>Along a plane, (∇u)ᵀn is the slope of u·n = 0. What is left of the field's own part is normal, and does no work.</summary>
+    private Formula[] RestOnSlipWalls => SlipsOnPlanes && HasConstantRest
+        ? Array.ConvertAll(Apply(RestOfFlux, Normal), part => Without(part, [Field]))
+        : Apply(RestOfFlux, Normal);
 
     public void Add(params Term[] more) => terms.AddRange(more
         .SelectMany(term => Field.Geometry.InPlane(term, Field.Width))
@@ -129,14 +139,14 @@ internal sealed class Equation(string name, Quantity field)
     {
         if (RestOfFlux.AreZero())
             return [];
-        var traction = Apply(RestOfFlux, Normal);
-        if (Rest.Length == 1 && RestOfFlux.All(entry => entry.AsLinear() is not null))
+        if (HasConstantRest)
         {
             Formula[] divergence = [.. Field.Geometry.DivOfRows(RestOfFlux).Select(entry => entry.AsLinear()!)];
             int[] slipWalls = PatchesWhere(condition => condition is Condition.Slip);
-            return [Term.Decay(-divergence), new(Role.Supply) { Value = traction, Patches = slipWalls }];
+            return [Term.Decay(-divergence), new(Role.Supply) { Value = RestOnSlipWalls, Patches = slipWalls }];
         }
 
+        var traction = Apply(RestOfFlux, Normal);
         return [.. Rest, Term.Source(traction) with { Patches = PatchesWhere(condition => condition is not Condition.Slip) }];
     }
 

@@ -80,7 +80,7 @@ internal sealed class MemoryModel(Case setup, Counts counts, int ranks)
 
         var terms = setup.Momentum.WeakForm().Select(term => new Linearization(term, setup.Flow.Velocity)).ToList();
         double diffusion = DiffusionInAStep(terms);
-        bool hasCouplings = terms.Exists(term => !term.Coupling.IsZero);
+        bool hasCouplings = terms.Exists(term => term.Term.Patches is null && !term.Coupling.IsZero);
         return counts.Flow <= Ladder.FactorizationPays(setup.Dimension, ranks, diffusive: Ladder.IsDiffusive(diffusion))
             && (hasCouplings || !Ladder.DeservesTrial(counts.Flow, diffusion));
     }

@@ -33,6 +33,24 @@ public class BoundaryTests : InProcess
             Values.AssertClose([.. plain.All(path).Select(value => 1000 * value)], heavy.All(path), 1e-6, path);
     }
 
+    /// <summary>A viscosity that is a formula gets the whole stress, with no shortcut for planes.</summary>
+    [Theory]
+    [InlineData("triangle", 2)]
+    [InlineData("hexahedron", 3)]
+    public void PlaneSlipWallsFeelTheWholeStress(string shape, int degree)
+    {
+        string rest = Texts.IsSolid(shape) ? ", 0" : "", spin = Texts.IsSolid(shape) ? "[0, 0, 1]" : "1";
+        string[] settings =
+        [
+            $"space.degree={degree}", "solver.tolerance=1e-10", "time.end=0.1", "material.c_a=0.1", $"source.force=[\"y^2\", \"x\"{rest}]",
+            $"boundary=[{{on={Texts.Sides(shape)}, velocity=\"slip\", spin={spin}}}]",
+        ];
+        var constant = Solve(Texts.Cavity(shape, 3), settings);
+        var varying = Solve(Texts.Cavity(shape, 3), [.. settings, "material.nu=0.02 + 1e-13 * x"]);
+        Values.AssertSameProbes(varying, constant, 1e-7);
+        Values.AssertClose(varying.All("boundaries.xmin.force"), constant.All("boundaries.xmin.force"), 1e-7);
+    }
+
     [Theory]
     [InlineData("auto")]
     [InlineData("fieldsplit")]

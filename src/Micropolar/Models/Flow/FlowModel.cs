@@ -63,6 +63,7 @@ internal sealed class FlowModel : IModel
             Stabilization.AddTo(draft, Material, elements.Degree);
         if (!Material.NuR.IsZero && !draft.IsManufactured)
             draft.Parts.Add(new WallLayer(new(Material, elements.Degree), isTreated: elements.Layers == Layers.Auto));
+        draft.Parts.Add(new PlaneSlipWalls());
         WarnOfUndampedSpin();
     }
 
