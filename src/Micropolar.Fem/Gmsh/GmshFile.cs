@@ -208,18 +208,9 @@ internal sealed class GmshFile : MeshFile
     private void ReadElementNodes(GmshElements target)
     {
         Span<long> tags = stackalloc long[target.Type.NodeCount];
-        long lowest = long.MaxValue;
         foreach (ref long tag in tags)
-            lowest = Math.Min(lowest, tag = Tag());
-        if (!Share.Keeps(lowest))
-        {
-            target.Elsewhere++;
-            return;
-        }
-
-        if (Share.Ranks > 1)
-            target.Places.Add((int)target.Total);
-        target.Nodes.AddRange(tags);
+            tag = Tag();
+        Offer(target, tags);
     }
 
     private void ReadElementList()

@@ -6,8 +6,10 @@ namespace Micropolar.Fem.Gmsh;
 /// <summary>A file's groups, and its cells without boundaries.</summary>
 /// <param name="File">It has all groups of facets.</param>
 /// <param name="Cells">All, or the skin of <see cref="SharedFile"/>.</param>
-/// <param name="OuterKeys">Of a skin: the facets that are on the boundary, and do not face the core.</param>
-internal sealed record Drawing(MeshFile File, Mesh Cells, HashSet<UInt128>? OuterKeys)
+/// <param name="OuterKeys">
+/// Of a skin: the facets that are on the boundary, and do not face the core. With periodic links they are in the <see cref="WholeOrder"/>.
+/// </param>
+internal sealed record Drawing(MeshFile File, Mesh Cells, IReadOnlyList<UInt128>? OuterKeys)
 {
     public Drawing(MeshFile file) : this(file, new GmshCells(file).Mesh, null) => MeshValidity.CheckJacobians(Cells);
 }
@@ -20,7 +22,7 @@ internal sealed class GmshMesh
 
     private readonly MeshFile file;
     private readonly Mesh cells;
-    private readonly HashSet<UInt128>? outerKeys;
+    private readonly IReadOnlyList<UInt128>? outerKeys;
     private readonly HashSet<string> withConditions;
     private readonly Dictionary<UInt128, int[]> groupsOfFacet = [];
 
@@ -65,7 +67,7 @@ internal sealed class GmshMesh
 
     private Mesh Build(Func<Mesh, Boundary[], int[]>? leftWhole)
     {
-        var outer = outerKeys is null ? MeshValidity.OuterFacets(cells) : FacetsWith(outerKeys).ToDictionary();
+        var outer = outerKeys is null ? MeshValidity.OuterFacets(cells) : OuterFacetsOfSkin(outerKeys);
         var walls = TagsWithConditions();
         var seams = new PeriodicSeams(file, cells, outer, key => GroupsOf(key).Any(walls.Contains));
         var vertices = seams.Join(file.Links.Select(link => link.Pairs));
@@ -99,6 +101,12 @@ internal sealed class GmshMesh
         Boundary[] innerWalls = [.. innerGroups.Where(group => wallNames.Contains(group.Name))];
         int[] whole = leftWhole?.Invoke(mesh, innerWalls) ?? [];
         return mesh.CutAlong(innerWalls.Select(group => group with { Patches = [.. group.Patches.Except(whole)] }));
+    }
+
+    private Dictionary<UInt128, BoundaryFacet> OuterFacetsOfSkin(IReadOnlyList<UInt128> keys)
+    {
+        var facets = FacetsWith([.. keys]).ToDictionary();
+        return file.Links.Count == 0 ? facets : keys.ToDictionary(key => key, key => facets[key]);
     }
 
     private IEnumerable<string> Warnings(PeriodicSeams seams, IEnumerable<string> detachedWalls)

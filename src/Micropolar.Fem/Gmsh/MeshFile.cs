@@ -8,7 +8,7 @@ internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<lon
 {
     public int Count => Nodes.Count / Type.NodeCount;
 
-    /// <summary>In a share of a file: where each element stands among all those of the group.</summary>
+    /// <summary>In a share of a file: numbers that put the elements of all shares of the group in the file's order.</summary>
     public List<int> Places { get; } = [];
 
     /// <summary>How many are in the shares of other ranks.</summary>
@@ -18,7 +18,7 @@ internal sealed record GmshElements(GmshElementType Type, int[] Groups, List<lon
 }
 
 /// <summary>
-/// What one of several ranks keeps of a file: the nodes that have their home there, and the elements whose lowest node has.
+/// What one of several ranks keeps of a file: the nodes that have their home there, and the elements whose lowest node, or own number, has.
 /// </summary>
 internal sealed record RankShare(int Rank, int Ranks)
 {
@@ -74,6 +74,9 @@ internal class MeshFile
     public string NameOf(int dimension, int tag) =>
         GroupNames.GetValueOrDefault((dimension, tag)) is { Length: > 0 } name ? name : tag.ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>Collective: afterwards all shares have the same groups of elements in the same order, and know their totals.</summary>
+    public virtual void AgreeOnGroups(ICommunicator ranks) { }
+
     public GmshElements ElementsOf(int type, IEnumerable<int> signedGroups)
     {
         var unsigned = signedGroups.Select(group => (int)Math.Min(Math.Abs((long)group), int.MaxValue));
@@ -81,4 +84,23 @@ internal class MeshFile
         var key = (type, string.Join(',', groups));
         return elements.TryGetValue(key, out var known) ? known : elements[key] = new(GmshElementType.Of(type), groups, []);
     }
+
+    /// <summary>Of a file whose elements all pass by every rank: keeps the next one, or only counts it.</summary>
+    protected void Offer(GmshElements target, ReadOnlySpan<long> tags)
+    {
+        long lowest = long.MaxValue;
+        foreach (long tag in tags)
+            lowest = Math.Min(lowest, tag);
+        if (!Share.Keeps(lowest))
+        {
+            target.Elsewhere++;
+            return;
+        }
+
+        if (Share.Ranks > 1)
+            target.Places.Add((int)target.Total);
+        target.Nodes.AddRange(tags);
+    }
+
+    protected void ClearElements() => elements.Clear();
 }

@@ -26,7 +26,7 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
     /// <summary>Null unless the file has one rotation, and that divides the full turn.</summary>
     public static MeshFile? Complete(MeshFile file)
     {
-        var turns = file.Links.FindAll(link => link.Map.Length > 0 && Math.Abs(Cosine(link.Map) - 1) > Mismatch);
+        var turns = file.Links.FindAll(Turns);
         if (turns.Count == 0)
             return null;
         double[] map = turns[0].Map;
@@ -40,6 +40,8 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
             : throw new MeshException(
                 $"{sectors:F0} of this sector make more than {MostNodes} nodes. Mesh it more coarsely, and use refine in [mesh]");
     }
+
+    public static bool Turns(PeriodicLink link) => link.Map.Length > 0 && Math.Abs(Cosine(link.Map) - 1) > Mismatch;
 
     private static double Cosine(double[] map) => (map[0] + map[5] + map[10] - 1) / 2;
 

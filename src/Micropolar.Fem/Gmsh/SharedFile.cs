@@ -19,9 +19,10 @@ internal sealed class SharedFile
     {
         this.share = share;
         this.ranks = ranks;
-        ranks.OnEachOrThrow(FetchNodes);
-        var own = Bounds.Of([.. share.Nodes.Values]);
-        var corners = Rendezvous.Joined(ranks.Share<Point>(share.Nodes.Count == 0 ? [] : [own.Lower, own.Upper]));
+        share.AgreeOnGroups(ranks);
+        var points = ranks.OnEachOrThrow(FetchNodes);
+        var own = Bounds.Of(points);
+        var corners = Rendezvous.Joined(ranks.Share<Point>(points.Length == 0 ? [] : [own.Lower, own.Upper]));
         bounds = Bounds.Of(corners);
         var cells = ranks.OnEachOrThrow(() => new GmshCells(share, bounds));
         held = WithCommonZones(cells);
@@ -41,7 +42,9 @@ internal sealed class SharedFile
         var outer = ranks.OnEachOrThrow(OuterFacets);
         var isInSkin = held.Touches(SkinVertices(outer).Contains);
         var skin = held.Migrate((block, cell) => isInSkin(held.Blocks[block], cell) ? [0] : [], ranks);
-        var keys = ranks.Send([.. outer.Select(held.KeyOf)], _ => 0).ToHashSet();
+        IReadOnlyList<UInt128> keys = share.Links.Count > 0
+            ? WholeOrder.OfOuterFacets(held, bounds, ranks)
+            : ranks.Send([.. outer.Select(held.KeyOf)], _ => 0);
         foreach (var group in FacetGroups)
         {
             long[] nodes = ranks.Send(group.Nodes, _ => 0);
@@ -53,16 +56,18 @@ internal sealed class SharedFile
         return (drawn, held.Where((block, cell) => !isInSkin(block, cell)));
     }
 
-    /// <summary>Replaces the nodes that have their home here by those of the cells here.</summary>
-    private bool FetchNodes()
+    /// <summary>Replaces the nodes that have their home here by those that are needed here, and returns those of the cells.</summary>
+    private Point[] FetchNodes()
     {
-        long[] tags = [.. share.Cells.SelectMany(group => group.Nodes).Distinct()];
+        long[] ofCells = [.. share.Cells.SelectMany(group => group.Nodes).Distinct()];
+        var pairs = ranks.Rank == 0 ? share.Links.SelectMany(link => link.Pairs) : [];
+        long[] tags = [.. ofCells, .. pairs.SelectMany(pair => new[] { pair.Copy, pair.Original })];
         (bool IsThere, Point At) Find(long tag) => (share.Nodes.TryGetValue(tag, out var at), at);
         var found = ranks.Ask(tags, share.Share.HomeOf, asked => Array.ConvertAll(asked, Find));
         share.Nodes.Clear();
         foreach (var (tag, node) in tags.Zip(found).Where(pair => pair.Second.IsThere))
             share.Nodes[tag] = node.At;
-        return true;
+        return [.. found.Take(ofCells.Length).Where(node => node.IsThere).Select(node => node.At)];
     }
 
     private Mesh WithCommonZones(GmshCells cells)

@@ -1,8 +1,9 @@
+using Micropolar.Fem.Gmsh;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Import;
 
-/// <summary>One file of a polyMesh folder, in ASCII: a header, and then a list.</summary>
+/// <summary>One file of a polyMesh folder, in ASCII: a header, and then a list, whose items are read as they are asked for.</summary>
 internal sealed class FoamFile
 {
     /// <summary>Of a list that gives one value for all its items.</summary>
@@ -11,16 +12,16 @@ internal sealed class FoamFile
     private readonly TextScanner scan;
     private readonly Dictionary<string, string> header;
 
-    public FoamFile(string name, byte[] data)
+    public FoamFile(string name, ByteWindow window)
     {
-        scan = new(data, $"its file '{name}'", hasSyntax: true);
-        header = scan.Take("FoamFile"u8) ? Entries([]) : [];
+        scan = new(window, $"its file '{name}'", hasSyntax: true);
+        header = scan.Take("FoamFile"u8) ? Entries(_ => { }) : [];
         if (header.GetValueOrDefault("format") == "binary" && name != "boundary")
             throw new MeshException(
                 $"its file '{name}' is binary. Set writeFormat to ascii in system/controlDict, and run foamFormatConvert");
     }
 
-    public Point[] Points() => List(() =>
+    public IEnumerable<Point> Points() => List(() =>
     {
         scan.Expect("("u8);
         var point = scan.Position();
@@ -28,46 +29,62 @@ internal sealed class FoamFile
         return point;
     });
 
-    public int[] Labels() => List(scan.Int);
+    public IEnumerable<int> Labels() => List(scan.Int);
 
-    public int[][] Faces()
-    {
-        if (header.GetValueOrDefault("class") != "faceCompactList")
-            return List(Labels);
-        int[] starts = Labels(), labels = Labels();
-        return [.. starts.Zip(starts.Skip(1), (start, end) =>
-            start >= 0 && start <= end && end <= labels.Length ? labels[start..end] : throw scan.Damaged("a face has no points"))];
-    }
+    /// <summary>The points of each face.</summary>
+    public IEnumerable<int[]> Faces() =>
+        header.GetValueOrDefault("class") == "faceCompactList" ? CompactFaces() : List<int[]>(() => [.. Labels()]);
 
-    /// <summary>Patches or zones: each with the first word of its entries, and with its cellLabels.</summary>
-    public (string Name, Dictionary<string, string> Entries, List<int> Cells)[] Dictionaries() => List(() =>
+    /// <summary>Patches or zones: each with the first word of its entries, and with those of its cellLabels that are kept.</summary>
+    public (string Name, Dictionary<string, string> Entries, List<int> Cells)[] Dictionaries(RankShare share) => [.. List(() =>
     {
         List<int> cells = [];
-        return (scan.Text().Trim('"'), Entries(cells), cells);
-    });
+        return (scan.Text().Trim('"'), Entries(labels => cells.AddRange(labels.Where(cell => share.Keeps(cell)))), cells);
+    })];
 
-    private T[] List<T>(Func<T> read)
+    /// <summary>One list says where each face starts in a second.</summary>
+    private IEnumerable<int[]> CompactFaces()
+    {
+        List<byte> sizes = [];
+        int end = 0;
+        foreach (int start in Labels())
+        {
+            sizes.Add(start >= end && start - end <= byte.MaxValue ? (byte)(start - end) : throw scan.Damaged("a face has no points"));
+            end = start;
+        }
+
+        using var labels = Labels().GetEnumerator();
+        int Next() => labels.MoveNext() ? labels.Current : throw scan.Damaged("a face has no points");
+        foreach (var (index, size) in sizes.Index())
+        {
+            int[] points = [.. Enumerable.Range(0, size).Select(_ => Next())];
+            if (index > 0)
+                yield return points;
+        }
+    }
+
+    private IEnumerable<T> List<T>(Func<T> read)
     {
         const int Uncounted = -1;
-        List<T> items = [];
         int count = scan.Take("("u8) ? Uncounted : scan.Int();
         if (count is >= 0 and <= LongestUniform && scan.Take("{"u8))
         {
-            items.AddRange(Enumerable.Repeat(read(), count));
+            foreach (var item in Enumerable.Repeat(read(), count))
+                yield return item;
             scan.Expect("}"u8);
-            return [.. items];
+            yield break;
         }
 
         if (count != Uncounted)
             scan.Expect("("u8);
-        while (!scan.Take(")"u8))
-            items.Add(read());
-        return count == Uncounted || count == items.Count
-            ? [.. items]
-            : throw scan.Damaged($"a list announces {count} items and has {items.Count}");
+        int found = 0;
+        for (; !scan.Take(")"u8); found++)
+            yield return read();
+        if (count != Uncounted && count != found)
+            throw scan.Damaged($"a list announces {count} items and has {found}");
     }
 
-    private Dictionary<string, string> Entries(List<int> cells)
+    private Dictionary<string, string> Entries(Action<IEnumerable<int>> takeCells)
     {
         Dictionary<string, string> entries = [];
         scan.Expect("{"u8);
@@ -77,7 +94,7 @@ internal sealed class FoamFile
             if (key == "cellLabels")
             {
                 scan.Take("List<label>"u8);
-                cells.AddRange(Labels());
+                takeCells(Labels());
             }
 
             entries[key] = SkipValue();

@@ -13,14 +13,11 @@ internal sealed record ImportedMesh(Mesh Part, Mesh Outline, int Pieces, bool Is
 /// <summary>Reads, checks, surveys and distributes a mesh file. Collective.</summary>
 internal sealed class MeshImport(ICommunicator ranks, double scale, Func<Drawing, Mesh> draw)
 {
-    /// <summary>
-    /// The first rank alone reads other formats than Gmsh's, and periodic meshes: checkpoints name their nodes by the order in which
-    /// the whole mesh has them.
-    /// </summary>
+    /// <summary>The first rank alone reads a sector, which it may have to complete to its ring.</summary>
     public ImportedMesh Read(string path)
     {
         var share = ranks.Size == 1 ? null : ranks.OnEachOrThrow(() => MeshFiles.ReadShare(path, new(ranks.Rank, ranks.Size)));
-        var (first, core) = share is { Links.Count: 0 }
+        var (first, core) = share is not null && !share.Links.Exists(Sectors.Turns)
             ? new SharedFile(share, ranks).Split(draw)
             : (ranks.OnFirstOrThrow(() => draw(new(MeshFiles.Read(path)))), null);
         var survey = Survey(first, core);

@@ -6,40 +6,38 @@ using Micropolar.Fem.Meshes;
 namespace Micropolar.Fem.Import;
 
 /// <summary>Reads the words and numbers of a text file.</summary>
-/// <param name="data">Its content.</param>
+/// <param name="window">At the start of its content.</param>
 /// <param name="name">What messages call it.</param>
 /// <param name="hasSyntax">Whether brackets and semicolons are words of their own, and comments are as in C.</param>
-internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
+internal sealed class TextScanner(ByteWindow window, string name, bool hasSyntax)
 {
     private const string Remedy = "Copy it, or export it again";
-    private const int LongestNumber = 64, LongestLine = 1000, LongestShown = 30;
-
-    private int position = data.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
+    private const int LongestNumber = 64, LongestLine = 1000, LongestShown = 30, LongestWord = 1 << 16;
 
     public bool IsAtEnd
     {
         get
         {
             SkipBlanks();
-            return position == data.Length;
+            return window.Left == 0;
         }
     }
 
     public string RestOfLine()
     {
-        int start = position;
+        var ahead = window.Ahead(LongestLine);
+        var start = ahead[..Math.Min(ahead.Length, LongestLine)];
+        string line = Decode(start.IndexOf((byte)'\n') is >= 0 and int end ? start[..end] : start).Trim();
         SkipPast("\n"u8);
-        var line = data.AsSpan(start, Math.Min(position - start, LongestLine));
-        return Decode(line).Trim();
+        return line;
     }
 
     public string Text() => Decode(Word());
 
     public bool Take(ReadOnlySpan<byte> word)
     {
-        int before = position;
-        bool isThere = Word().SequenceEqual(word);
-        position = isThere ? position : before;
+        bool isThere = NextWord().SequenceEqual(word);
+        window.Skip(isThere ? word.Length : 0);
         return isThere;
     }
 
@@ -54,7 +52,7 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
         : throw Unexpected(word, "a whole number");
 
     /// <summary>A count is trusted only as far as the rest of the file could hold it.</summary>
-    public int Count() => Int() is var count && count >= 0 && count <= (data.Length - position) / 2
+    public int Count() => Int() is var count && count >= 0 && count <= window.Left / 2
         ? count
         : throw Damaged($"it announces {count} items, which the rest of it cannot hold");
 
@@ -62,8 +60,7 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
         ? point
         : throw Damaged("a node has no finite position");
 
-    public MeshException Damaged(string cause) =>
-        new($"{name} is damaged near line {data.AsSpan(0, position).Count((byte)'\n') + 1}: {cause}. {Remedy}");
+    public MeshException Damaged(string cause) => new($"{name} is damaged near line {window.Line}: {cause}. {Remedy}");
 
     private static string Decode(ReadOnlySpan<byte> bytes) =>
         (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
@@ -88,31 +85,37 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
 
     private bool IsMark(byte c) => hasSyntax && "(){};"u8.Contains(c);
 
+    /// <summary>It lasts until the next call.</summary>
     private ReadOnlySpan<byte> Word()
+    {
+        var word = NextWord();
+        window.Skip(word.Length);
+        return word;
+    }
+
+    /// <summary>Without passing it.</summary>
+    private ReadOnlySpan<byte> NextWord()
     {
         if (IsAtEnd)
             throw new MeshException($"{name} is truncated. {Remedy}");
-        int start = position++;
-        if (hasSyntax && data[start] == '"')
-        {
-            SkipPast("\""u8);
-        }
-        else if (!IsMark(data[start]))
-        {
-            while (position < data.Length && data[position] > ' ' && !IsMark(data[position]))
-                position++;
-        }
-
-        return data.AsSpan(start, position - start);
+        var ahead = window.Ahead(LongestWord);
+        if (hasSyntax && ahead[0] == '"')
+            return ahead[1..].IndexOf((byte)'"') is >= 0 and int inside ? ahead[..(inside + 2)] : ahead;
+        int length = 1;
+        while (!IsMark(ahead[0]) && length < ahead.Length && ahead[length] > ' ' && !IsMark(ahead[length]))
+            length++;
+        return ahead[..length];
     }
 
     private void SkipBlanks()
     {
-        while (position < data.Length)
+        var preamble = Encoding.UTF8.Preamble;
+        if (window.Position == 0 && window.Ahead(preamble.Length).StartsWith(preamble))
+            window.Skip(preamble.Length);
+        while (window.Ahead("//"u8.Length) is [var first, ..] rest)
         {
-            var rest = data.AsSpan(position);
-            if (rest[0] <= ' ')
-                position++;
+            if (first <= ' ')
+                window.Skip(1);
             else if (hasSyntax && rest.StartsWith("//"u8))
                 SkipPast("\n"u8);
             else if (hasSyntax && rest.StartsWith("/*"u8))
@@ -125,7 +128,7 @@ internal sealed class TextScanner(byte[] data, string name, bool hasSyntax)
     /// <summary>Or else to the end.</summary>
     private void SkipPast(ReadOnlySpan<byte> ending)
     {
-        int found = data.AsSpan(position).IndexOf(ending);
-        position = found < 0 ? data.Length : position + found + ending.Length;
+        if (window.SkipTo(ending, out _))
+            window.Skip(ending.Length);
     }
 }

@@ -11,25 +11,25 @@ internal sealed partial class UnvFile : MeshFile
     private const int NodeSet = 2411, ElementSet = 2412, ElementEntity = 8, LastBeam = 32;
     private const int HeadBytes = 256;
 
-    private readonly TextScanner scan;
-    private readonly List<(int Label, Kind Kind, long[] Nodes)> elements = [];
     private readonly Dictionary<int, Kind> kinds = [];
-    private readonly Dictionary<int, List<int>> groupsOf = [];
     private readonly List<string> names = [];
 
-    public UnvFile(byte[] data)
+    /// <summary>Sorted, once they are all read.</summary>
+    private readonly List<(int Label, int Group)> members = [];
+
+    private (Kind? Kind, int[] Groups, GmshElements? Target) last;
+
+    /// <summary>The groups come last in the file, so it is read twice.</summary>
+    public UnvFile(ByteSource source, RankShare share)
     {
-        scan = new(data, "the UNV file", hasSyntax: false);
-        while (!scan.IsAtEnd)
-            ReadSet();
-        if (elements.Count == 0)
+        Share = share;
+        ReadSets(source, set => set is 2435 or 2452 or 2467 or 2477 ? ReadGroup : null);
+        members.Sort();
+        ReadSets(source, set => set switch { NodeSet => ReadNode, ElementSet => ReadElement, _ => null });
+        members.Clear();
+        members.TrimExcess();
+        if (!Elements.Any())
             throw new MeshException("the UNV file has no elements. Compute the mesh before you export it");
-        foreach (var (label, kind, nodes) in elements)
-        {
-            var groups = groupsOf.GetValueOrDefault(label, []);
-            ElementsOf(kind.Type.Number, groups).Nodes.AddRange(kind.Places.Select(place => nodes[place]));
-            groups.ForEach(group => GroupNames[(kind.Type.Dimension, group)] = names[group - 1]);
-        }
     }
 
     public static bool Begins(ReadOnlySpan<byte> data) =>
@@ -58,55 +58,56 @@ internal sealed partial class UnvFile : MeshFile
             + "which are no triangles, quadrilaterals, tetrahedra, hexahedra or prisms of order 1 or 2. Mesh with those"),
     };
 
-    private void ReadSet()
+    /// <summary>Sets whose number has no reader of records are skipped.</summary>
+    private static void ReadSets(ByteSource source, Func<int, Action<TextScanner>?> readerOf) => source.Scan(window =>
     {
-        scan.Expect("-1"u8);
-        Action? readRecord = scan.Int() switch
+        var scan = new TextScanner(window, "the UNV file", hasSyntax: false);
+        while (!scan.IsAtEnd)
         {
-            NodeSet => ReadNode,
-            ElementSet => ReadElement,
-            2435 or 2452 or 2467 or 2477 => ReadGroup,
-            _ => null,
-        };
-        if (readRecord is null)
-        {
-            SkipSet();
-            return;
+            scan.Expect("-1"u8);
+            if (readerOf(scan.Int()) is not { } readRecord)
+            {
+                SkipSet(scan);
+                continue;
+            }
+
+            while (!scan.Take("-1"u8))
+                readRecord(scan);
         }
 
-        while (!scan.Take("-1"u8))
-            readRecord();
-    }
+        return true;
+    });
 
     /// <summary>It ends with a line that has −1 alone.</summary>
-    private void SkipSet()
+    private static void SkipSet(TextScanner scan)
     {
         while (true)
         {
-            string first = scan.Text();
-            string rest = scan.RestOfLine();
-            if (first == "-1" && rest == "")
+            bool mayEnd = scan.Take("-1"u8);
+            if (scan.RestOfLine() == "" && mayEnd)
                 return;
         }
     }
 
-    private void Skip(int numbers)
+    private static void Skip(TextScanner scan, int numbers)
     {
         for (int i = 0; i < numbers; i++)
             scan.Int();
     }
 
-    private void ReadNode()
+    private void ReadNode(TextScanner scan)
     {
         int label = scan.Int();
-        Skip(3);
-        Nodes[label] = scan.Position();
+        Skip(scan, 3);
+        var position = scan.Position();
+        if (Share.Keeps(label))
+            Nodes[label] = position;
     }
 
-    private void ReadElement()
+    private void ReadElement(TextScanner scan)
     {
         var (label, descriptor) = (scan.Int(), scan.Int());
-        Skip(3);
+        Skip(scan, 3);
         int count = scan.Count();
         if (!kinds.TryGetValue(descriptor, out var kind) || kind.Places.Length != count)
         {
@@ -115,22 +116,40 @@ internal sealed partial class UnvFile : MeshFile
             kind = kinds[descriptor] = new(type, type.PlacesIn(order));
         }
 
-        Skip(descriptor <= LastBeam ? 3 : 0);
-        elements.Add((label, kind, [.. Enumerable.Range(0, count).Select(_ => (long)scan.Int())]));
+        Skip(scan, descriptor <= LastBeam ? 3 : 0);
+        long[] nodes = [.. Enumerable.Range(0, count).Select(_ => (long)scan.Int())];
+        Offer(TargetOf(kind, GroupsOf(label)), Array.ConvertAll(kind.Places, place => nodes[place]));
     }
 
-    private void ReadGroup()
+    private int[] GroupsOf(int label)
     {
-        Skip(7);
+        // Groups count from 1, so the search ends just before the label's first.
+        int first = ~members.BinarySearch((label, 0));
+        return [.. members.Skip(first).TakeWhile(member => member.Label == label).Select(member => member.Group)];
+    }
+
+    private GmshElements TargetOf(Kind kind, int[] groups)
+    {
+        if (last.Target is not null && ReferenceEquals(last.Kind, kind) && last.Groups.SequenceEqual(groups))
+            return last.Target;
+        foreach (int group in groups)
+            GroupNames[(kind.Type.Dimension, group)] = names[group - 1];
+        last = (kind, groups, ElementsOf(kind.Type.Number, groups));
+        return last.Target;
+    }
+
+    private void ReadGroup(TextScanner scan)
+    {
+        Skip(scan, 7);
         int count = scan.Count();
         scan.RestOfLine();
         names.Add(scan.RestOfLine());
         for (int i = 0; i < count; i++)
         {
             var (entity, label) = (scan.Int(), scan.Int());
-            Skip(2);
-            if (entity == ElementEntity && !groupsOf.TryAdd(label, [names.Count]))
-                groupsOf[label].Add(names.Count);
+            Skip(scan, 2);
+            if (entity == ElementEntity)
+                members.Add((label, names.Count));
         }
     }
 

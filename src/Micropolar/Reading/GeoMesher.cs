@@ -25,7 +25,7 @@ internal static partial class GeoMesher
     {
         if (PetscRuntime.IsSealed)
             throw new MeshException("a .geo file can run commands, so the service does not take one. Send its mesh");
-        var sources = Sources(path).ConvertAll(MeshFiles.BytesOf);
+        var sources = Sources(path).ConvertAll(source => ByteSource.Of(source).ReadAll());
         RefuseUnheeded(parameters.Keys, Comment().Replace(string.Join('\n', sources.Select(Encoding.Latin1.GetString)), ""));
         string[] settings = [.. parameters.OrderBy(pair => pair.Key, StringComparer.Ordinal)
             .SelectMany(pair => new[] { "-setnumber", pair.Key, pair.Value.ToString("R", CultureInfo.InvariantCulture) })];
@@ -68,7 +68,7 @@ internal static partial class GeoMesher
         List<string> paths = [Path.GetFullPath(path)];
         for (int i = 0; i < Math.Min(paths.Count, MostNamedFiles); i++)
         {
-            string text = IsGeometry(paths[i]) ? Encoding.UTF8.GetString(MeshFiles.BytesOf(paths[i])) : "";
+            string text = IsGeometry(paths[i]) ? Encoding.UTF8.GetString(ByteSource.Of(paths[i]).ReadAll()) : "";
             string folder = Path.GetDirectoryName(paths[i])!;
             var names = NamedFile().Matches(text).Select(match => match.Groups[1].Value);
             if (ComputedName().IsMatch(Comment().Replace(text, "")))

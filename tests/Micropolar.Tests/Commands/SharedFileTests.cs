@@ -22,6 +22,7 @@ public class SharedFileTests : CommandTest
     [Theory]
     [InlineData("-2 -format msh22")]
     [InlineData("-2 -order 2 -bin -format msh41")]
+    [InlineData("-2 -order 2 -format unv")]
     public void WallsHolesAndZonesSurviveAndACheckpointMovesBetweenRankCounts(string options)
     {
         Gmsh.Make(Folder, Start + """
@@ -34,13 +35,33 @@ public class SharedFileTests : CommandTest
             measure = [{ name = "area", integral = "1", on = "again" }]
 
             """ + Texts.Material);
-        var whole = Solve("whole", Set("time.end=0.4"));
-        Solve("parts", "--ranks", "3");
-        Solve("parts", ["--resume", .. Set("time.end=0.3")]);
-        var parts = Solve("parts", ["--resume", "--ranks", "2", .. Set("time.end=0.4")]);
-        Values.AssertSameProbes(whole, parts, 1e-7);
-        Assert.All(["boundaries", "measures", "unknowns"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
-        Assert.Equal(1, (int)JsonNode.Parse(CheckOnRanks("--json").Output)!["pieces"]!);
+        AssertSameOnAnyRanks();
+    }
+
+    /// <summary>The four corners are one node, which any of them could name.</summary>
+    [Theory]
+    [InlineData(0.07)]
+    [InlineData(0.11)]
+    public void AMeshWithTwoPeriodsKeepsItsNames(double size)
+    {
+        Gmsh.Make(Folder, Start + $$"""
+            Periodic Curve {2} = {4} Translate {1, 0, 0}; Periodic Curve {3} = {1} Translate {0, 1, 0};
+            Mesh.MeshSizeMax = {{size}}; Physical Surface("fluid") = {1};
+            """);
+        Folder.Write("case.toml", Case + "measure = [{ name = \"area\", integral = \"1\" }]\n" + Texts.Material);
+        AssertSameOnAnyRanks();
+    }
+
+    [Fact]
+    public void APolyMeshKeepsItsShapesZonesAndPeriod()
+    {
+        PolyMesh.WriteChannel(Folder, "polyMesh", 10);
+        Folder.Write("case.toml", Case.Replace("mesh.msh", "polyMesh") + """
+            boundary = [{ on = "walls", velocity = [0, 0], spin = 0 }]
+            measure = [{ name = "moment", integral = "x", on = "right" }]
+
+            """ + Texts.Material);
+        Assert.Equal(0.375, AssertSameOnAnyRanks().One("measures.moment"), 1e-12);
     }
 
     [Theory]
@@ -66,16 +87,30 @@ public class SharedFileTests : CommandTest
         Assert.Single(Micropolar(2, "run", "case.toml", "--ranks", "3").Errors.Split('\n'), line => line.Contains("is tangled"));
     }
 
-    [Fact]
-    public void SharesOfALongFileAddUpToIt()
+    [Theory]
+    [InlineData("msh41", 0.005)]
+    [InlineData("unv", 0.008)]
+    public void SharesOfALongFileAddUpToIt(string format, double size)
     {
-        string path = Gmsh.Make(Folder, Start + "Mesh.MeshSizeMax = 0.005;");
+        string path = Gmsh.Make(Folder, Start + $"Mesh.MeshSizeMax = {size};", $"-2 -format {format}");
         Assert.InRange(new FileInfo(path).Length, 3 << 20, long.MaxValue);
         var whole = MeshFiles.Read(path);
-        var shares = Enumerable.Range(0, 4).Select(rank => MeshFiles.ReadShare(path, new(rank, 4))!).ToList();
+        var shares = Enumerable.Range(0, 4).Select(rank => MeshFiles.ReadShare(path, new(rank, 4))).ToList();
         Assert.Equal(whole.Nodes.OrderBy(node => node.Key), shares.SelectMany(share => share.Nodes).OrderBy(node => node.Key));
         Assert.Equal(whole.Cells[0].Count, shares.Sum(share => share.Cells[0].Count));
         Assert.All(shares, share => Assert.InRange(4.0 * share.Cells[0].Count / whole.Cells[0].Count, 0.9, 1.1));
+    }
+
+    private JsonNode AssertSameOnAnyRanks()
+    {
+        var whole = Solve("whole", Set("time.end=0.4"));
+        Solve("parts", "--ranks", "3");
+        Solve("parts", ["--resume", .. Set("time.end=0.3")]);
+        var parts = Solve("parts", ["--resume", "--ranks", "2", .. Set("time.end=0.4")]);
+        Values.AssertSameProbes(whole, parts, 1e-7);
+        Assert.All(["boundaries", "measures", "unknowns"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
+        Assert.Equal(1, (int)JsonNode.Parse(CheckOnRanks("--json").Output)!["pieces"]!);
+        return parts;
     }
 
     private (string Output, string Errors) CheckOnRanks(params string[] options) =>

@@ -100,8 +100,11 @@ public sealed class ImportTests : CommandTest
     private static string Areas(Mesh mesh) => string.Join(", ", mesh.Boundaries.OrderBy(boundary => boundary.Name)
         .Select(boundary => $"{boundary.Name} {Math.Round(mesh.Area([.. mesh.Facets.Where(facet => boundary.Patches.Contains(facet.Patch))]), 6)}"));
 
-    private static Mesh ReadFoam(string changed, byte[] content, string sides = "empty") =>
-        GmshMesh.Build(new FoamMesh(name => name == changed ? content : Encoding.UTF8.GetBytes(Foam[name].Replace("empty", sides))), []);
+    private static Mesh ReadFoam(string changed, byte[] content, string sides = "empty")
+    {
+        ByteSource Find(string name) => ByteSource.Of(name == changed ? content : Encoding.UTF8.GetBytes(Foam[name].Replace("empty", sides)));
+        return GmshMesh.Build(new FoamMesh(Find, RankShare.Whole), []);
+    }
 
     private static byte[] Packed(byte[] bytes)
     {
