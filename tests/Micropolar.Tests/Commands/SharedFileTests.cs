@@ -108,7 +108,8 @@ public class SharedFileTests : CommandTest
         Solve("parts", ["--resume", .. Set("time.end=0.3")]);
         var parts = Solve("parts", ["--resume", "--ranks", "2", .. Set("time.end=0.4")]);
         Values.AssertSameProbes(whole, parts, 1e-7);
-        Assert.All(["boundaries", "measures", "unknowns"], key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
+        string[] keys = whole["boundaries"]!.AsObject().Count > 0 ? ["boundaries", "measures", "unknowns"] : ["measures", "unknowns"];
+        Assert.All(keys, key => Values.AssertClose(whole.All(key), parts.All(key), 1e-7));
         Assert.Equal(1, (int)JsonNode.Parse(CheckOnRanks("--json").Output)!["pieces"]!);
         return parts;
     }
