@@ -14,6 +14,9 @@ internal static class EarlierState
     /// <summary>Two meshes follow a curved wall differently, so this share of the nodes may lie outside the other.</summary>
     private const double MostOutside = 0.05;
 
+    /// <summary>Every rank looks for all nodes of a round.</summary>
+    private const int NodesInARound = 500_000;
+
     /// <summary>The fields that both cases have, and that [initial] does not give itself.</summary>
     public static Dictionary<Quantity, Field> Read(Discretization fem, List<string> warnings)
     {
@@ -48,32 +51,42 @@ internal static class EarlierState
 
     private static List<(Quantity, Field)> Carry(Discretization fem, Level level, List<(Quantity Own, Quantity Other)> pairs)
     {
-        var space = fem.OperatorsOf(pairs[0].Own).Space;
-        var positions = fem.Ranks.Share(space.Positions[..space.Owned]);
-        int first = positions.Take(fem.Ranks.Rank).Sum(part => part.Length);
-        var points = new PointValues(level.Fem, [.. positions.SelectMany(part => part)]);
-        return pairs.ConvertAll(pair =>
+        var (space, ranks) = (fem.OperatorsOf(pairs[0].Own).Space, fem.Ranks);
+        var fields = pairs.ConvertAll(pair => fem.NewField(pair.Own));
+        int perRank = Math.Max(1, NodesInARound / ranks.Size);
+        for (int done = 0; ranks.Any(done < space.Owned); done += perRank)
         {
-            double[] values = points.Read(level, pair.Other);
-            FillGaps(values, pair.Own);
-            var field = fem.NewField(pair.Own);
-            field.Load(values.AsSpan(first * field.Width, space.Owned * field.Width));
-            return (pair.Own, field);
-        });
+            int start = Math.Min(done, space.Owned), count = Math.Min(perRank, space.Owned - start);
+            var positions = ranks.Share(space.Positions[start..(start + count)]);
+            int first = positions.Take(ranks.Rank).Sum(part => part.Length);
+            var points = new PointValues(level.Fem, Rendezvous.Joined(positions));
+            foreach (var (pair, field) in pairs.Zip(fields))
+            {
+                var own = points.Read(level, pair.Other).AsSpan(first * field.Width, count * field.Width);
+                own.CopyTo(field.Owned[(start * field.Width)..]);
+            }
+        }
+
+        foreach (var (pair, field) in pairs.Zip(fields))
+            FillGaps(field, pair.Own);
+        return [.. pairs.Select(pair => pair.Own).Zip(fields)];
     }
 
     /// <summary>They lie at walls, so motion is zero there, and a scalar gets its mean.</summary>
-    private static void FillGaps(double[] values, Quantity quantity)
+    private static void FillGaps(Field field, Quantity quantity)
     {
-        double outside = (double)values.Count(double.IsNaN) / values.Length;
+        double[] known = [.. field.Owned.ToArray().Where(value => !double.IsNaN(value))];
+        Span<double> totals = [field.Owned.Length, known.Length, known.Sum()];
+        field.Space.Ranks.Sum(totals);
+        double outside = 1 - totals[1] / totals[0], mean = totals[2] / totals[1];
         if (outside > MostOutside)
         {
             throw new CaseException(
                 $"that run has no {quantity.Name} at {100 * outside:F0}% of this mesh's nodes. Name one of the same domain");
         }
 
-        double filler = quantity.HasArbitraryZero ? values.Where(double.IsFinite).Average() : 0;
-        for (int i = 0; i < values.Length; i++)
-            values[i] = double.IsNaN(values[i]) ? filler : values[i];
+        foreach (ref double value in field.Owned)
+            value = !double.IsNaN(value) ? value : quantity.HasArbitraryZero ? mean : 0;
+        field.UpdateGhosts();
     }
 }

@@ -40,8 +40,8 @@ public class SharedFileTests : CommandTest
 
     /// <summary>The four corners are one node, which any of them could name.</summary>
     [Theory]
-    [InlineData(0.07)]
-    [InlineData(0.11)]
+    [InlineData(0.08)]
+    [InlineData(0.1)]
     public void AMeshWithTwoPeriodsKeepsItsNames(double size)
     {
         Gmsh.Make(Folder, Start + $$"""
