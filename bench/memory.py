@@ -30,7 +30,7 @@ def example(name: str, refine: int, *more: str) -> tuple[Path, list[str]]:
     return EXAMPLES / f"{name}.toml", [f"mesh.refine={refine}", *more]
 
 
-CASES = [
+CASES: list[tuple[Path, list[str]]] = [
     cube("hexahedron", 2, 14),
     cube("hexahedron", 2, 14, "material.nu_r=0"),
     cube("hexahedron", 2, 10, MANY_POINTS),
