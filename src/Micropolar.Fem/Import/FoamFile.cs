@@ -61,6 +61,10 @@ internal sealed class FoamFile
             if (index > 0)
                 yield return points;
         }
+
+        // A list checks its count only at its end.
+        while (labels.MoveNext())
+            continue;
     }
 
     private IEnumerable<T> List<T>(Func<T> read)

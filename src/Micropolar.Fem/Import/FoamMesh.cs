@@ -42,8 +42,13 @@ internal sealed class FoamMesh : MeshFile
     {
         string[] inner = [Path.Combine(folder, "constant", "polyMesh"), Path.Combine(folder, "polyMesh")];
         string found = Array.Find(inner, Directory.Exists) ?? folder;
-        ByteSource? Find(string name) =>
-            Array.Find([Path.Combine(found, name), Path.Combine(found, name + ".gz")], File.Exists) is { } path ? ByteSource.Of(path) : null;
+        ByteSource? Find(string name)
+        {
+            string plain = Path.Combine(found, name);
+            string? path = Array.Find([plain, plain + ".gz"], File.Exists);
+            return path is null ? null : ByteSource.Of(path);
+        }
+
         return new(Find, share);
     }
 

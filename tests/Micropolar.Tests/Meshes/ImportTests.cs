@@ -60,6 +60,16 @@ public sealed class ImportTests : CommandTest
         Assert.Contains(words, Assert.Throws<MeshException>(() => ReadFoam(file, Encoding.UTF8.GetBytes(Foam[file].Replace(from, to)))).Message);
 
     [Fact]
+    public void CompactFacesAreReadAndCounted()
+    {
+        static Mesh WithLabels(int count) => ReadFoam("faces", Encoding.UTF8.GetBytes(
+            "FoamFile { class faceCompactList; } 11 (0 4 8 12 16 20 24 28 32 35 38) "
+            + $"{count} (1 2 7 6  0 5 8 3  0 1 6 5  3 8 7 2  1 4 9 6  4 2 7 9  0 3 2 1  5 6 7 8  1 2 4  6 9 7)"));
+        Assert.Equal(1.5, WithLabels(38).Volume(), 1e-12);
+        Assert.Contains("announces 39 items and has 38", Assert.Throws<MeshException>(() => WithLabels(39)).Message);
+    }
+
+    [Fact]
     public void GzippedFilesAreRead()
     {
         Directory.CreateDirectory(Folder["constant/polyMesh"]);
