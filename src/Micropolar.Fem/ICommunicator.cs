@@ -59,6 +59,13 @@ internal static class CommunicatorExtensions
         return (counts.Take(ranks.Rank).Sum(other => other[0]), counts.Sum(other => other[0]));
     }
 
+    /// <summary>Of the points of all ranks.</summary>
+    public static Bounds BoundsOf(this ICommunicator ranks, Point[] points)
+    {
+        var own = Bounds.Of(points);
+        return Bounds.Of(Rendezvous.Joined(ranks.Share<Point>(points.Length == 0 ? [] : [own.Lower, own.Upper])));
+    }
+
     public static T[] FromFirst<T>(this ICommunicator ranks, T[] items) where T : unmanaged =>
         ranks.Share(ranks.Rank == 0 ? items : [])[0];
 

@@ -34,6 +34,8 @@ internal sealed class GmshFile : MeshFile
         }
     }
 
+    public NodeOrder NodeOrder { get; } = new();
+
     public override bool HasVolumes => entityGroups.Keys.Any(entity => entity.Dimension == 3);
 
     private void ReadSection()
@@ -134,8 +136,15 @@ internal sealed class GmshFile : MeshFile
         Point position = new(scan.Real(), scan.Real(), scan.Real());
         if (!IsPosition(position))
             throw scan.Damaged("a node has no finite position");
-        if (tag is long kept && Share.Keeps(kept))
-            Nodes[kept] = position;
+        if (tag is not long kept || !Share.Keeps(kept))
+        {
+            NodeOrder.PassOver();
+            return;
+        }
+
+        int known = Nodes.Count;
+        Nodes[kept] = position;
+        NodeOrder.Keep(isNew: Nodes.Count > known);
     }
 
     /// <summary>In format 2.2 the count is a line of text, also in a binary file.</summary>

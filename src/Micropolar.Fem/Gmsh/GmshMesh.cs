@@ -26,9 +26,6 @@ internal sealed class GmshMesh
     private readonly HashSet<string> withConditions;
     private readonly Dictionary<UInt128, int[]> groupsOfFacet = [];
 
-    /// <summary>Whether a rotation relates sides that have no condition.</summary>
-    private bool isSector;
-
     private GmshMesh(Drawing drawing, IEnumerable<string> withConditions)
     {
         (file, cells, outerKeys) = drawing;
@@ -52,16 +49,15 @@ internal sealed class GmshMesh
     /// periodic sides are not joined there, and the mesh is cut along those inside it, but for the inner patches that
     /// <paramref name="leftWhole"/> picks from the uncut mesh.
     /// </summary>
-    public static Mesh Build(Drawing drawing, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null)
-    {
-        var drawn = new GmshMesh(drawing, withConditions);
-        var mesh = drawn.Build(leftWhole);
-        return drawn.isSector && Sectors.Complete(drawing.File) is { } whole
-            ? new GmshMesh(new(whole), withConditions).Build(leftWhole)
-            : mesh;
-    }
+    public static Mesh Build(Drawing drawing, IEnumerable<string> withConditions, Func<Mesh, Boundary[], int[]>? leftWhole = null) =>
+        new GmshMesh(drawing, withConditions).Build(leftWhole);
 
-    public static Mesh Build(MeshFile file, IEnumerable<string> withConditions) => Build(new Drawing(file), withConditions);
+    /// <summary>Of a whole file. A sector becomes its ring.</summary>
+    public static Mesh Build(MeshFile file, IEnumerable<string> withConditions)
+    {
+        var mesh = Build(new Drawing(file), withConditions);
+        return mesh.IsSector && Sectors.Complete(file, new Alone()) is { } ring ? Build(new Drawing(ring), withConditions) : mesh;
+    }
 
     private static string TagText(int tag) => tag.ToString(CultureInfo.InvariantCulture);
 
@@ -72,7 +68,7 @@ internal sealed class GmshMesh
         var seams = new PeriodicSeams(file, cells, outer, key => GroupsOf(key).Any(walls.Contains));
         var vertices = seams.Join(file.Links.Select(link => link.Pairs));
 
-        isSector = seams.Turned.Count > 0
+        bool isSector = seams.Turned.Count > 0
             && !(withConditions.Contains(Boundary.Unnamed) && seams.Turned.Any(key => GroupsOf(key).Length == 0));
         var unplaced = groupsOfFacet.Keys.Where(key => !outer.ContainsKey(key)).ToHashSet();
         var inner = FacetsWith(unplaced);
@@ -100,7 +96,8 @@ internal sealed class GmshMesh
             mesh = mesh.SeparateAt([.. seams.KeptApart.Select(key => outer[key])]);
         Boundary[] innerWalls = [.. innerGroups.Where(group => wallNames.Contains(group.Name))];
         int[] whole = leftWhole?.Invoke(mesh, innerWalls) ?? [];
-        return mesh.CutAlong(innerWalls.Select(group => group with { Patches = [.. group.Patches.Except(whole)] }));
+        var cut = mesh.CutAlong(innerWalls.Select(group => group with { Patches = [.. group.Patches.Except(whole)] }));
+        return cut with { IsSector = isSector };
     }
 
     private Dictionary<UInt128, BoundaryFacet> OuterFacetsOfSkin(IReadOnlyList<UInt128> keys)

@@ -53,7 +53,7 @@ internal class MeshFile
 
     public int Dimension => Elements.Where(group => group.Total > 0).Select(group => group.Type.Dimension).DefaultIfEmpty().Max();
 
-    public RankShare Share { get; protected init; } = RankShare.Whole;
+    public RankShare Share { get; init; } = RankShare.Whole;
 
     public Dictionary<(int Dimension, int Tag), string> GroupNames { get; } = [];
 

@@ -4,9 +4,9 @@ namespace Micropolar.Fem.Gmsh;
 
 /// <summary>
 /// Completes a sector whose sides a rotation relates to the whole ring. Joining its sides instead would have to turn every vector
-/// across the seam, and one scalar matrix could then no longer serve all components.
+/// across the seam, and one scalar matrix could then no longer serve all components. Each rank turns its own share of the file.
 /// </summary>
-internal sealed class Sectors(MeshFile sector, double[] map, int count)
+internal sealed class Sectors
 {
     private const int MostSectors = 720, MostNodes = 50_000_000;
 
@@ -16,18 +16,39 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
     /// <summary>How far the count of sectors in a turn may be from a whole number.</summary>
     private const double CountMismatch = 1e3 * Mismatch;
 
-    private readonly Dictionary<long, int> indices = sector.Nodes.Keys.Index().ToDictionary(node => node.Item, node => node.Index);
+    private static readonly Node Unknown = new(Index: -1, IsOnAxis: false);
 
-    /// <summary>
-    /// The nodes of the second side, each with the one of the next sector that it is; and those on the axis, with themselves.
-    /// </summary>
+    private readonly GmshFile sector;
+    private readonly ICommunicator ranks;
+    private readonly double[] map;
+    private readonly int count;
+    private readonly long nodesInSector;
+
+    /// <summary>Those that have their home on this rank, and those that its elements and the links use.</summary>
+    private readonly Dictionary<long, Node> nodes = [];
+
+    /// <summary>The nodes of the second side, each with the one of the next sector that it is.</summary>
     private readonly Dictionary<long, long> successors = [];
 
-    /// <summary>Null unless the file has one rotation, and that divides the full turn.</summary>
-    public static MeshFile? Complete(MeshFile file)
+    private Sectors(GmshFile sector, double[] map, int count, ICommunicator ranks)
     {
-        var turns = file.Links.FindAll(Turns);
-        if (turns.Count == 0)
+        this.sector = sector;
+        this.map = map;
+        this.count = count;
+        this.ranks = ranks;
+        nodesInSector = ranks.Place(sector.Nodes.Count).Total;
+        if (count * nodesInSector > MostNodes)
+        {
+            throw new MeshException(
+                $"{count} of this sector make more than {MostNodes} nodes. Mesh it more coarsely, and use refine in [mesh]");
+        }
+    }
+
+    /// <summary>Collective: this rank's share of the ring. Null unless the file has one rotation, and that divides the full turn.</summary>
+    public static MeshFile? Complete(MeshFile share, ICommunicator ranks)
+    {
+        var turns = share.Links.FindAll(Turns);
+        if (turns.Count == 0 || share is not GmshFile sector)
             return null;
         double[] map = turns[0].Map;
         double sectors = 2 * Math.PI / Math.Acos(Math.Max(Cosine(map), -1));
@@ -35,13 +56,10 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
         bool Differs(PeriodicLink link) => link.Map.Zip(map).Any(pair => Math.Abs(pair.First - pair.Second) > Mismatch);
         if (!isWhole || !IsRotation(map) || turns.Exists(Differs))
             return null;
-        return sectors * file.Nodes.Count <= MostNodes
-            ? new Sectors(file, map, (int)Math.Round(sectors)).Ring(turns)
-            : throw new MeshException(
-                $"{sectors:F0} of this sector make more than {MostNodes} nodes. Mesh it more coarsely, and use refine in [mesh]");
+        return new Sectors(sector, map, (int)Math.Round(sectors), ranks).Ring(turns);
     }
 
-    public static bool Turns(PeriodicLink link) => link.Map.Length > 0 && Math.Abs(Cosine(link.Map) - 1) > Mismatch;
+    private static bool Turns(PeriodicLink link) => link.Map.Length > 0 && Math.Abs(Cosine(link.Map) - 1) > Mismatch;
 
     private static double Cosine(double[] map) => (map[0] + map[5] + map[10] - 1) / 2;
 
@@ -58,37 +76,68 @@ internal sealed class Sectors(MeshFile sector, double[] map, int count)
 
     private MeshFile Ring(List<PeriodicLink> turns)
     {
-        double size = Bounds.Of([.. sector.Nodes.Values]).Extent.Length;
-        foreach (var (copy, original) in turns.SelectMany(link => link.Pairs).Where(pair => indices.ContainsKey(pair.Original)))
+        FindNodes();
+        foreach (var (copy, original) in turns.SelectMany(link => link.Pairs).Where(pair => nodes[pair.Original] != Unknown))
             successors[copy] = original;
 
-        var ring = new MeshFile();
-        foreach (var (tag, position) in sector.Nodes)
-        {
-            if ((Turned(position) - position).Length < Mismatch * size)
-                successors[tag] = tag;
-            var place = position;
-            for (int k = 0; k < count; k++, place = Turned(place))
-                ring.Nodes[Numbered(tag, k)] = place;
-        }
-
+        var ring = new MeshFile { Share = sector.Share };
         foreach (var (key, name) in sector.GroupNames)
             ring.GroupNames[key] = name;
         for (int k = 0; k < count; k++)
         {
             foreach (var group in sector.Elements)
-                ring.ElementsOf(group.Type.Number, group.Groups).Nodes.AddRange(group.Nodes.Select(tag => TagIn(k, tag)));
+            {
+                var copies = ring.ElementsOf(group.Type.Number, group.Groups);
+                copies.Nodes.AddRange(group.Nodes.Select(tag => TagIn(k, tag)));
+                copies.Places.AddRange(group.Places.Select(place => (int)(k * group.Total + place)));
+                copies.Elsewhere += group.Elsewhere;
+            }
+
             ring.Links.AddRange(sector.Links.Except(turns)
                 .Select(link => new PeriodicLink([.. link.Pairs.Select(pair => (TagIn(k, pair.Copy), TagIn(k, pair.Original)))], [])));
         }
 
+        foreach (var (tag, position) in ranks.Send([.. TurnedNodes()], node => ring.Share.HomeOf(node.Tag)))
+            ring.Nodes[tag] = position;
         return ring;
     }
 
-    private long TagIn(int k, long tag) => !successors.TryGetValue(tag, out long next)
-        ? Numbered(tag, k)
-        : Numbered(next, next == tag ? 0 : (k + 1) % count);
+    private void FindNodes()
+    {
+        double size = ranks.BoundsOf([.. sector.Nodes.Values]).Extent.Length;
+        foreach (var ((tag, position), index) in sector.Nodes.Zip(sector.NodeOrder.Indices(ranks)))
+            nodes[tag] = new(index, IsOnAxis: (Turned(position) - position).Length < Mismatch * size);
 
-    /// <summary>A node that the file lacks stays unknown.</summary>
-    private long Numbered(long tag, int k) => indices.TryGetValue(tag, out int index) ? 1 + index + (long)k * indices.Count : -1;
+        var linked = sector.Links.SelectMany(link => link.Pairs).SelectMany(pair => new[] { pair.Copy, pair.Original });
+        long[] used = [.. sector.Elements.SelectMany(group => group.Nodes).Union(linked)];
+        var found = ranks.Ask(used, sector.Share.HomeOf, asked => Array.ConvertAll(asked, tag => nodes.GetValueOrDefault(tag, Unknown)));
+        foreach (var (tag, node) in used.Zip(found))
+            nodes[tag] = node;
+    }
+
+    private IEnumerable<(long Tag, Point Position)> TurnedNodes()
+    {
+        foreach (var (tag, position) in sector.Nodes)
+        {
+            var place = position;
+            for (int k = 0; k < count; k++, place = Turned(place))
+                yield return (Numbered(tag, k), place);
+        }
+    }
+
+    private long TagIn(int k, long tag)
+    {
+        if (nodes[tag].IsOnAxis)
+            return Numbered(tag, 0);
+        if (!successors.TryGetValue(tag, out long next))
+            return Numbered(tag, k);
+        return Numbered(next, next == tag ? 0 : (k + 1) % count);
+    }
+
+    /// <summary>Checkpoints store these tags, so they must not depend on the ranks. A node that the file lacks stays unknown.</summary>
+    private long Numbered(long tag, int k) => nodes[tag] == Unknown ? -1 : 1 + nodes[tag].Index + k * nodesInSector;
+
+    /// <param name="Index">Among all nodes of the sector, in the file's order.</param>
+    /// <param name="IsOnAxis">Then all sectors share it.</param>
+    private readonly record struct Node(int Index, bool IsOnAxis);
 }

@@ -20,10 +20,7 @@ internal sealed class SharedFile
         this.share = share;
         this.ranks = ranks;
         share.AgreeOnGroups(ranks);
-        var points = ranks.OnEachOrThrow(FetchNodes);
-        var own = Bounds.Of(points);
-        var corners = Rendezvous.Joined(ranks.Share<Point>(points.Length == 0 ? [] : [own.Lower, own.Upper]));
-        bounds = Bounds.Of(corners);
+        bounds = ranks.BoundsOf(ranks.OnEachOrThrow(FetchNodes));
         var cells = ranks.OnEachOrThrow(() => new GmshCells(share, bounds));
         held = WithCommonZones(cells);
         ranks.OnEachOrThrow(() => MeshValidity.CheckJacobians(held));

@@ -13,13 +13,13 @@ internal sealed record ImportedMesh(Mesh Part, Mesh Outline, int Pieces, bool Is
 /// <summary>Reads, checks, surveys and distributes a mesh file. Collective.</summary>
 internal sealed class MeshImport(ICommunicator ranks, double scale, Func<Drawing, Mesh> draw)
 {
-    /// <summary>The first rank alone reads a sector, which it may have to complete to its ring.</summary>
     public ImportedMesh Read(string path)
     {
-        var share = ranks.Size == 1 ? null : ranks.OnEachOrThrow(() => MeshFiles.ReadShare(path, new(ranks.Rank, ranks.Size)));
-        var (first, core) = share is not null && !share.Links.Exists(Sectors.Turns)
-            ? new SharedFile(share, ranks).Split(draw)
-            : (ranks.OnFirstOrThrow(() => draw(new(MeshFiles.Read(path)))), null);
+        var (first, core) = Split(ReadShare(path));
+
+        // Splitting uses a share up, so a sector is read again.
+        if (ranks.Any(first is { IsSector: true }) && Sectors.Complete(ReadShare(path), ranks) is { } ring)
+            (first, core) = Split(ring);
         var survey = Survey(first, core);
         first = first is null ? null : first.Scaled(scale) with { Warnings = [.. first.Warnings, .. survey!.Warnings] };
         var outline = Outlines.Spread(first, ranks);
@@ -34,6 +34,12 @@ internal sealed class MeshImport(ICommunicator ranks, double scale, Func<Drawing
         using var vertices = new Space(part, 1, ranks);
         return new(part, outline, new Pieces(vertices).Count, IsShared: true);
     }
+
+    private MeshFile ReadShare(string path) => ranks.OnEachOrThrow(() => MeshFiles.ReadShare(path, new(ranks.Rank, ranks.Size)));
+
+    /// <summary>A single rank draws the whole mesh, and has no core.</summary>
+    private (Mesh? First, Mesh? Core) Split(MeshFile share) =>
+        ranks.Size == 1 ? (draw(new(share)), null) : new SharedFile(share, ranks).Split(draw);
 
     private MeshSurvey? Survey(Mesh? first, Mesh? core)
     {

@@ -61,6 +61,9 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
     /// <summary>What the radius adds to the degree of every integrand.</summary>
     public int DegreeOfMeasure => Revolution is null ? 0 : 1;
 
+    /// <summary>Whether its file relates sides that have no condition by a rotation.</summary>
+    public bool IsSector { get; init; }
+
     /// <summary>What is probably not as its author meant, each with the remedy.</summary>
     public string[] Warnings { get; init; } = [];
 

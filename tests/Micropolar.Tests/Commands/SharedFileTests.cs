@@ -52,6 +52,28 @@ public class SharedFileTests : CommandTest
         AssertSameOnAnyRanks();
     }
 
+    /// <summary>A third of a disk, with a node on the axis. The file's nodes are out of order, and one comes twice.</summary>
+    [Fact]
+    public void ASectorGivesTheSameRing()
+    {
+        string path = Gmsh.Make(Folder, """
+            Point(1) = {0.5, 0.5, 0}; Point(2) = {1, 0.5, 0}; Point(3) = {0.25, 0.5 + Sqrt(3) / 4, 0}; Mesh.MeshSizeMax = 0.06;
+            Line(1) = {1, 2}; Circle(2) = {2, 1, 3}; Line(3) = {1, 3}; Curve Loop(1) = {1, 2, -3}; Plane Surface(1) = {1};
+            Periodic Curve {3} = {1} Rotate {{0, 0, 1}, {0.5, 0.5, 0}, 2 * Pi / 3};
+            Physical Curve("rim") = {2}; Physical Curve("cuts") = {1, 3}; Physical Surface("fluid") = {1};
+            """, "-2 -order 2 -format msh22");
+        string[] lines = File.ReadAllLines(path);
+        int first = Array.IndexOf(lines, "$Nodes") + 2, end = Array.IndexOf(lines, "$EndNodes");
+        string[] nodes = [lines[end - 1], .. lines[first..end].Reverse()];
+        File.WriteAllLines(path, [.. lines[..(first - 1)], $"{nodes.Length}", .. nodes, .. lines[end..]]);
+        Folder.Write("case.toml", Case + """
+            boundary = [{ on = "rim", velocity = [0, 0], spin = 0 }]
+            measure = [{ name = "area", integral = "1" }]
+
+            """ + Texts.Material);
+        Assert.Equal(Math.PI / 4, AssertSameOnAnyRanks().One("measures.area"), 1e-6);
+    }
+
     [Fact]
     public void APolyMeshKeepsItsShapesZonesAndPeriod()
     {
