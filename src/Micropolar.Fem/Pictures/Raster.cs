@@ -63,10 +63,12 @@ internal sealed class Raster
         var scratch = new Scratch();
         foreach (var (b, block) in mesh.Blocks.Index())
         {
+            int[] shown = [.. Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index))];
+            if (shown.Length == 0)
+                continue;
             var rule = Rule.At(block.Shape, block.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point));
             int[][] simplices = Simplices(block.Shape, cuts);
             var cell = new CellSamples(new Point[rule.Points.Length], new double[rule.Points.Length * images.Length]);
-            var shown = Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index));
             foreach (int[] cells in shown.Chunk(Wide.Count))
             {
                 var batch = new Batch(0, mesh, b, cells, rule, ranks.Rank);
@@ -98,11 +100,15 @@ internal sealed class Raster
         Point FromSums(Point s) => new(s.X - (shape.SimplexAxes > 1 ? s.Y : 0), s.Y - (shape.SimplexAxes > 2 ? s.Z : 0), s.Z);
         int IndexOf(Point sums) => indices.GetValueOrDefault(FromSums(sums), -1);
         var (cube, simplex) = shape.Dimension == 2 ? (Shape.Quadrilateral, Shape.Triangle) : (Shape.Hexahedron, Shape.Tetrahedron);
-        return [.. from corner in cube.Lattice(cuts - 1)
-                   from piece in BoxMesh.Pieces(simplex)
-                   let vertices = Array.ConvertAll(piece, bits => IndexOf(corner + cube.Vertices[bits]))
-                   where !vertices.Contains(-1)
-                   select vertices];
+        int[][] pieces = [.. BoxMesh.Pieces(simplex)];
+        List<int[]> simplices = [];
+        foreach (var corner in cube.Lattice(cuts - 1))
+        {
+            int[] ofCube = Array.ConvertAll(cube.Vertices, vertex => IndexOf(corner + vertex));
+            simplices.AddRange(pieces.Select(piece => Array.ConvertAll(piece, bits => ofCube[bits])).Where(piece => !piece.Contains(-1)));
+        }
+
+        return [.. simplices];
     }
 
     private void PaintAcrossSeam(int[][] simplices, CellSamples cell, double[][] images)
@@ -113,13 +119,14 @@ internal sealed class Raster
 
     private bool IsCut(CellBlock block, int cell)
     {
-        // More than half its height, because a curved cell may pass the bounds of its nodes.
-        const double Reach = 0.6;
+        // A curved cell may pass the bounds of its nodes.
+        const double StraightReach = 0.5, CurvedReach = 0.6;
         if (block.Shape.Dimension == 2)
             return true;
         var box = Bounds.Of(block.Nodes(cell));
         double middle = box.Lower[normal] + 0.5 * box.Extent[normal];
-        return Math.Abs(middle - Height) <= Reach * box.Extent[normal];
+        double reach = block.GeometryDegree == 1 ? StraightReach : CurvedReach;
+        return Math.Abs(middle - Height) <= reach * box.Extent[normal] + bounds.Rounding;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

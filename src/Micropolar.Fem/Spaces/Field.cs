@@ -31,6 +31,9 @@ internal sealed class Field(Space space, int width)
     /// <summary>Collective: only the ghosts of <see cref="Space.Rim"/>.</summary>
     public void UpdateRim() => space.UpdateRim(Values, width);
 
+    /// <summary>All that a loop over this rank's own cells adds to. At high degree the other ghosts are many.</summary>
+    public void ClearOwnCells() => Values.AsSpan(0, space.Rim.End.Value * width).Clear();
+
     /// <summary>Before a loop over this rank's own cells adds to it.</summary>
     public void ClearRim() => Values.AsSpan((space.Rim.Start.Value * width)..(space.Rim.End.Value * width)).Clear();
 

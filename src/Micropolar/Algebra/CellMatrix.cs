@@ -74,8 +74,8 @@ internal sealed class CellMatrix : ISystemMatrix
     /// <summary>With a pressure it adds Bᵀp, and sets continuity = B x, in the same pass.</summary>
     public void Multiply(Field x, Field y, Field? p, Field? continuity)
     {
-        y.Clear();
-        continuity?.Clear();
+        y.ClearOwnCells();
+        continuity?.ClearOwnCells();
         foreach (var batch in Operators.ProductCells!.OwnBatches)
         {
             if (constants.Stiffness == 0 && p is null)

@@ -80,6 +80,12 @@ internal sealed class Means
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SubtractFromLoad(Field load, double[] factors, double[] weights)
     {
+        if (factors is [double only])
+        {
+            Arrays.Combine(load.Owned, 1, load.Values, -only, weights);
+            return;
+        }
+
         double[] values = load.Values;
         for (int c = 0, width = load.Width; c < width; c++)
         {

@@ -126,7 +126,7 @@ internal sealed class SaddleMatrix(IOperator momentum, Divergence divergence)
     public void MultiplyGradient(ReadOnlySpan<double> x, Span<double> y)
     {
         PressureScaling.Expand(x, dp, rimOnly: momentum.Operators.IsMatrixFree);
-        force.Clear();
+        force.ClearOwnCells();
         if (momentum.Operators.IsMatrixFree)
             divergence.AddGradient(dp, force);
         else

@@ -41,7 +41,7 @@ internal sealed class CellMultigrid(string prefix, Operators operators, int widt
         if (isDiffusive)
             CorrectFromBelow(below!, load, change);
         else
-            change.Clear();
+            change.Owned.Clear();
         load.UpdateRim();
         smoother.Add(load, change);
         constraints.Remove(change);
