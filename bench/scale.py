@@ -1,15 +1,17 @@
-"""How iterations, time, memory and communication change with the mesh and the ranks. Arguments choose among: viscous ranks large."""
+"""How iterations, time, memory and communication change with the mesh and the ranks. Arguments choose among: viscous ranks speedup large."""
 
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
-
+from concurrent.futures import ThreadPoolExecutor
 
 from measure import BENCH, Measurement, measure, overrides, product
 
 VISCOUS = ["material.nu=1", "time.scheme=bdf1", "time.step=10", "time.end=30"]
+ROUNDS = 15
 
 
 def run(case: str, cells: list[int], ranks: int, settings: list[str]) -> Measurement:
@@ -42,6 +44,22 @@ def ranks() -> None:
         del os.environ["OMPI_MCA_mca_base_env_list"]
 
 
+def speedup() -> None:
+    """Two ranks against one on the vortex. Two separate runs at once show what the two cores give with no message and no serial part."""
+    vortex = BENCH / "accuracy/vortex.toml"
+    by_ranks, by_cores = [], []
+    for _ in range(ROUNDS):
+        one = measure(product(vortex, 1), 1).seconds
+        two = measure(product(vortex, 2), 2).seconds
+        with ThreadPoolExecutor() as pool:
+            both = max(pool.map(lambda command: measure(command, 2).seconds, [product(vortex, 1)] * 2))
+        print(f"{one:.1f} s on one rank, {two:.1f} s on two, {both:.1f} s for two runs at once", flush=True)
+        by_ranks.append(one / two)
+        by_cores.append(2 * one / both)
+    for name, ratios in ("two ranks", by_ranks), ("two runs at once", by_cores):
+        print(f"{name}: {statistics.median(ratios):.2f} times as fast, from {min(ratios):.2f} to {max(ratios):.2f}")
+
+
 def large() -> None:
     run("cavity-3d", [48] * 3, 1, ["time.end=0.06"])
     run("paper", [512] * 2, 1, ["time.end=3/4096"])
@@ -50,6 +68,6 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    for part in viscous, ranks, large:
+    for part in viscous, ranks, speedup, large:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
