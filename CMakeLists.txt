@@ -34,7 +34,12 @@ if(NOT MPI_C_COMPILER AND NOT DEFINED ENV{MPI_HOME})
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
 
-add_library(micropolar_petsc SHARED native/runtime.c native/communicator.c native/matrix.c native/solver.c)
-set_target_properties(micropolar_petsc PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
-target_compile_options(micropolar_petsc PRIVATE -Wall -Wextra)
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+add_compile_options(-Wall -Wextra)
+
+add_library(micropolar_mpi SHARED native/mpi_version.c)
+target_link_libraries(micropolar_mpi PRIVATE MPI::MPI_C)
+
+add_library(micropolar_petsc SHARED native/runtime.c native/launcher.c native/communicator.c native/matrix.c native/solver.c)
 target_link_libraries(micropolar_petsc PRIVATE PkgConfig::PETSC MPI::MPI_C)

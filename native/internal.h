@@ -32,4 +32,7 @@ PetscErrorCode copy_indices(const int32_t *numbers, int32_t count, PetscInt **co
 
 PetscErrorCode call_back(const callback *function, Vec x, Vec y);
 
+/* PMIx leaves Nagle's algorithm on, which holds up MPI_Finalize for 40 ms. */
+void send_to_launcher_at_once(void);
+
 #endif

@@ -24,7 +24,7 @@ typedef int32_t (*mp_apply)(void *context, const double *x, double *y);
 MP_API int32_t mp_initialize(const char *defaults, const char *arguments);
 MP_API int32_t mp_finalize(void);
 MP_API const char *mp_error_text(void);
-MP_API const char *mp_versions(void);
+MP_API const char *mp_petsc_version(void);
 MP_API int32_t mp_index_bytes(void);
 MP_API int32_t mp_set_environment_default(const char *name, const char *value);
 MP_API int32_t mp_clear_environment(const char *name);

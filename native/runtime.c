@@ -55,6 +55,7 @@ int32_t mp_initialize(const char *defaults, const char *arguments) {
     if (!running) {
         TRY(MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided));
         started_mpi = 1;
+        send_to_launcher_at_once();
     }
     /* PETSc's handlers would take the signals that .NET turns into exceptions. */
     TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
@@ -79,16 +80,12 @@ int32_t mp_finalize(void) {
 
 const char *mp_error_text(void) { return error_text; }
 
-const char *mp_versions(void) {
+const char *mp_petsc_version(void) {
     static char text[256];
-    char mpi[MPI_MAX_LIBRARY_VERSION_STRING];
-    int length;
     PetscInt major = 0, minor = 0, patch = 0;
     (void)PetscGetVersionNumber(&major, &minor, &patch, NULL);
-    MPI_Get_library_version(mpi, &length);
     const char *width = sizeof(PetscInt) == sizeof(int64_t) ? " with 64-bit indices" : "";
-    snprintf(text, sizeof text, "PETSc %d.%d.%d%s, %.*s", (int)major, (int)minor, (int)patch, width,
-             (int)strcspn(mpi, ",\n"), mpi);
+    snprintf(text, sizeof text, "PETSc %d.%d.%d%s", (int)major, (int)minor, (int)patch, width);
     return text;
 }
 

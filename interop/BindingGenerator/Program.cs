@@ -1,4 +1,5 @@
-// Writes the C# bindings of the shim's header: BindingGenerator HEADER OUTPUT COMPILER_INCLUDE_FOLDER
+// Writes the C# bindings of a header: BindingGenerator HEADER OUTPUT COMPILER_INCLUDE_FOLDER
+// The library is named as the header is, and the class as the output.
 using System.Text;
 using ClangSharp;
 using ClangSharp.Interop;
@@ -32,7 +33,8 @@ var code = new StringBuilder($"""
 foreach (var enumeration in declarations.OfType<EnumDecl>())
     code.Append("internal enum ").Append(enumeration.Name).Append(" { ").AppendJoin(", ", enumeration.Enumerators.Select(item => $"{item.Name} = {item.InitVal}")).Append(" }\n\n");
 
-code.Append("internal static unsafe partial class Shim\n{\n    public const string Library = \"micropolar_petsc\";\n");
+code.Append("internal static unsafe partial class ").Append(Path.GetFileNameWithoutExtension(output))
+    .Append("\n{\n    public const string Library = \"").Append(Path.GetFileNameWithoutExtension(header)).Append("\";\n");
 foreach (var function in declarations.OfType<FunctionDecl>())
 {
     code.Append("\n    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]\n    public static partial ")

@@ -1,24 +1,36 @@
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using Micropolar.Petsc.Generated;
 
 namespace Micropolar.Petsc;
 
-/// <summary>The MPI that PETSc is linked to. None of this starts it.</summary>
+/// <summary>The MPI that PETSc is linked to. None of this starts it, or loads PETSc.</summary>
 internal static partial class MpiLibrary
 {
+    public static unsafe string Version
+    {
+        get
+        {
+            string whole = Marshal.PtrToStringUTF8(PetscMissingException.Guard(() => (nint)MpiShim.mp_mpi_version()))!;
+            string[] words = whole.Split(',', '\n')[0].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
+            return string.Join(' ', words.Where(word => word != "Version:"));
+        }
+    }
+
     /// <summary>The major version, if it is Open MPI.</summary>
-    public static int? OpenMpi => OpenMpiVersion().Match(PetscRuntime.Versions) is { Success: true } found
+    public static int? OpenMpi => OpenMpiVersion().Match(Version) is { Success: true } found
         ? found.Groups[1].Value[0] - '0'
         : null;
 
     /// <summary>MPICH would abort under it, with no word of the cause.</summary>
     public static bool IsUnderForeignLauncher =>
         Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is not null
-            && PetscRuntime.Versions.Contains("MPICH", StringComparison.Ordinal);
+            && Version.Contains("MPICH", StringComparison.Ordinal);
 
     /// <summary>Settings that spare a run on one machine the search for networks and devices. Other libraries ignore them.</summary>
     public static Dictionary<string, string> OneMachineSettings()
     {
-        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1", ["HWLOC_COMPONENTS"] = "-linuxio,-pci" };
+        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1", ["HWLOC_COMPONENTS"] = "-linuxio,-pci,-gl" };
         if (OpenMpi < 5)
         {
             settings["OMPI_MCA_btl"] = "self,vader";

@@ -16,4 +16,24 @@ internal class PetscException(string message) : Exception(message)
 }
 
 /// <summary>PETSc or MPI is not installed, or not in the release that the shim was built for.</summary>
-internal sealed class PetscMissingException(string message) : PetscException(message);
+internal sealed class PetscMissingException(string message) : PetscException(message)
+{
+    /// <summary>For a first call into the shim. It is linked to one release of PETSc, so another is missing as surely as none.</summary>
+    public static nint Guard(Func<nint> call)
+    {
+        try
+        {
+            return call();
+        }
+        catch (DllNotFoundException error)
+        {
+            static bool NamesLibrary(string line) =>
+                line.StartsWith("lib", StringComparison.Ordinal) && !line.StartsWith("libmicropolar", StringComparison.Ordinal);
+            string cause = error.Message.Split('\n').FirstOrDefault(NamesLibrary)?.Split(':')[0]
+                ?? "libmicropolar_petsc or libmicropolar_mpi";
+            throw new PetscMissingException($"PETSc cannot be loaded: {cause} is missing. "
+                + "On Debian: apt install libpetsc-real-dev openmpi-bin libopenblas0-serial. "
+                + "If another release of PETSc is installed, build Micropolar against it with scripts/pack");
+        }
+    }
+}

@@ -35,8 +35,7 @@ internal static unsafe partial class PetscRuntime
         get
         {
             LoadShim();
-            return Regex.Replace(Marshal.PtrToStringUTF8((nint)Shim.mp_versions())!, @"(Version:)?\s+", " ")
-                .Replace("  ", " ", StringComparison.Ordinal);
+            return $"{Marshal.PtrToStringUTF8((nint)Shim.mp_petsc_version())}, {MpiLibrary.Version}";
         }
     }
 
@@ -114,22 +113,5 @@ internal static unsafe partial class PetscRuntime
     [GeneratedRegex(@"-(?<name>\S+)(?<value>.*?)(?= -(?!inf(inity)? )[A-Za-z_]|\z)", RegexOptions.Singleline)]
     private static partial Regex NameAndValue();
 
-    /// <summary>The shim is linked to one release of PETSc, so another release is missing as surely as none.</summary>
-    private static void LoadShim()
-    {
-        try
-        {
-            Shim.mp_error_text();
-        }
-        catch (DllNotFoundException error)
-        {
-            static bool NamesLibrary(string line) =>
-                line.StartsWith("lib", StringComparison.Ordinal) && !line.StartsWith("libmicropolar", StringComparison.Ordinal);
-            string cause = error.Message.Split('\n').FirstOrDefault(NamesLibrary)?.Split(':')[0]
-                ?? "libmicropolar_petsc";
-            throw new PetscMissingException($"PETSc cannot be loaded: {cause} is missing. "
-                + "On Debian: apt install libpetsc-real-dev openmpi-bin libopenblas0-serial. "
-                + "If another release of PETSc is installed, build Micropolar against it with scripts/pack");
-        }
-    }
+    private static void LoadShim() => PetscMissingException.Guard(() => (nint)Shim.mp_error_text());
 }

@@ -21,7 +21,7 @@ internal static unsafe partial class Shim
     public static partial byte* mp_error_text();
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial byte* mp_versions();
+    public static partial byte* mp_petsc_version();
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int mp_index_bytes();
