@@ -30,10 +30,39 @@ internal static unsafe class Sparse
     }
 
     /// <summary>momentum += Bᵀ p and continuity = B u, in one pass over B.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddSaddleProducts(Pattern pattern, double[] values, Field u, Field p, Field momentum, Field continuity)
     {
-        nint width = u.Width;
+        if (u.Width == 2)
+            AddSaddleProducts<Two>(pattern, values, u, p, momentum, continuity);
+        else
+            AddSaddleProducts<Three>(pattern, values, u, p, momentum, continuity);
+    }
+
+    /// <summary>y_c += Σ factors[c, k] · (A x_k) over one or two components k, where each entry of A is a pair.</summary>
+    public static void AddSlopeProducts(Pattern pattern, double[] pairs, Vector128<double>[] factors, Field x, Field y)
+    {
+        if (x.Width == 1)
+            AddSlopeProducts<One>(pattern, pairs, factors, x, y);
+        else
+            AddSlopeProducts<Two>(pattern, pairs, factors, x, y);
+    }
+
+    /// <summary>
+    /// This rank's parts of xᵀA x and xᵀB x, for symmetric matrices and up to three components. It reads only their upper triangles,
+    /// so the ghosts of x must be halved: another rank counts them again.
+    /// </summary>
+    public static (double A, double B) Squares(Pattern pattern, double[] a, double[] b, Field x) => x.Width switch
+    {
+        1 => Squares<One>(pattern, a, b, x.Values),
+        2 => Squares<Two>(pattern, a, b, x.Values),
+        _ => Squares<Three>(pattern, a, b, x.Values),
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddSaddleProducts<TWidth>(Pattern pattern, double[] values, Field u, Field p, Field momentum, Field continuity)
+        where TWidth : struct, ICount
+    {
+        nint width = TWidth.Value;
         fixed (int* starts = pattern.Starts, columns = pattern.Columns)
         fixed (double* b = values, velocity = u.Values, force = momentum.Values)
         {
@@ -48,7 +77,7 @@ internal static unsafe class Sparse
                     var entry = Vector128.Load(b + i * width);
                     sum = Vector128.MultiplyAddEstimate(entry, Vector128.Load(velocity + node), sum);
                     Vector128.MultiplyAddEstimate(entry, pressure, Vector128.Load(force + node)).Store(force + node);
-                    if (width == 2)
+                    if (TWidth.Value == 2)
                         continue;
                     third += b[3 * i + 2] * velocity[node + 2];
                     force[node + 2] += b[3 * i + 2] * pressure.ToScalar();
@@ -59,41 +88,34 @@ internal static unsafe class Sparse
         }
     }
 
-    /// <summary>y_c += Σ factors[c, k] · (A x_k) over one or two components k, where each entry of A is a pair.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddSlopeProducts(Pattern pattern, double[] pairs, Vector128<double>[] factors, Field x, Field y)
+    private static void AddSlopeProducts<TWidth>(Pattern pattern, double[] pairs, Vector128<double>[] factors, Field x, Field y)
+        where TWidth : struct, ICount
     {
-        nint from = x.Width, to = y.Width;
+        nint rows = pattern.Rows, to = y.Width;
         fixed (int* starts = pattern.Starts, columns = pattern.Columns)
         fixed (double* a = pairs, given = x.Values, sums = y.Values)
         fixed (Vector128<double>* f = factors)
         {
-            for (nint row = 0, i = 0; row < pattern.Rows; row++)
+            var entry = (Vector128<double>*)a;
+            int* column = columns;
+            for (nint row = 0; row < rows; row++)
             {
-                Vector128<double> first = default, last = default;
-                for (nint end = starts[row + 1]; i < end; i++)
+                Vector128<double> first = default, second = default;
+                for (int* end = columns + starts[row + 1]; column < end; column++, entry++)
                 {
-                    double* node = given + columns[i] * from;
-                    first = Vector128.MultiplyAddEstimate(Vector128.Load(a + 2 * i), Vector128.Create(node[0]), first);
-                    last = Vector128.MultiplyAddEstimate(Vector128.Load(a + 2 * i), Vector128.Create(node[from - 1]), last);
+                    double* node = given + (nint)(*column) * TWidth.Value;
+                    var slopes = Vector128.Load((double*)entry);
+                    first = Vector128.MultiplyAddEstimate(slopes, Vector128.Create(node[0]), first);
+                    if (TWidth.Value == 2)
+                        second = Vector128.MultiplyAddEstimate(slopes, Vector128.Create(node[1]), second);
                 }
 
                 for (nint c = 0; c < to; c++)
-                    sums[row * to + c] += Vector128.Sum(from == 1 ? f[c] * first : f[2 * c] * first + f[2 * c + 1] * last);
+                    sums[row * to + c] += Vector128.Sum(TWidth.Value == 1 ? f[c] * first : f[2 * c] * first + f[2 * c + 1] * second);
             }
         }
     }
-
-    /// <summary>
-    /// This rank's parts of xᵀA x and xᵀB x, for symmetric matrices and up to three components. It reads only their upper triangles,
-    /// so the ghosts of x must be halved: another rank counts them again.
-    /// </summary>
-    public static (double A, double B) Squares(Pattern pattern, double[] a, double[] b, Field x) => x.Width switch
-    {
-        1 => Squares<One>(pattern, a, b, x.Values),
-        2 => Squares<Two>(pattern, a, b, x.Values),
-        _ => Squares<Three>(pattern, a, b, x.Values),
-    };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double, double) Squares<TWidth>(Pattern pattern, double[] first, double[] second, double[] values)
@@ -153,8 +175,8 @@ internal static unsafe class Sparse
             nint end = starts[row + 1];
             for (; i + 1 < end; i += 2)
             {
-                even += a[i] * x[columns[i]];
-                odd += a[i + 1] * x[columns[i + 1]];
+                even = double.MultiplyAddEstimate(a[i], x[columns[i]], even);
+                odd = double.MultiplyAddEstimate(a[i + 1], x[columns[i + 1]], odd);
             }
 
             if (i < end)
