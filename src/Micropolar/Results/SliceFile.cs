@@ -69,11 +69,12 @@ internal static class SliceFile
                                where boundary.Patches.Contains(side.Patch)
                                from node in mesh.Blocks[side.Block].Map.FacetNodes[side.Facet]
                                select mesh.Blocks[side.Block].Nodes(side.Cell)[node]];
-            Point[] myCorners = mine.Length == 0 ? [] : [Bounds.Of(mine).Lower, Bounds.Of(mine).Upper];
-            var corners = Rendezvous.Joined(fem.Ranks.Share<Point>(myCorners));
+            var bounds = fem.Ranks.BoundsOf(mine);
             double limit = smallest?.Extent.Length ?? LargestShare * Math.Min(whole.Extent.X, whole.Extent.Y);
-            if (corners.Length > 0 && Bounds.Of(corners).Extent.Length < limit)
-                smallest = Bounds.Of(corners);
+
+            // The bounds of a boundary without facets have no finite extent.
+            if (bounds.Extent.Length < limit)
+                smallest = bounds;
         }
 
         return smallest?.Widened(Margin * smallest.Value.Extent.Length) is { } near
