@@ -30,12 +30,21 @@ internal static partial class MpiLibrary
     /// <summary>Settings that spare a run on one machine the search for networks and devices. Other libraries ignore them.</summary>
     public static Dictionary<string, string> OneMachineSettings()
     {
-        Dictionary<string, string> settings = new() { ["OMPI_MCA_pml"] = "ob1", ["HWLOC_COMPONENTS"] = "-linuxio,-pci,-gl" };
+        Dictionary<string, string> settings = new()
+        {
+            ["OMPI_MCA_pml"] = "ob1",
+            ["HWLOC_COMPONENTS"] = "-linuxio,-pci,-gl",
+            // Its plugins bring in the libraries of XML, OpenCL and X11, even where they are not used.
+            ["HWLOC_PLUGINS_PATH"] = "",
+        };
         if (OpenMpi < 5)
         {
             settings["OMPI_MCA_btl"] = "self,vader";
             settings["OMPI_MCA_btl_vader_single_copy_mechanism"] = "none";
+            // Up to this size a rank's ghost values leave at once, without a handshake with their reader.
+            settings["OMPI_MCA_btl_vader_eager_limit"] = "32768";
             settings["OMPI_MCA_plm"] = "isolated";
+            settings["PMIX_MCA_gds"] = "hash";
             // Runs that share this folder remove it under each other's feet.
             settings["OMPI_MCA_orte_top_session_dir"] = Path.Combine(Path.GetTempPath(), $"ompi.{Path.GetRandomFileName()}");
         }

@@ -56,8 +56,12 @@ internal sealed class ConsoleObserver(StopSignals signals, bool json, bool draws
     {
         // A run that could not write its summary has an error of its own.
         bool hasSummary = File.Exists(Path.Combine(folder, ResultsFolder.Summary));
-        if (drawsReport && hasSummary && (json || status != RunStatus.Stopped))
-            Reporting.Try(folder, () => RunReport.Write(folder));
+        if (!drawsReport || !hasSummary || (!json && status == RunStatus.Stopped))
+            return;
+
+        // The solver's memory is free by now, and fresh pages would cost more than the collection.
+        GC.Collect();
+        Reporting.Try(folder, () => RunReport.Write(folder));
     }
 
     public static void TellProgram(int step, int steps) =>

@@ -12,10 +12,13 @@ internal static partial class NativeProgram
     /// <summary>If it is set, the portable program does the work itself.</summary>
     public const string PortableVariable = "MICROPOLAR_PORTABLE";
 
+    /// <summary>The C library reads it only as a process starts.</summary>
+    private const string TunablesVariable = "GLIBC_TUNABLES";
+
     /// <summary>
-    /// Huge pages for what PETSc and hypre allocate save many page faults. The C library reads this only as a process starts.
+    /// Huge pages for what PETSc and hypre allocate save many page faults. In one arena, a thread needs none of its own.
     /// </summary>
-    private const string TunablesVariable = "GLIBC_TUNABLES", Tunables = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
+    private const string Tunables = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216:glibc.malloc.arena_max=1";
 
     /// <summary>Turns this process into the fastest of them that can run here. It returns only if there is none.</summary>
     public static void HandOver(string[] arguments)

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Globalization;
 using System.Net;
 using System.Text;
@@ -9,9 +10,10 @@ namespace Micropolar.Reports;
 /// <summary>report.html, which needs no other file. All text is escaped here, and each plot is saved under plots/ as PNG and SVG.</summary>
 internal sealed class Page(string folder, string title)
 {
-    private readonly StringBuilder body = new();
     private readonly HashSet<string> plotNames = [];
-    private readonly List<(int Place, string Name, Task<Drawing> Drawing)> figures = [];
+
+    /// <summary>Each writes a piece of the page. Figures and scripts are large, so they are never joined into one text.</summary>
+    private readonly List<Action<Stream>> parts = [];
 
     public static string Text(JsonNode? value) => value switch
     {
@@ -21,12 +23,6 @@ internal sealed class Page(string folder, string title)
         JsonValue plain when plain.TryGetValue(out double number) => number.ToString("G5", CultureInfo.InvariantCulture),
         _ => value.ToString(),
     };
-
-    public static string Resource(string name)
-    {
-        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
-    }
 
     public static string Words(string key) => key.Replace('_', ' ');
 
@@ -40,16 +36,16 @@ internal sealed class Page(string folder, string title)
 
     public void Table(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows)
     {
-        body.Append("<div class=\"table\"><table>\n");
+        Embed("<div class=\"table\"><table>\n");
         foreach (var (index, row) in rows.Prepend(header).Index())
         {
-            body.Append("<tr>");
+            Embed("<tr>");
             foreach (string cell in row)
                 Element(index == 0 ? "th" : "td", cell);
-            body.Append("</tr>\n");
+            Embed("</tr>\n");
         }
 
-        body.Append("</table></div>\n");
+        Embed("</table></div>\n");
     }
 
     /// <summary>A table of one row.</summary>
@@ -68,42 +64,55 @@ internal sealed class Page(string folder, string title)
         string unique = stem;
         for (int copy = 2; !plotNames.Add(unique); copy++)
             unique = $"{stem}-{copy}";
-        figures.Add((body.Length, unique, Drawing.Of(charts, perRow)));
+        var drawing = Drawing.Of(charts, perRow);
+        parts.Add(page => SaveFigure(page, unique, drawing.Result));
     }
 
     /// <summary>Markup of our own, which is not escaped.</summary>
-    public void Embed(string html) => body.Append(html);
+    public void Embed(string html) => parts.Add(page => Write(page, html));
 
-    public void Save()
+    /// <summary>A script among our resources.</summary>
+    public void Script(string name) => parts.Add(page => WriteResource(page, "script", name));
+
+    public void Save() => WholeFile.Write(Path.Combine(folder, "report.html"), page =>
     {
-        foreach (var (place, name, drawing) in Enumerable.Reverse(figures))
-        {
-            string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, name);
-            var (png, svg) = drawing.Result;
-            WholeFile.Write(stem + ".png", file => file.Write(png));
-            WholeFile.Write(stem + ".svg", file => file.Write(svg));
-            body.Insert(place, $"<img alt=\"{name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(svg)}\">\n");
-        }
-
         string heading = WebUtility.HtmlEncode(title);
-        WholeFile.Write(Path.Combine(folder, "report.html"), stream =>
-        {
-            using var file = new StreamWriter(stream);
-            file.Write($"""
-                <!doctype html>
-                <html lang="en">
-                <meta charset="utf-8">
-                <meta name="viewport" content="width=device-width, initial-scale=1">
-                <title>{heading}</title>
-                <style>{Resource("report.css")}</style>
-                <h1>{heading}</h1>
+        Write(page, $"""
+            <!doctype html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{heading}</title>
 
-                """);
-            file.Write(body);
-            file.Write("</html>\n");
-        });
+            """);
+        WriteResource(page, "style", "report.css");
+        Write(page, $"<h1>{heading}</h1>\n");
+        parts.ForEach(write => write(page));
+        Write(page, "</html>\n");
+    });
+
+    private static void Write(Stream page, string html) => page.Write(Encoding.UTF8.GetBytes(html));
+
+    private static void WriteResource(Stream page, string tag, string name)
+    {
+        using var resource = typeof(Page).Assembly.GetManifestResourceStream(name)!;
+        Write(page, $"<{tag}>");
+        resource.CopyTo(page);
+        Write(page, $"</{tag}>\n");
+    }
+
+    private void SaveFigure(Stream page, string name, Drawing drawing)
+    {
+        string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "plots")).FullName, name);
+        WholeFile.Write(stem + ".png", file => file.Write(drawing.Png));
+        WholeFile.Write(stem + ".svg", file => file.Write(drawing.Svg));
+        byte[] encoded = new byte[Base64.GetMaxEncodedToUtf8Length(drawing.Svg.Length)];
+        Base64.EncodeToUtf8(drawing.Svg, encoded, out _, out int length);
+        Write(page, $"<img alt=\"{name}\" src=\"data:image/svg+xml;base64,");
+        page.Write(encoded, 0, length);
+        Write(page, "\">\n");
     }
 
     private void Element(string tag, string text, string attributes = "") =>
-        body.Append(CultureInfo.InvariantCulture, $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");
+        Embed($"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>");
 }

@@ -39,10 +39,10 @@ internal static class WallView
         page.Embed($"""
             <div id="walls"></div>
             <script type="application/json" id="walls-data">{view.ToJsonString()}</script>
-            <script>{Page.Resource("three.js")}</script>
-            <script>{Page.Resource("viewer.js")}</script>
 
             """);
+        page.Script("three.js");
+        page.Script("viewer.js");
     }
 
     /// <summary>Each field as 16-bit shares of its range.</summary>

@@ -1,13 +1,11 @@
 using System.Runtime.CompilerServices;
 using Micropolar.Fem.Assembly;
-using Micropolar.Fem.Elements;
 using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Pictures;
 
 /// <summary>
-/// Fields at the centres of a grid of pixels, on the plane through the middle of some bounds that is normal to an axis.
-/// Cells are cut into simplices about a pixel or two wide, on which the fields are taken as linear.
+/// A grid of pixels on the plane through the middle of some bounds that is normal to an axis. A pixel takes the value at its centre.
 /// </summary>
 internal sealed class Raster
 {
@@ -51,73 +49,7 @@ internal sealed class Raster
     /// <summary>A hair off the middle, where a mesh often has its facets.</summary>
     public double Height => bounds.Lower[normal] + 0.5000001 * bounds.Extent[normal] + (bounds.Extent.Z > 0 ? bounds.Rounding : 0);
 
-    /// <summary>Collective. [component][row, column] with NaN outside the mesh.</summary>
-    public double[][] Sample(Mesh mesh, ICommunicator ranks, int degree, int components, Func<Batch, Samples> sample)
-    {
-        double pixelsPerCell = Math.Sqrt(Columns * Rows) / Math.Pow(ranks.Sum(mesh.CellCount), 1.0 / mesh.Dimension);
-        int mostCuts = (mesh.Dimension == 2 ? 8 : 2) * degree;
-        int cuts = (int)Math.Clamp(0.5 * pixelsPerCell, 1, mostCuts);
-        double[][] images = new double[components][];
-        foreach (ref double[] image in images.AsSpan())
-            Array.Fill(image = new double[Columns * Rows], Blank);
-        var scratch = new Scratch();
-        foreach (var (b, block) in mesh.Blocks.Index())
-        {
-            int[] shown = [.. Enumerable.Range(0, block.Count).Where(index => block.Owners[index] == ranks.Rank && IsCut(block, index))];
-            if (shown.Length == 0)
-                continue;
-            var rule = Rule.At(block.Shape, block.Shape.Lattice(cuts).Select(point => 1.0 / cuts * point));
-            int[][] simplices = Simplices(block.Shape, cuts);
-            var cell = new CellSamples(new Point[rule.Points.Length], new double[rule.Points.Length * images.Length]);
-            foreach (int[] cells in shown.Chunk(Wide.Count))
-            {
-                var batch = new Batch(0, mesh, b, cells, rule, ranks.Rank);
-                var values = sample(batch);
-                var positions = batch.Positions(scratch);
-                for (int lane = 0; lane < cells.Length; lane++)
-                {
-                    Extract(lane, positions, values, cell);
-                    Paint(simplices, cell, images);
-                    if (Unroll is not null)
-                        PaintAcrossSeam(simplices, cell, images);
-                }
-            }
-        }
-
-        foreach (double[] image in images)
-        {
-            ranks.Max(image);
-            image.AsSpan().Replace(Blank, double.NaN);
-        }
-
-        return images;
-    }
-
-    /// <summary>Kuhn's simplices tile a reference cell once its simplex axes are replaced by their sums from the last one back.</summary>
-    private static int[][] Simplices(Shape shape, int cuts)
-    {
-        var indices = shape.Lattice(cuts).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        Point FromSums(Point s) => new(s.X - (shape.SimplexAxes > 1 ? s.Y : 0), s.Y - (shape.SimplexAxes > 2 ? s.Z : 0), s.Z);
-        int IndexOf(Point sums) => indices.GetValueOrDefault(FromSums(sums), -1);
-        var (cube, simplex) = shape.Dimension == 2 ? (Shape.Quadrilateral, Shape.Triangle) : (Shape.Hexahedron, Shape.Tetrahedron);
-        int[][] pieces = [.. BoxMesh.Pieces(simplex)];
-        List<int[]> simplices = [];
-        foreach (var corner in cube.Lattice(cuts - 1))
-        {
-            int[] ofCube = Array.ConvertAll(cube.Vertices, vertex => IndexOf(corner + vertex));
-            simplices.AddRange(pieces.Select(piece => Array.ConvertAll(piece, bits => ofCube[bits])).Where(piece => !piece.Contains(-1)));
-        }
-
-        return [.. simplices];
-    }
-
-    private void PaintAcrossSeam(int[][] simplices, CellSamples cell, double[][] images)
-    {
-        Point turn = new(cell.Places[0].X > 0.5 * Columns ? -Columns : Columns, 0, 0);
-        Paint(simplices, cell with { Places = Array.ConvertAll(cell.Places, place => place + turn) }, images);
-    }
-
-    private bool IsCut(CellBlock block, int cell)
+    public bool IsCut(CellBlock block, int cell)
     {
         // A curved cell may pass the bounds of its nodes.
         const double StraightReach = 0.5, CurvedReach = 0.6;
@@ -129,8 +61,19 @@ internal sealed class Raster
         return Math.Abs(middle - Height) <= reach * box.Extent[normal] + bounds.Rounding;
     }
 
+    /// <summary>Paints the cell in one lane of a batch on an image for each component.</summary>
+    public void Paint(CutCell cell, int lane, Samples positions, Samples values, double[][] images)
+    {
+        Extract(lane, positions, values, cell);
+        Paint(cell, images);
+        if (Unroll is null)
+            return;
+        Point turn = new(cell.Places[0].X > 0.5 * Columns ? -Columns : Columns, 0, 0);
+        Paint(cell with { Places = Array.ConvertAll(cell.Places, place => place + turn) }, images);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Extract(int lane, Samples positions, Samples values, CellSamples cell)
+    private void Extract(int lane, Samples positions, Samples values, CutCell cell)
     {
         Point lower = bounds.Lower, extent = bounds.Extent;
         double height = Height;
@@ -147,12 +90,12 @@ internal sealed class Raster
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Paint(int[][] simplices, CellSamples cell, double[][] images)
+    private void Paint(CutCell cell, double[][] images)
     {
         double rounding = bounds.Rounding;
         double blur = rounding * Math.Max(Columns / bounds.Extent[Across], Rows / bounds.Extent[Up]);
         double margin = Slack + blur;
-        foreach (int[] simplex in simplices)
+        foreach (int[] simplex in cell.Simplices)
         {
             Point a = cell.Places[simplex[0]], b = cell.Places[simplex[1]], c = cell.Places[simplex[2]], d = cell.Places[simplex[^1]];
             if ((a.Z > 0 && b.Z > 0 && c.Z > 0 && d.Z > 0) || (a.Z < 0 && b.Z < 0 && c.Z < 0 && d.Z < 0))
@@ -188,7 +131,4 @@ internal sealed class Raster
             images[image][pixel] = value;
         }
     }
-
-    /// <summary>At the lattice points of one cell: their column, row and height over the plane, and the values as [point, image].</summary>
-    private sealed record CellSamples(Point[] Places, double[] Values);
 }

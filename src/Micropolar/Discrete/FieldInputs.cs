@@ -65,11 +65,13 @@ internal sealed class FieldInputs((int Input, FieldVariable Part)[] parts, nint[
     {
         layout = (batch.Rule, space);
         int width = quantity.Width, d = batch.Dimension;
-        int components = width * (1 + d + (hasOrder[2] ? d * d : 0));
+        int firstGradient = hasOrder[0] ? width : 0;
+        int firstCurvature = firstGradient + (hasOrder[1] ? width * d : 0);
+        int components = firstCurvature + (hasOrder[2] ? width * d * d : 0);
         var all = space is null ? room.Zeros(components, batch.Points) : room.Values(components, batch.Points);
-        values = all.Slice(0, width);
-        gradients = all.Slice(width, width, d);
-        curvatures = hasOrder[2] ? all.Slice(width * (1 + d), width * d, d) : default;
+        values = hasOrder[0] ? all.Slice(0, width) : default;
+        gradients = hasOrder[1] ? all.Slice(firstGradient, width, d) : default;
+        curvatures = hasOrder[2] ? all.Slice(firstCurvature, width * d, d) : default;
         nodal = gathered.Values(width, space?.Elements[batch.Block].Count ?? 0);
         foreach (var (input, part) in parts)
         {

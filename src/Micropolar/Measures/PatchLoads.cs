@@ -42,7 +42,7 @@ internal sealed class PatchLoads
             {
                 var formulas = new CellFormulas(Integrands(stated, entry.Condition, alike.First()));
                 foreach (int patch in alike)
-                    patches.Add(new(patch, domain.Patches[patch].Batches, formulas, [.. shares[patch]], entry.Condition.Holds));
+                    patches.Add(new(patch, domain.Patches[patch].OwnBatches, formulas, [.. shares[patch]], entry.Condition.Holds));
             }
         }
 
@@ -56,15 +56,17 @@ internal sealed class PatchLoads
     /// <summary>In 2D, the first component.</summary>
     public Point[] Moments { get; }
 
-    /// <summary>At the held nodes, what the residual has beyond the gradients.</summary>
+    /// <summary>At the held nodes that this rank owns, what the residual has beyond the gradients.</summary>
     public Field Difference => difference;
 
+    /// <summary>Collective.</summary>
     public void Measure(Level level)
     {
-        difference.Clear();
+        difference.ClearOwnCells();
         foreach (var patch in patches)
             AddFromGradients(patch, level);
-        difference.Combine(1, equation.Reaction, -1, difference);
+        difference.SumRim();
+        Arrays.Combine(difference.Owned, 1, equation.Reaction.Values, -1, difference.Values);
         foreach (var patch in patches)
         {
             foreach (var (node, share) in patch.Shares)

@@ -27,8 +27,8 @@ internal static class SliceFile
         Formula[] components = [.. maps.SelectMany(map => map.Components)];
         var formulas = new CellFormulas(components, keep: false);
         var rasters = Rasters(fem);
-        double[][][] images = Array.ConvertAll(rasters, raster =>
-            raster.Sample(fem.Mesh, fem.Ranks, fem.Case.Degree, components.Length, batch => formulas.At(batch, State.Of(level))));
+        double[][][] images = Rasterizer.Sample(
+            rasters, fem.Mesh, fem.Ranks, fem.Case.Degree, components.Length, batch => formulas.At(batch, State.Of(level)));
         fem.Ranks.OnFirst(() => Storage.WriteWhole(path, file =>
         {
             using var json = new Utf8JsonWriter(file, new() { Indented = true });

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Micropolar.Algebra;
 using Micropolar.Cases;
@@ -28,7 +29,12 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         var run = new Run(setup, new(), observer);
         try
         {
-            return run.Solve(path, earlier);
+            var outcome = run.Solve(path, earlier);
+            run.DropSolver();
+            observer.Finish(outcome.Folder, outcome.Status);
+            // The first rank can use the others' cores for the report.
+            World.MeetAsleep();
+            return outcome;
         }
         catch (Exception error) when (error is not CaseException)
         {
@@ -41,6 +47,14 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         }
     }
 
+    public override void Dispose()
+    {
+        base.Dispose();
+        folder?.Dispose();
+    }
+
+    /// <summary>Inlined, it would keep the solver's memory in use to the end.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private RunOutcome Solve(string? path, EarlierResults earlier)
     {
         stepper = Own(new Stepper(setup, ranks));
@@ -48,7 +62,7 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
 
         // A run that resumes has no need of it, and any other must fail before it touches the folder.
         earlierState = earlier == EarlierResults.Resume ? null : EarlierState.Read(stepper.Fem, stepper.Warnings);
-        folder = Own(new ResultsFolder(path, setup.Document.Path, earlier, ranks));
+        folder = new(path, setup.Document.Path, earlier, ranks);
         stepper.Warnings.AddRange(probes.Warnings);
         PassOnWarnings(stepper);
         observer.Inform($"{setup.Title}: {stepper.Fem.Unknowns:N0} unknowns on {ranks.Size} rank{(ranks.Size > 1 ? "s" : "")}");
@@ -167,10 +181,15 @@ internal sealed class Run(Case setup, Ranks ranks, IRunObserver observer) : Owne
         summary.AddCosts(stepper, Stopwatch.GetElapsedTime(began).TotalSeconds, measured);
         var json = summary.Describe(stepper, status, failure, measured);
         Keep(() => ranks.OnFirst(() => Storage.WriteWhole(folder![ResultsFolder.Summary], json)));
-        observer.Finish(folder!.Path, status);
-        // The first rank can use the others' cores for the report.
-        World.MeetAsleep();
-        return new(status, folder.Path, json, failure);
+        return new(status, folder!.Path, json, failure);
+    }
+
+    /// <summary>Its memory can then serve for the report.</summary>
+    private void DropSolver()
+    {
+        base.Dispose();
+        stepper = null;
+        earlierState = null;
     }
 
     /// <summary>No collective call is safe here: the other ranks may be anywhere.</summary>
