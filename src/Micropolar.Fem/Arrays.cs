@@ -23,24 +23,40 @@ internal static class Arrays
     }
 
     /// <summary>result = Σ factor · values, in the order given, for arrays too large to pass over once for each term.</summary>
-    public static void SetSum(double[] result, params ReadOnlySpan<(double Factor, double[] Values)> terms)
+    public static void SetSum(double[] result, params ReadOnlySpan<(double Factor, double[] Values)> terms) =>
+        SetSum(result, result.Length, terms);
+
+    /// <summary>The same for the first entries alone.</summary>
+    public static void SetSum(double[] result, int length, ReadOnlySpan<(double Factor, double[] Values)> terms)
     {
         const int AtOnce = 4;
+        var first = result.AsSpan(0, length);
         switch (terms.Length)
         {
-            case 1: Sum<One>(result, terms); break;
-            case 2: Sum<Two>(result, terms); break;
-            case 3: Sum<Three>(result, terms); break;
-            default: Sum<Four>(result, terms); break;
+            case 1: Sum<One>(first, terms); break;
+            case 2: Sum<Two>(first, terms); break;
+            case 3: Sum<Three>(first, terms); break;
+            default: Sum<Four>(first, terms); break;
         }
 
         if (terms.Length > AtOnce)
-            AddSum(result, terms[AtOnce..]);
+            SetSum(result, length, [(1, result), .. terms[AtOnce..]]);
     }
 
     /// <summary>result += Σ factor · values</summary>
     public static void AddSum(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms) =>
         SetSum(result, [(1, result), .. terms]);
+
+    /// <summary>values += by</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Shift(Span<double> values, double by)
+    {
+        var whole = MemoryMarshal.Cast<double, Wide>(values);
+        foreach (ref var value in whole)
+            value += new Wide(by);
+        foreach (ref double value in values[(whole.Length * Wide.Count)..])
+            value += by;
+    }
 
     /// <summary>result = x·y, entry by entry.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -110,7 +126,7 @@ internal static class Arrays
 
     /// <summary>Of the first terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe void Sum<TTerms>(double[] result, ReadOnlySpan<(double Factor, double[] Values)> terms)
+    private static unsafe void Sum<TTerms>(Span<double> result, ReadOnlySpan<(double Factor, double[] Values)> terms)
         where TTerms : struct, ICount
     {
         var (a, x) = terms[0];

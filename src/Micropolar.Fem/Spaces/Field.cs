@@ -25,6 +25,9 @@ internal sealed class Field(Space space, int width)
     /// <summary>this = a·x + b·y, ghosts included.</summary>
     public void Combine(double a, Field x, double b, Field y) => Arrays.Combine(Values, a, x.Values, b, y.Values);
 
+    /// <summary>The same without the ghosts, for residuals and for fields that are only measured.</summary>
+    public void CombineOwned(double a, Field x, double b, Field y) => Arrays.Combine(Owned, a, x.Values, b, y.Values);
+
     /// <summary>Collective.</summary>
     public void UpdateGhosts() => space.UpdateGhosts(Values, width);
 

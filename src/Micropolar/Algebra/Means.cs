@@ -66,6 +66,12 @@ internal sealed class Means
     public void Subtract(Field field, double[] constants)
     {
         double[] values = field.Values;
+        if (constants is [double only])
+        {
+            Arrays.Shift(values.AsSpan(0, PieceOf.Length), -only);
+            return;
+        }
+
         for (int c = 0, width = field.Width; c < width; c++)
         {
             for (int node = 0; node < PieceOf.Length; node++)

@@ -66,7 +66,7 @@ internal sealed class PatchLoads
         foreach (var patch in patches)
             AddFromGradients(patch, level);
         difference.SumRim();
-        Arrays.Combine(difference.Owned, 1, equation.Reaction.Values, -1, difference.Values);
+        difference.CombineOwned(1, equation.Reaction, -1, difference);
         foreach (var patch in patches)
         {
             foreach (var (node, share) in patch.Shares)

@@ -58,13 +58,13 @@ internal sealed class SchurInverse : Owner
     public void Apply(ReadOnlySpan<double> x, Span<double> y)
     {
         Arrays.Multiply(work.Owned, x, inverseWeights);
-        residual.Combine(forms.Rate, work, 0, work);
+        residual.CombineOwned(forms.Rate, work, 0, work);
         mass.Solve(work, viscous);
         if (isConvected)
         {
             viscous.UpdateGhosts();
             convection!.Multiply(viscous, work);
-            residual.Combine(1, residual, 1 / CellVolume, work);
+            residual.CombineOwned(1, residual, 1 / CellVolume, work);
         }
 
         matrix.Divergence.SpreadNetFlux(residual);

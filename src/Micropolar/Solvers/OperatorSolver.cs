@@ -67,7 +67,7 @@ internal class OperatorSolver : LinearSolver
     protected override double FillResidual(Span<double> scaled)
     {
         matrix.Source.Multiply(problem.X, Reaction);
-        Reaction.Combine(1, Reaction, -1, problem.Load);
+        Reaction.CombineOwned(1, Reaction, -1, problem.Load);
         matrix.Scaling.Restrict(Reaction, scaled);
         return matrix.Scaling.SquareOf(problem.X);
     }

@@ -93,7 +93,7 @@ internal sealed class SaddleSolver : LinearSolver
     protected override double FillResidual(Span<double> scaled)
     {
         matrix.Multiply(problem.U, problem.P, Reaction, continuity);
-        Reaction.Combine(1, Reaction, -1, problem.Load);
+        Reaction.CombineOwned(1, Reaction, -1, problem.Load);
         if (problem.Outflow is { } outflow)
             continuity.Combine(1, continuity, -1, outflow);
         matrix.Divergence.SpreadNetFlux(continuity);

@@ -28,23 +28,25 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
     /// <summary>Collective.</summary>
     public void Record(Level level)
     {
-        double[] values = level[quantity].Values;
         double[] sampled = Sample(level[quantity]);
         if (times.Count > 0)
             fit.Fit(TermsAndMiss(sampled, level.Time), weights.AsSpan(0, times.Count));
-        differences.Add(values, level.Time, times);
+        differences.Add(level[quantity].Owned, level.Time, times);
         sampledDifferences.Add(sampled, level.Time, times);
         times.Insert(0, level.Time);
         if (times.Count > Terms)
             times.RemoveAt(Terms);
     }
 
+    /// <summary>Collective. Fetching the ghosts costs less than keeping their differences.</summary>
     public void Guess(Level level)
     {
+        var field = level[quantity];
         var weighted = differences.All.Select((difference, k) => (weights[k] * Polynomial(k, level.Time), difference));
 
         // The small terms come first.
-        Arrays.SetSum(level[quantity].Values, [.. weighted.Reverse()]);
+        Arrays.SetSum(field.Values, field.Owned.Length, [.. weighted.Reverse()]);
+        field.UpdateGhosts();
     }
 
     private static double[] Sample(Field field)
@@ -79,12 +81,12 @@ internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
     {
         public List<double[]> All { get; } = [];
 
-        public void Add(double[] values, double time, List<double> earlier)
+        public void Add(ReadOnlySpan<double> values, double time, List<double> earlier)
         {
             double[] newest = All.Count < Terms ? LargeArray.Of<double>(values.Length) : All[^1];
             All.Remove(newest);
             All.Insert(0, newest);
-            values.CopyTo(newest, 0);
+            values.CopyTo(newest);
             for (int k = 1; k < All.Count; k++)
             {
                 double rate = 1 / (time - earlier[k - 1]);

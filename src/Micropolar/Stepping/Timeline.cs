@@ -2,7 +2,6 @@ using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
-using Micropolar.Fem.Spaces;
 
 namespace Micropolar.Stepping;
 
@@ -44,8 +43,8 @@ internal sealed class Timeline
         double[] rates = [.. weights.Select((_, i) => 1 / (time - Levels[i].Time))];
         foreach (var quantity in fem.Stored.Except(fem.Idle))
         {
-            Combine(star[quantity], quantity, weights);
-            Combine(past[quantity], quantity, [.. weights.Zip(rates, (weight, rate) => weight * rate)]);
+            Arrays.SetSum(star[quantity].Values, Terms(quantity, weights));
+            Arrays.SetSum(past[quantity].Values, Terms(quantity, [.. weights.Zip(rates, (weight, rate) => weight * rate)]));
         }
 
         var earlier = fem.Case.Time.Scheme == Scheme.Bdf2 && weights.Length == 2 ? Levels[1] : null;
@@ -58,12 +57,12 @@ internal sealed class Timeline
         };
     }
 
-    /// <summary>Some fields by the polynomial through one more level than the scheme uses, until the next call.</summary>
+    /// <summary>Some fields without ghosts, by the polynomial through one more level than the scheme uses, until the next call.</summary>
     public Level Foretell(IEnumerable<Quantity> quantities, double time)
     {
         forecast ??= new(fem);
         foreach (var quantity in quantities.Except(fem.Idle))
-            Combine(forecast[quantity], quantity, Extrapolation(time, order + 1));
+            Arrays.SetSum(forecast[quantity].Values, forecast[quantity].Owned.Length, Terms(quantity, Extrapolation(time, order + 1)));
         return forecast;
     }
 
@@ -105,6 +104,6 @@ internal sealed class Timeline
         return weights;
     }
 
-    private void Combine(Field result, Quantity quantity, double[] weights) =>
-        Arrays.SetSum(result.Values, [.. weights.Select((weight, i) => (weight, Levels[i][quantity].Values))]);
+    private (double Factor, double[] Values)[] Terms(Quantity quantity, double[] weights) =>
+        [.. weights.Select((weight, i) => (weight, Levels[i][quantity].Values))];
 }

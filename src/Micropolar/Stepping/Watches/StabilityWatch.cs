@@ -34,9 +34,9 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         {
             var operators = fem.OperatorsOf(quantity);
             var field = step.Next[quantity];
-            missed.Combine(1, missed, 1, step.Star[quantity]);
+            missed.CombineOwned(1, missed, 1, step.Star[quantity]);
             double changeOfMiss = operators.Distance(1, field, 1, missed);
-            missed.Combine(1, field, -1, step.Star[quantity]);
+            missed.CombineOwned(1, field, -1, step.Star[quantity]);
             var (size, firstMiss, run) = courses.GetValueOrDefault(quantity);
             size = Math.Max(size, fem.SizeOf(quantity, field));
             double miss = operators.Size(missed);

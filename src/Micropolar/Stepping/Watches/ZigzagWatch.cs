@@ -28,7 +28,7 @@ internal sealed class ZigzagWatch(Discretization fem, Transport flow) : IWatch
     {
         var u = step.Next.Velocity;
         double withLastChange = Arrays.Dot(u.Owned, change.Owned) - Arrays.Dot(step.Last.Velocity.Owned, change.Owned);
-        change.Combine(1, u, -1, step.Last.Velocity);
+        change.CombineOwned(1, u, -1, step.Last.Velocity);
         Span<double> sums = [Arrays.Dot(change.Owned, change.Owned), withLastChange, Arrays.Dot(u.Owned, u.Owned)];
         fem.Ranks.Sum(sums);
         double square = sums[0], product = sums[1], size = sums[2];
