@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 
@@ -40,6 +41,37 @@ public sealed partial class FigureTests : CommandTest
         Assert.False(File.Exists(Folder["out/plots/spin.png"]));
         Assert.All(Directory.GetFiles(Folder["out/plots"], "*.png"), png => Assert.Equal("svg", XDocument.Load(Path.ChangeExtension(png, "svg")).Root!.Name.LocalName));
         Assert.Contains("0.15", XDocument.Load(Folder["out/plots/stream_function.svg"]).Descendants().Select(element => element.Value.Trim()));
+    }
+
+    [Theory]
+    [InlineData("hexahedron", "1")]
+    [InlineData("hexahedron", "2")]
+    [InlineData("tetrahedron", "3")]
+    public void EachMidPlaneShowsALinearFieldAtEveryPixel(string shape, string ranks)
+    {
+        Folder.Write("case.toml", $$"""
+            mesh = { shape = "{{shape}}", lower = [0, 0, 0], upper = [1, 1.5, 2], cells = [2, 3, 4] }
+            material = { nu = 1, nu_r = 0, j = 1, c_0 = 1, c_a = 1, c_d = 1 }
+            time.scheme = "steady"
+            boundary = [{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = ["x + 2*y + 4*z", 0, 0] }]
+            """);
+        Solve("out", ["--ranks", ranks, .. Set("solver.tolerance=1e-10")]);
+        var slices = Folder.Json("out/slices.json")["slices"]!.AsArray();
+        Assert.Equal([0, 1, 2], slices.Select(NormalOf).Order());
+        double[] slopes = [1, 2, 4];
+        foreach (var slice in slices)
+        {
+            int columns = (int)slice!["columns"]!, rows = (int)slice["rows"]!;
+            double[] extent = slice.All("extent");
+            double Across(int pixel) => slopes[(int)slice["across"]!] * extent[1] * (pixel % columns + 0.5) / columns;
+            double Up(int pixel) => slopes[(int)slice["up"]!] * extent[3] * (pixel / columns + 0.5) / rows;
+            double offset = slopes[NormalOf(slice)] * slice.One("height");
+            float[] pixels = MemoryMarshal.Cast<byte, float>(Convert.FromBase64String((string)slice["fields"]!["spin"]![0]!)).ToArray();
+            Assert.Equal(columns * rows, pixels.Length);
+            Assert.All(pixels, (value, pixel) => Assert.Equal(offset + Across(pixel) + Up(pixel), value, 1e-5));
+        }
+
+        static int NormalOf(JsonNode? slice) => 3 - (int)slice!["across"]! - (int)slice["up"]!;
     }
 
     [Fact]
