@@ -38,8 +38,8 @@ internal sealed class Stepper : Owner
             Growth = GrowthWatch.For(Fem, Stages);
             watches =
             [
-                .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem), .. ZigzagWatch.For(Fem, flow),
-                .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
+                .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem, flow),
+                .. ZigzagWatch.For(Fem, flow), .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow),
                 .. Growth is null ? [] : new[] { Growth }, .. StageWatch.For(Stages),
             ];

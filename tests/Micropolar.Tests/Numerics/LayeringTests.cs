@@ -47,9 +47,13 @@ public class LayeringTests : InProcess
         Assert.True(History("kinetic_energy")[^100..].Max() < 1.5 * History("kinetic_energy")[..100].Max());
     }
 
-    [Fact]
-    public void RestIsNoInstability() =>
-        Assert.Empty(Solve(Tank, "define.A=0", "measure=[]", "mesh.cells=[8,8]", "space.degree=2", "time.end=20")["warnings"]!.AsArray());
+    [Theory]
+    [InlineData(7)]
+    [InlineData(8)]
+    [InlineData(9)]
+    [InlineData(10)]
+    public void RestIsNoInstability(int cells) =>
+        Assert.Empty(Solve(Tank, "define.A=0", "measure=[]", $"mesh.cells=[{cells},{cells}]", "space.degree=2", "time.end=20")["warnings"]!.AsArray());
 
     [Theory]
     [InlineData("time.scheme=bdf2")]

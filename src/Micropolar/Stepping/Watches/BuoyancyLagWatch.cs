@@ -11,7 +11,7 @@ namespace Micropolar.Stepping;
 /// Buoyancy is extrapolated. In steps longer than a stratified fluid takes to swing or settle, its lag does work
 /// that can keep up a flow where there should be none.
 /// </summary>
-internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWatch
+internal sealed class BuoyancyLagWatch(Discretization fem, Transport flow, Formula[] lag) : IWatch
 {
     /// <summary>The share of the dissipation that the lag may feed, and that of the largest kinetic energy.</summary>
     private const double NotableWork = 0.3, NotableEnergy = 0.1;
@@ -26,7 +26,7 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
     private double work, mostEnergy;
     private int steps;
 
-    public static IEnumerable<IWatch> For(Discretization fem)
+    public static IEnumerable<IWatch> For(Discretization fem, Transport flow)
     {
         static Formula? AsLatest(Variable variable) =>
             variable is FieldVariable { When: When.Star, Quantity.HasArbitraryZero: true } part ? part.At(When.Latest) : null;
@@ -35,12 +35,12 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Formula[] lag) : IWat
             .Select(term => term.Map(part => part.Substitute(AsLatest)).Value - term.Value)
             .ToList();
         bool hasFixedSteps = fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null };
-        return lags.Count > 0 && hasFixedSteps ? [new BuoyancyLagWatch(fem, lags.Aggregate((a, b) => a + b))] : [];
+        return lags.Count > 0 && hasFixedSteps ? [new BuoyancyLagWatch(fem, flow, lags.Aggregate((a, b) => a + b))] : [];
     }
 
     public string? See(in Step step, bool isLast)
     {
-        if (++steps % Stride == 0)
+        if (++steps % Stride == 0 && !flow.IsAtRest(step.Next))
             Sample(step);
         if (!isLast)
             return null;
