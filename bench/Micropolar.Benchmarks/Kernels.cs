@@ -42,7 +42,7 @@ public class Kernels
         """, [])), new Alone());
 
     [Benchmark(Description = "Convection matrix")]
-    public void Convection() => Fem.Fluid.Operators.Forms.Convection(Fem.Fluid.Cells, u, matrix);
+    public void Convection() => Fem.Fluid.Operators.Forms.Convection(Fem.Fluid.Cells.Batches, u, matrix);
 
     [Benchmark(Description = "Scalar matrix on three components")]
     public void Product() => Sparse.AddProduct(Fem.Fluid.Operators.Pattern, Fem.Fluid.Operators.Mass, 1, u, force);

@@ -124,6 +124,17 @@ internal static class Arrays
             Sse.Prefetch0(address);
     }
 
+    /// <summary>
+    /// For a loop that streams through a matrix, forwards or, with a step of −1, backwards. Left to itself, a Xeon reads one or two
+    /// streams well below its bandwidth. Plain sums of vectors gain nothing from it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void FetchAhead(void* address, nint step = 1)
+    {
+        const int BytesAhead = 4096;
+        Fetch((byte*)address + step * BytesAhead);
+    }
+
     /// <summary>Of the first terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static unsafe void Sum<TTerms>(Span<double> result, ReadOnlySpan<(double Factor, double[] Values)> terms)

@@ -98,9 +98,9 @@ internal sealed class Forms(Pattern pattern)
 
     /// <summary>((a·∇)u + ½ (div a) u, v)</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Convection(Region region, Field wind, double[] values)
+    public double[] Convection(IEnumerable<Batch> batches, Field wind, double[] values)
     {
-        foreach (var batch in region.Batches)
+        foreach (var batch in batches)
         {
             batch.FetchNext();
             if (batch is { IsAffine: true, Radii: null } && wind.Space.Degree == pattern.RowSpace.Degree

@@ -74,6 +74,22 @@ internal sealed class Pattern
 
     public double[] DiagonalOf(double[] values) => Array.ConvertAll(Diagonals, position => values[position]);
 
+    /// <summary>The region's batches. It zeroes all values on the way, just ahead of each batch, which finds them in the cache.</summary>
+    public IEnumerable<Batch> Clearing(Region region, double[] values)
+    {
+        int cleared = 0;
+        foreach (var batch in region.Batches)
+        {
+            int rows = Math.Min(Rows, batch.NodesIn(RowSpace).Max() + 1);
+            int end = Math.Max(cleared, Starts[rows]);
+            values.AsSpan(cleared..end).Clear();
+            cleared = end;
+            yield return batch;
+        }
+
+        values.AsSpan(cleared).Clear();
+    }
+
     /// <summary>Adds a batch's matrices, given as [column node, row node], to one component of the values.</summary>
     public void Add(Batch batch, ReadOnlySpan<Wide> matrices, double[] values, int width = 1, int component = 0)
     {
@@ -101,6 +117,7 @@ internal sealed class Pattern
                 double* entry = (double*)source + lane;
                 for (int* node = allNodes + batch.Cells[lane] * rows, end = node + rows; node < end; node++)
                 {
+                    Arrays.FetchAhead(place);
                     if (*node < kept)
                         AddRow<TWidth>(all + (nint)starts[*node] * TWidth.Value, place, columns, entry, rows * Wide.Count);
                     place += columns;

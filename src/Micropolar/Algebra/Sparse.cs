@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 using Micropolar.Fem.Spaces;
@@ -73,6 +74,7 @@ internal static unsafe class Sparse
                 double third = 0;
                 for (nint i = starts[row], end = starts[row + 1]; i < end; i++)
                 {
+                    Arrays.FetchAhead(b + i * width);
                     nint node = columns[i] * width;
                     var entry = Vector128.Load(b + i * width);
                     sum = Vector128.MultiplyAddEstimate(entry, Vector128.Load(velocity + node), sum);
@@ -102,8 +104,10 @@ internal static unsafe class Sparse
             for (nint row = 0; row < rows; row++)
             {
                 Vector128<double> first = default, second = default;
+                Arrays.FetchAhead(column);
                 for (int* end = columns + starts[row + 1]; column < end; column++, entry++)
                 {
+                    Arrays.FetchAhead(entry);
                     double* node = given + (nint)(*column) * TWidth.Value;
                     var slopes = Vector128.Load((double*)entry);
                     first = Vector128.MultiplyAddEstimate(slopes, Vector128.Create(node[0]), first);
@@ -173,8 +177,10 @@ internal static unsafe class Sparse
         {
             double even = 0, odd = 0;
             nint end = starts[row + 1];
+            Arrays.FetchAhead(columns + i);
             for (; i + 1 < end; i += 2)
             {
+                Arrays.FetchAhead(a + i);
                 even = double.MultiplyAddEstimate(a[i], x[columns[i]], even);
                 odd = double.MultiplyAddEstimate(a[i + 1], x[columns[i + 1]], odd);
             }
@@ -192,8 +198,10 @@ internal static unsafe class Sparse
         {
             Vector128<double> even = default, odd = default;
             nint end = starts[row + 1];
+            Arrays.FetchAhead(columns + i);
             for (; i + 1 < end; i += 2)
             {
+                Arrays.FetchAhead(a + i);
                 even = Vector128.MultiplyAddEstimate(Vector128.Create(a[i]), Vector128.Load(x + 2 * (nint)columns[i]), even);
                 odd = Vector128.MultiplyAddEstimate(Vector128.Create(a[i + 1]), Vector128.Load(x + 2 * (nint)columns[i + 1]), odd);
             }
@@ -213,6 +221,8 @@ internal static unsafe class Sparse
             nint end = starts[row + 1];
             for (; i + 1 < end; i += 2)
             {
+                Arrays.FetchAhead(a + i);
+                Arrays.FetchAhead(columns + i);
                 even = Vector256.MultiplyAddEstimate(Vector256.Create(a[i]), Vector256.Load(x + 3 * (nint)columns[i]), even);
                 odd = Vector256.MultiplyAddEstimate(Vector256.Create(a[i + 1]), Vector256.Load(x + 3 * (nint)columns[i + 1]), odd);
             }

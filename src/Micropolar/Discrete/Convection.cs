@@ -22,7 +22,6 @@ internal sealed class Convection(Operators operators, Region fluid, int capacity
         if (isKnown)
             return values;
         copy.CopyFrom(wind);
-        Array.Clear(values);
-        return operators.Forms.Convection(fluid, wind, values);
+        return operators.Forms.Convection(operators.Pattern.Clearing(fluid, values), wind, values);
     }
 }

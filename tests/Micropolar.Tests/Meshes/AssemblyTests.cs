@@ -41,7 +41,7 @@ public class AssemblyTests
             Field wind = new(operators.Space, shape.Dimension), v = new(operators.Space, 1);
             wind.Load([.. wind.Owned.ToArray().Select(_ => random.NextDouble() - 0.5)]);
             v.Load([.. v.Owned.ToArray().Select(_ => random.NextDouble())]);
-            double[] convection = operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues());
+            double[] convection = operators.Forms.Convection(operators.Cells.Batches, wind, operators.Pattern.NewValues());
             double Square()
             {
                 var product = v.Blank();
@@ -114,10 +114,36 @@ public class AssemblyTests
             {
                 var wind = new Field(space, shape.Dimension);
                 wind.Load(nodal);
-                return operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues());
+                return operators.Forms.Convection(operators.Cells.Batches, wind, operators.Pattern.NewValues());
             }
 
             Values.AssertClose(With(twin), With(operators.Space), 1e-13, shape.Name);
+        }
+    }
+
+    [Fact]
+    public void ClearingOnTheWayLeavesNothingOfAnOlderMatrix()
+    {
+        var random = new Random(2);
+        foreach (var shape in Shapes)
+        {
+            double[] ticks = [0, 0.1, 0.3, 0.6, 0.8, 1];
+            var mesh = new BoxMesh(shape, [.. Enumerable.Repeat(ticks, shape.Dimension)], new bool[3]).Generate();
+            using var operators = new Operators(new(mesh, 2, new Alone()), Region.Cells(mesh, 0, cell => Quadrature.OnCell(cell, 6)));
+            var wind = new Field(operators.Space, shape.Dimension);
+            wind.Load([.. wind.Owned.ToArray().Select(_ => random.NextDouble())]);
+            // Facets come in no order of their nodes, and leave rows untouched.
+            var walls = Region.Facets(mesh, 0, mesh.Facets.Take(30), (cell, facet) => Quadrature.OnFacet(cell, facet, 4));
+            double[] Stale() => [.. Enumerable.Repeat(double.NaN, operators.Pattern.Entries)];
+
+            double[] values = Stale();
+            operators.Forms.Convection(operators.Pattern.Clearing(operators.Cells, values), wind, values);
+            Assert.Equal(operators.Forms.Convection(operators.Cells.Batches, wind, operators.Pattern.NewValues()), values);
+
+            values = Stale();
+            foreach (var batch in operators.Pattern.Clearing(walls, values))
+                operators.Forms.AddMass(batch, batch.Weights, values);
+            Assert.Equal(operators.Forms.Mass(walls, operators.Pattern.NewValues()), values);
         }
     }
 

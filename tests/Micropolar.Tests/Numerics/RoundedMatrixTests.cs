@@ -24,7 +24,8 @@ public class RoundedMatrixTests
         var wind = new Field(operators.Space, 2);
         wind.Load([.. wind.Owned.ToArray().Select(_ => 5 * random.NextDouble())]);
         var matrix = new TransportMatrix(operators, width, new(operators.Space, operators.Space.OwnedNodesOn(mesh.Facets.Take(3))));
-        matrix.Set(10 * unit, 0.01 * unit, (unit, operators.Forms.Convection(operators.Cells, wind, operators.Pattern.NewValues())));
+        double[] convection = operators.Forms.Convection(operators.Cells.Batches, wind, operators.Pattern.NewValues());
+        matrix.Set(10 * unit, 0.01 * unit, (unit, convection));
         var exact = new ScaledOperator(matrix);
         exact.Rescale();
         var rounded = new RoundedOperator(exact);

@@ -82,7 +82,7 @@ internal sealed class BoxSystem : Owner
 
         matrix.Set(0, 0);
         if (wind is not null)
-            operators.Forms.Convection(operators.Cells, wind, matrix.Values);
+            operators.Forms.Convection(operators.Cells.Batches, wind, matrix.Values);
         var scratch = new Scratch();
         foreach (var batch in batches)
         {

@@ -83,6 +83,7 @@ internal sealed unsafe class PackedField(NodeSlices slices)
             var floor = Vector128.Create(Floor);
             foreach (int offset in offsets)
             {
+                Arrays.FetchAhead(from);
                 var pair = TWidth.Value == 1 ? Vector128.CreateScalar(*from) : Vector128.Load(from);
                 var third = TWidth.Value == 3 ? Vector128.CreateScalar(from[2]) : pair;
                 var node = Vector128.Narrow(pair, third) + floor;
@@ -106,6 +107,7 @@ internal sealed unsafe class PackedField(NodeSlices slices)
             double* to = first;
             foreach (int offset in slices.Offsets.AsSpan(0, slices.Space.Owned))
             {
+                Arrays.FetchAhead(to);
                 float* from = (float*)all + (uint)offset;
                 if (TWidth.Value == 1)
                     to[0] = from[0];

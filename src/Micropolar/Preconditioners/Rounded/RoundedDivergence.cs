@@ -97,7 +97,7 @@ internal sealed unsafe class RoundedDivergence
             {
                 Slice<TWidth> sum = default;
                 for (nint end = starts[s + 1]; k < end; k++)
-                    sum = sum.Plus(Vector256.Create(p[(uint)columns[k]]), Slice<TWidth>.Load(b, k));
+                    sum = sum.Plus(Vector256.Create(p[(uint)columns[k]]), Slice<TWidth>.Stream(b, k));
                 sum.Store(f, s);
             }
         }
@@ -116,7 +116,7 @@ internal sealed unsafe class RoundedDivergence
                 for (nint end = starts[s + 1]; k < end; k++)
                 {
                     nuint row = (uint)columns[k];
-                    var entry = Slice<TWidth>.Load(b, k);
+                    var entry = Slice<TWidth>.Stream(b, k);
                     sum = sum.Plus(Vector256.Create(p[row]), entry);
                     sums[row] = entry.AddDot(velocity, sums[row]);
                 }

@@ -99,6 +99,8 @@ internal sealed unsafe class RoundedEntries
             var square = Vector128.Create(unit * unit);
             for (; i + 4 <= end; i += 4)
             {
+                Arrays.FetchAhead(a + i);
+                Arrays.FetchAhead(place + i);
                 var four = Vector128.Narrow(square * Vector128.Load(a + i), square * Vector128.Load(a + i + 2));
                 to[(uint)place[i]] = four[0];
                 to[(uint)place[i + 1]] = four[1];
@@ -147,6 +149,7 @@ internal sealed unsafe class RoundedEntries
             {
                 for (nint k = Starts[slice], end = Starts[slice + 1]; k < end; k++, from++)
                 {
+                    Arrays.FetchAhead(to + k);
                     to[k] = ofRows * *from * ofColumns[(uint)offsets[k]];
                     *from = default;
                 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Micropolar.Fem;
 using Micropolar.Fem.Assembly;
 using Micropolar.Fem.Elements;
 
@@ -73,7 +74,7 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
                 {
                     var before = Slice<TWidth>.Load(to, s);
                     Backward(Entries.Upper, upper, s, to).Store(to, s);
-                    (before - BlockTimes(inverses + s * Lanes, to + s * TWidth.Value)).Store(to, s);
+                    (before - BlockTimes(inverses + s * Lanes, to + s * TWidth.Value, step: -1)).Store(to, s);
                 }
             }
         }
@@ -103,8 +104,13 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Slice<TWidth> BlockTimes(Singles* block, Singles* slice)
+        private static Slice<TWidth> BlockTimes(Singles* block, Singles* slice, nint step = 1)
         {
+            // Two registers fill a cache line.
+            Arrays.FetchAhead(block, step);
+            Arrays.FetchAhead(block + 2, step);
+            Arrays.FetchAhead(block + 4, step);
+            Arrays.FetchAhead(block + 6, step);
             Slice<TWidth> even = default, odd = default;
             float* x = (float*)slice;
             even = even.Plus(block[0], Slice<TWidth>.Repeat(x)).Plus(block[2], Slice<TWidth>.Repeat(x + 2));
@@ -131,8 +137,10 @@ internal abstract unsafe class RoundedMatrix(Pattern pattern, NodeSlices slices)
             fixed (int* offsets = triangle.Offsets)
             {
                 Singles* column = columns + first;
+                Arrays.FetchAhead(offsets + first, step);
                 for (nint k = first; k != end; k += SlicedPattern.Stride * step, column += SlicedPattern.Stride * step)
                 {
+                    Arrays.FetchAhead(column, step);
                     even = even.Plus(column[0], Slice<TWidth>.Repeat((float*)x + (uint)offsets[k]));
                     odd = odd.Plus(column[step], Slice<TWidth>.Repeat((float*)x + (uint)offsets[k + step]));
                 }

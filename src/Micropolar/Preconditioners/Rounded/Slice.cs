@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Micropolar.Fem;
 using Micropolar.Fem.Elements;
 
 namespace Micropolar.Preconditioners;
@@ -20,6 +21,18 @@ internal readonly unsafe struct Slice<TWidth>(Singles x, Singles y, Singles z) w
     {
         Singles* first = field + slice * TWidth.Value;
         return new(first[0], TWidth.Value > 1 ? first[1] : default, TWidth.Value > 2 ? first[2] : default);
+    }
+
+    /// <summary>As <see cref="Load"/>, in a loop over all slices of a large array.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Slice<TWidth> Stream(Singles* field, nint slice)
+    {
+        Singles* first = field + slice * TWidth.Value;
+        Arrays.FetchAhead(first);
+        // Two registers fill a cache line.
+        if (TWidth.Value > 2)
+            Arrays.FetchAhead(first + 2);
+        return Load(field, slice);
     }
 
     /// <summary>One node's components in every lane. They lie <paramref name="stride"/> apart.</summary>
