@@ -40,7 +40,7 @@ internal sealed class Stepper : Owner
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem, flow),
                 .. ZigzagWatch.For(Fem, flow), .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
-                .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow),
+                .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow), .. CollapseWatch.For(Fem, flow),
                 .. Growth is null ? [] : new[] { Growth }, .. StageWatch.For(Stages),
             ];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;

@@ -43,8 +43,15 @@ internal sealed class VaryingData
     }
 
     /// <summary>Whether a parabola follows the data between two times, to a share of its range.</summary>
-    public bool IsSmooth(double from, double to, double share) =>
-        !ranks.Any(signals.Index().Any(signal => !FollowsParabola(signal.Item, from, to, share * ranges[signal.Index])));
+    public bool IsSmooth(double from, double to, double share) => IsSmoothAt(TimesBetween(from, to), from, to, share);
+
+    /// <summary>The same, looking also between the multiples of time.step.</summary>
+    public bool IsSmoothThroughout(double from, double to, double share)
+    {
+        const int Parts = 32;
+        var between = Enumerable.Range(1, Parts - 1).Select(part => from + (to - from) * part / Parts);
+        return IsSmoothAt(between.Concat(TimesBetween(from, to)), from, to, share);
+    }
 
     /// <summary>The first time at which the data has moved a share of its range from where it is now, or infinity.</summary>
     public double NextChange(double now, double share)
@@ -114,12 +121,15 @@ internal sealed class VaryingData
         return Enumerable.Range(1, RangeSamples).Max(k => Departure(signal.At(k * GoldenRatio % 1 * time.End)[0], i => first[i]));
     }
 
-    private bool FollowsParabola(PointFormulas signal, double from, double to, double allowed)
+    private bool IsSmoothAt(IEnumerable<double> times, double from, double to, double share) =>
+        !ranks.Any(signals.Index().Any(signal => !FollowsParabola(signal.Item, times, from, to, share * ranges[signal.Index])));
+
+    private static bool FollowsParabola(PointFormulas signal, IEnumerable<double> times, double from, double to, double allowed)
     {
         double[] start = [.. signal.At(from)[0]];
         double[] middle = [.. signal.At(0.5 * (from + to))[0]];
         double[] end = [.. signal.At(to)[0]];
-        return TimesBetween(from, to).All(t =>
+        return times.All(t =>
         {
             double s = (t - from) / (to - from);
             double Parabola(int i) => start[i] + 4 * s * (1 - s) * (middle[i] - start[i]) + s * (2 * s - 1) * (end[i] - start[i]);

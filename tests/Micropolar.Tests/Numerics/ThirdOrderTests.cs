@@ -13,6 +13,16 @@ public class ThirdOrderTests : InProcess
         boundary = [{ on = ["ymin", "ymax"], symmetry = true }]
         """;
 
+    /// <summary>Blood in a channel of 4 mm, driven at 1 Hz.</summary>
+    private const string Pulsing = """
+        mesh = { shape = "quadrilateral", lower = [0, -2e-3], upper = [8e-3, 2e-3], cells = [3, 4], periodic = ["x"] }
+        space.degree = 6
+        material = { nu = 3.3e-6, nu_r = 0, j = 1e-11, c_a = 1e-17, c_d = 1e-17, density = 1060 }
+        time = { scheme = "bdf3", step = 0.01, end = 4, tolerance = 1e-3 }
+        source.force = ["2 * cos(2*pi*t)", 0]
+        boundary = [{ on = ["ymin", "ymax"], velocity = [0, 0], spin = 0 }]
+        """;
+
     [Theory]
     [InlineData("triangle", "space.degree=2", "none")]
     [InlineData("hexahedron", "space.degree=2", "none")]
@@ -67,6 +77,33 @@ public class ThirdOrderTests : InProcess
         var outcome = Attempt(CarriedWave, setting);
         Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
         Assert.Contains("made waves in the temperature grow", outcome.Failure);
+    }
+
+    [Fact]
+    public void AnInstabilityThatCollapsesAdaptiveStepsEndsTheRun()
+    {
+        var outcome = Attempt(Pulsing);
+        Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
+        Assert.Contains("cut the steps", outcome.Failure);
+        Assert.Empty(Solve(Pulsing, "time.scheme=bdf2")["warnings"]!.AsArray());
+    }
+
+    [Fact]
+    public void OneThatATightToleranceKeepsSmallGetsAWarning()
+    {
+        var summary = Solve(Pulsing, "time.tolerance=1e-5", "time.end=0.8");
+        Assert.Single(summary["warnings"]!.AsArray(), warning => warning!.ToString().Contains("cut the steps"));
+    }
+
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(1)]
+    public void StepsThatCollapseAtASuddenChangeOfTheDataAreNoInstability(double step)
+    {
+        var summary = Solve(
+            Pulsing, "material.nu=1e-4", "time.end=3", "time.tolerance=1e-4", $"time.step={step}",
+            "source.force=[\"2 + tanh(1000 * (t - 2.3))\", 0]");
+        Assert.Empty(summary["warnings"]!.AsArray());
     }
 
     [Fact]
