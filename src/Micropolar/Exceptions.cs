@@ -13,4 +13,7 @@ public sealed class SolveException : Exception
 
     /// <summary>A sentence on what to do, where the cause is known.</summary>
     internal string? Remedy { get; init; }
+
+    /// <summary>Whether the fault lies in steps that were already accepted, rather than in the next one.</summary>
+    internal bool HasSpoiltResults { get; init; }
 }

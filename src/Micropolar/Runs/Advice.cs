@@ -27,10 +27,16 @@ internal static class Advice
         if (setup.Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Backflow: false }))
             remedies.Add("backflow = true on the open boundaries");
         remedies.Add(setup.Solver.Method == SolverMethod.Direct ? "a finer mesh" : "a finer mesh, or solver.method = \"direct\"");
+        string remedy = error.Remedy ?? "Try " + string.Join("; ", remedies);
+        if (error.HasSpoiltResults)
+        {
+            return $"by step {timeline.Steps}, t = {timeline.Current.Time:G6}: {fault}. {remedy}. "
+                + "The results are kept, but the later ones are wrong";
+        }
+
         string place = stepper.Steady is null
             ? $"step {timeline.Steps + 1}, from t = {timeline.Current.Time:G6}"
             : "the steady solve (step 1)";
-        string remedy = error.Remedy ?? "Try " + string.Join("; ", remedies);
         return $"{place}: {fault}. {remedy}. The results up to the last good state are kept";
     }
 

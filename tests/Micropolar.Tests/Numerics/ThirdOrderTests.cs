@@ -66,6 +66,8 @@ public class ThirdOrderTests : InProcess
         var outcome = Attempt(Texts.Cavity(cells: 2), [.. wave, "time.step=0.15"]);
         Assert.Equal(Runs.RunStatus.Failed, outcome.Status);
         Assert.Contains("shorter time.step", outcome.Failure);
+        Assert.StartsWith($"by step {outcome.Summary.One("steps")},", outcome.Failure);
+        Assert.EndsWith("the later ones are wrong", outcome.Failure);
         Solve(Texts.Cavity(cells: 2), [.. wave, "time.step=0.01", "time.end=2"]);
     }
 

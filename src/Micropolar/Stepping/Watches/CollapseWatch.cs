@@ -56,7 +56,7 @@ internal sealed class CollapseWatch(Discretization fem, Transport momentum, doub
             + "since bdf3 is unstable at the longer ones";
         string remedy = $"Use scheme = \"bdf2\", or a time.max_step below {SafeShare * operators.Spacing / speed:G1}";
         if (miss > LargeMiss * speed)
-            throw new SolveException(fault) { Remedy = remedy };
+            throw new SolveException(fault) { Remedy = remedy, HasSpoiltResults = true };
         string? warning = hasWarned ? null : $"time.tolerance: by t = {now:G4}, {fault}. {remedy}";
         hasWarned = true;
         return warning;

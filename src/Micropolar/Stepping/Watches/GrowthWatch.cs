@@ -69,7 +69,7 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
                 continue;
             string fault = $"bdf3 has itself made waves in the {quantity.Name} grow {growth:G2} times, since it is unstable at this step";
             if (growth >= Fatal)
-                throw new SolveException(fault) { Remedy = Remedy };
+                throw new SolveException(fault) { Remedy = Remedy, HasSpoiltResults = true };
             if (!hasWarned)
                 warning = $"time.step: by t = {step.Time:G4}, {fault}. {Remedy}";
             hasWarned = true;

@@ -45,7 +45,7 @@ internal sealed class InflowWatch(Discretization fem, BoundaryCondition[] openin
         return gain <= NotableGain * energy ? null
             : $"{openings[entering.IndexOf(entering.Max())].Origin}: at t = {step.Time:G4} fluid enters through this open boundary "
                 + "and brings more energy than the flow dissipates, which can grow without bound. "
-                + "Write velocity = { backflow = true } here";
+                + "Write velocity = { backflow = true } here, which makes its pressure the total pressure of what enters";
     }
 
     /// <summary>The kinetic energy now and before, and its dissipation.</summary>

@@ -50,7 +50,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             if (isRough && (hasLasted || endsBadly))
             {
                 string fault = $"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it";
-                throw new SolveException(fault) { Remedy = "Use a shorter time.step, or scheme = \"bdf2\"" };
+                throw new SolveException(fault) { Remedy = "Use a shorter time.step, or scheme = \"bdf2\"", HasSpoiltResults = true };
             }
         }
 
