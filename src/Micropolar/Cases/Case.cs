@@ -119,10 +119,15 @@ internal sealed record TimeSettings(
     /// <summary>Whether a term ties the flow to its pressure or to another field too tightly for one projection.</summary>
     public bool IsFlowTied { get; init; }
 
-    /// <summary>
-    /// Whether each step is one projection. That is of second order at best, so bdf3 repeats it within the coupled solve.
-    /// </summary>
-    public bool ProjectsOnce => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3 && !IsFlowTied;
+    /// <summary>Whether levels hold the correction of a projection. Adaptive ones do too, since a run may resume with fixed steps.</summary>
+    public bool StoresCorrection => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3 && !IsFlowTied;
+
+    /// <summary>Whether each step is one projection. That is of second order at best, and its pressure jumps when the step changes.</summary>
+    public bool ProjectsOnce => StoresCorrection && Tolerance is null;
+
+    /// <summary>Whether the coupled solve repeats the projection, until what is left is below the scheme's own error.</summary>
+    public bool RepeatsProjection =>
+        Splitting == Splitting.Projection && (Scheme == Scheme.Bdf3 || (StoresCorrection && !ProjectsOnce));
 
     /// <summary>Of adaptive steps.</summary>
     public double MaxStep { get; init; } = double.PositiveInfinity;

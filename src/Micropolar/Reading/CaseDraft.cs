@@ -44,7 +44,7 @@ internal sealed class CaseDraft : IDisposable
             Declare(new("pressure", 1, Geometry) { HasLowerDegree = true, Unit = density }, isNamed: false),
             Declare(new("spin", Geometry.SpinWidth, Geometry) { RestsInSolids = true, IsVector = true }),
             Declare(new("head", 1, Geometry) { Kind = Kind.Hidden }),
-            Declare(new("correction", 1, Geometry) { HasLowerDegree = true, Kind = time.ProjectsOnce ? Kind.Hidden : Kind.Auxiliary }),
+            Declare(new("correction", 1, Geometry) { HasLowerDegree = true, Kind = time.StoresCorrection ? Kind.Hidden : Kind.Auxiliary }),
             Declare(new("expansion", 1, Geometry) { HasLowerDegree = true, Kind = Kind.Auxiliary }));
     }
 

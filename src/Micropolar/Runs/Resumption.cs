@@ -70,6 +70,10 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         Inputs = extras[InputRecord.Key] ?? InputRecord.ToJson(new(stepper.Fem.Case.Digests));
         stepper.Timeline.Levels.Clear();
         stepper.Timeline.Levels.AddRange(levels);
+
+        // Coupled steps would hand an old correction on to a later run with fixed steps.
+        if (time.StoresCorrection && !time.ProjectsOnce)
+            levels.ForEach(level => level[stepper.Fem.Flow.Correction].Clear());
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
         stepper.HasSettled = time.SteadyTolerance is not null && (bool)extras["settled"]!;
         if (stepper.Control is AdaptiveSteps control && extras["control"] is { } list)

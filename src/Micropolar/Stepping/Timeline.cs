@@ -51,7 +51,7 @@ internal sealed class Timeline
         return new(time - Current.Time, rates.Sum(), next, Current, earlier, weights[0] - 1, past, star, fem.Case.Solver.Tolerance)
         {
             IsFirst = Levels.Count == 1,
-            Forecast = fem.Case.Time is { Splitting: Splitting.Projection, Scheme: Scheme.Bdf3 } && Levels.Count > order
+            Forecast = fem.Case.Time.RepeatsProjection && Levels.Count > order
                 ? (Foretell([fem.Flow.Velocity, fem.Flow.Spin], time), time - Levels[order].Time)
                 : null,
         };

@@ -21,6 +21,16 @@ public class CheckpointTests : CommandTest
         Values.AssertClose(whole.All("boundaries"), Solve("parts", [.. settings, "--resume"]).All("boundaries"), 1e-6);
     }
 
+    [Fact]
+    public void AProjectionGoesOnBetweenFixedAndAdaptiveSteps()
+    {
+        Folder.Write("case.toml", Texts.Cavity(cells: 4));
+        string[] settings = Set("time={scheme=\"bdf2\",splitting=\"projection\",step=0.005,end=0.6}");
+        Solve("parts", [.. settings, .. Set("time.end=0.2")]);
+        Solve("parts", [.. settings, "--resume", .. Set("time.end=0.4", "time.tolerance=1e-6")]);
+        Values.AssertSameProbes(Solve("whole", settings), Solve("parts", [.. settings, "--resume"]), 1e-3);
+    }
+
     [Theory]
     [InlineData("INT", 1, 130)]
     [InlineData("TERM", 2, 143)]

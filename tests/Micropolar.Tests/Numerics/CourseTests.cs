@@ -18,6 +18,39 @@ public class CourseTests : InProcess
     }
 
     [Theory]
+    [InlineData("bdf1")]
+    [InlineData("bdf2")]
+    public void AdaptiveProjectionLeavesAFluidAtRestUnderAChangingWeight(string scheme)
+    {
+        var summary = Solve(
+            Texts.Cavity(cells: 3), "boundary.0.velocity.0=0", "source.force=[0, \"-9.81 * (1 + y * sin(t))\"]",
+            $"time={{scheme=\"{scheme}\",splitting=\"projection\",step=0.1,end=2,tolerance=1e-3}}");
+        Assert.InRange(History("kinetic_energy").Max(), 0, 1e-14);
+        Assert.InRange(summary.One("steps"), 1, 100);
+    }
+
+    [Theory]
+    [InlineData("bdf1", 1e-4)]
+    [InlineData("bdf2", 1e-5)]
+    public void AdaptiveProjectionKeepsThePressureOfAPlugFlowAtEveryStep(string scheme, double tolerance)
+    {
+        // The inlet's pressure is the acceleration times the length.
+        Solve($$"""
+            mesh = { shape = "triangle", lower = [0, 0], upper = [1, 1], cells = [3, 3] }
+            material = { nu = 1e-3, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { scheme = "{{scheme}}", splitting = "projection", step = 0.1, end = 3, tolerance = {{tolerance}} }
+            initial.velocity = [1, 0]
+            boundary = [
+              { on = ["xmin"], velocity = ["2 - cos(t)", 0], spin = 0 },
+              { on = ["xmax"], velocity = "open", spin = 0 },
+              { on = ["ymin", "ymax"], velocity = "slip", spin = 0 },
+            ]
+            """);
+        double allowed = 3 * Math.Sqrt(tolerance);
+        Assert.All(History("time").Zip(History("xmin.force_x")), row => Assert.Equal(-Math.Sin(row.First), row.Second, allowed));
+    }
+
+    [Theory]
     [InlineData(1, 4, true)]
     [InlineData(1, 2, false)]
     [InlineData(2, 4, false)]

@@ -81,7 +81,7 @@ internal sealed class FlowModel : IModel
 
         // U* keeps a divergence that the projection takes out later. Through the convection's ½ (div U*) U it would act on the
         // flow explicitly, which is unstable once the flow crosses a cell in a step.
-        if (draft.Flow.Correction.Kind == Kind.Hidden)
+        if (draft.Time.ProjectsOnce)
             momentum.Add(new Term(Role.Other) { Value = 0.5 * draft.Flow.Expansion.Value * u.Values, IsArtificial = true });
         return momentum;
     }

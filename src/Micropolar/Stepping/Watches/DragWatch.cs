@@ -9,7 +9,7 @@ internal sealed class DragWatch(Transport momentum) : IWatch
     private const double NotableDrag = 0.5;
 
     public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
-        fem.Case.Time is { ProjectsOnce: true, Tolerance: null } ? [new DragWatch(momentum)] : [];
+        fem.Case.Time.ProjectsOnce ? [new DragWatch(momentum)] : [];
 
     public string? See(in Step step, bool isLast) => momentum.Matrix.Factors.Mean.Mass <= (1 + NotableDrag) * step.Rate ? null
         : "time.splitting: the drag acts within less than a step, and the projection then lags for many steps. "
