@@ -42,20 +42,22 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         recorder.Sync();
         var begun = recorder.Averages is { Span: > 0 } ? recorder.Averages : null;
         var control = stepper.Control as AdaptiveSteps;
-        checkpoints.Save(stepper.Timeline.Levels, new()
+        JsonObject extras = new()
         {
             ["steps"] = stepper.Timeline.Steps,
             ["settled"] = stepper.HasSettled,
             ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
             ["shifts"] = Columns.List(control?.Shifts ?? []),
-            ["growth"] = Columns.List(stepper.Growth?.Memory ?? []),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             [InputRecord.Key] = Inputs.DeepClone(),
             ["recorder"] = recorder.Save(),
             ["control"] = control is null ? null : Columns.List([control.Proposal, control.Rejections, .. control.Sizes]),
             ["averages"] = begun is null ? null : Columns.List([stepper.Fem.Case.Averaging!.From, begun.Span, .. begun.Measures]),
-        }, begun?.Fields);
+        };
+        foreach (var watch in stepper.SavedWatches)
+            extras[watch.Key] = Columns.List(watch.Memory);
+        checkpoints.Save(stepper.Timeline.Levels, extras, begun?.Fields);
         savedAt = Stopwatch.GetTimestamp();
         savedStep = stepper.Timeline.Steps;
         interval = Math.Max(LeastSeconds, CostFactor * Stopwatch.GetElapsedTime(start).TotalSeconds);
@@ -87,7 +89,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
 
         if (stepper.Settling is { } settling)
             NumbersIn(extras["widest_spreads"]).CopyTo(settling.WidestSpreads, 0);
-        stepper.Growth?.Memory = NumbersIn(extras["growth"]);
+        foreach (var watch in stepper.SavedWatches)
+            watch.Memory = NumbersIn(extras[watch.Key]);
         stepper.Warnings.AddRange(extras["warnings"]?.AsArray().Select(warning => (string)warning!) ?? []);
         stepper.Fem.Ranks.OnFirst(() => WarnOfLostCase((string?)extras[CaseRecord.Key], warn));
         RestoreAverages(extras["averages"], warn);

@@ -35,14 +35,14 @@ internal sealed class Stepper : Owner
             var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]);
             extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, ranks))];
             var flow = Stages.Flow.Transport;
-            Growth = GrowthWatch.For(Fem, Stages);
             watches =
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem, flow),
                 .. ZigzagWatch.For(Fem, flow), .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow), .. CollapseWatch.For(Fem, flow),
-                .. Growth is null ? [] : new[] { Growth }, .. StageWatch.For(Stages),
+                .. GrowthWatch.For(Fem, Stages), .. StageWatch.For(Stages),
             ];
+            SavedWatches = [.. watches.OfType<ISavedWatch>()];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
             Control = time.Tolerance is double tolerance
@@ -72,7 +72,7 @@ internal sealed class Stepper : Owner
 
     public Settling? Settling { get; }
 
-    public GrowthWatch? Growth { get; }
+    public ISavedWatch[] SavedWatches { get; }
 
     /// <summary>The run may add to them.</summary>
     public List<string> Warnings { get; }

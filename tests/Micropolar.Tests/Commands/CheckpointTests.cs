@@ -66,6 +66,19 @@ public class CheckpointTests : CommandTest
         Assert.Equal(fatal, (int)Folder.Json("parts/summary.json")["steps"]!);
     }
 
+    [Theory]
+    [InlineData("time={scheme=\"bdf3\",step=0.01,end=4}", "swings from step to step")]
+    [InlineData("time.tolerance=1e-3", "cut the steps")]
+    public void AnUnstableRunFailsAgainFromItsLastCheckpoint(string setting, string fault)
+    {
+        Folder.Write("case.toml", Numerics.ThirdOrderTests.Pulsing);
+        string[] run = ["run", "case.toml", "--out", "out", "--no-report", .. Set(setting, "output.checkpoint_every=1")];
+        Assert.Contains(fault, Micropolar(3, run).Errors);
+        double fatal = Folder.Json("out/summary.json").One("steps");
+        Assert.Contains(fault, Micropolar(3, [.. run, "--resume"]).Errors);
+        Assert.Equal(fatal, Folder.Json("out/summary.json").One("steps"));
+    }
+
     [Fact]
     public void FallsBackFromADamagedOneAndRefusesAnotherCase()
     {

@@ -14,7 +14,7 @@ public class ThirdOrderTests : InProcess
         """;
 
     /// <summary>Blood in a channel of 4 mm, driven at 1 Hz.</summary>
-    private const string Pulsing = """
+    internal const string Pulsing = """
         mesh = { shape = "quadrilateral", lower = [0, -2e-3], upper = [8e-3, 2e-3], cells = [3, 4], periodic = ["x"] }
         space.degree = 6
         material = { nu = 3.3e-6, nu_r = 0, j = 1e-11, c_a = 1e-17, c_d = 1e-17, density = 1060 }

@@ -7,7 +7,7 @@ namespace Micropolar.Stepping;
 /// Adaptive steps that cross many nodes let bdf3 amplify a disturbance unseen, until it reaches the tolerance and the steps collapse.
 /// By then it is part of the flow. A collapse that the data does not account for gets a warning, or if large ends the run.
 /// </summary>
-internal sealed class CollapseWatch(Discretization fem, Transport momentum, double tolerance) : IWatch
+internal sealed class CollapseWatch(Discretization fem, Transport momentum, double tolerance) : ISavedWatch
 {
     /// <summary>A collapse shortens the steps by this factor, within the time of so many of the long ones.</summary>
     private const double Collapse = 10, Lifetime = 5;
@@ -28,6 +28,21 @@ internal sealed class CollapseWatch(Discretization fem, Transport momentum, doub
 
     /// <summary>A later collapse may be worse.</summary>
     public bool GoesOnAfterWarning => true;
+
+    public string Key => "collapse";
+
+    public double[] Memory
+    {
+        get => [shortSteps, hasWarned ? 1 : 0, .. longSteps.SelectMany(earlier => new[] { earlier.End, earlier.Length })];
+        set
+        {
+            if (value is not [var count, var warned, .. var pairs])
+                return;
+            shortSteps = (int)count;
+            hasWarned = warned != 0;
+            longSteps.AddRange(pairs.Chunk(2).Select(pair => (pair[0], pair[1])));
+        }
+    }
 
     private VaryingData Data => field ??= new(fem);
 

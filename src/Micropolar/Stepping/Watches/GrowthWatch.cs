@@ -8,7 +8,7 @@ namespace Micropolar.Stepping;
 /// In each step bdf3 amplifies a wave that turns by an angle α by α⁴/4, and α² is what a level misses its extrapolation by, over its
 /// change. Growth that this accounts for is the scheme's own, however smooth it looks.
 /// </summary>
-internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
+internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWatch
 {
     /// <summary>Steps over which the changes are averaged, since those of a standing wave come and go.</summary>
     private const int Stretch = 24;
@@ -35,7 +35,8 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
     /// <summary>The growth may yet become fatal.</summary>
     public bool GoesOnAfterWarning => true;
 
-    /// <summary>For checkpoints, so that a run in many short parts is judged as a whole.</summary>
+    public string Key => "growth";
+
     public double[] Memory
     {
         get => [steps, hasWarned ? 1 : 0, .. courses.SelectMany(pair => pair.Course.Memory)];
@@ -50,7 +51,8 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : IWatch
         }
     }
 
-    public static GrowthWatch? For(Discretization fem, Stages stages) => fem.Case.Time.Scheme == Scheme.Bdf3 ? new(fem, stages) : null;
+    public static IEnumerable<IWatch> For(Discretization fem, Stages stages) =>
+        fem.Case.Time.Scheme == Scheme.Bdf3 ? [new GrowthWatch(fem, stages)] : [];
 
     public string? See(in Step step, bool isLast)
     {

@@ -9,7 +9,7 @@ namespace Micropolar.Stepping;
 /// bdf3 amplifies waves that turn by about a radian in a step, and extrapolated terms can do the same. Such waves show in what each
 /// level misses its extrapolation by: that is large, and changes much from step to step. A run in which they last is ended.
 /// </summary>
-internal sealed class StabilityWatch(Discretization fem, Transport momentum) : IWatch
+internal sealed class StabilityWatch(Discretization fem, Transport momentum) : ISavedWatch
 {
     /// <summary>The miss as a share of the field's size: one that counts if it grows, and one that counts anyway.</summary>
     private const double NotableMiss = 1e-4, LargeMiss = 5e-3, NotableGrowth = 10;
@@ -20,10 +20,33 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
     /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they are large and growing at the end.</summary>
     private const int LongRun = 25, ShortRun = 8;
 
+    private const int NumbersOfCourse = 3;
+
     private readonly (Quantity Quantity, Field Miss)[] judged =
         [.. fem.Case.Evolving.Except(fem.Idle).Select(quantity => (quantity, fem.NewField(quantity)))];
 
     private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
+
+    /// <summary>The misses are not saved, so the first step after a checkpoint cannot show how they change.</summary>
+    private bool hasJustResumed;
+
+    public string Key => "swings";
+
+    public double[] Memory
+    {
+        get => [.. from entry in judged
+                   let course = courses.GetValueOrDefault(entry.Quantity)
+                   from number in new[] { course.Size, course.FirstMiss, course.Run }
+                   select number];
+        set
+        {
+            if (value.Length != Memory.Length)
+                return;
+            foreach (var ((quantity, _), saved) in judged.Zip(value.Chunk(NumbersOfCourse)))
+                courses[quantity] = (saved[0], saved[1], (int)saved[2]);
+            hasJustResumed = true;
+        }
+    }
 
     public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
         fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, momentum)] : [];
@@ -43,7 +66,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             bool isRough = miss > NotableMiss * size
                 && changeOfMiss > NotableChange * miss
                 && !NoiseFloor.Covers(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
-            courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + 1 : 0);
+            courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + (hasJustResumed ? 0 : 1) : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
             bool hasLasted = run >= LongRun && (isLarge || hasGrown);
             bool endsBadly = isLast && run >= ShortRun && isLarge && hasGrown;
@@ -54,6 +77,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             }
         }
 
+        hasJustResumed = false;
         return null;
     }
 }
