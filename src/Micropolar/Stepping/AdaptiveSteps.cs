@@ -16,6 +16,9 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
     /// <summary>As a share of the time: below it a step is lost in rounding.</summary>
     private const double ShortestStep = 1e-11;
 
+    /// <summary>As a share of a field with its mean: an error that no shorter step can tell from rounding.</summary>
+    private const double LeastError = 1e-13;
+
     /// <summary>From this many steps before an output on, they are of even length.</summary>
     private const int EvenSteps = 10;
 
@@ -112,7 +115,9 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
             double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
-            double noise = NoiseFloor.Of(quantity, momentum, step, speed);
+            double noise = quantity.HasArbitraryZero
+                ? LeastError * fem.OperatorsOf(quantity).Size(next) / tolerance
+                : NoiseFloor.Of(quantity, momentum, step, speed);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
             double Miss() => fem.OperatorsOf(quantity).Distance(1, next, 1, forecast[quantity]);
             double error = scale > 0 ? share * Miss() / scale : 0;

@@ -15,6 +15,9 @@ public class CourseTests : InProcess
         var summary = Solve(Texts.Cavity(), [.. Resting, pulse, "time={scheme=\"bdf2\",step=0.02,end=10,tolerance=1e-6}"]);
         Assert.All(summary.All("probes.line.temperature"), theta => Assert.Equal(300 + warming, theta, 2e-3));
         Assert.True(History("step_length").Max() > 0.5);
+
+        // Steps that chase the rounding of 300 K number in the hundreds of thousands.
+        Assert.InRange(summary.One("steps"), 1, 5000);
     }
 
     [Theory]
