@@ -42,7 +42,7 @@ public class HangUpTests : CommandTest
     [Fact]
     public void AClosedTerminalStopsTheServiceWithItsJobsSaved()
     {
-        using var server = Server.Start(Folder, []);
+        using var server = Server.StartAsInTerminal(Folder);
         string id = server.Submit(Server.LongCase(1_000_000));
         server.AwaitStep(id, 1);
         Child.Signal(server.Process.Id, "HUP");

@@ -65,6 +65,9 @@ internal sealed partial class Server : Api
     public static Server Start(Folder folder, string[] options, string? token = null, params (string Name, string Value)[] variables) =>
         Start(folder, [], options, token, variables);
 
+    /// <summary>It heeds a hang-up even if the tests run under nohup.</summary>
+    public static Server StartAsInTerminal(Folder folder) => Start(folder, ["env", "--default-signal=HUP"], [], null, []);
+
     /// <summary>Its data folder is a file system of its own, which only it sees.</summary>
     public static Server StartOnSmallDisk(Folder folder, int megabytes, string[] options)
     {

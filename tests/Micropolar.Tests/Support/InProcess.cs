@@ -6,9 +6,11 @@ using Micropolar.Runs;
 namespace Micropolar.Tests.Support;
 
 /// <summary>Solves in the test process. PETSc is not thread-safe, so all such tests share one collection.</summary>
-[Collection("PETSc")]
+[Collection(CollectionName)]
 public abstract class InProcess : IDisposable
 {
+    internal const string CollectionName = "PETSc";
+
     internal Folder Folder { get; } = new();
 
     public void Dispose()
