@@ -119,10 +119,15 @@ internal sealed record TimeSettings(
     /// <summary>Whether a term ties the flow to its pressure or to another field too tightly for one projection.</summary>
     public bool IsFlowTied { get; init; }
 
-    /// <summary>Whether levels hold the correction of a projection. Adaptive ones do too, since a run may resume with fixed steps.</summary>
+    /// <summary>Whether levels hold the correction of a projection.</summary>
+    /// <remarks>Adaptive runs hold it too, since they may resume with fixed steps.</remarks>
     public bool StoresCorrection => Splitting == Splitting.Projection && Scheme != Scheme.Bdf3 && !IsFlowTied;
 
-    /// <summary>Whether each step is one projection. That is of second order at best, and its pressure jumps when the step changes.</summary>
+    /// <summary>Whether each step is one projection.</summary>
+    /// <remarks>
+    /// Not with bdf3, since one projection is of second order at best.
+    /// Not with adaptive steps, since its pressure jumps when the step changes.
+    /// </remarks>
     public bool ProjectsOnce => StoresCorrection && Tolerance is null;
 
     /// <summary>Whether the coupled solve repeats the projection, until what is left is below the scheme's own error.</summary>
