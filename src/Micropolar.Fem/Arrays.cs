@@ -107,10 +107,16 @@ internal static class Arrays
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         ReadOnlySpan<Wide> xs = MemoryMarshal.Cast<double, Wide>(x), ys = MemoryMarshal.Cast<double, Wide>(y)[..xs.Length];
-        Wide sums = default;
-        for (int i = 0; i < xs.Length; i++)
-            sums += xs[i] * ys[i];
-        double sum = Vector.Sum(sums);
+
+        // Two sums, so that one addition need not wait for the last.
+        Wide odd = xs.Length % 2 == 1 ? xs[0] * ys[0] : default, even = default;
+        for (int i = xs.Length % 2; i < xs.Length; i += 2)
+        {
+            even += xs[i] * ys[i];
+            odd += xs[i + 1] * ys[i + 1];
+        }
+
+        double sum = Vector.Sum(even + odd);
         for (int i = xs.Length * Wide.Count; i < x.Length; i++)
             sum += x[i] * y[i];
         return sum;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
@@ -7,91 +8,160 @@ namespace Micropolar.Stepping;
 
 /// <summary>
 /// Guesses one field by Newton's polynomial through earlier levels. The high terms amplify the small errors that the solves leave,
-/// so each term gets the weight that has lately served best.
+/// so each term gets the weight that has lately served best. Echoes, the highest term as it was at earlier levels, average those errors.
 /// </summary>
-internal sealed class Extrapolator(Quantity quantity, ICommunicator ranks)
+internal sealed class Extrapolator(Quantity quantity, bool mayEcho, ICommunicator ranks)
 {
-    private const int Terms = 7;
+    private const int HighestOrder = 6, NewtonTerms = HighestOrder + 1, Echoes = 10, MostTerms = NewtonTerms + Echoes;
+
+    /// <summary>The echoes cost a third of an iteration, so they wait until so many solves in a row have taken so many.</summary>
+    private const int CostlySolves = 15, CostlyIterations = 3;
 
     /// <summary>A prime, so that the samples do not all fall on one component.</summary>
     private const int MostSamples = 1021;
 
+    /// <summary>
+    /// A residual comes mostly from the rough part of a miss. So each sample has this share of the next node's value taken from it.
+    /// </summary>
+    private const double ShareOfNeighbour = 0.98;
+
     /// <summary>The newest first.</summary>
     private readonly List<double> times = [];
-    private readonly Differences differences = new(), sampledDifferences = new();
+    private readonly History whole = new(), samples = new();
     private readonly TermWeights fit = new(ranks);
-    private readonly double[] weights = [1, .. new double[Terms - 1]];
-    private double[][]? terms;
+    private readonly double[] weights = [1, .. new double[MostTerms - 1]];
+    private readonly List<double[]> terms = [];
+    private int levels = NewtonTerms, costlySolves;
 
     public Quantity Quantity => quantity;
+
+    /// <summary>The echoes come in all at once, since each change in the count makes the fit start anew.</summary>
+    private int TermCount => times.Count == MostTerms ? MostTerms : Math.Min(times.Count, NewtonTerms);
+
+    /// <summary>Without matrices echoes save no iterations, and in a small problem their fit costs more than they save.</summary>
+    public static bool MayEcho(Discretization fem)
+    {
+        const int FewUnknowns = 10_000;
+        return !fem.Case.IsMatrixFree && fem.Unknowns > FewUnknowns;
+    }
+
+    /// <summary>Takes note of what the last guess has cost.</summary>
+    public void Count(int iterations)
+    {
+        costlySolves = iterations >= CostlyIterations ? costlySolves + 1 : 0;
+        if (mayEcho && costlySolves >= CostlySolves)
+            levels = MostTerms;
+    }
 
     /// <summary>Collective.</summary>
     public void Record(Level level)
     {
         double[] sampled = Sample(level[quantity]);
         if (times.Count > 0)
-            fit.Fit(TermsAndMiss(sampled, level.Time), weights.AsSpan(0, times.Count));
-        differences.Add(level[quantity].Owned, level.Time, times);
-        sampledDifferences.Add(sampled, level.Time, times);
+            fit.Fit(TermsAndMiss(sampled, level.Time), weights.AsSpan(0, TermCount), NewtonTerms);
+        whole.Add(level[quantity].Owned, levels);
+        samples.Add(sampled, levels);
         times.Insert(0, level.Time);
-        if (times.Count > Terms)
-            times.RemoveAt(Terms);
+        if (times.Count > levels)
+            times.RemoveAt(levels);
     }
 
-    /// <summary>Collective. Fetching the ghosts costs less than keeping their differences.</summary>
+    /// <summary>Collective. Fetching the ghosts costs less than keeping their history.</summary>
     public void Guess(Level level)
     {
-        var field = level[quantity];
-        var weighted = differences.All.Select((difference, k) => (weights[k] * Polynomial(k, level.Time), difference));
-
-        // The small terms come first.
-        Arrays.SetSum(field.Values, field.Owned.Length, [.. weighted.Reverse()]);
-        field.UpdateGhosts();
+        Span<double> factors = stackalloc double[TermCount];
+        for (int term = 0; term < TermCount; term++)
+            AddTerm(term, weights[term], level.Time, factors);
+        whole.Combine(factors, level[quantity].Values);
+        level[quantity].UpdateGhosts();
     }
 
     private static double[] Sample(Field field)
     {
-        int length = field.Owned.Length;
-        double[] sampled = new double[Math.Min(MostSamples, length)];
+        var values = field.Owned;
+        double[] sampled = new double[Math.Min(MostSamples, values.Length)];
         for (int i = 0; i < sampled.Length; i++)
-            sampled[i] = field.Values[(long)i * length / sampled.Length];
+        {
+            int own = (int)((long)i * values.Length / sampled.Length);
+            sampled[i] = values[own] - ShareOfNeighbour * values[(own + field.Width) % values.Length];
+        }
+
         return sampled;
     }
 
-    /// <summary>Newton's, which is zero at the newest k times.</summary>
-    private double Polynomial(int k, double time) => times.Take(k).Aggregate(1.0, (product, earlier) => product * (time - earlier));
-
-    /// <summary>The terms at the samples, and what their sum misses of the field.</summary>
-    private ReadOnlySpan<double[]> TermsAndMiss(double[] sampled, double time)
+    /// <summary>Adds to the factors of a <see cref="History"/> those of a divided difference times Newton's polynomial.</summary>
+    private void AddTerm(int term, double weight, double time, Span<double> factors)
     {
-        terms ??= [.. Enumerable.Range(0, Terms + 1).Select(_ => new double[sampled.Length])];
-        double[] miss = terms[times.Count];
-        sampled.CopyTo(miss, 0);
-        for (int k = 0; k < times.Count; k++)
+        if (term == 0)
         {
-            Arrays.SetSum(terms[k], (Polynomial(k, time), sampledDifferences.All[k]));
-            Arrays.Combine(miss, 1, miss, -1, terms[k]);
+            factors[0] += weight;
+            return;
         }
 
-        return terms.AsSpan(0, times.Count + 1);
+        int order = Math.Min(term, HighestOrder), first = term - order;
+        double polynomial = weight;
+        for (int level = 0; level < order; level++)
+            polynomial *= time - times[level];
+
+        // A change counts for every level from its own on.
+        double ofLaterLevels = 0;
+        for (int level = first; level < term; level++)
+        {
+            double distances = 1;
+            for (int other = first; other <= term; other++)
+                distances *= other == level ? 1 : times[level] - times[other];
+            ofLaterLevels += polynomial / distances;
+            factors[1 + level] += ofLaterLevels;
+        }
     }
 
-    /// <summary>The divided differences that end at the newest time, from order zero up.</summary>
-    private sealed class Differences
+    /// <summary>The terms at the samples, and what Newton's polynomial misses of the field.</summary>
+    private ReadOnlySpan<double[]> TermsAndMiss(double[] sampled, double time)
     {
-        public List<double[]> All { get; } = [];
-
-        public void Add(ReadOnlySpan<double> values, double time, List<double> earlier)
+        while (terms.Count <= TermCount)
+            terms.Add(new double[sampled.Length]);
+        double[] miss = terms[TermCount];
+        sampled.CopyTo(miss, 0);
+        Span<double> factors = stackalloc double[TermCount];
+        for (int term = 0; term < TermCount; term++)
         {
-            double[] newest = All.Count < Terms ? LargeArray.Of<double>(values.Length) : All[^1];
-            All.Remove(newest);
-            All.Insert(0, newest);
+            factors.Clear();
+            AddTerm(term, 1, time, factors);
+            samples.Combine(factors, terms[term]);
+            if (term < NewtonTerms)
+                Arrays.Combine(miss, 1, miss, -1, terms[term]);
+        }
+
+        return CollectionsMarshal.AsSpan(terms);
+    }
+
+    /// <summary>The newest values, then the changes that led to them, the newest first. So a constant stays one to the last digit.</summary>
+    private sealed class History
+    {
+        private readonly List<double[]> parts = [];
+        private readonly (double, double[])[] summands = new (double, double[])[MostTerms];
+
+        public void Add(ReadOnlySpan<double> values, int levels)
+        {
+            double[] newest = parts.Count < levels ? LargeArray.Of<double>(values.Length) : parts[^1];
+            parts.Remove(newest);
             values.CopyTo(newest);
-            for (int k = 1; k < All.Count; k++)
+            if (parts is [var last, ..])
+                Arrays.Combine(last, 1, newest, -1, last);
+            parts.Insert(0, newest);
+        }
+
+        /// <summary>Sets the start of the result to Σ factor · part, the small parts first.</summary>
+        public void Combine(ReadOnlySpan<double> factors, double[] result)
+        {
+            int count = 0;
+            for (int part = factors.Length - 1; part >= 0; part--)
             {
-                double rate = 1 / (time - earlier[k - 1]);
-                Arrays.Combine(All[k], rate, All[k - 1], -rate, All[k]);
+                if (factors[part] != 0 || (part == 0 && count == 0))
+                    summands[count++] = (factors[part], parts[part]);
             }
+
+            Arrays.SetSum(result, parts[0].Length, summands.AsSpan(0, count));
         }
     }
 }

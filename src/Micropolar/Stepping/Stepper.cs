@@ -33,7 +33,7 @@ internal sealed class Stepper : Owner
             Sweeper = new(Fem, Stages, Context.Clock);
             gradedStart = GradedStart.IfWanted(Timeline, Sweeper, time);
             var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]);
-            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, ranks))];
+            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, Extrapolator.MayEcho(Fem), ranks))];
             var flow = Stages.Flow.Transport;
             watches =
             [
@@ -193,7 +193,9 @@ internal sealed class Stepper : Owner
         using var timing = Context.Clock.Measure(Phase.Guesses);
         foreach (var extrapolator in extrapolators)
         {
-            if (!Sweeper.LeftAsGuessed(extrapolator.Quantity))
+            int? iterations = Sweeper.IterationsFromGuess(extrapolator.Quantity);
+            extrapolator.Count(iterations ?? 0);
+            if (iterations != 0)
                 extrapolator.Record(level);
         }
     }

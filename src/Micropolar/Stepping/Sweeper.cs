@@ -45,13 +45,14 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
         return excess;
     }
 
-    public bool LeftAsGuessed(Quantity quantity)
+    /// <summary>In the latest step. Null unless one solve leads from the guess to the field.</summary>
+    public int? IterationsFromGuess(Quantity quantity)
     {
         bool followsFlow = quantity == fem.Flow.Pressure || quantity == stages.Tie?.Transport.Quantity;
         bool Solves(IStage stage) =>
             stage is IBalance balance && (balance.Transport.Quantity == quantity || (followsFlow && balance is CoupledFlow));
         int solver = Array.FindIndex(stages.All, Solves);
-        return !stages.IsImplicitlyCoupled && solver >= 0 && Iterations[solver] == 0;
+        return stages.IsImplicitlyCoupled || solver < 0 ? null : Iterations[solver];
     }
 
     /// <summary>Sweeps until the equations agree.</summary>

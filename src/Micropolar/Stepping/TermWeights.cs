@@ -28,8 +28,8 @@ internal sealed class TermWeights(ICommunicator ranks)
     private double[] products = [];
     private double lastMiss;
 
-    /// <summary>Collective. The last of the <paramref name="samples"/> is what the plain sum of the others missed.</summary>
-    public void Fit(ReadOnlySpan<double[]> samples, Span<double> weights)
+    /// <summary>Collective. The last of the <paramref name="samples"/> is what the sum of the first <paramref name="plain"/> missed.</summary>
+    public void Fit(ReadOnlySpan<double[]> samples, Span<double> weights, int plain)
     {
         int size = samples.Length;
         Span<double> latest = stackalloc double[size * size];
@@ -47,7 +47,7 @@ internal sealed class TermWeights(ICommunicator ranks)
         lastMiss = miss;
         for (double caution = LeastCaution; caution < MostCaution; caution *= CautionFactor)
         {
-            if (TrySolve(caution, weights))
+            if (TrySolve(caution, weights, plain))
                 return;
         }
 
@@ -56,18 +56,19 @@ internal sealed class TermWeights(ICommunicator ranks)
     }
 
     /// <summary>
-    /// It solves for the weights less one, which keeps the digits.
+    /// It solves for the weights less those of the plain sum, which keeps the digits.
     /// <paramref name="caution"/> draws them towards the first term alone.
     /// </summary>
-    private bool TrySolve(double caution, Span<double> weights)
+    private bool TrySolve(double caution, Span<double> weights, int plain)
     {
         int n = weights.Length;
         double Product(int i, int j) => products[i * (n + 1) + j];
+        double Plain(int i) => i < plain ? 1 : 0;
         Span<double> matrix = stackalloc double[n * n], scales = stackalloc double[n];
         for (int i = 0; i < n; i++)
         {
             scales[i] = 1 / Math.Sqrt(Product(i, i) + caution);
-            weights[i] = scales[i] * (Product(n, i) - (i == 0 ? 0 : caution));
+            weights[i] = scales[i] * (Product(n, i) - (i == 0 ? 0 : caution * Plain(i)));
             matrix[i * n + i] = 1 + Ridge;
             for (int j = 0; j < i; j++)
                 matrix[i * n + j] = matrix[j * n + i] = scales[i] * Product(i, j) * scales[j];
@@ -77,7 +78,7 @@ internal sealed class TermWeights(ICommunicator ranks)
         bool isModerate = true;
         for (int i = 0; i < n; i++)
         {
-            weights[i] = 1 + scales[i] * weights[i];
+            weights[i] = Plain(i) + scales[i] * weights[i];
             isModerate &= Math.Abs(weights[i]) <= Heaviest;
         }
 
