@@ -38,6 +38,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
     /// <summary>In iterations of multigrid in 2D: a solve with a kept factorization, and making one.</summary>
     private const int FactoredSolve = 5, Factorizing = 200;
 
+    /// <summary>The same solve where the factorization is large or on several ranks, with its share of the rebuilds.</summary>
+    private const int LargeFactoredSolve = 50;
+
     /// <summary>The iterations of relaxation that cost as much as one of multigrid.</summary>
     private const int RelaxationsPerCycle = 2;
 
@@ -146,22 +149,28 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         return HasCouplings ? 2 * patience : patience;
     }
 
-    /// <summary>
-    /// Adds a solve to what an iteration on trial has cost, and says whether that would have paid for a factorization.
-    /// </summary>
+    /// <summary>Adds a solve to what iterating has cost. Once that would have paid for a factorization, it moves to one and says so.</summary>
     public bool EndsTrial(int iterations)
     {
-        if (rung > 0 || rungs is not [Strength.Relaxation or Strength.RelaxedMultigrid or Strength.Cellwise, Strength.Factorization, ..])
+        int factorization = Array.IndexOf(rungs, Strength.Factorization);
+        if (rung >= factorization || CostOfFactoredSolve() is not int factoredSolve)
             return false;
-        int factoredSolve = FactoredSolve * Current switch
-        {
-            Strength.Cellwise => leading.Space.Degree,
-            Strength.Relaxation => RelaxationsPerCycle,
-            _ => 1,
-        };
         trialCost = Math.Max(0, trialCost + iterations - factoredSolve);
-        return trialCost > Factorizing;
+        if (trialCost <= Factorizing)
+            return false;
+        rung = factorization;
+        return true;
     }
+
+    /// <summary>In iterations of the current rung. Null where only a failure leads to the factorization.</summary>
+    private int? CostOfFactoredSolve() => rungs switch
+    {
+        [Strength.Cellwise, Strength.Factorization, ..] => FactoredSolve * leading.Space.Degree,
+        [Strength.Relaxation, Strength.Factorization, ..] => FactoredSolve * RelaxationsPerCycle,
+        [Strength.RelaxedMultigrid, Strength.Factorization, ..] => FactoredSolve,
+        _ when Dimension == 2 && unknowns <= PaysWithDiffusion && leading.Source is not CellMatrix => LargeFactoredSolve,
+        _ => null,
+    };
 
     private Strength[] Choose()
     {

@@ -186,10 +186,7 @@ internal abstract class LinearSolver : ISolver, IDisposable
     {
         if (kept.IsBuilt)
             schedule!.Record(iterations, isExactWhenFresh: ladder.Current.IsDirect());
-        if (!ladder.EndsTrial(iterations))
-            return null;
-        ladder.Climb();
-        return RenewInSolve();
+        return ladder.EndsTrial(iterations) ? RenewInSolve() : null;
     }
 
     /// <summary>Scales anew. The preconditioner itself is only built when a solve needs it.</summary>

@@ -24,6 +24,14 @@ public class SolverTests : InProcess
         }
     }
 
+    [Fact]
+    public void SlowIterationsInAPlaneGiveWayToAFactorizationBeforeTheyFail()
+    {
+        var summary = Solve(Texts.Example("bifurcation"), "time.end=0.07");
+        Assert.Equal("factorization", (string?)summary["preconditioners"]!["flow"]!["kind"]);
+        Assert.True(History("flow_iterations")[^1] < History("flow_iterations")[0] / 4);
+    }
+
     [Theory]
     [InlineData("quadrilateral", 10, "auto")]
     [InlineData("triangle", 10, "fieldsplit")]
