@@ -7,7 +7,7 @@ namespace Micropolar.Stepping;
 internal sealed class TermWeights(ICommunicator ranks)
 {
     /// <summary>The share that earlier steps keep.</summary>
-    private const double Memory = 0.7;
+    private const double Memory = 0.8;
 
     /// <summary>A field that has just begun to grow from nothing would otherwise be taken to go on at that rate.</summary>
     private const double Heaviest = 4;
