@@ -59,10 +59,10 @@ is_built() {
         [[ -z $(find "$root"/{src,interop,native,examples,CMakeLists.txt,Directory.Build.props} -name results -prune -o -newer "$root/artifacts/app/built" -print -quit) ]]
 }
 
-# publish NAME OPTION...: builds the command into artifacts/NAME.
+# publish NAME OPTION...: builds the command into artifacts/NAME. The analyzers are left to scripts/lint.
 publish() {
     dotnet publish "$root/src/Micropolar.Cli" -c Release -o "$root/artifacts/$1" --use-current-runtime \
-        --artifacts-path "$root/artifacts/publish/$1" --disable-build-servers "${@:2}" 9>&-
+        --artifacts-path "$root/artifacts/publish/$1" --disable-build-servers -p:RunAnalyzers=false "${@:2}" 9>&-
 }
 
 build_portable() {
@@ -77,7 +77,7 @@ processor_features() {
 # compile_for PROCESSOR NAME: compiles the command ahead of time into artifacts/NAME, which makes a run a second or two shorter.
 compile_for() {
     rm -rf "${root:?}/artifacts/$2"
-    publish "$2" -p:PublishAot=true -p:Processor="$1" -p:RunAnalyzers=false >"$root/artifacts/aot.log" 2>&1 </dev/null && return
+    publish "$2" -p:PublishAot=true -p:Processor="$1" >"$root/artifacts/aot.log" 2>&1 </dev/null && return
     echo "Micropolar works, but will start more slowly: it could not be compiled ahead of time. See $root/artifacts/aot.log" >&2
     return 1
 }
