@@ -13,6 +13,9 @@ internal sealed class Pattern
     /// <summary>[block][cell, row node, column node]: the place of an entry within its row.</summary>
     private readonly ushort[][] places;
 
+    /// <summary>For each batch of a region: the end of the entries that it adds to.</summary>
+    private readonly Dictionary<Region, int[]> reaches = [];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Pattern(Space rowSpace, Space columnSpace, int rows)
     {
@@ -78,10 +81,11 @@ internal sealed class Pattern
     public IEnumerable<Batch> Clearing(Region region, double[] values)
     {
         int cleared = 0;
+        if (!reaches.TryGetValue(region, out int[]? ends))
+            reaches[region] = ends = Array.ConvertAll(region.Batches, batch => Starts[Math.Min(Rows, batch.NodesIn(RowSpace).Max() + 1)]);
         foreach (var batch in region.Batches)
         {
-            int rows = Math.Min(Rows, batch.NodesIn(RowSpace).Max() + 1);
-            int end = Math.Max(cleared, Starts[rows]);
+            int end = Math.Max(cleared, ends[batch.Index]);
             values.AsSpan(cleared..end).Clear();
             cleared = end;
             yield return batch;
