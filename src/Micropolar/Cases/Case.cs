@@ -130,9 +130,11 @@ internal sealed record TimeSettings(
     /// </remarks>
     public bool ProjectsOnce => StoresCorrection && Tolerance is null;
 
+    /// <summary>Whether levels hold a correction that the steps do not use.</summary>
+    public bool HasIdleCorrection => StoresCorrection && !ProjectsOnce;
+
     /// <summary>Whether the coupled solve repeats the projection, until what is left is below the scheme's own error.</summary>
-    public bool RepeatsProjection =>
-        Splitting == Splitting.Projection && (Scheme == Scheme.Bdf3 || (StoresCorrection && !ProjectsOnce));
+    public bool RepeatsProjection => Splitting == Splitting.Projection && (Scheme == Scheme.Bdf3 || HasIdleCorrection);
 
     /// <summary>Of adaptive steps.</summary>
     public double MaxStep { get; init; } = double.PositiveInfinity;

@@ -74,7 +74,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
         stepper.Timeline.Levels.AddRange(levels);
 
         // Coupled steps would hand an old correction on to a later run with fixed steps.
-        if (time.StoresCorrection && !time.ProjectsOnce)
+        if (time.HasIdleCorrection)
             levels.ForEach(level => level[stepper.Fem.Flow.Correction].Clear());
         stepper.Timeline.Steps = savedStep = (int)extras["steps"]!;
         stepper.HasSettled = time.SteadyTolerance is not null && (bool)extras["settled"]!;

@@ -16,9 +16,6 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
     /// <summary>As a share of the time: below it a step is lost in rounding.</summary>
     private const double ShortestStep = 1e-11;
 
-    /// <summary>As a share of a field with its mean: an error that no shorter step can tell from rounding.</summary>
-    private const double LeastError = 1e-13;
-
     /// <summary>From this many steps before an output on, they are of even length.</summary>
     private const int EvenSteps = 10;
 
@@ -116,7 +113,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
             double noise = quantity.HasArbitraryZero
-                ? LeastError * fem.OperatorsOf(quantity).Size(next) / tolerance
+                ? NoiseFloor.RoundingOf(quantity, step.Next) / tolerance
                 : NoiseFloor.Of(quantity, momentum, step, speed);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
             double Miss() => fem.OperatorsOf(quantity).Distance(1, next, 1, forecast[quantity]);

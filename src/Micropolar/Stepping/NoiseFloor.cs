@@ -11,8 +11,12 @@ internal static class NoiseFloor
 
     private const double EddiesAcross = 10;
 
-    /// <summary>Of a field whose zero is arbitrary, with its mean.</summary>
-    private const double ScalarNoise = 1e-6;
+    /// <summary>Of a field whose zero is arbitrary, with its mean: what the solvers leave, and what rounding does.</summary>
+    private const double ScalarNoise = 1e-6, ScalarRounding = 1e-13;
+
+    /// <summary>An error that no shorter step can tell from rounding.</summary>
+    public static double RoundingOf(Quantity quantity, Level level) =>
+        ScalarRounding * level.Fem.OperatorsOf(quantity).Size(level[quantity]);
 
     /// <summary>For the velocity it is what a small force would do in one nominal step, against the viscosity of eddies.</summary>
     public static double Of(Quantity quantity, Transport momentum, in Step step, double speed)

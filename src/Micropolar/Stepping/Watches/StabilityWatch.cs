@@ -22,9 +22,8 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
 
     private const int NumbersOfCourse = 3;
 
-    private readonly (Quantity Quantity, Field Miss)[] judged =
-        [.. fem.Case.Evolving.Except(fem.Idle).Select(quantity => (quantity, fem.NewField(quantity)))];
-
+    private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
+    private readonly Dictionary<Quantity, Field> misses = [];
     private readonly Dictionary<Quantity, (double Size, double FirstMiss, int Run)> courses = [];
 
     /// <summary>The misses are not saved, so the first step after a checkpoint cannot show how they change.</summary>
@@ -34,15 +33,15 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
 
     public double[] Memory
     {
-        get => [.. from entry in judged
-                   let course = courses.GetValueOrDefault(entry.Quantity)
+        get => [.. from quantity in judged
+                   let course = courses.GetValueOrDefault(quantity)
                    from number in new[] { course.Size, course.FirstMiss, course.Run }
                    select number];
         set
         {
             if (value.Length != Memory.Length)
                 return;
-            foreach (var ((quantity, _), saved) in judged.Zip(value.Chunk(NumbersOfCourse)))
+            foreach (var (quantity, saved) in judged.Zip(value.Chunk(NumbersOfCourse)))
                 courses[quantity] = (saved[0], saved[1], (int)saved[2]);
             hasJustResumed = true;
         }
@@ -53,10 +52,11 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
 
     public string? See(in Step step, bool isLast)
     {
-        foreach (var (quantity, missed) in judged)
+        foreach (var quantity in judged)
         {
             var operators = fem.OperatorsOf(quantity);
             var field = step.Next[quantity];
+            var missed = misses.GetValueOrDefault(quantity) ?? (misses[quantity] = field.Blank());
             missed.CombineOwned(1, missed, 1, step.Star[quantity]);
             double changeOfMiss = operators.Distance(1, field, 1, missed);
             missed.CombineOwned(1, field, -1, step.Star[quantity]);
@@ -78,6 +78,10 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         }
 
         hasJustResumed = false;
+
+        // The last checkpoint keeps this watch alive, while the results need the room.
+        if (isLast)
+            misses.Clear();
         return null;
     }
 }
