@@ -87,6 +87,8 @@ internal sealed class Stages : Owner
         Balances = [Flow, .. carried, .. new[] { Tie }.OfType<IBalanced>()];
         All = [.. parts, Flow, .. carried.Except(reacting), .. together];
         Reacting = [.. reacting.Select(equation => equation.Transport.Quantity)];
+        var concentrations = carried.Select(equation => equation.Transport).Where(equation => equation.Quantity.IsConcentration);
+        WithFalseRoots = [.. Reacting.Union(concentrations.Where(HasNonlinearSource).Select(equation => equation.Quantity))];
         IsImplicitlyCoupled = setup.IsImplicitlyCoupled;
     }
 
@@ -103,9 +105,15 @@ internal sealed class Stages : Owner
     /// <summary>The fields that <see cref="Reactions"/> solves for.</summary>
     public Quantity[] Reacting { get; }
 
+    /// <summary>Those, and each concentration whose own source is nonlinear. Their equations may also have negative solutions.</summary>
+    public Quantity[] WithFalseRoots { get; }
+
     /// <inheritdoc cref="Case.IsImplicitlyCoupled"/>
     public bool IsImplicitlyCoupled { get; }
 
     /// <summary>Whether a step that fails may succeed in parts, from a better guess.</summary>
     public bool IsNonlinear => IsImplicitlyCoupled || Balances.Any(balance => !balance.Transport.IsLinear);
+
+    private static bool HasNonlinearSource(Transport equation) =>
+        equation.Terms.Any(term => term.Term.Role == Role.Supply && !term.IsLinear);
 }

@@ -10,7 +10,7 @@ namespace Micropolar.Stepping;
 /// Guesses one field by Newton's polynomial through earlier levels. The high terms amplify the small errors that the solves leave,
 /// so each term gets the weight that has lately served best. Echoes, the highest term as it was at earlier levels, average those errors.
 /// </summary>
-internal sealed class Extrapolator(Quantity quantity, bool mayEcho, ICommunicator ranks)
+internal sealed class Extrapolator(Quantity quantity, GuessPolicy policy, ICommunicator ranks)
 {
     private const int HighestOrder = 6, NewtonTerms = HighestOrder + 1, Echoes = 10, MostTerms = NewtonTerms + Echoes;
 
@@ -20,9 +20,7 @@ internal sealed class Extrapolator(Quantity quantity, bool mayEcho, ICommunicato
     /// <summary>A prime, so that the samples do not all fall on one component.</summary>
     private const int MostSamples = 1021;
 
-    /// <summary>
-    /// A residual comes mostly from the rough part of a miss. So each sample has this share of the next node's value taken from it.
-    /// </summary>
+    /// <summary>A sample of the rough part is a value less this share of the next node's.</summary>
     private const double ShareOfNeighbour = 0.98;
 
     /// <summary>The newest first.</summary>
@@ -38,18 +36,11 @@ internal sealed class Extrapolator(Quantity quantity, bool mayEcho, ICommunicato
     /// <summary>The echoes come in all at once, since each change in the count makes the fit start anew.</summary>
     private int TermCount => times.Count == MostTerms ? MostTerms : Math.Min(times.Count, NewtonTerms);
 
-    /// <summary>Without matrices echoes save no iterations, and in a small problem their fit costs more than they save.</summary>
-    public static bool MayEcho(Discretization fem)
-    {
-        const int FewUnknowns = 10_000;
-        return !fem.Case.IsMatrixFree && fem.Unknowns > FewUnknowns;
-    }
-
     /// <summary>Takes note of what the last guess has cost.</summary>
     public void Count(int iterations)
     {
         costlySolves = iterations >= CostlyIterations ? costlySolves + 1 : 0;
-        if (mayEcho && costlySolves >= CostlySolves)
+        if (policy.MayEcho && costlySolves >= CostlySolves)
             levels = MostTerms;
     }
 
@@ -76,14 +67,15 @@ internal sealed class Extrapolator(Quantity quantity, bool mayEcho, ICommunicato
         level[quantity].UpdateGhosts();
     }
 
-    private static double[] Sample(Field field)
+    private double[] Sample(Field field)
     {
         var values = field.Owned;
+        double share = policy.FitsRoughPart ? ShareOfNeighbour : 0;
         double[] sampled = new double[Math.Min(MostSamples, values.Length)];
         for (int i = 0; i < sampled.Length; i++)
         {
             int own = (int)((long)i * values.Length / sampled.Length);
-            sampled[i] = values[own] - ShareOfNeighbour * values[(own + field.Width) % values.Length];
+            sampled[i] = values[own] - share * values[(own + field.Width) % values.Length];
         }
 
         return sampled;

@@ -32,8 +32,8 @@ internal sealed class Stepper : Owner
             Timeline = new(Fem);
             Sweeper = new(Fem, Stages, Context.Clock);
             gradedStart = GradedStart.IfWanted(Timeline, Sweeper, time);
-            var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.Reacting, .. Fem.Idle]);
-            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, Extrapolator.MayEcho(Fem), ranks))];
+            var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.WithFalseRoots, .. Fem.Idle]);
+            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, GuessPolicy.For(Fem, Stages), ranks))];
             var flow = Stages.Flow.Transport;
             watches =
             [
@@ -183,7 +183,7 @@ internal sealed class Stepper : Owner
         hasGuesses = true;
 
         // An extrapolated concentration may be negative, and lead to a root without meaning.
-        foreach (var quantity in Stages.Reacting)
+        foreach (var quantity in Stages.WithFalseRoots)
             next[quantity].CopyFrom(Timeline.Current[quantity]);
     }
 

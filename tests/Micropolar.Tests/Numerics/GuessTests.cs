@@ -54,7 +54,7 @@ public class GuessTests
     {
         using var folder = new Folder();
         using var fem = new Discretization(CaseReader.Read(folder.Write("case.toml", Texts.Cavity()), []), new Alone());
-        var extrapolator = new Extrapolator(fem.Flow.Velocity, echoes, fem.Ranks);
+        var extrapolator = new Extrapolator(fem.Flow.Velocity, new() { MayEcho = echoes, FitsRoughPart = true }, fem.Ranks);
         Level exact = new(fem), guess = new(fem);
         for (int step = 0; step <= 60; step++)
         {

@@ -1,5 +1,4 @@
 using Micropolar.Discrete;
-using Micropolar.Equations;
 using Micropolar.Fem;
 
 namespace Micropolar.Stepping;
@@ -15,7 +14,7 @@ internal sealed class SignWatch(Transport equation) : IWatch
     public static IEnumerable<IWatch> For(Discretization fem, Stages stages) => stages.Balances
         .Select(balance => balance.Transport)
         .Where(equation => equation.Quantity.IsConcentration && !fem.Case.Exact.ContainsKey(equation.Quantity))
-        .Where(equation => stages.Reacting.Contains(equation.Quantity) || HasNonlinearSource(equation))
+        .Where(equation => stages.WithFalseRoots.Contains(equation.Quantity))
         .Select(equation => new SignWatch(equation));
 
     public string? See(in Step step, bool isLast)
@@ -31,9 +30,6 @@ internal sealed class SignWatch(Transport equation) : IWatch
             : $"source.{name}: {name} has turned negative, down to {least:G3}. If it is a concentration, this solution is false: "
                 + $"write abs({name}) in the denominators of its rates, or use a finer mesh or a shorter step";
     }
-
-    private static bool HasNonlinearSource(Transport equation) =>
-        equation.Terms.Any(term => term.Term.Role == Role.Supply && !term.IsLinear);
 
     private static double Least(IEnumerable<double> values) => values.Append(0).Min();
 }
