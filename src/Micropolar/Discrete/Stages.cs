@@ -87,8 +87,8 @@ internal sealed class Stages : Owner
         Balances = [Flow, .. carried, .. new[] { Tie }.OfType<IBalanced>()];
         All = [.. parts, Flow, .. carried.Except(reacting), .. together];
         Reacting = [.. reacting.Select(equation => equation.Transport.Quantity)];
-        var concentrations = carried.Select(equation => equation.Transport).Where(equation => equation.Quantity.IsConcentration);
-        WithFalseRoots = [.. Reacting.Union(concentrations.Where(HasNonlinearSource).Select(equation => equation.Quantity))];
+        var nonlinear = carried.Select(equation => equation.Transport).Prepend(momentum).Where(HasNonlinearSource);
+        WithFalseRoots = [.. Reacting.Union(nonlinear.Select(equation => equation.Quantity))];
         IsImplicitlyCoupled = setup.IsImplicitlyCoupled;
     }
 
@@ -105,7 +105,7 @@ internal sealed class Stages : Owner
     /// <summary>The fields that <see cref="Reactions"/> solves for.</summary>
     public Quantity[] Reacting { get; }
 
-    /// <summary>Those, and each concentration whose own source is nonlinear. Their equations may also have negative solutions.</summary>
+    /// <summary>Those, and each field whose own source is nonlinear. Their equations may have a second solution, such as −T for T⁴.</summary>
     public Quantity[] WithFalseRoots { get; }
 
     /// <inheritdoc cref="Case.IsImplicitlyCoupled"/>
@@ -114,6 +114,10 @@ internal sealed class Stages : Owner
     /// <summary>Whether a step that fails may succeed in parts, from a better guess.</summary>
     public bool IsNonlinear => IsImplicitlyCoupled || Balances.Any(balance => !balance.Transport.IsLinear);
 
-    private static bool HasNonlinearSource(Transport equation) =>
-        equation.Terms.Any(term => term.Term.Role == Role.Supply && !term.IsLinear);
+    private bool HasNonlinearSource(Transport equation)
+    {
+        // The flow's other supplies, such as that of an open boundary, have one root.
+        var source = equation == Flow.Transport ? Role.BodyForce : Role.Supply;
+        return equation.Terms.Any(term => term.Term.Role == source && !term.IsLinear);
+    }
 }

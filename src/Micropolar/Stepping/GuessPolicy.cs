@@ -1,4 +1,5 @@
 using Micropolar.Discrete;
+using Micropolar.Equations;
 
 namespace Micropolar.Stepping;
 
@@ -14,12 +15,13 @@ internal readonly record struct GuessPolicy
     /// <summary>
     /// A residual comes mostly from the rough part of a miss. But the smooth part counts where the answer depends on the guess:
     /// a nonlinear solve may find another root, and a repeated projection stops early.
+    /// It also counts for heat and species, whose totals add up the misses of all steps.
     /// </summary>
     public bool FitsRoughPart { get; init; }
 
-    public static GuessPolicy For(Discretization fem, Stages stages) => new()
+    public static GuessPolicy For(Quantity quantity, Discretization fem, Stages stages) => new()
     {
         MayEcho = !fem.Case.IsMatrixFree && fem.Unknowns > FewUnknowns,
-        FitsRoughPart = !stages.IsNonlinear && !fem.Case.Time.RepeatsProjection,
+        FitsRoughPart = !stages.IsNonlinear && !fem.Case.Time.RepeatsProjection && !quantity.HasArbitraryZero,
     };
 }

@@ -33,7 +33,7 @@ internal sealed class Stepper : Owner
             Sweeper = new(Fem, Stages, Context.Clock);
             gradedStart = GradedStart.IfWanted(Timeline, Sweeper, time);
             var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.WithFalseRoots, .. Fem.Idle]);
-            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, GuessPolicy.For(Fem, Stages), ranks))];
+            extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, GuessPolicy.For(quantity, Fem, Stages), ranks))];
             var flow = Stages.Flow.Transport;
             watches =
             [
@@ -181,10 +181,6 @@ internal sealed class Stepper : Owner
         }
 
         hasGuesses = true;
-
-        // An extrapolated concentration may be negative, and lead to a root without meaning.
-        foreach (var quantity in Stages.WithFalseRoots)
-            next[quantity].CopyFrom(Timeline.Current[quantity]);
     }
 
     /// <summary>A guess that passed as it was holds nothing new, and its small error would only be amplified.</summary>

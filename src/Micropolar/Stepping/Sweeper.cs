@@ -58,6 +58,9 @@ internal sealed class Sweeper(Discretization fem, Stages stages, Clock clock)
     /// <summary>Sweeps until the equations agree.</summary>
     public void Solve(in Step step)
     {
+        // An extrapolation may overshoot, and lead to a root without meaning.
+        foreach (var quantity in stages.WithFalseRoots)
+            step.Next[quantity].CopyFrom(step.Last[quantity]);
         if (!stages.IsImplicitlyCoupled)
         {
             Sweep(step);

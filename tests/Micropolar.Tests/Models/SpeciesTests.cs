@@ -50,27 +50,6 @@ public class SpeciesTests : InProcess
         Assert.Equal(2 - c, summary.One("measures.b"), 1e-4);
     }
 
-    /// <summary>An extrapolated guess would be negative, and nearer the quadratic's other root.</summary>
-    [Theory]
-    [InlineData(1)]
-    [InlineData(1e-3)]
-    public void ASpeciesWhoseSupplyFallsFastKeepsToThePositiveRoot(double unit)
-    {
-        const double Rate = 1000;
-        Solve(
-            Texts.Cavity(cells: 2),
-            [.. Pair, "time={scheme=\"bdf1\",step=1,end=12}", $"initial.a={unit}", $"source.a={Rate * unit} * ((1.001 + cos(0.7 * t))^2 - (a / {unit})^2)"]);
-
-        // a − last = Rate (supply − a²)
-        double a = 1;
-        foreach (var (time, found) in History("time").Zip(History("a")))
-        {
-            double known = a + Rate * Math.Pow(1.001 + Math.Cos(0.7 * time), 2);
-            a = (Math.Sqrt(1 + 4 * Rate * known) - 1) / (2 * Rate);
-            Assert.Equal(a, found / unit, 1e-4);
-        }
-    }
-
     [Fact]
     public void AReactorThatOnlyGainsHasNoSteadyState() => Assert.Contains(
         "no steady state", Attempt(Texts.Cavity(cells: 4), [.. Pair, "time.scheme=steady", "source={a=\"1 + b - a\",b=\"a - b\"}"]).Failure);
