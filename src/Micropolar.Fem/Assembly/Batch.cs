@@ -57,7 +57,7 @@ internal sealed class Batch
         }
 
         if (rule.Facet is int facet)
-            Normals = MeasureFacet(rule.Shape.Facets[facet].Normal);
+            Normals = MeasureFacet(rule.Shape.Facets[facet].Normal, jacobians, new(used));
         if (mesh.Revolution is { } revolution && !rule.IsForSampling)
             Radii = Revolve(revolution.Radial);
     }
@@ -208,8 +208,9 @@ internal sealed class Batch
             sums[pieces.Of(Block, Cells[lane])] += values[lane] * Owned[lane];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Wide Invert(Samples j, int q, Span<Wide> inverse)
+    /// <summary>The inverse times the determinant.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Adjugate(Samples j, int q, Span<Wide> adjugate)
     {
         int n = j.Dimension;
         for (int r = 0; r < n; r++)
@@ -217,12 +218,18 @@ internal sealed class Batch
             for (int d = 0; d < n; d++)
             {
                 int d1 = (d + 1) % 3, d2 = (d + 2) % 3, r1 = (r + 1) % 3, r2 = (r + 2) % 3;
-                inverse[r * n + d] = n == 2
+                adjugate[r * n + d] = n == 2
                     ? (r == d ? 1 : -1) * j[1 - d, 1 - r, q]
                     : j[d1, r1, q] * j[d2, r2, q] - j[d1, r2, q] * j[d2, r1, q];
             }
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Wide Invert(Samples j, int q, Span<Wide> inverse)
+    {
+        int n = j.Dimension;
+        Adjugate(j, q, inverse);
         Wide determinant = default;
         for (int d = 0; d < n; d++)
             determinant += inverse[d] * j[d, 0, q];
@@ -342,20 +349,24 @@ internal sealed class Batch
         return radii;
     }
 
-    private Samples MeasureFacet(Point referenceNormal)
+    private Samples MeasureFacet(Point referenceNormal, Samples jacobians, Wide used)
     {
-        var scratch = new Scratch();
-        var normals = scratch.Values(Dimension, Points);
-        for (int d = 0; d < Dimension; d++)
-            normals.All.Slice(d * Points, Points).Fill(new(referenceNormal[d]));
-        PushForward(scratch.Gradients(1, Dimension, Points));
+        var normals = new Scratch().Zeros(Dimension, Points);
+        Span<Wide> adjugate = stackalloc Wide[Dimension * Dimension];
         for (int q = 0; q < Points; q++)
         {
+            // Unlike the inverse, it exists at a node with a straight angle too.
+            Adjugate(jacobians, IsAffine ? 0 : q, adjugate);
             Wide square = new(double.Epsilon);
             for (int d = 0; d < Dimension; d++)
+            {
+                for (int r = 0; r < Dimension; r++)
+                    normals[d, q] += referenceNormal[r] * adjugate[r * Dimension + d];
                 square += normals[d, q] * normals[d, q];
+            }
+
             var length = Vector.SquareRoot(square);
-            Weights[q] *= length;
+            Weights[q] = Rule.Points[q].Weight * length * used;
             for (int d = 0; d < Dimension; d++)
                 normals[d, q] /= length;
         }

@@ -14,7 +14,7 @@ internal static class MeshValidity
     /// <summary>As a share of a cube as wide as the cell: a Jacobian that counts as zero.</summary>
     private const double FlatShare = 1e-12;
 
-    /// <summary>A straight angle at a node makes the Jacobian vanish there, which does no harm.</summary>
+    /// <summary>A straight angle at a node makes the Jacobian vanish there, which spoils only the gradient at that node.</summary>
     private const double LeastRatio = -0.01;
 
     /// <summary>The smallest ratio of a cell's least Jacobian to its greatest: 1 for affine cells.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Micropolar.Equations;
 using Micropolar.Fem.Assembly;
@@ -11,6 +12,9 @@ namespace Micropolar.Discrete;
 /// </summary>
 internal sealed class FieldInputs((int Input, FieldVariable Part)[] parts, nint[] addresses)
 {
+    /// <summary>Of a cell's least Jacobian at a node to its greatest. Below it the second derivatives fade out.</summary>
+    private const double SoundRatio = 0.1;
+
     private readonly Quantity quantity = parts[0].Part.Quantity;
     private readonly When when = parts[0].Part.When;
     private readonly bool[] hasOrder = [.. Enumerable.Range(0, 3).Select(order => parts.Any(input => input.Part.Order == order))];
@@ -61,6 +65,25 @@ internal sealed class FieldInputs((int Input, FieldVariable Part)[] parts, nint[
             value += by;
     }
 
+    private static void Scale(Span<Wide> values, Wide by)
+    {
+        foreach (ref var value in values)
+            value *= by;
+    }
+
+    /// <summary>At an angle that is almost straight, the gradient magnifies the field's error without bound. This undoes that.</summary>
+    private static Wide Soundness(Wide[] jacobians)
+    {
+        Wide least = jacobians[0], greatest = new(double.Epsilon);
+        foreach (var jacobian in jacobians)
+        {
+            least = Vector.Min(least, jacobian);
+            greatest = Vector.Max(greatest, jacobian);
+        }
+
+        return Vector.Clamp(least / greatest / SoundRatio, Wide.Zero, Wide.One);
+    }
+
     private void LayOut(Batch batch, Space? space)
     {
         layout = (batch.Rule, space);
@@ -91,7 +114,10 @@ internal sealed class FieldInputs((int Input, FieldVariable Part)[] parts, nint[
         var element = space.Elements[batch.Block];
         var rule = nodeRules.GetValueOrDefault(element) ?? (nodeRules[element] = Rule.At(element.Shape, element.Nodes));
         var atNodes = slopes.Gradients(quantity.Width, batch.Dimension, element.Count);
-        Differentiate(batch.With(rule), rule.Field(space.Degree), nodal.All, atNodes);
+        var nodes = batch.With(rule);
+        Differentiate(nodes, rule.Field(space.Degree), nodal.All, atNodes);
+        if (!nodes.IsAffine)
+            Scale(atNodes.All, Soundness(nodes.Weights));
         Differentiate(batch, batch.Rule.Field(space.Degree), atNodes.All, curvatures);
     }
 }
