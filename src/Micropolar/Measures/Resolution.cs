@@ -52,6 +52,9 @@ internal sealed class Resolution
         }
 
         fem.CellValues[Local] = batch => new(Array.ConvertAll(batch.Cells, cell => map[batch.Block][cell]));
+
+        // A field with an exact solution has its true error reported, and a convergence study starts coarse on purpose.
+        doubts.RemoveAll(doubt => fem.Case.Exact.ContainsKey(doubt.Field));
         Warnings = [.. doubts.Where(doubt => Matters(doubt.Field)).Select(doubt => doubt.Warning)];
     }
 

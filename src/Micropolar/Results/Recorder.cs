@@ -171,10 +171,7 @@ internal sealed class Recorder : Owner
         using var timing = stepper.Context.Clock.Measure(Phase.Diagnostics);
         var resolution = new Resolution(Fem, Timeline.Current);
         summary["resolution"] = resolution.Shares;
-
-        // A case with an exact solution reports its true errors, and a convergence study starts coarse on purpose.
-        if (errors.Squares.Length == 0)
-            stepper.Warnings.AddRange(resolution.Warnings);
+        stepper.Warnings.AddRange(resolution.Warnings);
     }
 
     private void WarnOfFeeding(in Step step)

@@ -36,6 +36,10 @@ public class ResolutionTests : InProcess
         }
     }
 
+    [Fact]
+    public void AnExactVelocityDoesNotVouchForTheTemperature() =>
+        Assert.Contains("too coarse for the temperature", Solve(Layer, "exact.velocity=[1,0]")["warnings"]!.ToJsonString());
+
     [Theory]
     [InlineData(-1, 0)]
     [InlineData(1, 1)]
