@@ -1,3 +1,6 @@
+using Micropolar.Models;
+using Micropolar.Stepping;
+
 namespace Micropolar.Tests.Numerics;
 
 /// <summary>bdf3, and the start that keeps a scheme's order. No time derivative of these solutions vanishes at t = 0.</summary>
@@ -82,6 +85,19 @@ public class ThirdOrderTests : InProcess
     }
 
     [Fact]
+    public void EvidenceOfGrowthThatWasSavedWithoutPeaksStillCounts()
+    {
+        Solve(CarriedWave, "time.end=0.06");
+        using var stepper = new Stepper(CaseReader.Read(Folder["case.toml"], []), new());
+        var watch = stepper.SavedWatches.Single(watch => watch.Key == "growth");
+
+        // The steps, whether it has warned, and five numbers each for velocity, spin and temperature.
+        double[] saved = [30, 1, .. Enumerable.Range(1, 15).Select(number => (double)number)];
+        watch.Memory = saved;
+        Assert.Equal([.. saved, 0, 0, 0], watch.Memory);
+    }
+
+    [Fact]
     public void AnInstabilityThatCollapsesAdaptiveStepsEndsTheRun()
     {
         var outcome = Attempt(Pulsing);
@@ -106,6 +122,30 @@ public class ThirdOrderTests : InProcess
             Pulsing, "material.nu=1e-4", "time.end=3", "time.tolerance=1e-4", $"time.step={step}",
             "source.force=[\"2 + tanh(1000 * (t - 2.3))\", 0]");
         Assert.Empty(summary["warnings"]!.AsArray());
+    }
+
+    [Theory]
+    [InlineData(50.5, "time.step=1")]
+    [InlineData(69.5, "time.step=1")]
+    [InlineData(45.5, "time.tolerance=1e-3")]
+    [InlineData(62.5, "time.tolerance=1e-3")]
+    public void AWallThatIsSuddenlyHeatedIsNoInstability(double when, string setting)
+    {
+        const string Rod = """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.01, 0.001], cells = [20, 2] }
+            material = { nu = 1e-6, nu_r = 0, j = 1e-10, c_a = 1e-14, c_d = 1e-14 }
+            time = { scheme = "bdf3", step = 1, end = 150 }
+            heat.diffusivity = 1e-5
+            initial.temperature = 300
+            measure = [{ name = "rod", mean = "temperature" }]
+            boundary = [
+                { on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0, temperature = { flux = 0 } },
+                { on = "xmin", temperature = "wall" },
+            ]
+            """;
+        var summary = Solve(Rod, setting, $"define.wall=610 + 10 * tanh(100 * (t - 10)) + 300 * tanh(100 * (t - {when}))");
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.Equal(920, summary.One("measures.rod"), 0.1);
     }
 
     [Fact]

@@ -19,6 +19,12 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWat
     /// <summary>The bounds on the amplification over the growth, both as logarithms, and the slack in the growth.</summary>
     private const double LeastExplained = 0.6, MostExplained = 3, Slack = 0.1;
 
+    /// <summary>
+    /// A wave grows slowly, through a whole stretch. Change that is packed into fewer steps, or that sets in more steeply,
+    /// follows a jump in the data.
+    /// </summary>
+    private const double FewestStepsOfWave = 6, SteepestOnset = 30;
+
     /// <summary>The change in a step, as a share of the field, below which nothing is at stake.</summary>
     private const double SmallChange = 1e-3;
 
@@ -39,15 +45,22 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWat
 
     public double[] Memory
     {
-        get => [steps, hasWarned ? 1 : 0, .. courses.SelectMany(pair => pair.Course.Memory)];
+        get =>
+        [
+            steps, hasWarned ? 1 : 0, .. courses.SelectMany(pair => pair.Course.Memory), .. courses.Select(pair => pair.Course.Peaks),
+        ];
         set
         {
-            if (value.Length != Memory.Length)
+            // Checkpoints of version 0.3.3 end before the peaks.
+            int firstPeak = Memory.Length - courses.Length;
+            if (value.Length != Memory.Length && value.Length != firstPeak)
                 return;
             steps = (int)value[0];
             hasWarned = value[1] != 0;
             foreach (var (pair, saved) in courses.Zip(value[2..].Chunk(Course.Numbers)))
                 pair.Course.Memory = saved;
+            foreach (var (pair, saved) in courses.Zip(value[firstPeak..]))
+                pair.Course.Peaks = saved;
         }
     }
 
@@ -114,27 +127,33 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWat
             set => (changes, misses, rates, firstRates, amplification) = (value[0], value[1], value[2], value[3], value[4]);
         }
 
+        /// <summary>The sum of the rates' fourth powers over the present stretch.</summary>
+        public double Peaks { get; set; }
+
         public void Add(double change, double miss, double length)
         {
             changes += change * change;
             misses += miss * miss;
-            rates += change * change / (length * length);
+            rates += Math.Pow(change / length, 2);
+            Peaks += Math.Pow(change / length, 4);
         }
 
         /// <summary>Returns the factor of the growth so far that may be the scheme's, and the amplification in one step.</summary>
         public (double Growth, double Amplification) EndStretch()
         {
+            bool isOnset = amplification == 0;
             double inStep = 0.25 * misses / changes;
             amplification += Stretch * inStep;
             double growth = 0.5 * Math.Log(rates / firstRates);
             bool isExplained = growth < amplification / LeastExplained + Slack && growth > amplification / MostExplained - Slack;
-            if (!isExplained)
+            bool isSudden = rates * rates < FewestStepsOfWave * Peaks || (isOnset && growth > Math.Log(SteepestOnset));
+            if (isSudden || !isExplained)
             {
                 firstRates = rates;
                 amplification = growth = 0;
             }
 
-            changes = misses = rates = 0;
+            changes = misses = rates = Peaks = 0;
             return (Math.Exp(growth), inStep);
         }
     }
