@@ -40,7 +40,7 @@ internal sealed class Stepper : Owner
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem, flow),
                 .. ZigzagWatch.For(Fem, flow), .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
                 .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow), .. CollapseWatch.For(Fem, flow),
-                .. GrowthWatch.For(Fem, Stages), .. StageWatch.For(Stages),
+                .. GrowthWatch.For(Fem, Stages), .. RadiationWatch.For(Stages), .. StageWatch.For(Stages),
             ];
             SavedWatches = [.. watches.OfType<ISavedWatch>()];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;

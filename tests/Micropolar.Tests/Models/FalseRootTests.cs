@@ -54,6 +54,19 @@ public class FalseRootTests : InProcess
         Assert.Equal(300, History("plate")[^1], 0.01);
     }
 
+    [Theory]
+    [InlineData(0, "bdf1", false)]
+    [InlineData(0, "bdf3", true)]
+    [InlineData(273.15, "bdf1", false)]
+    [InlineData(273.15, "bdf3", true)]
+    public void AQuenchThatOvershootsAbsoluteZeroGetsAWarning(double zeroOfScale, string scheme, bool warns)
+    {
+        var summary = Solve(
+            Uniform, $"time={{scheme=\"{scheme}\",step=1,end=20}}", "heat.diffusivity=1", $"initial.temperature={3000 - zeroOfScale}",
+            $"source.heat=1e-9 * (if(t < 5.5, 3000, 77)^4 - (temperature + {zeroOfScale})^4)");
+        Assert.Equal(warns, summary["warnings"]!.ToJsonString().Contains("below the absolute zero"));
+    }
+
     [Fact]
     public void ThePartsOfAGradedStartKeepToThePositiveRoot()
     {
