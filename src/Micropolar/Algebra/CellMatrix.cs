@@ -93,6 +93,23 @@ internal sealed class CellMatrix : ISystemMatrix
 
     public void Diagonal(Span<double> diagonal) => Factors.Diagonal(diagonal);
 
+    /// <summary>
+    /// Collective. What terms like ⟨k u, v⟩ on boundaries add to the diagonal at the owned nodes, as the sums of their rows.
+    /// Null without such terms.
+    /// </summary>
+    public Field? Springs()
+    {
+        PointForm[] onWalls = [.. forms.All.Where(form => form is { HasFlux: false, Batch: { IsOwn: true, Rule.Facet: not null } })];
+        if (!Operators.Ranks.Any(onWalls.Length > 0))
+            return null;
+        Field ones = new(Operators.Space, 1), sums = ones.Blank();
+        Array.Fill(ones.Values, 1);
+        foreach (var form in onWalls)
+            forms.AddProduct(form, ones, sums);
+        sums.SumRim();
+        return sums;
+    }
+
     public double[] Assemble()
     {
         if (pending is var (term, cells))

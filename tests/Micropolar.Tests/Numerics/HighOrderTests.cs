@@ -98,6 +98,22 @@ public class HighOrderTests : InProcess
     }
 
     [Fact]
+    public void StiffWallsTakeHardlyMoreIterationsThanSoftOnes()
+    {
+        JsonNode With(double stiffness) => Solve(
+            Texts.Cavity(cells: 4),
+            "space.degree=6", "solver.method=fieldsplit", "material.nu_r=0", "time.step=0.01", "time.end=0.1", "source.force=[\"y - 0.5\",0]",
+            "heat.diffusivity=0.01", "initial.temperature=300 + 10 * x * y", $"boundary.0.velocity={{slip_length={0.01 / stiffness}}}",
+            $"boundary.0.temperature={{flux=\"{stiffness} * (temperature - 290)\"}}");
+        JsonNode soft = With(0.1), stiff = With(1000);
+        foreach (string equation in new[] { "flow", "heat" })
+        {
+            Assert.Equal("cellwise", (string)stiff["preconditioners"]![equation]!["kind"]!);
+            Assert.InRange(stiff.One($"iterations.{equation}"), 1, 1.5 * soft.One($"iterations.{equation}"));
+        }
+    }
+
+    [Fact]
     public void SlipWallsNeedNoMatrix()
     {
         var summary = Solve(
