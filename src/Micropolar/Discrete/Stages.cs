@@ -105,7 +105,9 @@ internal sealed class Stages : Owner
     /// <summary>The fields that <see cref="Reactions"/> solves for.</summary>
     public Quantity[] Reacting { get; }
 
-    /// <summary>Those, and each field whose own source is nonlinear. Their equations may have a second solution, such as −T for T⁴.</summary>
+    /// <summary>
+    /// Those, and each field whose own source is nonlinear. Their equations may have a second solution, such as −T for T⁴.
+    /// </summary>
     public Quantity[] WithFalseRoots { get; }
 
     /// <inheritdoc cref="Case.IsImplicitlyCoupled"/>

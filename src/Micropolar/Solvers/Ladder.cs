@@ -149,7 +149,9 @@ internal sealed class Ladder(string prefix, ScaledOperator leading, long unknown
         return HasCouplings ? 2 * patience : patience;
     }
 
-    /// <summary>Adds a solve to what iterating has cost. Once that would have paid for a factorization, it moves to one and says so.</summary>
+    /// <summary>
+    /// Adds a solve to what iterating has cost. Once that would have paid for a factorization, it moves to one and says so.
+    /// </summary>
     public bool EndsTrial(int iterations)
     {
         int factorization = Array.IndexOf(rungs, Strength.Factorization);

@@ -127,7 +127,9 @@ internal sealed class Extrapolator(Quantity quantity, GuessPolicy policy, ICommu
         return CollectionsMarshal.AsSpan(terms);
     }
 
-    /// <summary>The newest values, then the changes that led to them, the newest first. So a constant stays one to the last digit.</summary>
+    /// <summary>
+    /// The newest values, then the changes that led to them, the newest first. So a constant stays one to the last digit.
+    /// </summary>
     private sealed class History
     {
         private readonly List<double[]> parts = [];

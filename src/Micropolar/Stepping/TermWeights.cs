@@ -28,7 +28,9 @@ internal sealed class TermWeights(ICommunicator ranks)
     private double[] products = [];
     private double lastMiss;
 
-    /// <summary>Collective. The last of the <paramref name="samples"/> is what the sum of the first <paramref name="plain"/> missed.</summary>
+    /// <summary>
+    /// Collective. The last of the <paramref name="samples"/> is what the sum of the first <paramref name="plain"/> missed.
+    /// </summary>
     public void Fit(ReadOnlySpan<double[]> samples, Span<double> weights, int plain)
     {
         int size = samples.Length;

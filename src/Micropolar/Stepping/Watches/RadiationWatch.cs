@@ -5,7 +5,9 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Stepping;
 
-/// <summary>A step that is long for a quench can overshoot absolute zero. Below it T⁴ grows again, and the run does not come back.</summary>
+/// <summary>
+/// A step that is long for a quench can overshoot absolute zero. Below it T⁴ grows again, and the run does not come back.
+/// </summary>
 internal sealed class RadiationWatch(Quantity temperature, double absoluteZero) : IWatch
 {
     /// <summary>What elements may undershoot by, as a share of the highest absolute temperature so far.</summary>
@@ -27,8 +29,9 @@ internal sealed class RadiationWatch(Quantity temperature, double absoluteZero) 
         double lowest = ranks.Min(field.Values.Append(absoluteZero).Min());
         highest = Math.Max(highest, ranks.Max(field.Values.Append(absoluteZero).Max()) - absoluteZero);
         return lowest >= absoluteZero - NotableUndershoot * highest ? null
-            : $"time.step: by t = {step.Time:G4} the {temperature.Name} has fallen to {lowest:G4}, below the absolute zero of its radiation, "
-                + "so the results from then on are false. Use a shorter step, a time.tolerance, or a finer mesh where it is that cold";
+            : $"time.step: by t = {step.Time:G4} the {temperature.Name} has fallen to {lowest:G4}, "
+                + "below the absolute zero of its radiation, so the results from then on are false. "
+                + "Use a shorter step, a time.tolerance, or a finer mesh where it is that cold";
     }
 
     /// <summary>Where each (a T + b)⁴ in the sources vanishes. In kelvin that is at 0, and on other scales below.</summary>
