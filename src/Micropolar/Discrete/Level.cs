@@ -27,6 +27,11 @@ internal sealed class Level
     /// <summary>The part of the pressure that <see cref="Pressure"/> leaves out, if the case has one.</summary>
     public Field? Head => Find(Fem.Flow.Head);
 
+    /// <summary>Collective. The size of a ferrofluid's stresses over its density. In a uniform field no pressure shows them.</summary>
+    public double MagneticStress => Fem.Case.Noises
+        .Where(noise => noise.Field == Fem.Flow.Velocity)
+        .Sum(noise => noise.Ratio * Math.Pow(Fem.OperatorsOf(noise.Cause).Size(this[noise.Cause]), 2));
+
     /// <summary>Whether the head is still part of the pressure, as in a checkpoint of format 1.</summary>
     public bool HasWholePressure { get; set; }
 

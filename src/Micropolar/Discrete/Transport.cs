@@ -155,14 +155,16 @@ internal sealed class Transport
         return Math.Max(step.Tolerance * typical, Math.Min(ShareOfTruncation * truncation, MostOfTypical * typical));
     }
 
-    /// <summary>Of the momentum: whether its stresses are so far below the head or the pressure that what moves is noise.</summary>
+    /// <summary>Of the momentum: whether its stresses are so far below those in balance that what moves is noise.</summary>
     public bool IsAtRest(Level level)
     {
         // Drag or a narrow gap makes a real flow's pressure large.
-        const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12;
+        const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12, ShareOfMagnetic = 1e-10;
         double speed = Operators.Size(level.Velocity);
-        return level.Head is { } head && speed * (speed + Diffusion / Operators.Diameter)
-            < ShareOfHead * Operators.Spread(head) + ShareOfPressure * fem.Pressure.Spread(level.Pressure);
+        double head = level.Head is null ? 0 : Operators.Spread(level.Head);
+        double pressure = fem.Pressure.Spread(level.Pressure);
+        return speed * (speed + Diffusion / Operators.Diameter)
+            < ShareOfHead * head + ShareOfPressure * pressure + ShareOfMagnetic * level.MagneticStress;
     }
 
     /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>

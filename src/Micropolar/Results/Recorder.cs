@@ -178,8 +178,10 @@ internal sealed class Recorder : Owner
     {
         const double NotableShare = 0.5;
         const int FirstSteps = 10;
-        if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(readings.Energy.FedShare > NotableShare)
-            || stepper.Stages.Flow.Transport.IsAtRest(step.Next))
+        if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(readings.Energy.FedShare > NotableShare))
+            return;
+        double speed = Fem.Fluid.Operators.Size(step.Next.Velocity);
+        if (stepper.Noise.Covers(Fem.Flow.Velocity, speed, step.Next, speed))
             return;
         hasWarnedOfFeeding = true;
         stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, "

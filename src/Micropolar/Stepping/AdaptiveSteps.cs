@@ -6,7 +6,7 @@ namespace Micropolar.Stepping;
 /// <summary>
 /// Chooses step lengths so that each step's error, as a share of each field's size, stays below the tolerance. Collective.
 /// </summary>
-internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Timeline timeline, double tolerance) : IStepControl
+internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeline timeline, double tolerance) : IStepControl
 {
     /// <summary>A smaller change is not worth disturbing the preconditioners and the guesses.</summary>
     private const double LeastGrowth = 1.25, LeastShrinking = 0.92;
@@ -112,9 +112,7 @@ internal sealed class AdaptiveSteps(Discretization fem, Transport momentum, Time
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
             double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
             double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
-            double noise = quantity.HasArbitraryZero
-                ? NoiseFloor.RoundingOf(quantity, step.Next) / tolerance
-                : NoiseFloor.Of(quantity, momentum, step, speed);
+            double noise = Math.Max(floor.Of(quantity, step.Next, speed), floor.LeastError(quantity, step.Next) / tolerance);
             double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
             double Miss() => fem.OperatorsOf(quantity).Distance(1, next, 1, forecast[quantity]);
             double error = scale > 0 ? share * Miss() / scale : 0;

@@ -4,7 +4,7 @@ using Micropolar.Equations;
 namespace Micropolar.Stepping;
 
 /// <summary>The size below which a field may hold nothing but what the solvers leave. Collective.</summary>
-internal static class NoiseFloor
+internal sealed class NoiseFloor(Discretization fem, Transport momentum)
 {
     /// <summary>Of the pressure's force, and of the speed over the domain's size.</summary>
     private const double ForceShare = 1e-3, SpinShare = 1e-2;
@@ -14,29 +14,56 @@ internal static class NoiseFloor
     /// <summary>Of a field whose zero is arbitrary, with its mean: what the solvers leave, and what rounding does.</summary>
     private const double ScalarNoise = 1e-6, ScalarRounding = 1e-13;
 
-    /// <summary>An error that no shorter step can tell from rounding.</summary>
-    public static double RoundingOf(Quantity quantity, Level level) =>
-        ScalarRounding * level.Fem.OperatorsOf(quantity).Size(level[quantity]);
+    /// <summary>Times solver.tolerance: the share of the magnetic stress that the error of the magnetization leaves unbalanced.</summary>
+    private const double UnbalancedShare = 1e-2;
 
-    /// <summary>For the velocity it is what a small force would do in one nominal step, against the viscosity of eddies.</summary>
-    public static double Of(Quantity quantity, Transport momentum, in Step step, double speed)
+    private double? spinResistance;
+
+    private double Length => fem.Pressure.Diameter;
+
+    /// <summary>The force that moves eddies at unit speed within a nominal step.</summary>
+    private double Resistance => 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / Length, 2);
+
+    /// <summary>Likewise the torque for unit spin.</summary>
+    private double SpinResistance
     {
-        var fem = step.Next.Fem;
-        double length = fem.Pressure.Diameter;
+        get
+        {
+            var material = fem.Case.Material;
+            var local = 4 * material.NuR + material.J / fem.Case.Time.Step + material.C1 * Math.Pow(EddiesAcross / Length, 2);
+            return spinResistance ??= FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, local);
+        }
+    }
+
+    /// <summary>An error that no shorter step can tell from rounding, or from the error of a magnetization.</summary>
+    public double LeastError(Quantity quantity, Level level)
+    {
+        if (quantity.HasArbitraryZero)
+            return ScalarRounding * fem.OperatorsOf(quantity).Size(level[quantity]);
+        if (!IsMotion(quantity) || fem.Case.Noises.Count == 0)
+            return 0;
+        double stress = UnbalancedShare * fem.Case.Solver.Tolerance * level.MagneticStress;
+        return quantity == fem.Flow.Spin ? stress / SpinResistance : stress / Length / Resistance;
+    }
+
+    /// <summary>For the velocity it is what a small force would do in one nominal step.</summary>
+    public double Of(Quantity quantity, Level level, double speed)
+    {
         if (quantity != fem.Flow.Velocity)
-            return quantity == fem.Flow.Spin ? SpinShare * speed / length : 0;
-        double resistance = 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / length, 2);
-        return ForceShare * fem.Pressure.Spread(step.Next.Pressure) / length / resistance;
+            return quantity == fem.Flow.Spin ? SpinShare * speed / Length : 0;
+        return ForceShare * fem.Pressure.Spread(level.Pressure) / Length / Resistance;
     }
 
     /// <summary>Whether a change in a field is noise. The speed is the largest that the flow has had.</summary>
-    public static bool Covers(Quantity quantity, double change, Transport momentum, in Step step, double speed)
+    public bool Covers(Quantity quantity, double change, Level level, double speed)
     {
-        var fem = step.Next.Fem;
         if (quantity.HasArbitraryZero)
-            return change < ScalarNoise * fem.OperatorsOf(quantity).Size(step.Next[quantity]);
-        bool isMotion = quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
-        speed = Math.Max(speed, Of(fem.Flow.Velocity, momentum, step, 0));
-        return change < Of(quantity, momentum, step, speed) || (isMotion && momentum.IsAtRest(step.Next));
+            return change < ScalarNoise * fem.OperatorsOf(quantity).Size(level[quantity]);
+        speed = Math.Max(speed, Of(fem.Flow.Velocity, level, 0));
+        return change < Of(quantity, level, speed)
+            || change < LeastError(quantity, level)
+            || (IsMotion(quantity) && momentum.IsAtRest(level));
     }
+
+    private bool IsMotion(Quantity quantity) => quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
 }

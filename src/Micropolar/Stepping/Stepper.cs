@@ -35,18 +35,19 @@ internal sealed class Stepper : Owner
             var guessed = Fem.Stored.Except([Fem.Flow.Head, .. Stages.WithFalseRoots, .. Fem.Idle]);
             extrapolators = [.. guessed.Select(quantity => new Extrapolator(quantity, GuessPolicy.For(quantity, Fem, Stages), ranks))];
             var flow = Stages.Flow.Transport;
+            Noise = new(Fem, flow);
             watches =
             [
                 .. InflowWatch.For(Fem), .. SpinLagWatch.For(Fem, flow), .. BuoyancyLagWatch.For(Fem, flow),
                 .. ZigzagWatch.For(Fem, flow), .. DragWatch.For(Fem, flow), .. SignWatch.For(Fem, Stages), .. WiggleWatch.For(Fem),
-                .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, flow), .. CollapseWatch.For(Fem, flow),
-                .. GrowthWatch.For(Fem, Stages), .. RadiationWatch.For(Stages), .. StageWatch.For(Stages),
+                .. OverturnWatch.For(Fem, Stages), .. StabilityWatch.For(Fem, Noise), .. CollapseWatch.For(Fem, flow),
+                .. GrowthWatch.For(Fem, Stages, Noise), .. RadiationWatch.For(Stages), .. StageWatch.For(Stages),
             ];
             SavedWatches = [.. watches.OfType<ISavedWatch>()];
             Settling = time.SteadyTolerance is double still ? new(Fem, still) : null;
             Steady = time.Scheme == Scheme.Steady ? Own(new SteadyIteration(Fem, Stages, Timeline, Sweeper, Context, Warnings)) : null;
             Control = time.Tolerance is double tolerance
-                ? new AdaptiveSteps(Fem, flow, Timeline, tolerance)
+                ? new AdaptiveSteps(Fem, Noise, Timeline, tolerance)
                 : new FixedSteps(time, Timeline);
         }
         catch (CaseException)
@@ -69,6 +70,8 @@ internal sealed class Stepper : Owner
     public SteadyIteration? Steady { get; }
 
     public IStepControl Control { get; }
+
+    public NoiseFloor Noise { get; }
 
     public Settling? Settling { get; }
 

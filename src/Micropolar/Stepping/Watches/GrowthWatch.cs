@@ -8,7 +8,7 @@ namespace Micropolar.Stepping;
 /// In each step bdf3 amplifies a wave that turns by an angle α by α⁴/4, and α² is what a level misses its extrapolation by, over its
 /// change. Growth that this accounts for is the scheme's own, however smooth it looks.
 /// </summary>
-internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWatch
+internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor floor) : ISavedWatch
 {
     /// <summary>Steps over which the changes are averaged, since those of a standing wave come and go.</summary>
     private const int Stretch = 24;
@@ -64,8 +64,8 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWat
         }
     }
 
-    public static IEnumerable<IWatch> For(Discretization fem, Stages stages) =>
-        fem.Case.Time.Scheme == Scheme.Bdf3 ? [new GrowthWatch(fem, stages)] : [];
+    public static IEnumerable<IWatch> For(Discretization fem, Stages stages, NoiseFloor floor) =>
+        fem.Case.Time.Scheme == Scheme.Bdf3 ? [new GrowthWatch(fem, stages, floor)] : [];
 
     public string? See(in Step step, bool isLast)
     {
@@ -104,12 +104,9 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages) : ISavedWat
         return step.Length * loss / equation.Operators.Square(new(equation.Inertia, 0), change);
     }
 
-    private bool IsSlight(Quantity quantity, double change, in Step step)
-    {
-        var momentum = stages.Flow.Transport;
-        return change < SmallChange * fem.SizeOf(quantity, step.Next[quantity])
-            || NoiseFloor.Covers(quantity, change, momentum, step, momentum.Operators.Size(step.Next.Velocity));
-    }
+    private bool IsSlight(Quantity quantity, double change, in Step step) =>
+        change < SmallChange * fem.SizeOf(quantity, step.Next[quantity])
+        || floor.Covers(quantity, change, step.Next, fem.Fluid.Operators.Size(step.Next.Velocity));
 
     private sealed class Course
     {

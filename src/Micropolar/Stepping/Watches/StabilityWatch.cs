@@ -9,7 +9,7 @@ namespace Micropolar.Stepping;
 /// bdf3 amplifies waves that turn by about a radian in a step, and extrapolated terms can do the same. Such waves show in what each
 /// level misses its extrapolation by: that is large, and changes much from step to step. A run in which they last is ended.
 /// </summary>
-internal sealed class StabilityWatch(Discretization fem, Transport momentum) : ISavedWatch
+internal sealed class StabilityWatch(Discretization fem, NoiseFloor floor) : ISavedWatch
 {
     /// <summary>The miss as a share of the field's size: one that counts if it grows, and one that counts anyway.</summary>
     private const double NotableMiss = 1e-4, LargeMiss = 5e-3, NotableGrowth = 10;
@@ -47,8 +47,8 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         }
     }
 
-    public static IEnumerable<IWatch> For(Discretization fem, Transport momentum) =>
-        fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, momentum)] : [];
+    public static IEnumerable<IWatch> For(Discretization fem, NoiseFloor floor) =>
+        fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, floor)] : [];
 
     public string? See(in Step step, bool isLast)
     {
@@ -65,7 +65,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             double miss = operators.Size(missed);
             bool isRough = miss > NotableMiss * size
                 && changeOfMiss > NotableChange * miss
-                && !NoiseFloor.Covers(quantity, miss, momentum, step, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
+                && !floor.Covers(quantity, miss, step.Next, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + (hasJustResumed ? 0 : 1) : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
             bool hasLasted = run >= LongRun && (isLarge || hasGrown);
@@ -73,7 +73,7 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
             if (isRough && (hasLasted || endsBadly))
             {
                 string fault = $"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it";
-                throw new SolveException(fault) { Remedy = "Use a shorter time.step, or scheme = \"bdf2\"", HasSpoiltResults = true };
+                throw new SolveException(fault) { Remedy = RemedyFor(quantity), HasSpoiltResults = true };
             }
         }
 
@@ -83,5 +83,13 @@ internal sealed class StabilityWatch(Discretization fem, Transport momentum) : I
         if (isLast)
             misses.Clear();
         return null;
+    }
+
+    /// <summary>Wiggles that grow on coarse cells look the same, and no step cures those.</summary>
+    private string RemedyFor(Quantity quantity)
+    {
+        const string OfStep = "Use a shorter time.step, or scheme = \"bdf2\"";
+        bool mayWiggle = quantity == fem.Flow.Velocity && !fem.Case.IsStabilized;
+        return mayWiggle ? $"{OfStep}; on cells too coarse for the convection, space.stabilize = true" : OfStep;
     }
 }

@@ -1,0 +1,85 @@
+namespace Micropolar.Tests.Numerics;
+
+/// <summary>Where large forces balance, what the solvers leave of them is neither an instability nor an error of the steps.</summary>
+public class NoiseTests : InProcess
+{
+    private const string Ferrofluid = """
+        material = { density = 1200, nu = 5e-6, nu_r = 1e-6, j = 1e-16, c_a = 1e-20, c_d = 1e-20 }
+        magnetic = { mu_0 = "4e-7 * pi", susceptibility = 1.2, relaxation_time = 1e-5, field = "applied", applied = [1e4, 0] }
+
+        """;
+
+    private const string Box = """
+        mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.02, 0.02], cells = [4, 4] }
+        space.degree = 4
+        time = { scheme = "bdf3", step = 0.01, end = 1 }
+        boundary = [{ on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0 }]
+        measure = [{ name = "fastest", max = "speed" }]
+        """;
+
+    [Theory]
+    [InlineData("space.degree=2")]
+    [InlineData("solver.tolerance=1e-10")]
+    [InlineData("time.splitting=projection")]
+    [InlineData("time.tolerance=1e-6")]
+    [InlineData("magnetic.applied=[\"1e4 * tanh(10 * t)\", 0]")]
+    public void AFerrofluidRestsInAUniformField(string setting)
+    {
+        var summary = Solve(Ferrofluid + Box, setting);
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.InRange(History("fastest").Max(), 0, 1e-7);
+        Assert.InRange(summary.One("steps"), 1, 200);
+    }
+
+    [Fact]
+    public void AFieldHidesNoSwingOfASlowFlow()
+    {
+        var outcome = Attempt(Ferrofluid + Box, "source.force=[\"0.1 * y * cos(100 * pi * t)\", 0]");
+        Assert.Contains("swings from step to step", outcome.Failure);
+    }
+
+    [Theory]
+    [InlineData(3.4e-7)]
+    [InlineData(1e-3)]
+    public void AMetalRestsUnderAUniformLorentzForce(double viscosity)
+    {
+        var summary = Solve($$"""
+            mesh = { shape = "hexahedron", lower = [0, 0, 0], upper = [0.02, 0.02, 0.02], cells = [2, 2, 2] }
+            material = { density = 6360, nu = {{viscosity}}, nu_r = 0, j = 1e-10, c_0 = 1e-14, c_a = 1e-14, c_d = 1e-14 }
+            space.degree = 4
+            mhd = { conductivity = 3.46e6, field = [0, 0.1, 0] }
+            time = { scheme = "bdf3", step = 0.05, end = 2 }
+            boundary = [
+                { on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = [0, 0, 0] },
+                { on = "xmin", voltage = 1e-4 },
+                { on = "xmax", voltage = 0 },
+            ]
+            measure = [{ name = "fastest", max = "speed" }]
+            """);
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.InRange(History("fastest").Max(), 0, 1e-9);
+    }
+
+    /// <summary>The field raises the viscosity by ν_r g/(1 + g), and the flow starts as that of a plain fluid does.</summary>
+    [Theory]
+    [InlineData("bdf2")]
+    [InlineData("bdf3")]
+    public void AFerrofluidStartsInFewAdaptiveSteps(string scheme)
+    {
+        const double Gap = 2e-3, Force = 0.05, Hindrance = 4e-7 * Math.PI * 1.2 * 1e8 * 1e-5 / (4 * 1200 * 1e-6);
+        var summary = Solve(Ferrofluid + $$"""
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [8e-3, {{Gap}}], cells = [2, 6], periodic = ["x"] }
+            space.degree = 4
+            source.force = [{{Force}}, 0]
+            time = { scheme = "{{scheme}}", step = 0.02, end = 0.5, tolerance = 1e-5 }
+            boundary = [{ on = ["ymin", "ymax"], velocity = [0, 0], spin = 0 }]
+            measure = [{ name = "mean", mean = "velocity_x" }]
+            """);
+        Assert.InRange(summary.One("steps"), 1, 300);
+        double viscosity = 5e-6 + 1e-6 * Hindrance / (1 + Hindrance);
+        double Mode(int k, double t) => 96 / Math.Pow(k * Math.PI, 4) * Math.Exp(-viscosity * Math.Pow(k * Math.PI / Gap, 2) * t);
+        double[] shares = [.. History("time").Select(t => 1 - Enumerable.Range(0, 50).Sum(n => Mode(2 * n + 1, t)))];
+        double last = Force * Gap * Gap / (12 * viscosity);
+        Assert.All(History("mean"), (mean, row) => Assert.Equal(shares[row], mean / last, 5e-4));
+    }
+}
