@@ -81,18 +81,51 @@ internal sealed class InitialData(Discretization fem, Stages stages, SolverConte
 
     private Formula[] DataOf(Quantity quantity) => Case.Initial.GetValueOrDefault(quantity)?.Components ?? Zeros(quantity.Width);
 
+    private void Project(Transport equation, Level level)
+    {
+        bool isStokes = equation.Quantity == fem.Flow.Velocity && IsElliptic(equation) && equation.ConstantDiffusion > 0;
+        if (!isStokes || DataOf(fem.Flow.Pressure)[0].IsConstant)
+        {
+            Project(equation, level, isStokes);
+            return;
+        }
+
+        Field velocity = level.Velocity.Blank(), pressure = level.Pressure.Blank();
+        velocity.CopyFrom(level.Velocity);
+        pressure.CopyFrom(level.Pressure);
+        Project(equation, level, hasPressure: true);
+        if (!IsSpoilt(equation, level.Velocity, velocity))
+            return;
+        level.Velocity.CopyFrom(velocity);
+        level.Pressure.CopyFrom(pressure);
+        Project(equation, level, hasPressure: false);
+    }
+
+    /// <summary>
+    /// Stokes's projection turns the pressure's error into a flow that only viscosity holds back. In water that can outrun the
+    /// data, and is no state of the true equations once its own inertia rules within a cell.
+    /// </summary>
+    private static bool IsSpoilt(Transport momentum, Field projected, Field interpolated)
+    {
+        const double NotableShare = 0.01;
+        var operators = momentum.Operators;
+        double error = operators.Distance(1, projected, 1, interpolated);
+        return error > NotableShare * operators.Size(interpolated) && error * operators.Spacing > momentum.ConstantDiffusion;
+    }
+
+    private bool IsElliptic(Transport equation) => Case.Start == StartMethod.Projection && !equation.Equation.StartsInL2;
+
     /// <summary>
     /// a (Φ − φ, v) + b (∇(Φ − φ), ∇v) + c (div(Φ − φ), div v) = 0 with the equation's own constants, and for the velocity
     /// the pressure too.
     /// </summary>
-    private void Project(Transport equation, Level level)
+    private void Project(Transport equation, Level level, bool hasPressure)
     {
         var quantity = equation.Quantity;
         var field = level[quantity];
         var data = DataOf(quantity);
-        bool isElliptic = Case.Start == StartMethod.Projection && !equation.Equation.StartsInL2;
+        bool isElliptic = IsElliptic(equation);
         bool isFlow = quantity == fem.Flow.Velocity;
-        bool hasPressure = isFlow && isElliptic && equation.ConstantDiffusion > 0;
         var pressure = hasPressure ? DataOf(fem.Flow.Pressure)[0] : 0;
         if (data.Append(pressure).All(component => component.IsConstant))
             return;

@@ -62,23 +62,27 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
         save($"{ResultsFolder.Fields}/walls.json", file => file.Write(Encoding.UTF8.GetBytes(Storage.Format(shape))));
     });
 
-    /// <summary>The pressure, and the shear stress in the direction of the arc length.</summary>
+    /// <summary>The pressure, and the shear stress in the direction of the arc length and of any swirl.</summary>
     public void WriteProfiles(Level level, Boundary[] walls)
     {
-        var formulas = new CellFormulas([.. fem.Case.WallShear[..2], .. fem.Case.AsShown(fem.Flow.Pressure)], keep: false);
+        var formulas = new CellFormulas([.. fem.Case.AsShown(fem.Flow.Pressure), .. fem.Case.WallShear], keep: false);
+        int width = 1 + fem.Case.WallShear.Length;
+        bool hasSwirl = fem.Flow.Velocity.Width > fem.Dimension;
         foreach (var (wall, name) in WithFileNames(walls).Take(MostProfiles))
         {
             var trace = new BoundaryTrace(fem, [wall.Patches]);
             var points = trace.Points;
-            var values = new Sampled("", 3, trace.Read(level, formulas, 3));
+            var values = new Sampled("", width, trace.Read(level, formulas, width));
             int Before(int i) => trace.Starts.Contains(i) ? i : i - 1;
             int After(int i) => i + 1 == points.Count || trace.Starts.Contains(i + 1) ? i : i + 1;
             Point Tangent(int i) => (points[After(i)] - points[Before(i)]).Normalized();
             List<Sampled> columns = [
                 new("arc_length", 1, [.. trace.ArcLengths]),
-                new("wall_shear_stress", 1, [.. points.Select((_, i) => Tangent(i).Dot(Point.From(values.At(i).AsSpan(0, 2))))]),
-                new("pressure", 1, [.. points.Select((_, i) => values.At(i)[2])]),
+                new("wall_shear_stress", 1, [.. points.Select((_, i) => Tangent(i).Dot(Point.From(values.At(i).AsSpan(1, 2))))]),
+                new("pressure", 1, [.. points.Select((_, i) => values.At(i)[0])]),
             ];
+            if (hasSwirl)
+                columns.Add(new("swirl_shear_stress", 1, [.. points.Select((_, i) => values.At(i)[^1])]));
             byte[] text = Encoding.UTF8.GetBytes(ProbeFiles.Table(points, 2, columns));
             fem.Ranks.OnFirst(() => save($"{ResultsFolder.Probes}/walls/{name}.csv", file => file.Write(text)));
         }
