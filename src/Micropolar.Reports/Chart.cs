@@ -102,6 +102,8 @@ internal sealed class Chart
             Plot.Axes.SetLimits(given);
         else if (limits.VerticalSpan < Flat * Math.Abs(limits.Top))
             Plot.Axes.SetLimitsY(limits.Top - margin, limits.Top + margin);
+        if (Plot.Axes.Bottom.TickGenerator is NumericAutomatic ticks)
+            ticks.MinimumTickSpacing = RoomForLabel(Fixed ?? limits, ticks);
         if (logX)
             Plot.Axes.Bottom.TickGenerator = Decades(limits.Left, limits.Right);
         if (logY)
@@ -118,6 +120,16 @@ internal sealed class Chart
             action.Render(pack);
             pack.CanvasState.RestoreAll();
         }
+    }
+
+    /// <summary>In pixels. Left to itself, ScottPlot lets labels as long as -0.0008 run into each other.</summary>
+    private static float RoomForLabel(AxisLimits limits, NumericAutomatic ticks)
+    {
+        const float DigitWidth = 0.65f * TickLabelSize;
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(limits.HorizontalSpan / 4)));
+        double[] outermost = [Math.Ceiling(limits.Left / unit), Math.Floor(limits.Right / unit)];
+        int longest = outermost.SelectMany(count => new[] { count, count + 1 }).Max(count => ticks.LabelFormatter(count * unit).Length);
+        return DigitWidth * (longest + 1);
     }
 
     private static NumericManual Decades(double from, double to)

@@ -70,10 +70,18 @@ internal static class RunReport
         {
             var extremes = slice.Plane == "" ? summary["extremes"]?[map.Field] : null;
             string range = ((double?)extremes?["min"], (double?)extremes?["max"]) is (double least, double most)
-                ? $", {Span(least, most)}"
+                ? $", {Span(least, most)}{(Exceeds(map, least, most) ? " in the fluid" : "")}"
                 : "";
             page.Figure(slice.FileNameOf(map), slice.Draw(map, map.Name + slice.Plane + range, map.Range));
         }
+    }
+
+    /// <summary>A map of the magnetic field covers the solids too, and its extremes do not.</summary>
+    private static bool Exceeds(Map map, double least, double most)
+    {
+        const double Notable = 0.1;
+        double margin = Notable * Math.Max(Math.Abs(least), Math.Abs(most));
+        return map.Range.Least < least - margin || map.Range.Most > most + margin;
     }
 
     /// <summary>An end that is zero but for rounding is zero.</summary>

@@ -43,6 +43,25 @@ public sealed partial class FigureTests : CommandTest
         Assert.Contains("0.15", XDocument.Load(Folder["out/plots/stream_function.svg"]).Descendants().Select(element => element.Value.Trim()));
     }
 
+    [Fact]
+    public void LongLabelsKeepApartAndARangeSaysWhereItHolds()
+    {
+        Folder.Write("case.toml", """
+            mesh = { shape = "quadrilateral", lower = [-1e-3, -1e-3], upper = [1e-3, 1e-3], cells = [8, 8] }
+            material = { density = 1200, nu = 5e-6, nu_r = 0, j = 1e-16, c_a = 5e-14, c_d = 5e-14 }
+            magnetic = { mu_0 = "4e-7 * pi", susceptibility = 3, relaxation_time = 1e-5, field = "full", applied = [100, 0] }
+            region = [{ where = "max(abs(x), abs(y)) > 5e-4", solid = true }]
+            time.scheme = "steady"
+            """);
+        Micropolar(0, "run", "case.toml", "--out", "out");
+        var texts = XDocument.Load(Folder["out/plots/magnetic_field.svg"]).Descendants().Select(element => element.Value.Trim()).ToList();
+        Assert.Contains(texts, text => text.EndsWith("in the fluid", StringComparison.Ordinal));
+
+        // The upright axis has room for the finer labels.
+        Assert.Single(texts, "-0.0008");
+        Assert.Single(texts, "-0.0005");
+    }
+
     [Theory]
     [InlineData("hexahedron", "1")]
     [InlineData("hexahedron", "2")]
