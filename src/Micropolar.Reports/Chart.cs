@@ -102,10 +102,10 @@ internal sealed class Chart
             Plot.Axes.SetLimits(given);
         else if (limits.VerticalSpan < Flat * Math.Abs(limits.Top))
             Plot.Axes.SetLimitsY(limits.Top - margin, limits.Top + margin);
-        if (Plot.Axes.Bottom.TickGenerator is NumericAutomatic ticks)
-            ticks.MinimumTickSpacing = RoomForLabel(Fixed ?? limits, ticks);
         if (logX)
             Plot.Axes.Bottom.TickGenerator = Decades(limits.Left, limits.Right);
+        else if (Plot.Axes.Bottom.TickGenerator is NumericAutomatic ticks)
+            ticks.MinimumTickSpacing = RoomForLabel(Fixed ?? limits, ticks);
         if (logY)
             Plot.Axes.Left.TickGenerator = Decades(limits.Bottom, limits.Top);
 
@@ -126,7 +126,8 @@ internal sealed class Chart
     private static float RoomForLabel(AxisLimits limits, NumericAutomatic ticks)
     {
         const float DigitWidth = 0.65f * TickLabelSize;
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(limits.HorizontalSpan / 4)));
+        const int FewestTicks = 4;
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(limits.HorizontalSpan / FewestTicks)));
         double[] outermost = [Math.Ceiling(limits.Left / unit), Math.Floor(limits.Right / unit)];
         int longest = outermost.SelectMany(count => new[] { count, count + 1 }).Max(count => ticks.LabelFormatter(count * unit).Length);
         return DigitWidth * (longest + 1);

@@ -67,7 +67,6 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
     {
         var formulas = new CellFormulas([.. fem.Case.AsShown(fem.Flow.Pressure), .. fem.Case.WallShear], keep: false);
         int width = 1 + fem.Case.WallShear.Length;
-        bool hasSwirl = fem.Flow.Velocity.Width > fem.Dimension;
         foreach (var (wall, name) in WithFileNames(walls).Take(MostProfiles))
         {
             var trace = new BoundaryTrace(fem, [wall.Patches]);
@@ -81,7 +80,7 @@ internal sealed class BoundaryFiles(Discretization fem, Action<string, Action<St
                 new("wall_shear_stress", 1, [.. points.Select((_, i) => Tangent(i).Dot(Point.From(values.At(i).AsSpan(1, 2))))]),
                 new("pressure", 1, [.. points.Select((_, i) => values.At(i)[0])]),
             ];
-            if (hasSwirl)
+            if (fem.Geometry.HasSwirl)
                 columns.Add(new("swirl_shear_stress", 1, [.. points.Select((_, i) => values.At(i)[^1])]));
             byte[] text = Encoding.UTF8.GetBytes(ProbeFiles.Table(points, 2, columns));
             fem.Ranks.OnFirst(() => save($"{ResultsFolder.Probes}/walls/{name}.csv", file => file.Write(text)));

@@ -21,19 +21,13 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
 
     private double Length => fem.Pressure.Diameter;
 
+    private double EddyCurvature => Math.Pow(EddiesAcross / Length, 2);
+
     /// <summary>The force that moves eddies at unit speed within a nominal step.</summary>
-    private double Resistance => 1 / fem.Case.Time.Step + momentum.Diffusion * Math.Pow(EddiesAcross / Length, 2);
+    private double Resistance => 1 / fem.Case.Time.Step + momentum.Diffusion * EddyCurvature;
 
     /// <summary>Likewise the torque for unit spin.</summary>
-    private double SpinResistance
-    {
-        get
-        {
-            var material = fem.Case.Material;
-            var local = 4 * material.NuR + material.J / fem.Case.Time.Step + material.C1 * Math.Pow(EddiesAcross / Length, 2);
-            return spinResistance ??= FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, local);
-        }
-    }
+    private double SpinResistance => spinResistance ??= FindSpinResistance();
 
     /// <summary>An error that no shorter step can tell from rounding, or from the error of a magnetization.</summary>
     public double LeastError(Quantity quantity, Level level)
@@ -63,6 +57,13 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
         return change < Of(quantity, level, speed)
             || change < LeastError(quantity, level)
             || (IsMotion(quantity) && momentum.IsAtRest(level));
+    }
+
+    private double FindSpinResistance()
+    {
+        var material = fem.Case.Material;
+        var local = 4 * material.NuR + material.J / fem.Case.Time.Step + material.C1 * EddyCurvature;
+        return FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, local);
     }
 
     private bool IsMotion(Quantity quantity) => quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin;
