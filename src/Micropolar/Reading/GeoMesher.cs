@@ -31,7 +31,8 @@ internal static partial class GeoMesher
             .SelectMany(pair => new[] { "-setnumber", pair.Key, pair.Value.ToString("R", CultureInfo.InvariantCulture) })];
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         sources.ForEach(hash.AppendData);
-        hash.AppendData(Encoding.UTF8.GetBytes(string.Join(' ', settings)));
+        bool endsMidLine = sources[0] is not [.., (byte)'\n'];
+        hash.AppendData(Encoding.UTF8.GetBytes(string.Join(' ', settings) + (endsMidLine ? "\n" : "")));
         try
         {
             string mesh = Path.Combine(CacheFolder(), Convert.ToHexStringLower(hash.GetHashAndReset())[..DigitsOfHash] + ".msh");
@@ -39,7 +40,7 @@ internal static partial class GeoMesher
             // Ranks and the runs of a sweep ask at once.
             using var turn = WaitForTurn(mesh + ".lock");
             if (!IsWhole(mesh))
-                Generate(path, settings, mesh);
+                Generate(path, endsMidLine, settings, mesh);
             File.SetLastWriteTimeUtc(mesh, DateTime.UtcNow);
             return mesh;
         }
@@ -127,10 +128,12 @@ internal static partial class GeoMesher
         return ending.ReadToEnd().Split('\n') is [.., var last, ""] && last.StartsWith("$End", StringComparison.Ordinal);
     }
 
-    private static void Generate(string path, string[] settings, string mesh)
+    private static void Generate(string path, bool endsMidLine, string[] settings, string mesh)
     {
         string partial = $"{mesh}.{Guid.NewGuid():N}.msh";
-        string[] arguments = [Path.GetFullPath(path), "-3", .. settings, "-format", "msh41", "-v", "1", "-o", partial];
+        string wrapper = Path.ChangeExtension(partial, ".geo");
+        string script = endsMidLine ? wrapper : Path.GetFullPath(path);
+        string[] arguments = [script, "-3", .. settings, "-format", "msh41", "-v", "1", "-o", partial];
         var start = new ProcessStartInfo("gmsh", arguments)
         {
             RedirectStandardInput = true,
@@ -139,11 +142,15 @@ internal static partial class GeoMesher
         LauncherVariables.RemoveFrom(start.Environment);
         try
         {
+            // Of a last line without its end, Gmsh runs only the first statement, unless the file is included.
+            if (endsMidLine)
+                File.WriteAllText(wrapper, $"Include \"{Path.GetFullPath(path)}\";\n");
             using var gmsh = Process.Start(start)!;
             gmsh.StandardInput.Close();
             string? fault = gmsh.StandardError.ReadToEnd()
                 .Split('\n')
                 .FirstOrDefault(line => line.Contains("Error", StringComparison.Ordinal));
+            fault = fault?.Replace($"'{wrapper}', line 1", "the last line", StringComparison.Ordinal);
             gmsh.WaitForExit();
             if (fault is not null || gmsh.ExitCode != 0 || !File.Exists(partial))
                 throw new MeshException(
@@ -160,6 +167,7 @@ internal static partial class GeoMesher
         finally
         {
             File.Delete(partial);
+            File.Delete(wrapper);
         }
 
         var cached = new FileInfo(mesh).Directory!.GetFiles("*.msh");

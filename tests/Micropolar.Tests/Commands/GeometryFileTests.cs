@@ -24,6 +24,13 @@ public class GeometryFileTests : CommandTest
     public void ParametersMayDifferInLetterCaseAlone() => Assert.Equal(5, Solve("out", Set("mesh.parameters.H=2")).One("measures.area"), 1e-9);
 
     [Fact]
+    public void ALastLineWithoutItsEndIsRunWhole()
+    {
+        Folder.Write("main.geo", File.ReadAllText(Folder["main.geo"]) + "factor = 2; Dilate {{0, 0, 0}, factor} { Surface{1}; }");
+        Assert.Equal(12, Solve("out").One("measures.area"), 1e-9);
+    }
+
+    [Fact]
     public void AnEditOfAnIncludedFileIsANewMesh()
     {
         string[] sweep = ["sweep", "case.toml", "--out", "sweep", "--vary", "material.nu=1"];
