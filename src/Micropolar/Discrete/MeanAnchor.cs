@@ -45,8 +45,6 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
         return Slowness * (equation.Diffusion / length + equation.Inertia * fem.Fluid.Operators.Size(step.Next.Velocity)) / length;
     }
 
-    public double RateFor(in Step step) => SlowRate(fem, equation, step);
-
     public void AddSinks(Field load) => Means.SubtractFromLoad(load, sinks);
 
     /// <summary>Runs a solve, and then takes the drift out of its result.</summary>
@@ -56,7 +54,7 @@ internal sealed class MeanAnchor(Discretization fem, Transport equation, bool[] 
         capacities ??= CapacitiesAt(step.State);
         double[] meanBefore = Means.Of(field), contentBefore = Content(field);
         var report = solve();
-        Arrays.Combine(sinks, 1, sinks, RateFor(step) + equation.Inertia * step.Rate, Drifts(meanBefore, Means.Of(field)));
+        Arrays.Combine(sinks, 1, sinks, SlowRate(fem, equation, step) + equation.Inertia * step.Rate, Drifts(meanBefore, Means.Of(field)));
         Means.Subtract(field, Drifts(contentBefore, Content(field)));
         return report;
     }

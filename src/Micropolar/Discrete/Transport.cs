@@ -63,7 +63,8 @@ internal sealed class Transport
             && Formula.VariablesOf(Terms.SelectMany(term => term.Term.All)).Any(IsPressure);
         IsLinear = Terms.All(term => term.IsLinear) && !readsPressure;
         Anchor = MeanAnchor.IfNeeded(fem, this);
-        iterate = Anchor is not null || read.Any(part => part.When == When.Iterate) ? fem.NewField(Quantity) : null;
+        MomentumAnchor = MomentumAnchor.IfNeeded(fem, this);
+        iterate = IsAnchored || read.Any(part => part.When == When.Iterate) ? fem.NewField(Quantity) : null;
     }
 
     public Equation Equation { get; }
@@ -82,6 +83,8 @@ internal sealed class Transport
     public BoundaryValues Boundary { get; }
 
     public MeanAnchor? Anchor { get; }
+
+    public MomentumAnchor? MomentumAnchor { get; }
 
     public ISystemMatrix Matrix { get; }
 
@@ -108,12 +111,15 @@ internal sealed class Transport
 
     public double Inertia { get; private set; }
 
+    private bool IsAnchored => Anchor is not null || MomentumAnchor is { IsHolding: true };
+
     /// <summary>
     /// Sets the boundary values in the new level, and returns what assembles the system about that level as it then stands.
     /// </summary>
     public Action Begin(Step step)
     {
         Boundary.Impose(step.State);
+        MomentumAnchor?.Restore(step.Next.Velocity);
         iterate?.CopyFrom(step.Next[Quantity]);
         var state = step.State with { Iterate = iterate };
         return () => Assemble(step, state);
@@ -125,6 +131,7 @@ internal sealed class Transport
     /// <summary>After a solve: completes what follows from the field.</summary>
     public void Finish(Level level)
     {
+        MomentumAnchor?.Restore(level.Velocity);
         foreach (var outlet in outlets)
             outlet.Follow(level);
         if (!Boundary.IsPinned.Contains(true))
@@ -189,7 +196,7 @@ internal sealed class Transport
     {
         if (Inertia == 0 && carrying is not null)
             TakeFirstMeans(step);
-        double anchoring = Anchor?.RateFor(step) ?? 0;
+        double anchoring = IsAnchored ? MeanAnchor.SlowRate(fem, this, step) : 0;
         double mass = constantInertia * step.Rate + ConstantDecay + anchoring;
         Matrix.Couplings.Clear();
         if (carrying is null)
@@ -205,6 +212,7 @@ internal sealed class Transport
         Load.Clear();
         Add(bodyForces, state);
         hydrostatics?.MoveIntoHead(Load, step);
+        MomentumAnchor?.NoteBodyForces(Load);
         Add(supplies, state);
         Supply.CopyFrom(Load);
         carrying?.Complete(Matrix, Load, step);
@@ -219,6 +227,7 @@ internal sealed class Transport
             Refuse(fem.Ranks.First(fault));
         if (coefficients is not null)
             Describe(coefficients, mass);
+        MomentumAnchor?.Balance(step.Next);
     }
 
     private void AddMassProduct(double factor, Field? field)

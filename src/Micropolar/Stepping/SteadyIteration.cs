@@ -26,11 +26,6 @@ internal sealed class SteadyIteration(
     /// <summary>The change in a round below which acceleration is trusted again.</summary>
     private const double NearSteady = 0.01;
 
-    /// <summary>
-    /// What enters and does not leave, as a share of what passes through: mentioned above the first, refused above the second.
-    /// </summary>
-    private const double NotableImbalance = 1e-5, LargeImbalance = 2e-3;
-
     /// <summary>What is left of the pseudo-step's rate each time that the residual has halved.</summary>
     private const double Easing = 0.8;
 
@@ -45,6 +40,7 @@ internal sealed class SteadyIteration(
 
     private readonly Anderson anderson = new(fem, Depth);
     private readonly FlowBrake brake = new(fem, stages.Flow, context);
+    private readonly SteadyVerdict verdict = new(stages, warnings);
     private readonly Level best = new(fem);
 
     /// <summary>Of the pseudo-step: now, and just after the last stall.</summary>
@@ -137,6 +133,11 @@ internal sealed class SteadyIteration(
             return;
         }
 
+        StartAfresh();
+    }
+
+    private void StartAfresh()
+    {
         rate = 0;
         idle = 0;
         least = milestone = double.PositiveInfinity;
@@ -169,9 +170,10 @@ internal sealed class SteadyIteration(
         leastChange = Math.Min(leastChange, change);
         if (anderson.IsNoise(change, step.Tolerance) || Excess <= 1)
         {
-            RefuseImbalance();
-            RefuseRunaway();
-            return step;
+            if (verdict.Accepts(step))
+                return step;
+            StartAfresh();
+            return null;
         }
 
         if (ClearVanished(state))
@@ -222,46 +224,6 @@ internal sealed class SteadyIteration(
 
         return isAny;
     }
-
-    private void RefuseImbalance()
-    {
-        foreach (var equation in stages.Balances)
-        {
-            if (equation.Transport.Anchor?.Imbalance() is not var (net, share) || share <= NotableImbalance)
-                continue;
-            string name = equation.Transport.Quantity.Name;
-            string finding = $"no boundary prescribes the {name}, and its sources and fluxes leave a net "
-                + $"{(net > 0 ? "gain" : "loss")} of {Math.Abs(net):G4} ({100 * share:G2}% of what passes through)";
-            string remedy = $"Balance them, or prescribe the {name} on a boundary";
-            if (share > LargeImbalance)
-                throw new SolveException($"there is no steady state: {finding}") { Remedy = remedy };
-            warnings.Add($"{finding}, which is spread over the domain");
-        }
-    }
-
-    /// <summary>
-    /// A field that nothing holds can grow until its sources are lost in its own size, and would then pass for converged.
-    /// </summary>
-    private void RefuseRunaway()
-    {
-        const double NotableResidual = 1e-2;
-        foreach (var balance in stages.Balances.Where(balance => IsUnheld(balance.Transport)))
-        {
-            var equation = balance.Transport;
-            var residual = balance.Reaction.Blank();
-            residual.CopyFrom(balance.Reaction);
-            equation.Boundary.Constraints.Slide(residual.Owned);
-            double sources = equation.Operators.Density(equation.Supply);
-            if (sources > 0 && equation.Operators.Density(residual) > NotableResidual * sources)
-            {
-                throw new SolveException(
-                    $"there is no steady state: no boundary prescribes the {equation.Quantity.Name}, and its sources do not balance");
-            }
-        }
-    }
-
-    private static bool IsUnheld(Transport equation) =>
-        !equation.Boundary.Constraints.AnyFixed && equation.Terms.All(term => term.Mass.IsZero);
 
     private void Stall(string reason, bool isCalm)
     {
