@@ -1,5 +1,4 @@
 using Micropolar.Discrete;
-using Micropolar.Solvers;
 
 namespace Micropolar.Stepping;
 
