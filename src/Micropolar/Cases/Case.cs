@@ -269,15 +269,18 @@ internal sealed record Case
     /// <summary>How the body force changes with a scalar, lagged or not.</summary>
     public Formula[] BuoyancyOf(Quantity scalar)
     {
-        var force = Momentum.Terms.Where(term => term is { Role: Role.BodyForce, Patches: null })
+        var force = Momentum.Terms.Where(term => term is { Role: Role.BodyForce, Patches: null, IsArtificial: false })
             .Aggregate(Calculus.Zeros(Flow.Velocity.Width), (sum, term) => sum - term.Value);
         Formula Slope(Formula part, When when) => part.Untagged().Partial(scalar.Variable(when, 0));
         return Array.ConvertAll(force, part => Slope(part, When.Star) + Slope(part, When.Latest));
     }
 
     /// <summary>Whether anything can give the pressure a part that moves nothing.</summary>
-    public bool HasHead =>
-        Momentum.Terms.Any(term => term.Role == Role.BodyForce)
+    public bool HasHead => HasHeadWithoutElectrodes || Momentum.Terms.Any(term => term.Role == Role.BodyForce);
+
+    /// <summary>Which decides it in a checkpoint that does not say.</summary>
+    public bool HasHeadWithoutElectrodes =>
+        Momentum.Terms.Any(term => term is { Role: Role.BodyForce, IsArtificial: false })
         || Momentum.Conditions.Any(entry => entry.Condition is Condition.Open { Pressure.IsZero: false })
         || Initial.GetValueOrDefault(Flow.Pressure) is { IsZero: false };
 

@@ -79,6 +79,7 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             ["format"] = Format,
             ["parts"] = fem.Ranks.Size,
             ["times"] = Columns.List(levels.Select(level => level.Time)),
+            ["has_head"] = fem.Case.HasHead,
             ["whole_pressure"] = levels[0].HasWholePressure,
             ["mesh"] = Columns.List(stored.Fingerprint()),
             ["mesh_names"] = Names.ToJson(),
@@ -205,8 +206,8 @@ internal sealed class Checkpoints(Discretization fem, string resultsFolder)
             return null;
         var manifest = JsonNode.Parse(bytes!.Value.Span)!;
         RefuseAnother(manifest, folder);
-        bool hasHeads = (int)manifest["format"]! > 1;
-        bool isPressureWhole = fem.Case.HasHead && ((bool?)manifest["whole_pressure"] ?? true);
+        bool hasHeads = (bool?)manifest["has_head"] ?? ((int)manifest["format"]! > 1 && fem.Case.HasHeadWithoutElectrodes);
+        bool isPressureWhole = fem.Case.HasHead && (!hasHeads || ((bool?)manifest["whole_pressure"] ?? true));
         Level LevelAt(double time) => new(fem) { Time = time, HasWholePressure = isPressureWhole };
         List<Level> levels = [.. Columns.Numbers(manifest["times"]).Select(LevelAt)];
         parts = (int)manifest["parts"]!;

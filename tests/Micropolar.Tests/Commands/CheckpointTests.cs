@@ -128,11 +128,21 @@ public class CheckpointTests : CommandTest
     [Theory]
     [InlineData("checkpoint-1/box")]
     [InlineData("checkpoint-2/mixture")]
+    [InlineData("checkpoint-2/electrodes")]
     public void OpensEachFormatWithEveryField(string sample)
     {
         Folder.Copy(Folder.InProject($"tests/formats/{sample}"), Folder.Path);
         Values.AssertSameProbes(Folder.Json("probes.json"), Solve("parts", "--resume"), 1e-12);
         Assert.Equal(6, Solve("parts", ["--resume", .. Set("time.end=0.3")]).One("steps"));
+    }
+
+    [Fact]
+    public void ElectrodesWithoutAHeadResumeWithOne()
+    {
+        Folder.Copy(Folder.InProject("tests/formats/checkpoint-2/electrodes"), Folder.Path);
+        Solve("parts", ["--resume", .. Set("time.end=0.2")]);
+        string[] later = Set("time.end=0.3");
+        Values.AssertSameProbes(Solve("whole", later), Solve("parts", ["--resume", .. later]), 1e-4);
     }
 
     private void Damage(string name)

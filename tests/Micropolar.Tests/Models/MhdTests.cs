@@ -57,6 +57,33 @@ public class MhdTests : InProcess
         Values.AssertClose(Solve(Duct, [.. mild, "solver.method=direct"]).All("measures"), split.All("measures"), 1e-6);
     }
 
+    /// <summary>GaInSn in a closed tube. The pressure that balances J × B is linear, and so not one of the curved cells' own.</summary>
+    [Theory]
+    [InlineData("time={scheme=\"steady\"}")]
+    [InlineData("time={scheme=\"bdf3\",step=0.1,end=1}")]
+    public void AUniformLorentzForceLeavesATubeAtRest(string time)
+    {
+        Gmsh.Make(Folder, """
+            SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 0.01}; Mesh.MeshSizeMin = 0.007; Mesh.MeshSizeMax = 0.007; Mesh.ElementOrder = 2;
+            tube[] = Extrude {0, 0, 0.02} { Surface{1}; Layers{2}; Recombine; };
+            Physical Volume("fluid") = {tube[1]}; Physical Surface("wall") = {tube[2]}; Physical Surface("ends") = {1, tube[0]};
+            """, "-3");
+        var summary = Solve(
+            """
+            mesh.file = "mesh.msh"
+            material = { density = 6360, nu = 3.4e-7, nu_r = 0, j = 1, c_0 = 1, c_a = 1, c_d = 1 }
+            mhd = { conductivity = 3.46e6, field = [0.1, 0, 0] }
+            boundary = [{ on = ["wall", "ends"], velocity = [0, 0, 0], spin = [0, 0, 0] }, { on = "ends", voltage = "5e-4 * z" }]
+            measure = [{ name = "fastest", max = "speed" }, { name = "rise", mean = "diff(pressure, y)" }]
+            """,
+            time);
+
+        // As a share of the speed at which the induced voltage would match the applied one.
+        const double Gradient = 5e-4, Induction = 0.1;
+        Assert.InRange(History("fastest").Max() / (Gradient / Induction), 0, 1e-3);
+        Assert.Equal(-1, summary.One("measures.rise") / (3.46e6 * Gradient * Induction), 1e-4);
+    }
+
     [Fact]
     public void APlaneCaseHasNoVoltage() => Assert.Contains(
         "at no voltage", Assert.Throws<CaseException>(() => Solve(Texts.Cavity(), "mhd={conductivity=1,field=[0,1]}", "boundary.0.voltage=1")).Message);

@@ -59,9 +59,18 @@ internal sealed class MhdModel : IModel
                 "voltage", "without a third component of velocity the current flows across the mesh's plane, at no voltage; remove this");
         else
             draft.Momentum.Add(new Term(role) { Value = Cross(sigma * draft.Geometry.GradOf(voltage.Value), induction), IsTied = true });
+        if (hasElectrodes)
+            ShowToHead(Array.ConvertAll(Cross(sigma * Drive, induction), part => Lagged(part, _ => true)));
         draft.Parts.Add(new Conduction(voltage, Conductivity / draft.Density, new(Induction, table["field"].Origin)));
         draft.Pictured.Add(new("current", Conductivity * Drive) { IsMapped = true, ReachesSolids = true });
     }
+
+    /// <summary>
+    /// Two terms that cancel. The head takes the mean of the first, which on curved cells the pressure could not balance.
+    /// </summary>
+    private void ShowToHead(Formula[] force) => draft.Momentum.Add(
+        Term.Source(force, Role.BodyForce) with { IsArtificial = true },
+        Term.Source(-force) with { IsArtificial = true });
 
     /// <summary>div J / ρ = 0</summary>
     private Equation Charge(Quantity potential, Formula sigma, Formula[] induced)

@@ -31,7 +31,8 @@ internal sealed class BuoyancyLagWatch(Discretization fem, Transport flow, Formu
         static Formula? AsLatest(Variable variable) =>
             variable is FieldVariable { When: When.Star, Quantity.HasArbitraryZero: true } part ? part.At(When.Latest) : null;
         var lags = fem.Case.Momentum.Terms
-            .Where(term => term.Role == Role.BodyForce && Formula.VariablesOf(term.All).Any(variable => AsLatest(variable) is not null))
+            .Where(term => term is { Role: Role.BodyForce, IsArtificial: false })
+            .Where(term => Formula.VariablesOf(term.All).Any(variable => AsLatest(variable) is not null))
             .Select(term => term.Map(part => part.Substitute(AsLatest)).Value - term.Value)
             .ToList();
         bool hasFixedSteps = fem.Case.Time is { Scheme: not Scheme.Steady, Tolerance: null };
