@@ -5,7 +5,7 @@ namespace Micropolar.Stepping;
 
 /// <summary>
 /// Takes the first step in parts that grow, so that the low orders with which a scheme must begin act only on a sliver of it.
-/// Afterwards the timeline has the first level again, and those parts that the next step needs. Collective.
+/// The next step builds on the last parts alone, since a fast field may have jumped from its first level. Collective.
 /// </summary>
 internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettings time)
 {
@@ -40,10 +40,11 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettin
     /// <summary>After the last part is accepted: the step as a whole.</summary>
     public Step Finish(Step last)
     {
-        Keep(time.Order == 2 ? [timeline.Current] : [timeline.Current, timeline.Levels[2]]);
+        Keep([.. timeline.Levels.Take(time.Order)]);
         return last with { Length = last.Time, Last = timeline.Levels[^1], IsFirst = true };
     }
 
+    /// <summary>And behind them the first level, which the step as a whole starts from.</summary>
     private void Keep(Level[] newer)
     {
         timeline.Levels.Clear();

@@ -6,10 +6,11 @@ namespace Micropolar.Tests.Numerics;
 /// <summary>bdf3, and the start that keeps a scheme's order. No time derivative of these solutions vanishes at t = 0.</summary>
 public class ThirdOrderTests : InProcess
 {
+    /// <summary>The flow is viscous, so that at these steps only the temperature is unstable.</summary>
     internal const string CarriedWave = """
         mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 0.25], cells = [4, 1], periodic = ["x"] }
         space.degree = 4
-        material = { nu = 1e-6, nu_r = 0, j = 1e-8, c_a = 1e-12, c_d = 1e-12 }
+        material = { nu = 1, nu_r = 0, j = 1e-8, c_a = 1e-12, c_d = 1e-12 }
         time = { scheme = "bdf3", step = 0.06, end = 42 }
         heat.diffusivity = 1.4e-7
         initial = { velocity = [1, 0], temperature = "293 + sin(2*pi*x)" }

@@ -36,6 +36,9 @@ internal sealed record LayerLaw(Material Material, int Degree)
     /// <summary>The slip, for each unit of <see cref="Jump"/> × n.</summary>
     public Formula SlipLength => SlipShare * 2 * Coupling * Symbols.Height.Formula / (SafeHeight * Missed);
 
+    /// <summary>λ²/ν, in which the true layer builds up the slip; zero where there is no slip.</summary>
+    public Formula SlipTime => IfLess(0, SlipShare, 1 / (InverseThickness * InverseThickness * Material.Nu), 0);
+
     private Formula Coupling => Material.NuR / Material.Nu0;
 
     private Formula SafeHeight => Max(Height, LeastHeight);

@@ -1,3 +1,4 @@
+using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem;
@@ -7,7 +8,7 @@ using static Micropolar.Equations.Calculus;
 namespace Micropolar.Models.Flow;
 
 /// <summary>Finds the walls whose cells are too thick for the spin's layer, and gives them the <see cref="LayerLaw"/>.</summary>
-internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
+internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart, ICheckedPart
 {
     /// <summary>A cell's height in λ up to which the cells give the layer to 0.5%, with ν_r up to ν.</summary>
     private double Resolved => 1.5 * Math.Max(1, law.Degree * law.Degree / 9.0);
@@ -23,19 +24,34 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         bool isSpin = equation.Field == fem.Flow.Spin;
         if (!isTreated || !(isSpin || equation.Field == fem.Flow.Velocity))
             return equation;
-        var coarse = Walls(fem).FindAll(wall => Largest(fem, wall, Coarseness) > 1);
+        var coarse = CoarseWalls(fem);
         var adapted = equation.Copy();
         adapted.HasWallLayers = coarse.Count > 0 || Walls(fem).Exists(wall => Largest(fem, wall, ShearCoarseness) > 1);
         if (coarse.Count == 0)
             return adapted;
 
-        double thinnest = 1 / coarse.Max(wall => Largest(fem, wall, 1 / Max(law.Height, Resolved)));
-        var fitted = law with { ThinnestCell = thinnest };
+        var fitted = FittedTo(fem, coarse);
         if (isSpin)
             AddSprings(fem, fitted, adapted, coarse);
         else
             AddSlip(fem, fitted, adapted, coarse);
         return adapted;
+    }
+
+    public void Check(DataChecks checks)
+    {
+        const double LeastSettlings = 10;
+        var fem = checks.Fem;
+        var time = fem.Case.Time;
+        if (!isTreated || time.Scheme == Scheme.Steady || CoarseWalls(fem) is not [_, ..] coarse)
+            return;
+        var slipTime = FittedTo(fem, coarse).SlipTime;
+        double settling = coarse.Max(wall => Largest(fem, wall, slipTime));
+        if (time.End < LeastSettlings * settling)
+        {
+            checks.Warn($"time.end: the flow in the spin's wall layer takes {settling:G2} to settle, which the wall law skips, "
+                + "so in a run this short the fluid slips too fast. Refine the cells at the wall, or set mesh.layers = \"none\"");
+        }
     }
 
     public (string Label, string Text)? Describe(Discretization fem)
@@ -49,6 +65,11 @@ internal sealed class WallLayer(LayerLaw law, bool isTreated) : IMeshPart
         string plan = isResolved ? "the cells resolve it" : $"the cells are up to {height:G3} times as thick, {remedy}";
         return ("layer", $"the spin's wall layer is {thickness:G3} thick; {plan}");
     }
+
+    private List<BoundaryCondition> CoarseWalls(Discretization fem) => Walls(fem).FindAll(wall => Largest(fem, wall, Coarseness) > 1);
+
+    private LayerLaw FittedTo(Discretization fem, List<BoundaryCondition> walls) =>
+        law with { ThinnestCell = 1 / walls.Max(wall => Largest(fem, wall, 1 / Max(law.Height, Resolved))) };
 
     private static List<BoundaryCondition> Walls(Discretization fem) =>
         [.. fem.Case.Equations.First(equation => equation.Field == fem.Flow.Spin).Conditions
