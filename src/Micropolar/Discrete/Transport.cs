@@ -154,8 +154,8 @@ internal sealed class Transport
     /// </summary>
     public double AllowedError(in Step step, double typical)
     {
-        // A larger share would feed on the noise that it leaves.
-        const double ShareOfTruncation = 0.75, MostOfTypical = 1e-2;
+        // The estimate takes the noise that solves leave for truncation. Larger shares let that feed on itself in a very smooth flow.
+        const double ShareOfTruncation = 0.5, MostOfTypical = 1e-3;
         if (step.Forecast is not var (forecast, span) || Equation.EnergyName is null)
             return step.Tolerance * typical;
         double truncation = Inertia * Operators.Distance(1, step.Next[Quantity], 1, forecast[Quantity]) / span;

@@ -41,6 +41,18 @@ public class ThirdOrderTests : InProcess
         AssertOrders(At(0.004), At(0.002), _ => 3, slack: 0.25);
     }
 
+    /// <summary>The inflow rises almost linearly, so the scheme's own error is far below any that a solve leaves.</summary>
+    [Theory]
+    [InlineData(6, 0.003)]
+    [InlineData(8, 0.002)]
+    public void TheNoiseOfARepeatedProjectionDoesNotFeedOnItself(int degree, double step)
+    {
+        string[] early = [$"space.degree={degree}", $"time.step={step}", $"time.end=80 * {step}"];
+        Solve(CaseReader.Read(Folder.InProject("bench/accuracy/cylinder.toml"), early));
+        double[] drag = History("cylinder.force_x")[12..];
+        Assert.All(drag.Zip(drag[1..], drag[2..]), three => Assert.Equal(2, (three.First + three.Third) / three.Second, 5e-3));
+    }
+
     [Fact]
     public void AGradedStartKeepsTheOrderOfBdf2WhereViscosityIsFasterThanAStep()
     {
