@@ -5,7 +5,10 @@ using Micropolar.Fem.Meshes;
 
 namespace Micropolar.Fem.Spaces;
 
-/// <summary>Numbers the nodes locally and globally. A node belongs to the lowest rank that owns a cell around it. Collective.</summary>
+/// <summary>
+/// Numbers the nodes locally and globally. A node belongs to the owner of the cell around it that has the least lot, so two ranks
+/// share the nodes between them about evenly, and send to each other at once instead of in turn. Collective.
+/// </summary>
 internal sealed class NodeNumbering
 {
     private readonly Dictionary<UInt128, int> indexOfKey;
@@ -57,7 +60,16 @@ internal sealed class NodeNumbering
 
     public long GlobalCount { get; }
 
-    private bool IsOwned(int node) => nodes[node].LowestRank == ranks.Rank;
+    /// <summary>As good as random, and the same on every rank.</summary>
+    private static uint LotOf(Mesh mesh, ReadOnlySpan<int> corners)
+    {
+        uint lot = 0;
+        foreach (int corner in corners)
+            lot += (uint)mesh.Vertices[corner].Id;
+        return lot;
+    }
+
+    private bool IsOwned(int node) => nodes[node].Claim.Rank == ranks.Rank;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] Discover(Mesh mesh, CellBlock block, Lagrange element)
@@ -67,6 +79,7 @@ internal sealed class NodeNumbering
         bool periodic = mesh.Vertices.Any(vertex => vertex.Shift != default);
         for (int cell = 0; cell < block.Count; cell++)
         {
+            Claim claim = new(LotOf(mesh, block.Corners(cell)), block.Owners[cell]);
             for (int a = 0; a < element.Count; a++)
             {
                 var key = block.Key(mesh.Vertices, cell, element.VertexWeights[a]);
@@ -74,11 +87,12 @@ internal sealed class NodeNumbering
                 if (!known)
                 {
                     index = nodes.Count;
-                    nodes.Add(new() { Key = key, Position = block.Combine(cell, bases[a]), LowestRank = int.MaxValue });
+                    nodes.Add(new() { Key = key, Position = block.Combine(cell, bases[a]), Claim = claim });
                 }
 
                 ref var node = ref CollectionsMarshal.AsSpan(nodes)[index];
-                node.LowestRank = Math.Min(node.LowestRank, block.Owners[cell]);
+                if (claim.Beats(node.Claim))
+                    node.Claim = claim;
                 node.OnOwnedCell |= block.Owners[cell] == ranks.Rank;
                 cellNodes[cell * element.Count + a] = index;
                 // Of a node's periodic images, take the same one whatever the order of the cells.
@@ -94,7 +108,7 @@ internal sealed class NodeNumbering
     {
         if (ranks.Size == 1)
             return;
-        var byRank = unknown.ToLookup(node => nodes[node].LowestRank);
+        var byRank = unknown.ToLookup(node => nodes[node].Claim.Rank);
         UInt128[] KeysOf(int rank) => [.. byRank[rank].Select(node => nodes[node].Key)];
         var questions = ranks.Exchange([.. Enumerable.Range(0, ranks.Size).Select(KeysOf)]);
         long[][] answers = ranks.Exchange([.. questions.Select(keys => Array.ConvertAll(keys, key => global[indexOfKey[key]]))]);
@@ -105,11 +119,16 @@ internal sealed class NodeNumbering
         }
     }
 
+    private readonly record struct Claim(uint Lot, int Rank)
+    {
+        public bool Beats(Claim other) => Lot < other.Lot || (Lot == other.Lot && Rank < other.Rank);
+    }
+
     private struct Node
     {
         public UInt128 Key;
         public Point Position;
-        public int LowestRank;
+        public Claim Claim;
         public bool OnOwnedCell;
     }
 }
