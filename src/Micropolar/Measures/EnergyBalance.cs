@@ -88,7 +88,9 @@ internal sealed class EnergyBalance
         stored = now;
         mostStored = Math.Max(mostStored, now);
         dissipated += step.Length * Math.Abs(dissipation);
-        fed -= step.Length * remainder;
+
+        // A sudden start does its work in the first part of a step, and only the last part's power is known.
+        fed -= step.Length * (step.IsFirst ? Math.Max(remainder, 0) : remainder);
     }
 
     private static Formula Unlagged(Formula formula) => formula.Substitute(variable => (variable as FieldVariable)?.At(When.Latest));

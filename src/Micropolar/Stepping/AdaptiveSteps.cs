@@ -29,7 +29,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
     /// <summary>Steps of bdf2 are stable while they grow by less than 1 + √2, and those of bdf3 by less than 1.6.</summary>
     private double MostGrowth => order < 3 ? 2 : 1.5;
 
-    /// <summary>The first steps have no estimate, so they are short.</summary>
+    /// <summary>A first step that is too long costs all its parts, so it is short.</summary>
     public double Proposal { get; set; } = fem.Case.Time.Step * Math.Sqrt(tolerance);
 
     /// <summary>The largest that each field has been.</summary>
@@ -57,6 +57,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     public bool Accepts(in Step step)
     {
+        // Only after a resume, from a checkpoint of fixed steps or of a lower order.
         if (timeline.Levels.Count <= order)
             return true;
         double error = Error(step) / tolerance;
@@ -89,6 +90,15 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     private double MeanOf(Quantity quantity, Level level) => fem.OperatorsOf(quantity).Means.Of(level[quantity]).Average();
 
+    /// <summary>In which a field's rate of change falls by the factor e, if it falls.</summary>
+    private double Lifetime(Quantity quantity, in Step step)
+    {
+        double Rate(Level to, Level from) => fem.OperatorsOf(quantity).Distance(1, to[quantity], 1, from[quantity]) / (to.Time - from.Time);
+        var earlier = timeline.Levels[1];
+        double fall = Math.Log(Rate(step.Last, earlier) / Rate(step.Next, step.Last));
+        return fall > 0 ? 0.5 * (step.Time - earlier.Time) / fall : double.PositiveInfinity;
+    }
+
     private void Reject(in Step step, double factor, SolveException fault)
     {
         Proposal = factor * step.Length;
@@ -111,9 +121,11 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
             double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
-            double heading = fem.RateOf(quantity, step) * fem.Case.Time.Step;
             double noise = Math.Max(floor.Of(quantity, step.Next, speed), floor.LeastError(quantity, step.Next) / tolerance);
-            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(heading, noise));
+            double scale = Math.Max(Math.Max(Sizes[f], size), noise);
+            double rate = fem.RateOf(quantity, step);
+            if (rate * fem.Case.Time.Step > scale)
+                scale = Math.Max(scale, rate * Math.Min(fem.Case.Time.Step, Lifetime(quantity, step)));
             double Miss() => fem.OperatorsOf(quantity).Distance(1, next, 1, forecast[quantity]);
             double error = scale > 0 ? share * Miss() / scale : 0;
             worst = Math.Max(worst, error);

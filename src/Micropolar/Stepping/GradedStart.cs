@@ -5,9 +5,10 @@ namespace Micropolar.Stepping;
 
 /// <summary>
 /// Takes the first step in parts that grow, so that the low orders with which a scheme must begin act only on a sliver of it.
-/// The next step builds on the last parts alone, since a fast field may have jumped from its first level. Collective.
+/// The next step builds on the last parts alone, since a fast field may have jumped from its first level.
+/// Adaptive steps always begin so, since the parts give their first step an estimate of its error. Collective.
 /// </summary>
-internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettings time)
+internal sealed class GradedStart(Timeline timeline, Sweeper sweeper)
 {
     /// <summary>The ratio of one part's end to the next one's, which is what bdf3 can bear.</summary>
     private const double Ratio = 2.0 / 3;
@@ -18,37 +19,44 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper, TimeSettin
     private Level? first;
 
     public static GradedStart? IfWanted(Timeline timeline, Sweeper sweeper, TimeSettings time) =>
-        time is { Start: FirstStep.Graded, Order: > 1, Tolerance: null } ? new(timeline, sweeper, time) : null;
+        time is { Start: FirstStep.Graded, Order: > 1 } or { Tolerance: not null } ? new(timeline, sweeper) : null;
 
-    /// <summary>Takes all parts but the last.</summary>
-    public void Approach(double end)
+    /// <summary>Solves all parts, and accepts all but the last, which it returns.</summary>
+    public Step Solve(double end)
     {
         first = new(timeline.Current.Fem);
         first.CopyFrom(timeline.Current);
         for (int part = (int)Math.Ceiling(Math.Log(Sliver, Ratio)); part > 0; part--)
         {
-            var step = timeline.Begin(end * Math.Pow(Ratio, part));
-            step.Next.CopyFrom(step.Star);
-            sweeper.Solve(step);
+            SolvePart(end * Math.Pow(Ratio, part));
             timeline.Accept(counts: false);
         }
+
+        return SolvePart(end);
     }
 
-    /// <summary>After a part has failed.</summary>
-    public void Rewind() => Keep([]);
-
-    /// <summary>After the last part is accepted: the step as a whole.</summary>
-    public Step Finish(Step last)
-    {
-        Keep([.. timeline.Levels.Take(time.Order)]);
-        return last with { Length = last.Time, Last = timeline.Levels[^1], IsFirst = true };
-    }
-
-    /// <summary>And behind them the first level, which the step as a whole starts from.</summary>
-    private void Keep(Level[] newer)
+    /// <summary>After a part has failed, or the last is rejected.</summary>
+    public void Rewind()
     {
         timeline.Levels.Clear();
-        timeline.Levels.AddRange([.. newer, first!]);
+        timeline.Levels.Add(first!);
         first = null;
+    }
+
+    /// <summary>Accepts the last part, and returns the step as a whole.</summary>
+    public Step Accept(Step last)
+    {
+        timeline.Accept();
+        var whole = last with { Length = last.Time, Last = first!, IsFirst = true };
+        first = null;
+        return whole;
+    }
+
+    private Step SolvePart(double end)
+    {
+        var part = timeline.Begin(end);
+        part.Next.CopyFrom(part.Star);
+        sweeper.Solve(part);
+        return part;
     }
 }

@@ -96,6 +96,9 @@ internal sealed class Stepper : Owner
         }
     }
 
+    /// <summary>Whether a step that fails is tried again, shorter.</summary>
+    private bool MayShorten => Control is AdaptiveSteps || Stages.IsNonlinear;
+
     public void Start(IReadOnlyDictionary<Quantity, Field> given) => new InitialData(Fem, Stages, Context).Fill(Timeline.Current, given);
 
     /// <summary>Returns the accepted step, or null after a rejected one or a round of a steady solve.</summary>
@@ -146,25 +149,28 @@ internal sealed class Stepper : Owner
     private Step? StartInParts(GradedStart start)
     {
         var whole = Timeline.Begin(Control.NextTime());
-        double end = whole.Time;
+        Step last;
         try
         {
-            start.Approach(end);
-            var last = Timeline.Begin(end);
-            last.Next.CopyFrom(last.Star);
-            Sweeper.Solve(last);
-            Timeline.Accept();
-            whole = start.Finish(last);
+            last = start.Solve(whole.Time);
         }
         catch (SolveException fault)
         {
             start.Rewind();
-            if (!Stages.IsNonlinear)
+            if (!MayShorten)
                 throw;
             Control.Shorten(whole, fault);
             return null;
         }
 
+        isRetry = !Control.Accepts(last);
+        if (isRetry)
+        {
+            start.Rewind();
+            return null;
+        }
+
+        whole = start.Accept(last);
         Watch(whole);
         return whole;
     }
@@ -205,7 +211,7 @@ internal sealed class Stepper : Owner
         {
             Sweeper.Solve(step);
         }
-        catch (SolveException fault) when (Control is AdaptiveSteps || Stages.IsNonlinear)
+        catch (SolveException fault) when (MayShorten)
         {
             Control.Shorten(step, fault);
             return false;

@@ -61,6 +61,7 @@ public class MhdTests : InProcess
     [Theory]
     [InlineData("time={scheme=\"steady\"}")]
     [InlineData("time={scheme=\"bdf3\",step=0.1,end=1}")]
+    [InlineData("time={scheme=\"bdf2\",step=0.1,end=1,tolerance=1e-3}")]
     public void AUniformLorentzForceLeavesATubeAtRest(string time)
     {
         Gmsh.Make(Folder, """

@@ -28,7 +28,10 @@ public class NoiseTests : InProcess
         var summary = Solve(Ferrofluid + Box, setting);
         Assert.Empty(summary["warnings"]!.AsArray());
         Assert.InRange(History("fastest").Max(), 0, 1e-7);
-        Assert.InRange(summary.One("steps"), 1, 200);
+
+        // Until the fluid is magnetized, adaptive steps follow a real change.
+        const double Magnetized = 20 * 1e-5;
+        Assert.InRange(History("time").Count(time => time > Magnetized), 1, 200);
     }
 
     [Fact]

@@ -24,6 +24,60 @@ public class SuddenStartTests : InProcess
         Assert.All(slips[^10..], slip => Assert.Equal(1, slip / slips[^1], 0.02));
     }
 
+    /// <summary>The heating's own time is near the length first tried, 0.01, in which one bdf1 step would miss by a tenth.</summary>
+    [Theory]
+    [InlineData("bdf1", 100)]
+    [InlineData("bdf2", 30)]
+    [InlineData("bdf2", 100)]
+    [InlineData("bdf2", 1000)]
+    [InlineData("bdf3", 100)]
+    [InlineData("bdf3", 1000)]
+    public void TheFirstAdaptiveStepsKeepTheTolerance(string scheme, double rate)
+    {
+        Solve(
+            """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [2, 2] }
+            material = { nu = 1, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { step = 1, end = 1, tolerance = 1e-4 }
+            heat.diffusivity = 1
+            initial.temperature = 300
+            boundary = [{ on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0, temperature = { flux = 0 } }]
+            measure = [{ name = "body", mean = "temperature" }]
+            """,
+            $"time.scheme={scheme}",
+            $"source.heat={rate} * (301 - temperature)");
+
+        // The errors of the steps add up.
+        double allowed = scheme == "bdf1" ? 1e-2 : 2e-3;
+        Assert.All(History("time").Zip(History("body")), row => Assert.Equal(301 - Math.Exp(-rate * row.First), row.Second, allowed));
+    }
+
+    [Theory]
+    [InlineData("bdf2")]
+    [InlineData("bdf3")]
+    public void AWallsSlipDoesNotOvershootInTheFirstAdaptiveSteps(string scheme)
+    {
+        Solve(Twisted, $"time.scheme={scheme}", "time.tolerance=1e-3");
+        double[] slips = History("slip");
+        Assert.InRange(slips.Max() / slips[^1], 1, 1.02);
+    }
+
+    [Theory]
+    [InlineData("time={scheme=\"bdf2\",step=0.05,end=0.1,tolerance=1e-4}")]
+    [InlineData("time={scheme=\"bdf3\",step=1e-4,end=2e-3}")]
+    public void TheWorkOfASuddenStartIsNotPutDownToTheScheme(string time)
+    {
+        var summary = Solve(
+            """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [8, 8] }
+            material = { nu = 1e-3, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            boundary = [{ on = "ymax", velocity = [1, 0], spin = 0 }, { on = ["xmin", "xmax", "ymin"], velocity = [0, 0], spin = 0 }]
+            """,
+            time);
+        Assert.InRange(summary.One("steps"), 11, 100);
+        Assert.DoesNotContain("scheme itself", summary["warnings"]!.ToJsonString());
+    }
+
     [Fact]
     public void ARunThatIsShorterThanTheWallLayersOwnTimeWarns()
     {
