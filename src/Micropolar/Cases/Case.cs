@@ -257,6 +257,10 @@ internal sealed record Case
     /// <summary>The fields that have a time derivative.</summary>
     public IEnumerable<Quantity> Evolving => Equations.Where(equation => !equation.IsInstant).Select(equation => equation.Field);
 
+    /// <summary>Those of the Windkessels that have a compliance.</summary>
+    public IEnumerable<Quantity> StoredPressures =>
+        Momentum.Conditions.Select(entry => (entry.Condition as Condition.Open)?.Windkessel?.Stored).OfType<Quantity>().Distinct();
+
     public IEnumerable<Quantity> Shown => Fields.Where(quantity => quantity.Kind <= Kind.Derived);
 
     /// <summary>The fields of a time level.</summary>

@@ -166,13 +166,16 @@ internal sealed class Transport
     public bool IsAtRest(Level level)
     {
         // Drag or a narrow gap makes a real flow's pressure large.
-        const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12, ShareOfMagnetic = 1e-10;
+        const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12, ShareOfStress = 1e-10;
         double speed = Operators.Size(level.Velocity);
         double head = level.Head is null ? 0 : Operators.Spread(level.Head);
         double pressure = fem.Pressure.Spread(level.Pressure);
         return speed * (speed + Diffusion / Operators.Diameter)
-            < ShareOfHead * head + ShareOfPressure * pressure + ShareOfMagnetic * level.MagneticStress;
+            < ShareOfHead * head + ShareOfPressure * pressure + ShareOfStress * (level.MagneticStress + SpinStress(level));
     }
+
+    /// <summary>Collective. A bound on the spin's stress, which moves nothing if it is uniform, and shows in no pressure.</summary>
+    public double SpinStress(Level level) => fem.Idle.Contains(fem.Flow.Spin) ? 0 : Diffusion * Operators.Size(level[fem.Flow.Spin]);
 
     /// <summary>After a failed solve: throws if one of the case's formulas is at fault.</summary>
     public void BlameFormulas(in Step step)

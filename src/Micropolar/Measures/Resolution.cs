@@ -163,7 +163,7 @@ internal sealed class Resolution
         double length = fem.Fluid.Operators.Diameter;
         double shear = Uniform * (speed / length + fem.Pressure.Spread(level.Pressure) / viscosity) + Rounding * head / viscosity;
         if (quantity == flow.Velocity)
-            return shear;
+            return shear + Math.Sqrt(Uniform * Rounding) * fem.Fluid.Operators.Size(level[flow.Spin]);
         if (quantity == flow.Pressure)
             return (Uniform * speed * (speed + viscosity / length) + Rounding * head) / length;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);

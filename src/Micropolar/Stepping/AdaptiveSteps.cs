@@ -22,37 +22,41 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
     /// <summary>In steps: what rounding may add to a count of them, or take from it.</summary>
     private const double Slack = 1e-6;
 
-    private readonly Quantity[] judged = [.. fem.Case.Evolving];
+    private readonly Quantity[] judged = [.. fem.Case.Evolving, .. fem.Case.StoredPressures];
     private readonly VaryingData data = new(fem);
     private readonly int order = fem.Case.Time.Order;
 
     /// <summary>Steps of bdf2 are stable while they grow by less than 1 + √2, and those of bdf3 by less than 1.6.</summary>
     private double MostGrowth => order < 3 ? 2 : 1.5;
 
-    /// <summary>A first step that is too long costs all its parts, so it is short.</summary>
-    public double Proposal { get; set; } = fem.Case.Time.Step * Math.Sqrt(tolerance);
+    public double Proposal { get; set; } = FirstLength(fem, tolerance);
+
+    /// <summary>Whether the next step begins the run, or follows a switch in the data, across which no polynomial holds.</summary>
+    public bool StartsAnew { get; private set; }
 
     /// <summary>The largest that each field has been.</summary>
-    public double[] Sizes { get; } = new double[fem.Case.Equations.Count];
+    public double[] Sizes { get; } = new double[fem.Case.Equations.Count + fem.Case.StoredPressures.Count()];
 
     /// <summary>How far the mean of each field with an arbitrary zero has moved. In a uniform one it is all there is to judge by.</summary>
-    public double[] Shifts { get; } = new double[fem.Case.Equations.Count];
+    public double[] Shifts { get; } = new double[fem.Case.Equations.Count + fem.Case.StoredPressures.Count()];
 
     public int Rejections { get; set; }
 
-    /// <summary>The way to the next output is cut evenly once it is near, so that no sliver of a step is left.</summary>
+    /// <summary>A step ends just before a switch in the data.</summary>
     public double NextTime()
     {
-        var time = fem.Case.Time;
-        double now = timeline.Current.Time;
-        double last = timeline.Levels.Count > 1 ? now - timeline.Levels[1].Time : Proposal;
-        double stop = NextOutput(now);
-        double length = Math.Min(Math.Min(Proposal, MostGrowth * last), time.MaxStep);
-        double steps = Math.Ceiling((stop - now) / length - Slack);
-        double next = steps <= 1 ? stop : now + (steps <= EvenSteps ? (stop - now) / steps : length);
-        while (next - now > time.Step && !data.IsSmooth(now, next, tolerance))
-            next = now + 0.5 * (next - now);
-        return next;
+        double now = timeline.Current.Time, soon = now + Slack * fem.Case.Time.Step;
+        StartsAnew = timeline.Levels.Count == 1;
+        double next = Towards(StartsAnew ? Proposal : Math.Min(Proposal, MostGrowth * (now - timeline.Levels[1].Time)));
+        if (!StartsAnew && FindSwitch(now, next) is double found)
+        {
+            if (found > soon)
+                return found;
+            StartsAnew = true;
+            next = Towards(Proposal = FirstLength(fem, tolerance));
+        }
+
+        return StartsAnew && FindSwitch(soon, next) is double later && later > soon ? later : next;
     }
 
     public bool Accepts(in Step step)
@@ -78,6 +82,29 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
     }
 
     public void Shorten(in Step step, SolveException fault) => Reject(step, ShrinkingAfterFailure, fault);
+
+    /// <summary>A first step that is too long costs all its parts, so it is short.</summary>
+    private static double FirstLength(Discretization fem, double tolerance) => fem.Case.Time.Step * Math.Sqrt(tolerance);
+
+    /// <summary>The way to the next output is cut evenly once it is near, so that no sliver of a step is left.</summary>
+    private double Towards(double wanted)
+    {
+        var time = fem.Case.Time;
+        double now = timeline.Current.Time;
+        double stop = NextOutput(now);
+        double length = Math.Min(wanted, time.MaxStep);
+        double steps = Math.Ceiling((stop - now) / length - Slack);
+        double next = steps <= 1 ? stop : now + (steps <= EvenSteps ? (stop - now) / steps : length);
+        while (next - now > time.Step && !data.IsSmooth(now, next, tolerance))
+            next = now + 0.5 * (next - now);
+        return next;
+    }
+
+    private double? FindSwitch(double from, double to)
+    {
+        const double BriefShare = 0.01;
+        return from < to ? data.FindSwitch(from, to, brief: Math.Min(FirstLength(fem, tolerance), BriefShare * (to - from))) : null;
+    }
 
     private double NextOutput(double now)
     {

@@ -6,7 +6,7 @@ namespace Micropolar.Stepping;
 /// <summary>
 /// Takes the first step in parts that grow, so that the low orders with which a scheme must begin act only on a sliver of it.
 /// The next step builds on the last parts alone, since a fast field may have jumped from its first level.
-/// Adaptive steps always begin so, since the parts give their first step an estimate of its error. Collective.
+/// Adaptive steps begin so at the start and after each switch in the data, since the parts give an estimate of the error. Collective.
 /// </summary>
 internal sealed class GradedStart(Timeline timeline, Sweeper sweeper)
 {
@@ -24,11 +24,13 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper)
     /// <summary>Solves all parts, and accepts all but the last, which it returns.</summary>
     public Step Solve(double end)
     {
-        first = new(timeline.Current.Fem);
+        double start = timeline.Current.Time;
+        first = new(timeline.Current.Fem) { Time = start };
         first.CopyFrom(timeline.Current);
+        timeline.Levels.RemoveRange(1, timeline.Levels.Count - 1);
         for (int part = (int)Math.Ceiling(Math.Log(Sliver, Ratio)); part > 0; part--)
         {
-            SolvePart(end * Math.Pow(Ratio, part));
+            SolvePart(start + (end - start) * Math.Pow(Ratio, part));
             timeline.Accept(counts: false);
         }
 
@@ -47,7 +49,7 @@ internal sealed class GradedStart(Timeline timeline, Sweeper sweeper)
     public Step Accept(Step last)
     {
         timeline.Accept();
-        var whole = last with { Length = last.Time, Last = first!, IsFirst = true };
+        var whole = last with { Length = last.Time - first!.Time, Last = first, IsFirst = true };
         first = null;
         return whole;
     }

@@ -17,6 +17,9 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     /// <summary>Times solver.tolerance: the share of the magnetic stress that the error of the magnetization leaves unbalanced.</summary>
     private const double UnbalancedShare = 1e-2;
 
+    /// <summary>Of the head's force: what the rounding of a temperature in kelvin leaves unbalanced.</summary>
+    private const double HeadRounding = 1e-10;
+
     private double? spinResistance;
 
     private double Length => fem.Pressure.Diameter;
@@ -34,18 +37,27 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     {
         if (quantity.HasArbitraryZero)
             return ScalarRounding * fem.OperatorsOf(quantity).Size(level[quantity]);
-        if (!IsMotion(quantity) || fem.Case.Noises.Count == 0)
+        if (!IsMotion(quantity))
             return 0;
         double stress = UnbalancedShare * fem.Case.Solver.Tolerance * level.MagneticStress;
-        return quantity == fem.Flow.Spin ? stress / SpinResistance : stress / Length / Resistance;
+        if (quantity == fem.Flow.Spin)
+            return stress > 0 ? stress / SpinResistance : 0;
+        double head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
+        return (stress + HeadRounding * head) / Length / Resistance;
     }
 
     /// <summary>For the velocity it is what a small force would do in one nominal step.</summary>
     public double Of(Quantity quantity, Level level, double speed)
     {
+        if (quantity == fem.Flow.Spin)
+            return SpinShare * speed / Length;
+
+        // What a Windkessel stores.
+        if (quantity.HasLowerDegree)
+            return ForceShare * fem.Pressure.Spread(level.Pressure);
         if (quantity != fem.Flow.Velocity)
-            return quantity == fem.Flow.Spin ? SpinShare * speed / Length : 0;
-        return ForceShare * fem.Pressure.Spread(level.Pressure) / Length / Resistance;
+            return 0;
+        return ForceShare * (fem.Pressure.Spread(level.Pressure) + momentum.SpinStress(level)) / Length / Resistance;
     }
 
     /// <summary>Whether a change in a field is noise. The speed is the largest that the flow has had.</summary>

@@ -118,9 +118,9 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
-        if (Timeline.Steps == 0 && gradedStart is not null)
-            return StartInParts(gradedStart);
         var step = Timeline.Begin(Control.NextTime());
+        if (gradedStart is not null && (Timeline.Steps == 0 || Control is AdaptiveSteps { StartsAnew: true }))
+            return StartInParts(gradedStart, step);
         Guess(step.Next);
         isRetry = !TrySolve(step);
         if (isRetry)
@@ -146,9 +146,8 @@ internal sealed class Stepper : Owner
             GC.Collect();
     }
 
-    private Step? StartInParts(GradedStart start)
+    private Step? StartInParts(GradedStart start, Step whole)
     {
-        var whole = Timeline.Begin(Control.NextTime());
         Step last;
         try
         {

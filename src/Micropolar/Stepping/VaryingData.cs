@@ -21,6 +21,9 @@ internal sealed class VaryingData
     private readonly ICommunicator ranks;
     private readonly List<PointFormulas> signals = [];
 
+    /// <summary>The signals that are functions of the time alone.</summary>
+    private readonly List<int> clocks = [];
+
     /// <summary>For each signal, how far it gets from its first value.</summary>
     private readonly double[] ranges;
 
@@ -52,6 +55,11 @@ internal sealed class VaryingData
         var between = Enumerable.Range(1, Parts - 1).Select(part => from + (to - from) * part / Parts);
         return IsSmoothAt(between.Concat(TimesBetween(from, to)), from, to, share);
     }
+
+    /// <summary>
+    /// The last time before a switch: a notable change in a function of the time alone, which takes less than <paramref name="brief"/>.
+    /// </summary>
+    public double? FindSwitch(double from, double to, double brief) => clocks.Min(clock => FindSwitch(clock, from, to, brief));
 
     /// <summary>The first time at which the data has moved a share of its range from where it is now, or infinity.</summary>
     public double NextChange(double now, double share)
@@ -108,10 +116,38 @@ internal sealed class VaryingData
         if (varying.Length == 0)
             return;
         var factors = Separation.Of(varying)?.Select(product => product.Time).Where(factor => !factor.IsConstant);
-        if (factors is not null)
-            signals.AddRange(factors.Select(factor => new PointFormulas([factor], [default])));
-        else
+        if (factors is null)
             signals.AddRange(varying.Select(component => new PointFormulas([component], places())));
+        foreach (var factor in factors ?? [])
+        {
+            clocks.Add(signals.Count);
+            signals.Add(new([factor], [default]));
+        }
+    }
+
+    /// <summary>By bisection, into the first half that no parabola follows.</summary>
+    private double? FindSwitch(int clock, double from, double to, double brief)
+    {
+        const double NotableShare = 1e-3, Resolution = 1e-13;
+        var signal = signals[clock];
+
+        // The samples of the range may all have missed a short pulse.
+        double range = Math.Max(ranges[clock], Math.Abs(signal.At(to)[0][0] - signal.At(from)[0][0]));
+        bool IsRough(double a, double b) => !FollowsParabola(signal, [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b], a, b, NotableShare * range);
+        if (!(range > 0) || !IsRough(from, to))
+            return null;
+        while (to - from > Resolution * Math.Max(to, time.Step))
+        {
+            double middle = 0.5 * (from + to);
+            if (IsRough(from, middle))
+                to = middle;
+            else if (IsRough(middle, to))
+                from = middle;
+            else
+                break;
+        }
+
+        return to - from < brief ? from : null;
     }
 
     private double EstimateRange(PointFormulas signal)

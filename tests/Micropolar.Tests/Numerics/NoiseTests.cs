@@ -34,6 +34,44 @@ public class NoiseTests : InProcess
         Assert.InRange(History("time").Count(time => time > Magnetized), 1, 200);
     }
 
+    [Theory]
+    [InlineData("time={scheme=\"bdf3\",step=0.05,end=5}")]
+    [InlineData("time={scheme=\"bdf3\",step=0.1,end=5,tolerance=1e-4}")]
+    [InlineData("time={scheme=\"bdf1\",step=0.1,end=5,tolerance=1e-4}")]
+    public void AUniformSpinMovesNothing(string time)
+    {
+        var summary = Solve(
+            """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [4, 4], periodic = ["x", "y"] }
+            material = { nu = 1, nu_r = 1, j = 1, c_a = 1, c_d = 1 }
+            source.torque = 4
+            measure = [{ name = "turning", mean = "spin" }]
+            """,
+            time);
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.Equal(1, summary.One("measures.turning"), 1e-4);
+        Assert.InRange(summary.One("steps"), 1, 400);
+    }
+
+    [Fact]
+    public void AdaptiveStepsDoNotFollowTheRoundingOfLayeredWater()
+    {
+        var summary = Solve("""
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.1, 0.1], cells = [4, 4] }
+            space.degree = 3
+            material = { density = 1000, nu = 1e-6, nu_r = 1e-7, j = 1e-9, c_a = 1e-15, c_d = 1e-15 }
+            time = { scheme = "bdf2", step = 1, end = 300, tolerance = 1e-4 }
+            source.force = [0, -9.81]
+            heat = { diffusivity = 1.4e-7, reference = 293, buoyancy = [0, 2e-3] }
+            initial.temperature = "293 + 100 * y"
+            boundary = [{ on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0, temperature = "293 + 100 * y" }]
+            measure = [{ name = "fastest", max = "speed" }]
+            """);
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.InRange(History("fastest").Max(), 0, 1e-7);
+        Assert.InRange(summary.One("steps"), 1, 300);
+    }
+
     [Fact]
     public void AFieldHidesNoSwingOfASlowFlow()
     {

@@ -78,6 +78,55 @@ public class SuddenStartTests : InProcess
         Assert.DoesNotContain("scheme itself", summary["warnings"]!.ToJsonString());
     }
 
+    /// <summary>dB/dA = −1/(1 + A), so B ends at ln 2 however fast the reaction is. One long step across it would give 1.</summary>
+    [Theory]
+    [InlineData("bdf1", "1e3 * (t > 5.03)")]
+    [InlineData("bdf2", "1e3 * (t > 5.03)")]
+    [InlineData("bdf2", "1e6 * (t > 5)")]
+    [InlineData("bdf2", "1e6 * (t >= 5)")]
+    [InlineData("bdf2", "1e3 * min(1, max(0, 100 * (t - 5.03)))")]
+    [InlineData("bdf3", "1e6 * (t > 5.03)")]
+    public void AReactionThatIsSwitchedOnLaterIsFollowed(string scheme, string rate)
+    {
+        var summary = Solve(
+            """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.01, 0.01], cells = [2, 2], periodic = ["x", "y"] }
+            material = { nu = 1e-6, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { step = 1, end = 10, tolerance = 1e-4 }
+            species = [{ name = "A", diffusivity = 1e-9 }, { name = "B", diffusivity = 1e-9 }]
+            initial.A = 1
+            source = { A = "-k * (A + A^2)", B = "k * A" }
+            output.every = 5
+            measure = [{ name = "yield", mean = "B" }]
+            """,
+            $"time.scheme={scheme}",
+            $"define.k={rate}");
+
+        // While it gathers pace on a ramp, a field is judged by where it is heading.
+        Assert.Equal(Math.Log(2), summary.One("measures.yield"), rate.Contains("min") ? 5e-3 : 2e-3);
+    }
+
+    [Theory]
+    [InlineData("bdf2")]
+    [InlineData("bdf3")]
+    public void AdaptiveStepsFollowAWindkesselThatASteadyFlowFills(string scheme)
+    {
+        Solve(
+            """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.02, 0.004], cells = [4, 2] }
+            material = { density = 1060, nu = 3.3e-6, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { step = 0.01, end = 0.1, tolerance = 1e-5 }
+            initial.velocity = ["6e-4 / 0.004^3 * y * (0.004 - y)", 0]
+            boundary = [
+                { on = ["ymin", "ymax"], velocity = [0, 0], spin = 0 },
+                { on = "xmin", velocity.flow_rate = 1e-4, spin = 0 },
+                { on = "xmax", velocity = { resistance = 1e7, compliance = 5e-11, distal_resistance = 1e8 }, spin = "free" }]
+            measure = [{ name = "outlet", mean = "pressure", on = "xmax" }]
+            """,
+            $"time.scheme={scheme}");
+        Assert.All(History("time").Zip(History("outlet")), row => Assert.Equal(11_000 - 10_000 * Math.Exp(-row.First / 0.005), row.Second, 5.0));
+    }
+
     [Fact]
     public void ARunThatIsShorterThanTheWallLayersOwnTimeWarns()
     {
