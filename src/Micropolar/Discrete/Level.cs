@@ -27,6 +27,9 @@ internal sealed class Level
     /// <summary>The part of the pressure that <see cref="Pressure"/> leaves out, if the case has one.</summary>
     public Field? Head => Find(Fem.Flow.Head);
 
+    /// <summary>Collective. The size of the head less its mean, or zero without one.</summary>
+    public double HeadSpread => Head is { } head ? Fem.Fluid.Operators.Spread(head) : 0;
+
     /// <summary>Collective. The size of a ferrofluid's stresses over its density. In a uniform field no pressure shows them.</summary>
     public double MagneticStress => Fem.Case.Noises
         .Where(noise => noise.Field == Fem.Flow.Velocity)

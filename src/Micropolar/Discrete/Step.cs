@@ -17,6 +17,7 @@ internal readonly record struct Step(
 
     public State State => new(Time, Next, Star, Past, Rate);
 
+    /// <summary>Of the run, or of the adaptive steps after a switch in the data.</summary>
     public bool IsFirst { get; init; }
 
     /// <summary>

@@ -168,10 +168,9 @@ internal sealed class Transport
         // Drag or a narrow gap makes a real flow's pressure large.
         const double ShareOfHead = 1e-8, ShareOfPressure = 1e-12, ShareOfStress = 1e-10;
         double speed = Operators.Size(level.Velocity);
-        double head = level.Head is null ? 0 : Operators.Spread(level.Head);
         double pressure = fem.Pressure.Spread(level.Pressure);
         return speed * (speed + Diffusion / Operators.Diameter)
-            < ShareOfHead * head + ShareOfPressure * pressure + ShareOfStress * (level.MagneticStress + SpinStress(level));
+            < ShareOfHead * level.HeadSpread + ShareOfPressure * pressure + ShareOfStress * (level.MagneticStress + SpinStress(level));
     }
 
     /// <summary>Collective. A bound on the spin's stress, which moves nothing if it is uniform, and shows in no pressure.</summary>

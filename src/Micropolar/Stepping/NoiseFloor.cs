@@ -42,8 +42,7 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
         double stress = UnbalancedShare * fem.Case.Solver.Tolerance * level.MagneticStress;
         if (quantity == fem.Flow.Spin)
             return stress > 0 ? stress / SpinResistance : 0;
-        double head = level.Head is null ? 0 : fem.Fluid.Operators.Spread(level.Head);
-        return (stress + HeadRounding * head) / Length / Resistance;
+        return (stress + HeadRounding * level.HeadSpread) / Length / Resistance;
     }
 
     /// <summary>For the velocity it is what a small force would do in one nominal step.</summary>

@@ -133,7 +133,9 @@ internal sealed class VaryingData
 
         // The samples of the range may all have missed a short pulse.
         double range = Math.Max(ranges[clock], Math.Abs(signal.At(to)[0][0] - signal.At(from)[0][0]));
-        bool IsRough(double a, double b) => !FollowsParabola(signal, [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b], a, b, NotableShare * range);
+        double allowed = NotableShare * range;
+        static double[] Quarters(double a, double b) => [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b];
+        bool IsRough(double a, double b) => !FollowsParabola(signal, Quarters(a, b), a, b, allowed);
         if (!(range > 0) || !IsRough(from, to))
             return null;
         while (to - from > Resolution * Math.Max(to, time.Step))
