@@ -76,11 +76,13 @@ internal sealed class JobRoutes(
         yield return first;
         for (var sent = first; !sent.IsOver && !lifetime.ApplicationStopping.IsCancellationRequested;)
         {
-            await Task.Delay(Poll, aborted);
+            var moved = store.NextMove;
             if (store.Find(first.Id) is not { } job)
                 yield break;
             if ((job.Status, job.Step, job.Attempts) != (sent.Status, sent.Step, sent.Attempts))
                 yield return sent = Explained(job);
+            if (!sent.IsOver)
+                await await Task.WhenAny(Task.Delay(Poll, aborted), moved);
         }
     }
 

@@ -12,12 +12,19 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     private const string IsOver = "status NOT IN ('queued', 'running')";
     private const string Waiting = "(SELECT COUNT(*) FROM jobs WHERE status = 'queued')";
 
+    private TaskCompletionSource nextMove = NewSignal();
+
+    /// <summary>
+    /// Completes when this process next changes a job's status, so ask for it before reading. Only polling shows other workers' changes.
+    /// </summary>
+    public Task NextMove => Volatile.Read(ref nextMove).Task;
+
     private string LeaseEnd => $"{database.Now} + {(long)lease.TotalMilliseconds}";
 
     private string Abandoned => $"(status = 'running' AND lease_until < {database.Now})";
 
     /// <summary>Null if the queue is full.</summary>
-    public Job? Add(string id, Order order, int ranks, JobSize size, int mostQueued) => Change(
+    public Job? Add(string id, Order order, int ranks, JobSize size, int mostQueued) => Move(
         $"""
         INSERT INTO jobs (id, title, status, ranks, steps, bytes, created, request)
         SELECT @p0, @p1, 'queued', @p2, @p3, @p4, {database.Now}, @p5 WHERE {Waiting} < @p6
@@ -28,7 +35,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     /// Puts a job that is over back in the queue, with its limits renewed.
     /// Null if it is not over, if it is being removed, or if the queue is full.
     /// </summary>
-    public Job? Continue(string id, Order order, int ranks, JobSize size, int mostQueued) => Change(
+    public Job? Continue(string id, Order order, int ranks, JobSize size, int mostQueued) => Move(
         $"""
         UPDATE jobs SET status = 'queued', cancel = 0, crashes = 0, spent = 0, message = NULL,
             title = @p1, ranks = @p2, steps = @p3, bytes = @p4, request = @p5
@@ -62,7 +69,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     public Job? Claim((int Cores, long Bytes) total, (int Cores, long Bytes) free, bool takesQueued)
     {
         string available = takesQueued ? $"(status = 'queued' OR {Abandoned})" : Abandoned;
-        return Change(
+        return Move(
             $"""
             UPDATE jobs SET crashes = crashes + CASE status WHEN 'running' THEN 1 ELSE 0 END,
                 status = 'running', attempts = attempts + 1, lease = @p0, lease_until = {LeaseEnd}
@@ -73,7 +80,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
     }
 
     /// <summary>An abandoned job that this worker could never claim goes back to the queue, where it can be cancelled.</summary>
-    public void RequeueTooLarge(int cores, long bytes) => Change(
+    public void RequeueTooLarge(int cores, long bytes) => Move(
         $"""
         UPDATE jobs SET status = CASE WHEN cancel > 0 THEN 'cancelled' ELSE 'queued' END,
             crashes = crashes + 1, lease = NULL, ended = {database.Now}
@@ -87,7 +94,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         job.Id, job.Lease, job.Step, job.Steps, (long)job.Spent.TotalMilliseconds);
 
     /// <summary>Ends an attempt. Null if the lease is lost.</summary>
-    public Job? Release(Job job) => Change(
+    public Job? Release(Job job) => Move(
         $"""
         UPDATE jobs SET status = CASE WHEN cancel > 0 AND @p2 = 'queued' THEN 'cancelled' ELSE @p2 END, message = NULLIF(@p3, ''),
             step = @p4, steps = @p5, crashes = @p6, attempts = @p7, spent = @p8, lease = NULL, ended = {database.Now}
@@ -97,7 +104,7 @@ internal sealed class JobStore(Database database, TimeSpan lease)
         job.Step, job.Steps, job.Crashes, job.Attempts, (long)job.Spent.TotalMilliseconds);
 
     /// <summary>A running job is only marked: its worker stops it.</summary>
-    public Job? Cancel(string id, Wish wish) => Change(
+    public Job? Cancel(string id, Wish wish) => Move(
         $"""
         UPDATE jobs SET cancel = @p1, ended = {database.Now}, status = CASE status WHEN 'queued' THEN 'cancelled' ELSE status END
         WHERE id = @p0 AND NOT {IsOver} AND cancel < @p1
@@ -134,6 +141,17 @@ internal sealed class JobStore(Database database, TimeSpan lease)
             Wish = (Wish)Count("cancel"),
             Lease = row["lease"] as string,
         };
+    }
+
+    private static TaskCompletionSource NewSignal() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>A change that others wait for.</summary>
+    private Job? Move(string sql, params object?[] values)
+    {
+        var job = Change(sql, values);
+        if (job is not null)
+            Interlocked.Exchange(ref nextMove, NewSignal()).SetResult();
+        return job;
     }
 
     private Job? Change(string sql, params object?[] values) =>

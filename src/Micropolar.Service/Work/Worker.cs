@@ -19,6 +19,7 @@ internal sealed class Worker(JobStore store, DataFolder data, ServiceOptions opt
         bool isReachable = true, wasFull = false;
         while (!stoppingToken.IsCancellationRequested)
         {
+            var moved = store.NextMove;
             running.RemoveAll(attempt => attempt.Work.IsCompleted);
             BusyCores = running.Sum(attempt => attempt.Job.Ranks);
             try
@@ -44,7 +45,7 @@ internal sealed class Worker(JobStore store, DataFolder data, ServiceOptions opt
                 isReachable = false;
             }
 
-            await Task.WhenAny([Task.Delay(Poll, stoppingToken), .. running.Select(attempt => attempt.Work)]);
+            await Task.WhenAny([Task.Delay(Poll, stoppingToken), moved, .. running.Select(attempt => attempt.Work)]);
         }
 
         await Task.WhenAll(running.Select(attempt => attempt.Work));
