@@ -13,6 +13,9 @@ internal sealed class Carrying
     /// <summary>With convection extrapolated, bdf3 is stable up to 0.63 radians in a step.</summary>
     private const double ExplicitAngle = 0.6;
 
+    /// <summary>The flow is its own wind, so a wave u in a stream U also meets ½ (div u) U, and turns this much faster.</summary>
+    private const double OwnWind = 1.5;
+
     private readonly Discretization fem;
     private readonly Equation equation;
     private readonly Operators operators;
@@ -90,7 +93,7 @@ internal sealed class Carrying
     {
         // A fit to the spectral radius of convection on a row of cells.
         int degree = fem.Case.Degree;
-        double fastestWave = degree * (0.27 * degree + 1.6);
+        double fastestWave = degree * (0.27 * degree + 1.6) * (IsFlow ? OwnWind : 1);
         return fem.Case.Time.Scheme == Scheme.Bdf3 && !equation.KeepsConstants ? ExplicitAngle / (fastestWave * step.Length) : 0;
     }
 
