@@ -270,6 +270,10 @@ internal sealed record Case
     public Formula[] AsShown(Quantity quantity) =>
         quantity.Unit * (quantity.Everywhere + (quantity == Flow.Pressure ? Flow.Head.Values : []));
 
+    /// <summary>A ferrofluid's stresses over its density, given the sizes of the fields.</summary>
+    public double MagneticStress(Func<Quantity, double> sizeOf) =>
+        Noises.Where(noise => noise.Field == Flow.Velocity).Sum(noise => noise.Ratio * Math.Pow(sizeOf(noise.Cause), 2));
+
     /// <summary>How the body force changes with a scalar, lagged or not.</summary>
     public Formula[] BuoyancyOf(Quantity scalar)
     {

@@ -31,9 +31,7 @@ internal sealed class Level
     public double HeadSpread => Head is { } head ? Fem.Fluid.Operators.Spread(head) : 0;
 
     /// <summary>Collective. The size of a ferrofluid's stresses over its density. In a uniform field no pressure shows them.</summary>
-    public double MagneticStress => Fem.Case.Noises
-        .Where(noise => noise.Field == Fem.Flow.Velocity)
-        .Sum(noise => noise.Ratio * Math.Pow(Fem.OperatorsOf(noise.Cause).Size(this[noise.Cause]), 2));
+    public double MagneticStress => Fem.Case.MagneticStress(cause => Fem.OperatorsOf(cause).Size(this[cause]));
 
     /// <summary>Whether the head is still part of the pressure, as in a checkpoint of format 1.</summary>
     public bool HasWholePressure { get; set; }

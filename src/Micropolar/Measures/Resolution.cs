@@ -18,11 +18,15 @@ internal sealed class Resolution
     /// <summary>It does not warn while the values are off by less than this share of the field's size, or of a scalar's mean.</summary>
     private const double Harmless = 0.005, HarmlessToMean = 1e-6;
 
+    /// <summary>Nor while they are off by less than this share of the largest size that the field has had.</summary>
+    private const double HarmlessToPeak = 1e-6;
+
     /// <summary>A field whose change across the domain is below this share of what drives it is uniform, but for noise.</summary>
     private const double Uniform = 1e-4, Rounding = 1e-9;
 
     private readonly Discretization fem;
     private readonly Level level;
+    private readonly Peaks peaks;
     private readonly Dictionary<Quantity, double> gradients = [], valueErrors = [];
     private readonly List<(Quantity Field, string Warning)> doubts = [];
     private readonly double viscosity, speed, head;
@@ -30,10 +34,11 @@ internal sealed class Resolution
     /// <summary>[block][cell]: the largest share of any field that has a time derivative.</summary>
     private readonly double[][] map;
 
-    public Resolution(Discretization fem, Level level)
+    public Resolution(Discretization fem, Level level, Peaks peaks)
     {
         this.fem = fem;
         this.level = level;
+        this.peaks = peaks;
         Span<double> integral = [0];
         new CellFormulas([fem.Case.Material.Nu0], keep: false).Integrate(fem.Fluid.BilinearCells.Batches, State.Of(level), integral);
         viscosity = fem.Ranks.Sum(integral[0]) / fem.Fluid.Operators.Volume;
@@ -130,6 +135,8 @@ internal sealed class Resolution
     /// </summary>
     private bool Matters(Quantity quantity)
     {
+        if (valueErrors[quantity] <= HarmlessToPeak * peaks[quantity])
+            return false;
         var flow = fem.Flow;
         double size = fem.OperatorsOf(quantity).Size(level[quantity]);
         if (quantity.HasArbitraryZero)
@@ -141,7 +148,8 @@ internal sealed class Resolution
         if (quantity != flow.Velocity && quantity != flow.Spin)
             return valueErrors[quantity] > Harmless * size;
         double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];
-        bool isAtRest = viscosity * turning + speed * speed < valueErrors.GetValueOrDefault(flow.Pressure) + HarmlessToMean * head;
+        double unbalanced = HarmlessToMean * head + Rounding * fem.Case.MagneticStress(cause => peaks[cause]);
+        bool isAtRest = viscosity * turning + speed * speed < valueErrors.GetValueOrDefault(flow.Pressure) + unbalanced;
         return !isAtRest && valueErrors[quantity] > Harmless * (quantity == flow.Spin ? turning : size);
     }
 

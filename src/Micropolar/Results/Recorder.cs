@@ -17,9 +17,13 @@ internal sealed class Recorder : Owner
     private readonly Readings readings;
     private readonly ErrorNorms errors;
     private readonly FieldFiles fields;
+    private readonly Peaks peaks;
     private readonly HashSet<int> undefined = [];
     private readonly double[] iterations;
     private bool hasWarnedOfFeeding;
+
+    /// <summary>Noise outlasts the forces that left it, as when a field is switched off.</summary>
+    private double fastestNoise;
 
     /// <summary>The step for which the fields that only results read were last worked out.</summary>
     private int completedStep = -1;
@@ -31,6 +35,7 @@ internal sealed class Recorder : Owner
         this.folder = folder;
         readings = Own(new Readings(stepper));
         errors = new(Fem);
+        peaks = new(Fem);
         fields = new(Fem, folder);
         iterations = new double[readings.Equations.Length];
         Histories = new(Fem, readings, probes, folder);
@@ -60,6 +65,7 @@ internal sealed class Recorder : Owner
             for (int e = 0; e < iterations.Length; e++)
                 iterations[e] += stepper.Sweeper.Iterations[e];
             errors.Add(step.Next, step.Length);
+            peaks.Add(step.Next);
         }
 
         WarnOfUndefinedMeasures(step.Time);
@@ -111,6 +117,7 @@ internal sealed class Recorder : Owner
         ["probes"] = Histories.Probes.Save(),
         ["iterations"] = Columns.List(iterations),
         ["error_squares"] = Columns.List(errors.Squares),
+        ["peaks"] = Columns.List(peaks.Sizes),
         ["field_steps"] = Columns.List(fields.States.Select(state => (double)state.Step)),
         ["field_times"] = Columns.List(fields.States.Select(state => state.Time)),
     };
@@ -120,6 +127,8 @@ internal sealed class Recorder : Owner
         Columns.Numbers(saved["row"]).CopyTo(readings.Row, 0);
         Columns.Numbers(saved["iterations"]).CopyTo(iterations, 0);
         Columns.Numbers(saved["error_squares"]).CopyTo(errors.Squares, 0);
+        if (saved["peaks"] is { } sizes)
+            Columns.Numbers(sizes).CopyTo(peaks.Sizes, 0);
         var steps = Columns.Numbers(saved["field_steps"]).Select(step => (int)step);
         fields.States.AddRange(steps.Zip(Columns.Numbers(saved["field_times"])));
         readings.Energy.Start(Timeline.Current);
@@ -169,19 +178,21 @@ internal sealed class Recorder : Owner
     private void EstimateResolution(JsonObject summary)
     {
         using var timing = stepper.Context.Clock.Measure(Phase.Diagnostics);
-        var resolution = new Resolution(Fem, Timeline.Current);
+        var resolution = new Resolution(Fem, Timeline.Current, peaks);
         summary["resolution"] = resolution.Shares;
         stepper.Warnings.AddRange(resolution.Warnings);
     }
 
     private void WarnOfFeeding(in Step step)
     {
-        const double NotableShare = 0.5;
+        const double NotableShare = 0.5, NotableGrowth = 10;
         const int FirstSteps = 10;
         if (hasWarnedOfFeeding || Timeline.Steps < FirstSteps || !(readings.Energy.FedShare > NotableShare))
             return;
         double speed = Fem.Fluid.Operators.Size(step.Next.Velocity);
         if (stepper.Noise.Covers(Fem.Flow.Velocity, speed, step.Next, speed))
+            fastestNoise = Math.Max(fastestNoise, speed);
+        if (speed <= NotableGrowth * fastestNoise)
             return;
         hasWarnedOfFeeding = true;
         stepper.Warnings.Add($"time.step: by t = {step.Time:G4}, half of the flow's energy has come from the scheme itself, "

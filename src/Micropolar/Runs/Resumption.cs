@@ -48,6 +48,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["settled"] = stepper.HasSettled,
             ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
             ["shifts"] = Columns.List(control?.Shifts ?? []),
+            ["growth_limit"] = control?.Growth.Value,
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             [InputRecord.Key] = Inputs.DeepClone(),
@@ -85,6 +86,7 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             control.Rejections = (int)saved[1];
             saved.AsSpan(2).CopyTo(control.Sizes);
             NumbersIn(extras["shifts"]).CopyTo(control.Shifts, 0);
+            control.Growth.Value = (double?)extras["growth_limit"] ?? control.Growth.Most;
         }
 
         if (stepper.Settling is { } settling)

@@ -26,37 +26,36 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
     private readonly VaryingData data = new(fem);
     private readonly int order = fem.Case.Time.Order;
 
-    /// <summary>Steps of bdf2 are stable while they grow by less than 1 + √2, and those of bdf3 by less than 1.6.</summary>
-    private double MostGrowth => order < 3 ? 2 : 1.5;
+    private double LastLength => timeline.Current.Time - timeline.Levels[1].Time;
+
+    /// <summary>A switch before this time counts as the present one.</summary>
+    private double Soon => timeline.Current.Time + Slack * fem.Case.Time.Step;
 
     public double Proposal { get; set; } = FirstLength(fem, tolerance);
 
-    /// <summary>Whether the next step begins the run, or follows a switch in the data, across which no polynomial holds.</summary>
-    public bool StartsAnew { get; private set; }
+    public GrowthLimit Growth { get; } = new(fem.Case.Time.Order);
 
     /// <summary>The largest that each field has been.</summary>
-    public double[] Sizes { get; } = new double[fem.Case.Equations.Count + fem.Case.StoredPressures.Count()];
+    public double[] Sizes { get; } = NewMarks(fem);
 
     /// <summary>How far the mean of each field with an arbitrary zero has moved. In a uniform one it is all there is to judge by.</summary>
-    public double[] Shifts { get; } = new double[fem.Case.Equations.Count + fem.Case.StoredPressures.Count()];
+    public double[] Shifts { get; } = NewMarks(fem);
 
     public int Rejections { get; set; }
 
     /// <summary>A step ends just before a switch in the data.</summary>
-    public double NextTime()
+    public StepPlan Plan()
     {
-        double now = timeline.Current.Time, soon = now + Slack * fem.Case.Time.Step;
-        StartsAnew = timeline.Levels.Count == 1;
-        double next = Towards(StartsAnew ? Proposal : Math.Min(Proposal, MostGrowth * (now - timeline.Levels[1].Time)));
-        if (!StartsAnew && FindSwitch(now, next) is double found)
-        {
-            if (found > soon)
-                return found;
-            StartsAnew = true;
-            next = Towards(Proposal = FirstLength(fem, tolerance));
-        }
-
-        return StartsAnew && FindSwitch(soon, next) is double later && later > soon ? later : next;
+        if (timeline.Levels.Count == 1)
+            return PlanAnew();
+        double next = Towards(Math.Min(Proposal, Growth.Most * LastLength));
+        if (FindSwitch(timeline.Current.Time, next) is not double found)
+            return new(next, StartsAnew: false);
+        if (found > Soon)
+            return new(found, StartsAnew: false);
+        Proposal = FirstLength(fem, tolerance);
+        Growth.Value = Growth.Most;
+        return PlanAnew();
     }
 
     public bool Accepts(in Step step)
@@ -66,6 +65,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
             return true;
         double error = Error(step) / tolerance;
         double factor = Safety * Math.Pow(error, -1.0 / (order + 1));
+        Growth.Learn(step.Length / LastLength, isAccepted: error <= 1);
         if (!(error <= 1))
         {
             Reject(step, Math.Max(MostShrinking, factor), new("the error stays above time.tolerance"));
@@ -75,7 +75,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
         foreach (var (f, quantity) in judged.Index().Where(field => field.Item.HasArbitraryZero))
             Shifts[f] += MeanOf(quantity, step.Next) - MeanOf(quantity, step.Last);
         if (factor >= LeastGrowth)
-            Proposal = step.Length * Math.Min(factor, MostGrowth);
+            Proposal = step.Length * Math.Min(factor, Growth.Value);
         else
             Proposal = step.Length * (factor < LeastShrinking ? factor : 1);
         return true;
@@ -85,6 +85,15 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     /// <summary>A first step that is too long costs all its parts, so it is short.</summary>
     private static double FirstLength(Discretization fem, double tolerance) => fem.Case.Time.Step * Math.Sqrt(tolerance);
+
+    /// <summary>With the length that checkpoints hold.</summary>
+    private static double[] NewMarks(Discretization fem) => new double[fem.Case.Equations.Count + fem.Case.StoredPressures.Count()];
+
+    private StepPlan PlanAnew()
+    {
+        double next = Towards(Proposal);
+        return new(FindSwitch(Soon, next) is double later && later > Soon ? later : next, StartsAnew: true);
+    }
 
     /// <summary>The way to the next output is cut evenly once it is near, so that no sliver of a step is left.</summary>
     private double Towards(double wanted)

@@ -19,7 +19,7 @@ internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepCo
 
     public bool HasCutSteps { get; private set; }
 
-    public double NextTime()
+    public StepPlan Plan()
     {
         double now = timeline.Current.Time;
 
@@ -27,7 +27,7 @@ internal sealed class FixedSteps(TimeSettings time, Timeline timeline) : IStepCo
         long passed = (long)(now / time.Step + (HasCutSteps ? Slack : 0.5));
         double stop = time.TimeOf(passed + 1);
         double parts = Math.Ceiling((stop - now) / longestPart - Slack);
-        return parts <= 1 ? stop : now + (stop - now) / parts;
+        return new(End: parts <= 1 ? stop : now + (stop - now) / parts, StartsAnew: timeline.Steps == 0);
     }
 
     public bool Accepts(in Step step)

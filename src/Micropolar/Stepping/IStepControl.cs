@@ -2,10 +2,14 @@ using Micropolar.Discrete;
 
 namespace Micropolar.Stepping;
 
+/// <param name="End">The time at which the step ends.</param>
+/// <param name="StartsAnew">Whether it begins the run, or follows a switch in the data, across which no polynomial holds.</param>
+internal readonly record struct StepPlan(double End, bool StartsAnew);
+
 /// <summary>Chooses where each step ends. Collective.</summary>
 internal interface IStepControl
 {
-    double NextTime();
+    StepPlan Plan();
 
     /// <summary>For a step that was solved. If not, the next one is shorter.</summary>
     bool Accepts(in Step step);

@@ -118,8 +118,9 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
-        var step = Timeline.Begin(Control.NextTime());
-        if (gradedStart is not null && (Timeline.Steps == 0 || Control is AdaptiveSteps { StartsAnew: true }))
+        var plan = Control.Plan();
+        var step = Timeline.Begin(plan.End);
+        if (gradedStart is not null && plan.StartsAnew)
             return StartInParts(gradedStart, step);
         Guess(step.Next);
         isRetry = !TrySolve(step);

@@ -12,17 +12,10 @@ namespace Micropolar.Stepping;
 /// </summary>
 internal sealed class VaryingData
 {
-    /// <summary>Times at which the range of the data is estimated.</summary>
-    private const int RangeSamples = 200;
-
-    private const double Rounding = 1e-14;
-
     private readonly TimeSettings time;
     private readonly ICommunicator ranks;
-    private readonly List<PointFormulas> signals = [];
-
-    /// <summary>The signals that are functions of the time alone.</summary>
-    private readonly List<int> clocks = [];
+    private readonly List<Signal> signals = [];
+    private readonly List<Switch> switches = [];
 
     /// <summary>For each signal, how far it gets from its first value.</summary>
     private readonly double[] ranges;
@@ -41,7 +34,12 @@ internal sealed class VaryingData
         }
 
         Add([.. fem.Case.Fields.SelectMany(field => field.Meaning ?? [])], () => NodesOf(fem.Fluid, null));
-        ranges = [.. signals.Select(EstimateRange)];
+
+        // The pressure follows the slope of a boundary's velocity, and a polynomial across a kink overshoots it.
+        var velocities = fem.Case.Momentum.Conditions.SelectMany(entry => entry.Condition.Given?.Components ?? []);
+        if (time.Order > 1)
+            switches.AddRange(ClocksIn([.. velocities]).Select(clock => Switch.OfSlope(clock, time)).OfType<Switch>());
+        ranges = [.. signals.Select(signal => signal.EstimateRange(time.End))];
         ranks.Max(ranges);
     }
 
@@ -56,10 +54,10 @@ internal sealed class VaryingData
         return IsSmoothAt(between.Concat(TimesBetween(from, to)), from, to, share);
     }
 
-    /// <summary>
-    /// The last time before a switch: a notable change in a function of the time alone, which takes less than <paramref name="brief"/>.
-    /// </summary>
-    public double? FindSwitch(double from, double to, double brief) => clocks.Min(clock => FindSwitch(clock, from, to, brief));
+    /// <summary>The last time before the first jump or kink that takes less than <paramref name="brief"/>.</summary>
+    public double? FindSwitch(double from, double to, double brief) => switches.Min(one => one.Find(from, to, brief));
+
+    public bool HasSwitch(double from, double to) => switches.Exists(one => one.IsWithin(from, to));
 
     /// <summary>The first time at which the data has moved a share of its range from where it is now, or infinity.</summary>
     public double NextChange(double now, double share)
@@ -67,27 +65,13 @@ internal sealed class VaryingData
         double next = double.PositiveInfinity;
         foreach (var (s, signal) in signals.Index())
         {
-            double[] present = [.. signal.At(now)[0]];
-            bool Differs(double t) => Departure(signal.At(t)[0], i => present[i]) > share * ranges[s];
+            double[] present = [.. signal.At(now)];
+            bool Differs(double t) => signal.Departure(t, i => present[i]) > share * ranges[s];
             var times = TimesBetween(now, Math.Min(next, time.End)).Append(time.End);
             next = times.Where(t => t < next).FirstOrDefault(Differs, next);
         }
 
         return ranks.Min(next);
-    }
-
-    /// <summary>Beyond rounding. Values that are not finite are for the solve to report.</summary>
-    private static double Departure(double[] values, Func<int, double> expected)
-    {
-        double largest = 0;
-        for (int i = 0; i < values.Length; i++)
-        {
-            double departure = Math.Abs(values[i] - expected(i)) - Rounding * Math.Abs(values[i]);
-            if (departure > largest && double.IsFinite(departure))
-                largest = departure;
-        }
-
-        return largest;
     }
 
     private static Point[] NodesOf(Domain domain, int[]? patches)
@@ -98,82 +82,34 @@ internal sealed class VaryingData
             : [.. space.OwnedNodesOn(domain.FacetsOf(patches)).Select(node => space.Positions[node])];
     }
 
-    /// <summary>The largest parts that depend on time and read no variable.</summary>
-    private static Formula[] DataIn(Formula[] formulas)
+    /// <summary>The largest parts that depend on time, and hold no part that is barred.</summary>
+    private static Formula[] PartsInTime(Formula[] formulas, Func<Formula, bool> isBarred)
     {
         formulas = [.. formulas.Where(formula => formula.DependsOn(Dependence.Time)).Select(formula => formula.Untagged())];
         HashSet<Formula> mixed = [];
-        foreach (var part in Formula.Parts(formulas).Where(part => part.Variable is not null || part.Arguments.Any(mixed.Contains)))
+        foreach (var part in Formula.Parts(formulas).Where(part => isBarred(part) || part.Arguments.Any(mixed.Contains)))
             mixed.Add(part);
         var candidates = formulas.Concat(mixed.SelectMany(part => part.Arguments)).Distinct();
         return [.. candidates.Where(part => !mixed.Contains(part) && part.DependsOn(Dependence.Time))];
     }
 
+    /// <summary>The functions of the time alone, such as the condition in if(t > 1, x, 0).</summary>
+    private static Formula[] ClocksIn(Formula[] formulas) =>
+        PartsInTime(formulas, part => part.Variable is not null || part.DependsOn(Dependence.Space));
+
     /// <summary>Of a sum of products a(t) b(x), the factors a tell all.</summary>
     private void Add(Formula[] formulas, Func<Point[]> places)
     {
-        var varying = DataIn(formulas);
+        var varying = PartsInTime(formulas, part => part.Variable is not null);
         if (varying.Length == 0)
             return;
-        var factors = Separation.Of(varying)?.Select(product => product.Time).Where(factor => !factor.IsConstant);
-        if (factors is null)
-            signals.AddRange(varying.Select(component => new PointFormulas([component], places())));
-        foreach (var factor in factors ?? [])
-        {
-            clocks.Add(signals.Count);
-            signals.Add(new([factor], [default]));
-        }
-    }
-
-    /// <summary>By bisection, into the first half that no parabola follows.</summary>
-    private double? FindSwitch(int clock, double from, double to, double brief)
-    {
-        const double NotableShare = 1e-3, Resolution = 1e-13;
-        var signal = signals[clock];
-
-        // The samples of the range may all have missed a short pulse.
-        double range = Math.Max(ranges[clock], Math.Abs(signal.At(to)[0][0] - signal.At(from)[0][0]));
-        double allowed = NotableShare * range;
-        static double[] Quarters(double a, double b) => [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b];
-        bool IsRough(double a, double b) => !FollowsParabola(signal, Quarters(a, b), a, b, allowed);
-        if (!(range > 0) || !IsRough(from, to))
-            return null;
-        while (to - from > Resolution * Math.Max(to, time.Step))
-        {
-            double middle = 0.5 * (from + to);
-            if (IsRough(from, middle))
-                to = middle;
-            else if (IsRough(middle, to))
-                from = middle;
-            else
-                break;
-        }
-
-        return to - from < brief ? from : null;
-    }
-
-    private double EstimateRange(PointFormulas signal)
-    {
-        const double GoldenRatio = 0.618034;
-        double[] first = [.. signal.At(0)[0]];
-        return Enumerable.Range(1, RangeSamples).Max(k => Departure(signal.At(k * GoldenRatio % 1 * time.End)[0], i => first[i]));
+        var factors = Separation.Of(varying)?.Select(product => product.Time).Where(factor => !factor.IsConstant).ToArray();
+        signals.AddRange(factors?.Select(factor => new Signal(factor, [default])) ?? varying.Select(part => new Signal(part, places())));
+        switches.AddRange((factors ?? ClocksIn(varying)).Select(clock => Switch.OfValue(clock, time)));
     }
 
     private bool IsSmoothAt(IEnumerable<double> times, double from, double to, double share) =>
-        !ranks.Any(signals.Index().Any(signal => !FollowsParabola(signal.Item, times, from, to, share * ranges[signal.Index])));
-
-    private static bool FollowsParabola(PointFormulas signal, IEnumerable<double> times, double from, double to, double allowed)
-    {
-        double[] start = [.. signal.At(from)[0]];
-        double[] middle = [.. signal.At(0.5 * (from + to))[0]];
-        double[] end = [.. signal.At(to)[0]];
-        return times.All(t =>
-        {
-            double s = (t - from) / (to - from);
-            double Parabola(int i) => start[i] + 4 * s * (1 - s) * (middle[i] - start[i]) + s * (2 * s - 1) * (end[i] - start[i]);
-            return Departure(signal.At(t)[0], Parabola) <= allowed;
-        });
-    }
+        !ranks.Any(signals.Index().Any(signal => !signal.Item.FollowsParabola(times, from, to, share * ranges[signal.Index])));
 
     private IEnumerable<double> TimesBetween(double from, double to)
     {

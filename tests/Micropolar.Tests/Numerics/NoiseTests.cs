@@ -72,6 +72,42 @@ public class NoiseTests : InProcess
         Assert.InRange(summary.One("steps"), 1, 300);
     }
 
+    /// <summary>Beside the hot wall the flow follows the lagged buoyancy at once, and jumps whenever the step grows.</summary>
+    [Theory]
+    [InlineData("bdf1", 0.4)]
+    [InlineData("bdf2", 0.25)]
+    public void FewAdaptiveStepsAreRejectedInWaterThatIsHeatedFromAbove(string scheme, double share)
+    {
+        var summary = Solve($$"""
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.01, 0.01], cells = [4, 4] }
+            space.degree = 3
+            material = { nu = 1e-6, nu_r = 0, j = 1e-9, c_a = 1e-15, c_d = 1e-15 }
+            time = { scheme = "{{scheme}}", step = 10, end = 500, tolerance = 1e-4 }
+            heat = { diffusivity = 1.4e-7, reference = 293, buoyancy = [0, 2e-3] }
+            boundary = [
+                { on = ["xmin", "xmax"], velocity = [0, 0], spin = 0, temperature = { flux = 0 } },
+                { on = "ymin", velocity = [0, 0], spin = 0, temperature = 293 },
+                { on = "ymax", velocity = [0, 0], spin = 0, temperature = 303 },
+            ]
+            measure = [{ name = "warming", mean = "temperature - 293" }]
+            """);
+        Assert.InRange(summary.One("rejected_steps"), 0, share * summary.One("steps"));
+        double Mode(int k) => 40 / Math.Pow(k * Math.PI, 2) * Math.Exp(-1.4e-7 * Math.Pow(k * Math.PI / 0.01, 2) * 500);
+        Assert.Equal(5 - Mode(1) - Mode(3), summary.One("measures.warming"), 2e-3);
+    }
+
+    [Theory]
+    [InlineData(1e-2)]
+    [InlineData(1e-6)]
+    public void WhatAFieldLeavesWhenItIsSwitchedOffGetsNoWarning(double relaxation)
+    {
+        var summary = Solve(
+            Ferrofluid + Box, "mesh.cells=[2,2]", "time.tolerance=1e-4", "magnetic.field=interior", $"magnetic.relaxation_time={relaxation}",
+            "magnetic.applied=[\"1e3 * (t > 0.5) * (t < 0.7)\", 0]");
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.InRange(History("fastest").Max(), 0, 1e-7);
+    }
+
     [Fact]
     public void AFieldHidesNoSwingOfASlowFlow()
     {

@@ -36,6 +36,21 @@ public class ResolutionTests : InProcess
         }
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(30, 0)]
+    public void ASpeciesThatIsUsedUpNeedsNoFinerMesh(double end, int warnings)
+    {
+        var summary = Solve($$"""
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [4, 4], periodic = ["x", "y"] }
+            material = { nu = 1, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+            time = { scheme = "bdf1", step = 0.1, end = {{end}} }
+            species = [{ name = "dye", diffusivity = 1e-9 }]
+            source.dye = "(t < 1) * exp(-((x - 0.4)^2 + (y - 0.4)^2) / 0.08^2) - dye"
+            """);
+        Assert.Equal(warnings, summary["warnings"]!.AsArray().Count(warning => ((string)warning!).Contains("too coarse for the dye")));
+    }
+
     [Fact]
     public void AnExactVelocityDoesNotVouchForTheTemperature() =>
         Assert.Contains("too coarse for the temperature", Solve(Layer, "exact.velocity=[1,0]")["warnings"]!.ToJsonString());

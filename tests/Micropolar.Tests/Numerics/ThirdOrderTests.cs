@@ -27,6 +27,16 @@ public class ThirdOrderTests : InProcess
         boundary = [{ on = ["ymin", "ymax"], velocity = [0, 0], spin = 0 }]
         """;
 
+    /// <summary>Taylor and Green's vortex of 1 mm/s, in a stream of 10 mm/s.</summary>
+    private const string Drifting = """
+        mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.1, 0.1], cells = [4, 4], periodic = ["x", "y"] }
+        material = { nu = 1e-6, nu_r = 0, j = 1e-10, c_a = 1e-16, c_d = 1e-16 }
+        define = { k = "2 * pi / 0.1", phase = "k * (x - 0.01 * t)", swirl = "1e-3 * exp(-2 * nu * k^2 * t)" }
+        time = { scheme = "bdf3", step = 1, end = 1 }
+        initial.velocity = ["0.01 + swirl * sin(phase) * cos(k * y)", "-swirl * cos(phase) * sin(k * y)"]
+        measure = [{ name = "error", max = "abs(velocity_y + swirl * cos(phase) * sin(k * y)) / 1e-3" }]
+        """;
+
     [Theory]
     [InlineData("triangle", "space.degree=2", "none")]
     [InlineData("hexahedron", "space.degree=2", "none")]
@@ -107,7 +117,11 @@ public class ThirdOrderTests : InProcess
         // The steps, whether it has warned, and five numbers each for velocity, spin and temperature.
         double[] saved = [30, 1, .. Enumerable.Range(1, 15).Select(number => (double)number)];
         watch.Memory = saved;
-        Assert.Equal([.. saved, 0, 0, 0], watch.Memory);
+        Assert.Equal([.. saved, 0, 0, 0, 0], watch.Memory);
+
+        // And then a peak for each.
+        watch.Memory = [.. saved, 16, 17, 18];
+        Assert.Equal([.. saved, 16, 17, 18, 0], watch.Memory);
     }
 
     [Fact]
@@ -159,6 +173,28 @@ public class ThirdOrderTests : InProcess
         var summary = Solve(Rod, setting, $"define.wall=610 + 10 * tanh(100 * (t - 10)) + 300 * tanh(100 * (t - {when}))");
         Assert.Empty(summary["warnings"]!.AsArray());
         Assert.Equal(920, summary.One("measures.rod"), 0.1);
+    }
+
+    /// <summary>The steps lie on both sides of where convection turns implicit, and cross at most 0.4 of the least node spacing.</summary>
+    [Theory]
+    [InlineData(4, 0.085)]
+    [InlineData(4, 0.12)]
+    [InlineData(7, 0.036)]
+    [InlineData(7, 0.05)]
+    public void AVortexInAStreamOfWaterIsStableWhereverConvectionIsExplicit(int degree, double step)
+    {
+        var summary = Solve(Drifting, $"space.degree={degree}", $"time.step={step}", $"time.end={300 * step}");
+        Assert.Empty(summary["warnings"]!.AsArray());
+        Assert.InRange(History("error").Max(), 0, degree == 4 ? 3e-3 : 1e-4);
+    }
+
+    [Fact]
+    public void NoRunEndsInSilenceOnceItsSwingsHaveGrown()
+    {
+        string[] unstable = ["space.degree=7", "time.step=0.125"];
+        int failing = (int)Attempt(Drifting, [.. unstable, "time.end=100"]).Summary.One("steps");
+        var outcome = Attempt(Drifting, [.. unstable, $"time.end={(failing - 1) * 0.125}"]);
+        Assert.Contains("swings from step to step", outcome.Failure + outcome.Summary["warnings"]!.ToJsonString());
     }
 
     [Fact]

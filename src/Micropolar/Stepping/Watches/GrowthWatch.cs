@@ -25,6 +25,9 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
     /// </summary>
     private const double FewestStepsOfWave = 6, SteepestOnset = 30;
 
+    /// <summary>So does change that cuts adaptive steps to this share of their mean over the stretch.</summary>
+    private const double SuddenCut = 0.1;
+
     /// <summary>The change in a step, as a share of the field, below which nothing is at stake.</summary>
     private const double SmallChange = 1e-3;
 
@@ -38,6 +41,9 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
     private bool hasWarned;
     private int steps;
 
+    /// <summary>Of the present stretch.</summary>
+    private double duration;
+
     /// <summary>The growth may yet become fatal.</summary>
     public bool GoesOnAfterWarning => true;
 
@@ -48,13 +54,15 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
         get =>
         [
             steps, hasWarned ? 1 : 0, .. courses.SelectMany(pair => pair.Course.Memory), .. courses.Select(pair => pair.Course.Peaks),
+            duration,
         ];
         set
         {
-            // Checkpoints of version 0.3.3 end before the peaks.
-            int firstPeak = Memory.Length - courses.Length;
-            if (value.Length != Memory.Length && value.Length != firstPeak)
+            // Checkpoints of version 0.3.3 end before the peaks, and those of 0.3.4 before the duration.
+            int lastPlace = Memory.Length - 1, firstPeak = lastPlace - courses.Length;
+            if (value.Length != Memory.Length && value.Length != lastPlace && value.Length != firstPeak)
                 return;
+            duration = value.ElementAtOrDefault(lastPlace);
             steps = (int)value[0];
             hasWarned = value[1] != 0;
             foreach (var (pair, saved) in courses.Zip(value[2..].Chunk(Course.Numbers)))
@@ -71,6 +79,10 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
     {
         string? warning = null;
         bool endsStretch = ++steps % Stretch == 0;
+        duration += step.Length;
+        bool wasCut = step.Length < SuddenCut * duration / Stretch;
+        if (endsStretch)
+            duration = 0;
         foreach (var (equation, course) in courses)
         {
             var (quantity, operators) = (equation.Quantity, equation.Operators);
@@ -79,7 +91,7 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
             course.Add(change, miss, step.Length);
             if (!endsStretch)
                 continue;
-            var (growth, amplification) = course.EndStretch();
+            var (growth, amplification) = course.EndStretch(wasCut);
             if (growth < Notable || IsSlight(quantity, change, step) || Damping(equation, step) > amplification)
                 continue;
             string fault = $"bdf3 has itself made waves in the {quantity.Name} grow {growth:G2} times, since it is unstable at this step";
@@ -136,7 +148,7 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
         }
 
         /// <summary>Returns the factor of the growth so far that may be the scheme's, and the amplification in one step.</summary>
-        public (double Growth, double Amplification) EndStretch()
+        public (double Growth, double Amplification) EndStretch(bool wasCut)
         {
             bool isOnset = amplification == 0;
             double inStep = 0.25 * misses / changes;
@@ -144,7 +156,7 @@ internal sealed class GrowthWatch(Discretization fem, Stages stages, NoiseFloor 
             double growth = 0.5 * Math.Log(rates / firstRates);
             bool isExplained = growth < amplification / LeastExplained + Slack && growth > amplification / MostExplained - Slack;
             bool isSudden = rates * rates < FewestStepsOfWave * Peaks || (isOnset && growth > Math.Log(SteepestOnset));
-            if (isSudden || !isExplained)
+            if (isSudden || wasCut || !isExplained)
             {
                 firstRates = rates;
                 amplification = growth = 0;

@@ -20,6 +20,9 @@ internal sealed class StabilityWatch(Discretization fem, NoiseFloor floor) : ISa
     /// <summary>Rough steps in a row. Fewer may follow a sudden change, and count only if they are large and growing at the end.</summary>
     private const int LongRun = 25, ShortRun = 8;
 
+    /// <summary>More than follow from a kink in the data. So many at the end get a warning if they grow.</summary>
+    private const int ShortestRun = 5;
+
     private const int NumbersOfCourse = 3;
 
     private readonly Quantity[] judged = [.. fem.Case.Evolving.Except(fem.Idle)];
@@ -47,11 +50,14 @@ internal sealed class StabilityWatch(Discretization fem, NoiseFloor floor) : ISa
         }
     }
 
+    private VaryingData Data => field ??= new(fem);
+
     public static IEnumerable<IWatch> For(Discretization fem, NoiseFloor floor) =>
         fem.Case.Time is { Scheme: Scheme.Bdf3, Tolerance: null } ? [new StabilityWatch(fem, floor)] : [];
 
     public string? See(in Step step, bool isLast)
     {
+        string? warning = null;
         foreach (var quantity in judged)
         {
             var operators = fem.OperatorsOf(quantity);
@@ -66,15 +72,21 @@ internal sealed class StabilityWatch(Discretization fem, NoiseFloor floor) : ISa
             bool isRough = miss > NotableMiss * size
                 && changeOfMiss > NotableChange * miss
                 && !floor.Covers(quantity, miss, step.Next, courses.GetValueOrDefault(fem.Flow.Velocity).Size);
+
+            // Data that is switched again and again keeps the levels rough, but no rougher than its first jumps did.
+            if (isRough && run < LongRun && miss > firstMiss && FollowsSwitch(step, ShortestRun))
+                firstMiss = miss;
             courses[quantity] = (size, run == 0 ? miss : firstMiss, isRough ? run + (hasJustResumed ? 0 : 1) : 0);
             bool isLarge = miss > LargeMiss * size, hasGrown = miss > NotableGrowth * firstMiss;
-            bool hasLasted = run >= LongRun && (isLarge || hasGrown);
+            if (!isRough)
+                continue;
+            bool hasLasted = run >= LongRun && (hasGrown || (isLarge && !FollowsSwitch(step, LongRun)));
             bool endsBadly = isLast && run >= ShortRun && isLarge && hasGrown;
-            if (isRough && (hasLasted || endsBadly))
-            {
-                string fault = $"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it";
+            string fault = $"the {quantity.Name} swings from step to step, so bdf3 is unstable at this step or cannot follow it";
+            if (hasLasted || endsBadly)
                 throw new SolveException(fault) { Remedy = RemedyFor(quantity), HasSpoiltResults = true };
-            }
+            if (isLast && run >= ShortestRun && hasGrown)
+                warning ??= $"time.step: in the last steps {fault}. {RemedyFor(quantity)}";
         }
 
         hasJustResumed = false;
@@ -82,8 +94,12 @@ internal sealed class StabilityWatch(Discretization fem, NoiseFloor floor) : ISa
         // The last checkpoint keeps this watch alive, while the results need the room.
         if (isLast)
             misses.Clear();
-        return null;
+        return warning;
     }
+
+    private bool FollowsSwitch(Step step, int steps) => Enumerable.Range(0, steps)
+        .Select(back => step.Time - back * step.Length)
+        .Any(end => Data.HasSwitch(end - step.Length, end));
 
     /// <summary>Wiggles that grow on coarse cells look the same, and no step cures those.</summary>
     private string RemedyFor(Quantity quantity)

@@ -1,0 +1,60 @@
+using Micropolar.Equations;
+using Micropolar.Fem;
+using Micropolar.Formulas;
+
+namespace Micropolar.Stepping;
+
+/// <summary>A formula in position and time, followed at some points.</summary>
+internal sealed class Signal(Formula formula, Point[] places)
+{
+    private const double Rounding = 1e-14;
+
+    private readonly PointFormulas values = new([formula], places);
+
+    /// <summary>They keep in step with no period.</summary>
+    public static IEnumerable<double> ScatteredTimes(double end)
+    {
+        const int Samples = 200;
+        const double GoldenRatio = 0.618034;
+        return Enumerable.Range(1, Samples).Select(k => k * GoldenRatio % 1 * end);
+    }
+
+    /// <summary>Valid until the next call.</summary>
+    public double[] At(double time) => values.At(time)[0];
+
+    /// <summary>How far it gets from its first value, as far as some scattered times show.</summary>
+    public double EstimateRange(double end)
+    {
+        double[] first = [.. At(0)];
+        return ScatteredTimes(end).Max(time => Departure(time, i => first[i]));
+    }
+
+    /// <summary>The one through its values at both ends and in the middle.</summary>
+    public bool FollowsParabola(IEnumerable<double> times, double from, double to, double allowed)
+    {
+        double[] start = [.. At(from)];
+        double[] middle = [.. At(0.5 * (from + to))];
+        double[] end = [.. At(to)];
+        return times.All(t =>
+        {
+            double s = (t - from) / (to - from);
+            double Parabola(int i) => start[i] + 4 * s * (1 - s) * (middle[i] - start[i]) + s * (2 * s - 1) * (end[i] - start[i]);
+            return Departure(t, Parabola) <= allowed;
+        });
+    }
+
+    /// <summary>Beyond rounding. Values that are not finite are for the solve to report.</summary>
+    public double Departure(double time, Func<int, double> expected)
+    {
+        double largest = 0;
+        double[] found = At(time);
+        for (int i = 0; i < found.Length; i++)
+        {
+            double departure = Math.Abs(found[i] - expected(i)) - Rounding * Math.Abs(found[i]);
+            if (departure > largest && double.IsFinite(departure))
+                largest = departure;
+        }
+
+        return largest;
+    }
+}
