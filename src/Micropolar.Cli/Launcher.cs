@@ -46,6 +46,9 @@ internal static class Launcher
         ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
         : [Environment.ProcessPath!];
 
+    /// <summary>The same for this machine alone, without the portable program's start before it hands over.</summary>
+    public static string[] SelfHere => NativeProgram.Find() is { } native ? [native] : Self;
+
     /// <summary>
     /// The words that start it on some ranks: through the user's launcher, in which {ranks} stands for them, or by itself.
     /// Under a launcher without {ranks}, it starts them itself or checks that the launcher has.
@@ -56,7 +59,7 @@ internal static class Launcher
         var before = CommandLineParser.SplitCommandLine(launcher?.Replace(Placeholder, count, StringComparison.Ordinal) ?? "");
         bool isLeftToLauncher = launcher is not null && (ranks == 1 || launcher.Contains(Placeholder, StringComparison.Ordinal));
         string[] after = isLeftToLauncher ? [] : ["--ranks", count];
-        return [.. before, .. Self, .. arguments, .. after];
+        return [.. before, .. launcher is null ? SelfHere : Self, .. arguments, .. after];
     }
 
     /// <summary>
@@ -69,6 +72,7 @@ internal static class Launcher
         string[] words = [.. tether, .. command];
         ProcessStartInfo start = new(words[0], words[1..]);
         LauncherVariables.RemoveFrom(start.Environment);
+        NativeProgram.Tune(start);
         return start;
     }
 

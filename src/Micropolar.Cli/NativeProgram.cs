@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -23,16 +24,10 @@ internal static partial class NativeProgram
     /// <summary>Turns this process into the fastest of them that can run here. It returns only if there is none.</summary>
     public static void HandOver(string[] arguments)
     {
-        bool isWanted = arguments is not ["serve", ..] && Environment.GetEnvironmentVariable(PortableVariable) is null;
-        if (!RuntimeFeature.IsDynamicCodeSupported || !OperatingSystem.IsLinux() || !isWanted)
+        if (arguments is ["serve", ..] || Find() is not { } program)
             return;
         try
         {
-            if (Fastest() is not { } program)
-                return;
-            // A NuGet package keeps no permissions.
-            if (!File.GetUnixFileMode(program).HasFlag(UnixFileMode.OtherExecute))
-                File.SetUnixFileMode(program, File.GetUnixFileMode(program) | UnixFileMode.UserExecute | UnixFileMode.OtherExecute);
             RemoveDebuggersPipes();
             _ = Execute(program, [program, .. arguments, null], [.. Variables(), null]);
         }
@@ -41,6 +36,31 @@ internal static partial class NativeProgram
             // The portable program gives the same results.
         }
     }
+
+    /// <summary>The fastest of them that can run here, if this is the portable program and may hand over.</summary>
+    public static string? Find()
+    {
+        const int MayExecute = 1;
+        bool isWanted = Environment.GetEnvironmentVariable(PortableVariable) is null;
+        if (!RuntimeFeature.IsDynamicCodeSupported || !OperatingSystem.IsLinux() || !isWanted)
+            return null;
+        try
+        {
+            if (Fastest() is not { } program)
+                return null;
+            // A NuGet package keeps no permissions.
+            if (!File.GetUnixFileMode(program).HasFlag(UnixFileMode.OtherExecute))
+                File.SetUnixFileMode(program, File.GetUnixFileMode(program) | UnixFileMode.UserExecute | UnixFileMode.OtherExecute);
+            return Access(program, MayExecute) == 0 ? program : null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Gives a child what a hand-over would.</summary>
+    public static void Tune(ProcessStartInfo start) => start.Environment.TryAdd(TunablesVariable, Tunables);
 
     private static string? Fastest()
     {
@@ -74,6 +94,9 @@ internal static partial class NativeProgram
         foreach (string kind in new[] { "clr-debug-pipe", "dotnet-diagnostic" })
             Array.ForEach(Directory.GetFiles(Path.GetTempPath(), $"{kind}-{Environment.ProcessId}-*"), File.Delete);
     }
+
+    [LibraryImport("libc", EntryPoint = "access", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Access(string path, int mode);
 
     [LibraryImport("libc", EntryPoint = "execve", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Execute(string path, string?[] arguments, string?[] variables);

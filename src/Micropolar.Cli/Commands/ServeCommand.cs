@@ -69,7 +69,7 @@ internal sealed class ServeCommand : Command
 
     private static ProcessStartInfo Solver(string? launcher, string[] arguments, int? ranks)
     {
-        string[] words = ranks is not int count ? [.. Launcher.Self, .. arguments]
+        string[] words = ranks is not int count ? [.. Launcher.SelfHere, .. arguments]
             : launcher is null || arguments[0] == "run" ? Launcher.Words(launcher, count, arguments)
             : Launcher.Words(null, count, [.. arguments, "--launcher", launcher]);
         // A launcher has ranks of its own to end, so it is asked; the solver itself is killed.
