@@ -145,6 +145,9 @@ internal sealed class Resolution
             return valueErrors[quantity] > HarmlessToMean * Math.Max(size, largestAtStart);
         }
 
+        // Adaptive steps leave errors of this size behind.
+        if (size < fem.Case.Time.Tolerance * peaks[quantity])
+            return false;
         if (quantity != flow.Velocity && quantity != flow.Spin)
             return valueErrors[quantity] > Harmless * size;
         double turning = quantity == flow.Spin ? Math.Max(size, gradients[flow.Velocity]) : gradients[flow.Velocity];

@@ -19,6 +19,9 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
     /// <summary>From this many steps before an output on, they are of even length.</summary>
     private const int EvenSteps = 10;
 
+    /// <summary>The share of its later strength below which data, and what it drives, need not be followed closely.</summary>
+    private const double Faint = 1e-6;
+
     /// <summary>In steps: what rounding may add to a count of them, or take from it.</summary>
     private const double Slack = 1e-6;
 
@@ -35,13 +38,43 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     public GrowthLimit Growth { get; } = new(fem.Case.Time.Order);
 
-    /// <summary>The largest that each field has been.</summary>
+    /// <summary>The largest that each field has been, or a small share of what data that sets in late will make it.</summary>
     public double[] Sizes { get; } = NewMarks(fem);
 
     /// <summary>How far the mean of each field with an arbitrary zero has moved. In a uniform one it is all there is to judge by.</summary>
     public double[] Shifts { get; } = NewMarks(fem);
 
     public int Rejections { get; set; }
+
+    /// <summary>
+    /// Before the first step. Data such as 1 + tanh((t − 1) / 0.01) begins as mere rounding, which no step is short enough to follow.
+    /// A trial step with the data at its peak shows beside what size that is nothing.
+    /// </summary>
+    public void LookAhead(Sweeper sweeper)
+    {
+        double length = FirstLength(fem, tolerance);
+        foreach (double peak in data.PeaksOfLateData(early: length, Faint))
+        {
+            var trial = timeline.Begin(timeline.Current.Time + length);
+            trial.Next.CopyFrom(trial.Last);
+            trial.Next.Time = peak;
+            try
+            {
+                sweeper.Solve(trial);
+            }
+            catch (SolveException)
+            {
+                // The run may still get there gradually, and if not, it says why.
+                continue;
+            }
+
+            foreach (var (f, quantity) in judged.Index())
+            {
+                double change = fem.OperatorsOf(quantity).Distance(1, trial.Next[quantity], 1, trial.Last[quantity]);
+                Sizes[f] = Math.Max(Sizes[f], Faint * change);
+            }
+        }
+    }
 
     /// <summary>A step ends just before a switch in the data.</summary>
     public StepPlan Plan()

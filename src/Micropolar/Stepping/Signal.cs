@@ -22,11 +22,27 @@ internal sealed class Signal(Formula formula, Point[] places)
     /// <summary>Valid until the next call.</summary>
     public double[] At(double time) => values.At(time)[0];
 
-    /// <summary>How far it gets from its first value, as far as some scattered times show.</summary>
-    public double EstimateRange(double end)
+    /// <summary>How far it is from its first value at each of some times.</summary>
+    public double[] Excursions(IEnumerable<double> times)
     {
         double[] first = [.. At(0)];
-        return ScatteredTimes(end).Max(time => Departure(time, i => first[i]));
+        return [.. times.Select(time => Departure(time, i => first[i]))];
+    }
+
+    /// <summary>How far it gets from its first value, as far as some scattered times show.</summary>
+    public double EstimateRange(double end) => Excursions(ScatteredTimes(end)).Max();
+
+    /// <summary>
+    /// By how much it differs between two scattered times, on average. A flash counts by its duration, so it hides no long, weak pulse.
+    /// </summary>
+    public double EstimateSwing(double end)
+    {
+        double[] times = [.. ScatteredTimes(end)];
+        return times.Zip(times[1..]).Average(pair =>
+        {
+            double[] earlier = [.. At(pair.First)];
+            return Departure(pair.Second, i => earlier[i]);
+        });
     }
 
     /// <summary>The one through its values at both ends and in the middle.</summary>

@@ -118,6 +118,8 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
+        if (!isRetry && Timeline.Steps == 0 && Control is AdaptiveSteps adaptive)
+            adaptive.LookAhead(Sweeper);
         var plan = Control.Plan();
         var step = Timeline.Begin(plan.End);
         if (gradedStart is not null && plan.StartsAnew)
@@ -160,6 +162,7 @@ internal sealed class Stepper : Owner
             if (!MayShorten)
                 throw;
             Control.Shorten(whole, fault);
+            isRetry = true;
             return null;
         }
 

@@ -17,8 +17,8 @@ internal sealed class VaryingData
     private readonly List<Signal> signals = [];
     private readonly List<Switch> switches = [];
 
-    /// <summary>For each signal, how far it gets from its first value.</summary>
-    private readonly double[] ranges;
+    /// <summary>For each signal, by how much it typically varies.</summary>
+    private readonly double[] swings;
 
     public VaryingData(Discretization fem)
     {
@@ -39,11 +39,32 @@ internal sealed class VaryingData
         var velocities = fem.Case.Momentum.Conditions.SelectMany(entry => entry.Condition.Given?.Components ?? []);
         if (time.Order > 1)
             switches.AddRange(ClocksIn([.. velocities]).Select(clock => Switch.OfSlope(clock, time)).OfType<Switch>());
-        ranges = [.. signals.Select(signal => signal.EstimateRange(time.End))];
-        ranks.Max(ranges);
+        swings = [.. signals.Select(signal => signal.EstimateSwing(time.End))];
+        ranks.Max(swings);
     }
 
-    /// <summary>Whether a parabola follows the data between two times, to a share of its range.</summary>
+    /// <summary>
+    /// Times that show at its full strength all data that has moved less than a share of its range by an <paramref name="early"/> time.
+    /// </summary>
+    public List<double> PeaksOfLateData(double early, double share)
+    {
+        const int MostMultiples = 10_000;
+        const double Strong = 0.01;
+        double[] times = [early, .. Signal.ScatteredTimes(time.End), .. TimesBetween(0, time.End).Take(MostMultiples)];
+        List<int> peaks = [];
+        foreach (var signal in signals)
+        {
+            double[] excursions = signal.Excursions(times);
+            ranks.Max(excursions);
+            double range = excursions.Max();
+            if (excursions[0] < share * range && !peaks.Exists(peak => excursions[peak] > Strong * range))
+                peaks.Add(Array.IndexOf(excursions, range));
+        }
+
+        return peaks.ConvertAll(peak => times[peak]);
+    }
+
+    /// <summary>Whether a parabola follows the data between two times, to a share of its swing.</summary>
     public bool IsSmooth(double from, double to, double share) => IsSmoothAt(TimesBetween(from, to), from, to, share);
 
     /// <summary>The same, looking also between the multiples of time.step.</summary>
@@ -59,14 +80,14 @@ internal sealed class VaryingData
 
     public bool HasSwitch(double from, double to) => switches.Exists(one => one.IsWithin(from, to));
 
-    /// <summary>The first time at which the data has moved a share of its range from where it is now, or infinity.</summary>
+    /// <summary>The first time at which the data has moved a share of its swing from where it is now, or infinity.</summary>
     public double NextChange(double now, double share)
     {
         double next = double.PositiveInfinity;
         foreach (var (s, signal) in signals.Index())
         {
             double[] present = [.. signal.At(now)];
-            bool Differs(double t) => signal.Departure(t, i => present[i]) > share * ranges[s];
+            bool Differs(double t) => signal.Departure(t, i => present[i]) > share * swings[s];
             var times = TimesBetween(now, Math.Min(next, time.End)).Append(time.End);
             next = times.Where(t => t < next).FirstOrDefault(Differs, next);
         }
@@ -109,7 +130,7 @@ internal sealed class VaryingData
     }
 
     private bool IsSmoothAt(IEnumerable<double> times, double from, double to, double share) =>
-        !ranks.Any(signals.Index().Any(signal => !signal.Item.FollowsParabola(times, from, to, share * ranges[signal.Index])));
+        !ranks.Any(signals.Index().Any(signal => !signal.Item.FollowsParabola(times, from, to, share * swings[signal.Index])));
 
     private IEnumerable<double> TimesBetween(double from, double to)
     {

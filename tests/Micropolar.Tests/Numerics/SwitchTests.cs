@@ -17,6 +17,17 @@ public class SwitchTests : InProcess
         measure = [{ name = "push", mean = "pressure", on = "xmin" }]
         """;
 
+    /// <summary>Its mean temperature rises by the integral of the source.</summary>
+    private const string InsulatedBox = """
+        mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.01, 0.01], cells = [4, 2] }
+        material = { nu = 1e-6, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
+        time = { scheme = "bdf2", step = 1, end = 100, tolerance = 1e-4 }
+        heat.diffusivity = 1e-4
+        initial.temperature = 293
+        boundary = [{ on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0, temperature = { flux = 0 } }]
+        measure = [{ name = "warming", mean = "temperature - 293" }]
+        """;
+
     [Theory]
     [InlineData("time.scheme=bdf2")]
     [InlineData("time.scheme=bdf3")]
@@ -43,25 +54,62 @@ public class SwitchTests : InProcess
     public void AFlowThatHasStoppedNeedsNoFinerMesh() =>
         Assert.Empty(Solve(Column, "define.inflow=0.01 * (t > 1) * (t < 2)")["warnings"]!.AsArray());
 
+    [Fact]
+    public void NorDoesTheErrorThatAdaptiveStepsLeaveOfIt()
+    {
+        var summary = Solve(
+            Column,
+            "mesh={shape=\"quadrilateral\",lower=[0,0],upper=[0.02,0.004],cells=[4,2]}",
+            "space.degree=2",
+            "material.nu=3.3e-6",
+            "time.splitting=projection",
+            "time.end=1",
+            "define.inflow=0.01 * exp(-((t - 0.63) / 0.03)^2)");
+        Assert.Empty(summary["warnings"]!.AsArray());
+    }
+
     [Theory]
     [InlineData("(t > 70) * (t < 72) * 20 * x")]
     [InlineData("if((t > 70) * (t < 72), 20 * x, 0)")]
     [InlineData("if(t < 70, 0, if(t < 72, 0.1 + sin(200 * pi * x + t^2), 0))")]
     [InlineData("max(0, 20 * x * sign(1 - abs(t - 71)))")]
-    public void AHeaterGivesItsEnergyHoweverItsSwitchIsWritten(string heating)
+    public void AHeaterGivesItsEnergyHoweverItsSwitchIsWritten(string heating) =>
+        Assert.Equal(0.2, Solve(InsulatedBox, $"source.heat={heating}").One("measures.warming"), 1e-5);
+
+    [Theory]
+    [InlineData("time.scheme=bdf2")]
+    [InlineData("time.scheme=bdf3")]
+    [InlineData("time.steady_tolerance=1e-4")]
+    public void AFlashHidesNoLongWeakPulse(string setting)
+    {
+        var summary = Solve(InsulatedBox, setting, "time.end=360", "source.heat=1000 * (t < 0.01) + 0.05 * (t > 200.3) * (t < 230.3)");
+        Assert.Equal(11.5, summary.One("measures.warming"), 1e-3);
+    }
+
+    [Theory]
+    [InlineData("0.5 * (1 + tanh((t - 1) / 0.04))", "bdf2")]
+    [InlineData("0.5 * (1 + erf((t - 1) / 0.1))", "bdf3")]
+    [InlineData("1 - exp(-t^8)", "bdf2")]
+    [InlineData("0.5 * (tanh((t - 1.03) / 0.004) - tanh((t - 1.09) / 0.004))", "bdf2")]
+    [InlineData("exp(-((t - 1.9) / 0.09)^2)", "bdf3")]
+    public void StepsDoNotChaseTheRoundingWithWhichASmoothRampBegins(string ramp, string scheme)
     {
         var summary = Solve(
-            """
-            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [0.01, 0.01], cells = [4, 2] }
-            material = { nu = 1e-6, nu_r = 0, j = 1, c_a = 1, c_d = 1 }
-            time = { scheme = "bdf2", step = 1, end = 100, tolerance = 1e-4 }
-            heat.diffusivity = 1e-4
-            initial.temperature = 293
-            boundary = [{ on = ["xmin", "xmax", "ymin", "ymax"], velocity = [0, 0], spin = 0, temperature = { flux = 0 } }]
-            measure = [{ name = "warming", mean = "temperature - 293" }]
-            """,
-            $"source.heat={heating}");
-        Assert.Equal(0.2, summary.One("measures.warming"), 1e-5);
+            Column,
+            $"time.scheme={scheme}",
+            $"define.inflow=0.01 * ({ramp})",
+            "measure=[{name=\"lag\",mean=\"velocity_x - inflow\"}]");
+        Assert.InRange(summary.One("steps"), 1, 400);
+        Assert.All(History("lag")[1..], lag => Assert.Equal(0, lag, 1e-7));
+        Assert.Empty(summary["warnings"]!.AsArray());
+    }
+
+    [Fact]
+    public void ALateRampLoosensNoEarlierStep()
+    {
+        Solve(InsulatedBox, "initial.temperature=294", "time.end=30", "source.heat=293 - temperature + 100 * (1 + tanh((t - 25) / 0.5))");
+        var early = History("time").Zip(History("warming")).Where(row => row.First < 15);
+        Assert.All(early, row => Assert.Equal(Math.Exp(-row.First), row.Second, 2e-3));
     }
 
     [Fact]
