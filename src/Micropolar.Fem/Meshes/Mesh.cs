@@ -64,6 +64,12 @@ internal sealed record Mesh(Vertex[] Vertices, CellBlock[] Blocks, BoundaryFacet
     /// <summary>Whether its file relates sides that have no condition by a rotation.</summary>
     public bool IsSector { get; init; }
 
+    /// <summary>
+    /// Whether two ranks own the nodes between them about evenly, and so send to each other at once instead of in turn.
+    /// The ragged border that this makes weakens a sweep over a rank's rows.
+    /// </summary>
+    public bool SharesNodesByLot { get; init; }
+
     /// <summary>What is probably not as its author meant, each with the remedy.</summary>
     public string[] Warnings { get; init; } = [];
 

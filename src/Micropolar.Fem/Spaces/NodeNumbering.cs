@@ -6,8 +6,8 @@ using Micropolar.Fem.Meshes;
 namespace Micropolar.Fem.Spaces;
 
 /// <summary>
-/// Numbers the nodes locally and globally. A node belongs to the owner of the cell around it that has the least lot, so two ranks
-/// share the nodes between them about evenly, and send to each other at once instead of in turn. Collective.
+/// Numbers the nodes locally and globally. A node belongs to the owner of the cell around it that has the least lot, and among
+/// equal lots to the lowest rank. Collective.
 /// </summary>
 internal sealed class NodeNumbering
 {
@@ -79,7 +79,7 @@ internal sealed class NodeNumbering
         bool periodic = mesh.Vertices.Any(vertex => vertex.Shift != default);
         for (int cell = 0; cell < block.Count; cell++)
         {
-            Claim claim = new(LotOf(mesh, block.Corners(cell)), block.Owners[cell]);
+            Claim claim = new(mesh.SharesNodesByLot ? LotOf(mesh, block.Corners(cell)) : 0, block.Owners[cell]);
             for (int a = 0; a < element.Count; a++)
             {
                 var key = block.Key(mesh.Vertices, cell, element.VertexWeights[a]);

@@ -20,7 +20,7 @@ internal sealed class Discretization : Owner
     {
         Case = setup;
         Ranks = ranks;
-        Mesh = setup.Mesh.Build(ranks);
+        Mesh = setup.Mesh.Build(ranks) with { SharesNodesByLot = setup.IsMatrixFree };
         Stored = [.. setup.Stored];
         Idle = [.. setup.Idle];
         Fluid = Own(new Domain(Mesh.Fluid(), setup, ranks, hasPressure: true));

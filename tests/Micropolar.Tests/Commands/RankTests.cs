@@ -51,6 +51,15 @@ public class RankTests : CommandTest
     }
 
     [Fact]
+    public void ASecondRankCostsMultigridFewIterations()
+    {
+        string[] viscous = Set(["mesh.cells=[8,8,8]", "material.nu=1", "time.scheme=bdf1", "time.step=10", "time.end=30"]);
+        Folder.Write("case.toml", File.ReadAllText(Folder.InProject("bench/cases/cavity-3d.toml")));
+        JsonNode one = Solve("one", viscous), two = Solve("two", ["--ranks", "2", .. viscous]);
+        Assert.InRange(two.One("iterations.flow"), 1, 1.15 * one.One("iterations.flow"));
+    }
+
+    [Fact]
     public void AFailureOnOneRankEndsAllWithOneMessage()
     {
         Folder.Write("case.toml", Texts.Cavity());
