@@ -258,9 +258,15 @@ internal sealed class Transport
         foreach (var batch in Domain.Cells.Batches)
         {
             sums[0] += Vector.Sum(batch.Owned);
-            sums[1] += Vector.Sum(batch.Owned / totals.Stiffness[batch.Index]);
             for (int lane = 0; lane < batch.Lanes; lane++)
-                least = Math.Min(least, totals.Stiffness[batch.Index][lane]);
+            {
+                double stiffness = totals.Stiffness[batch.Index][lane];
+                least = Math.Min(least, stiffness);
+
+                // Without diffusion, another rank's cell would give 0 / 0.
+                if (batch.Owned[lane] > 0)
+                    sums[1] += 1 / stiffness;
+            }
         }
 
         fem.Ranks.Sum(sums);

@@ -39,6 +39,24 @@ public class RankTests : CommandTest
         Values.AssertClose(Folder.Column("on1/history.csv", "dissipation"), Folder.Column("on3/history.csv", "dissipation"), 1e-6);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void AFieldWithoutDiffusionMayDecayAtAVaryingRate(int ranks)
+    {
+        Folder.Write("case.toml", """
+            mesh = { shape = "quadrilateral", lower = [0, 0], upper = [1, 1], cells = [3, 3], periodic = ["x", "y"] }
+            material = { nu = 1, nu_r = 1, j = 1, c_a = 1, c_d = 1 }
+            time = { scheme = "bdf3", step = 0.02, end = 1 }
+            magnetic = { mu_0 = 1, susceptibility = 1, relaxation_time = "1 + t", field = "applied", applied = [0, 1] }
+            initial.magnetization = [0, 0]
+            measure = [{ name = "m", mean = "magnetization_y" }]
+            """);
+
+        // m' = (1 − m) / (1 + t) gives m = t / (1 + t).
+        Assert.Equal(0.5, Solve("out", ["--ranks", $"{ranks}"]).One("measures.m"), 1e-4);
+    }
+
     [Fact]
     public void MultigridIsAsGoodOnSeveralRanks()
     {
