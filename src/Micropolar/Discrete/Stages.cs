@@ -2,6 +2,7 @@ using Micropolar.Algebra;
 using Micropolar.Cases;
 using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
+using Micropolar.Formulas;
 using Micropolar.Solvers;
 
 namespace Micropolar.Discrete;
@@ -45,6 +46,12 @@ internal interface IStagePart : IModelPart
 {
     /// <summary>How many numbers it keeps for each node, beyond a few fields. For the estimate of memory.</summary>
     int KeptValues => 0;
+
+    /// <summary>Data that only its stage reads. Steps must follow it like that of the equations.</summary>
+    Formula[] Inputs => [];
+
+    /// <summary>The same for data that oscillates within a step: functions of time that tell how it does.</summary>
+    IEnumerable<Func<double, double[]>> Envelopes => [];
 
     /// <summary>Collective.</summary>
     IStage CreateStage(Discretization fem, SolverContext context);

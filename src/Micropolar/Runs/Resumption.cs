@@ -49,6 +49,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             ["widest_spreads"] = Columns.List(stepper.Settling?.WidestSpreads ?? []),
             ["shifts"] = Columns.List(control?.Shifts ?? []),
             ["growth_limit"] = control?.Growth.Value,
+            ["horizon"] = control?.Horizon,
+            ["faint_sizes"] = Columns.List(stepper.Noise.FaintSizes),
             ["warnings"] = new JsonArray([.. stepper.Warnings.Skip(warningsOfCase).Select(warning => (JsonNode)warning)]),
             [CaseRecord.Key] = stepper.Fem.Case.Document.AsSeenFrom(folder.Path),
             [InputRecord.Key] = Inputs.DeepClone(),
@@ -87,6 +89,8 @@ internal sealed class Resumption(Stepper stepper, Recorder recorder, ResultsFold
             saved.AsSpan(2).CopyTo(control.Sizes);
             NumbersIn(extras["shifts"]).CopyTo(control.Shifts, 0);
             control.Growth.Value = (double?)extras["growth_limit"] ?? control.Growth.Most;
+            control.Horizon = (double?)extras["horizon"] ?? 0;
+            NumbersIn(extras["faint_sizes"]).CopyTo(stepper.Noise.FaintSizes, 0);
         }
 
         if (stepper.Settling is { } settling)

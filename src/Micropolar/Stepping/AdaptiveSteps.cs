@@ -38,7 +38,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     public GrowthLimit Growth { get; } = new(fem.Case.Time.Order);
 
-    /// <summary>The largest that each field has been, or a small share of what data that sets in late will make it.</summary>
+    /// <summary>The largest that each field has been.</summary>
     public double[] Sizes { get; } = NewMarks(fem);
 
     /// <summary>How far the mean of each field with an arbitrary zero has moved. In a uniform one it is all there is to judge by.</summary>
@@ -46,16 +46,22 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
 
     public int Rejections { get; set; }
 
+    /// <summary>The time up to which it has looked for data that sets in late.</summary>
+    public double Horizon { get; set; }
+
     /// <summary>
-    /// Before the first step. Data such as 1 + tanh((t − 1) / 0.01) begins as mere rounding, which no step is short enough to follow.
+    /// Data such as 1 + tanh((t − 1) / 0.01) begins as mere rounding, which no step is short enough to follow.
     /// A trial step with the data at its peak shows beside what size that is nothing.
     /// </summary>
     public void LookAhead(Sweeper sweeper)
     {
-        double length = FirstLength(fem, tolerance);
-        foreach (double peak in data.PeaksOfLateData(early: length, Faint))
+        if (Horizon == fem.Case.Time.End)
+            return;
+        Horizon = fem.Case.Time.End;
+        double next = timeline.Current.Time + FirstLength(fem, tolerance);
+        foreach (double peak in data.PeaksOfLateData(early: next, Faint))
         {
-            var trial = timeline.Begin(timeline.Current.Time + length);
+            var trial = timeline.Begin(next);
             trial.Next.CopyFrom(trial.Last);
             trial.Next.Time = peak;
             try
@@ -68,10 +74,10 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
                 continue;
             }
 
-            foreach (var (f, quantity) in judged.Index())
+            foreach (var quantity in judged)
             {
                 double change = fem.OperatorsOf(quantity).Distance(1, trial.Next[quantity], 1, trial.Last[quantity]);
-                Sizes[f] = Math.Max(Sizes[f], Faint * change);
+                floor.Raise(quantity, Faint * change);
             }
         }
     }
@@ -191,7 +197,7 @@ internal sealed class AdaptiveSteps(Discretization fem, NoiseFloor floor, Timeli
             // A field that starts from zero is judged by where it is heading, and one that only holds solver noise not at all.
             double size = Math.Max(fem.SizeOf(quantity, next), Math.Abs(Shifts[f]));
             double noise = Math.Max(floor.Of(quantity, step.Next, speed), floor.LeastError(quantity, step.Next) / tolerance);
-            double scale = Math.Max(Math.Max(Sizes[f], size), noise);
+            double scale = Math.Max(Math.Max(Sizes[f], size), Math.Max(noise, floor.Faint(quantity)));
             double rate = fem.RateOf(quantity, step);
             if (rate * fem.Case.Time.Step > scale)
                 scale = Math.Max(scale, rate * Math.Min(fem.Case.Time.Step, Lifetime(quantity, step)));

@@ -13,6 +13,9 @@ internal sealed class Anderson(Discretization fem, int depth)
 
     /// <summary>The pressure does not feed back, so its change says nothing.</summary>
     private readonly Quantity[] judged = [.. fem.Case.Evolving];
+
+    /// <summary>Those, and then the other causes of noise.</summary>
+    private readonly Quantity[] measured = [.. fem.Case.Evolving.Union(fem.Case.Noises.Select(noise => noise.Cause))];
     private readonly List<(Level Image, Level Change)> differences = [];
     private readonly Level latest = new(fem), image = new(fem), change = new(fem);
 
@@ -40,7 +43,7 @@ internal sealed class Anderson(Discretization fem, int depth)
         // Motion far below its noise floor is not judged against itself.
         const double FarBelow = 1e-6;
         latest.Combine(1, level, -1, Start);
-        double[] squares = [.. judged.Select(quantity => Arrays.Dot(level[quantity].Owned, level[quantity].Owned))];
+        double[] squares = [.. measured.Select(quantity => Arrays.Dot(level[quantity].Owned, level[quantity].Owned))];
         double[] changes = [.. judged.Select(quantity => Arrays.Dot(latest[quantity].Owned, latest[quantity].Owned))];
         fem.Ranks.Sum(squares);
         fem.Ranks.Sum(changes);
@@ -50,7 +53,7 @@ internal sealed class Anderson(Discretization fem, int depth)
             if (quantity.HasArbitraryZero)
                 squares[f] = level[quantity].Space.GlobalCount * Math.Pow(fem.SizeOf(quantity, level[quantity]), 2);
             double floor = fem.Case.Noises.Where(noise => noise.Field == quantity)
-                .Sum(noise => noise.Ratio * squares[Array.IndexOf(judged, noise.Cause)]);
+                .Sum(noise => noise.Ratio * squares[Array.IndexOf(measured, noise.Cause)]);
 
             // Each field counts relative to the largest it has been, so one that dies away stops counting.
             sizes[f] = Math.Max(sizes[f], Math.Max(squares[f], floor));

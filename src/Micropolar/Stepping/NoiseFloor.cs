@@ -20,7 +20,22 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     /// <summary>Of the head's force: what the rounding of a temperature in kelvin leaves unbalanced.</summary>
     private const double HeadRounding = 1e-10;
 
+    /// <summary>Of a given pressure with its offset.</summary>
+    private const double PressureRounding = 1e-14;
+
+    private readonly Quantity[] fields = [.. fem.Case.Evolving, .. fem.Case.StoredPressures];
     private double? spinResistance;
+
+    /// <summary>For each field that evolves: a size that is nothing beside what data that sets in late will make it.</summary>
+    public double[] FaintSizes => field ??= new double[fields.Length];
+
+    /// <summary>The most force that a unit of each scalar exerts.</summary>
+    private (Quantity Scalar, double Force)[] Buoyancies => field ??= [..
+        from scalar in fem.Case.Evolving
+        where scalar.HasArbitraryZero
+        let force = fem.Case.BuoyancyOf(scalar)
+        where !force.AreZero()
+        select (scalar, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, Calculus.Norm(force)))];
 
     private double Length => fem.Pressure.Diameter;
 
@@ -32,17 +47,25 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     /// <summary>Likewise the torque for unit spin.</summary>
     private double SpinResistance => spinResistance ??= FindSpinResistance();
 
+    public double Faint(Quantity quantity) => FaintSizes.ElementAtOrDefault(Array.IndexOf(fields, quantity));
+
+    public void Raise(Quantity quantity, double faint) => FaintSizes[Array.IndexOf(fields, quantity)] = Math.Max(Faint(quantity), faint);
+
     /// <summary>An error that no shorter step can tell from rounding, or from the error of a magnetization.</summary>
     public double LeastError(Quantity quantity, Level level)
     {
         if (quantity.HasArbitraryZero)
             return ScalarRounding * fem.OperatorsOf(quantity).Size(level[quantity]);
+        if (quantity.HasLowerDegree)
+            return RoundingOfPressure(level);
         if (!IsMotion(quantity))
             return 0;
         double stress = UnbalancedShare * fem.Case.Solver.Tolerance * level.MagneticStress;
         if (quantity == fem.Flow.Spin)
             return stress > 0 ? stress / SpinResistance : 0;
-        return (stress + HeadRounding * level.HeadSpread) / Length / Resistance;
+        stress += HeadRounding * level.HeadSpread + RoundingOfPressure(level);
+        double buoyancy = Buoyancies.Sum(pair => pair.Force * LeastError(pair.Scalar, level));
+        return (stress / Length + buoyancy) / Resistance;
     }
 
     /// <summary>For the velocity it is what a small force would do in one nominal step.</summary>
@@ -62,6 +85,8 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     /// <summary>Whether a change in a field is noise. The speed is the largest that the flow has had.</summary>
     public bool Covers(Quantity quantity, double change, Level level, double speed)
     {
+        if (change < Faint(quantity))
+            return true;
         if (quantity.HasArbitraryZero)
             return change < ScalarNoise * fem.OperatorsOf(quantity).Size(level[quantity]);
         speed = Math.Max(speed, Of(fem.Flow.Velocity, level, 0));
@@ -69,6 +94,8 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
             || change < LeastError(quantity, level)
             || (IsMotion(quantity) && momentum.IsAtRest(level));
     }
+
+    private double RoundingOfPressure(Level level) => level.Head is { } head ? PressureRounding * fem.Fluid.Operators.Size(head) : 0;
 
     private double FindSpinResistance()
     {

@@ -4,12 +4,30 @@ using Micropolar.Formulas;
 
 namespace Micropolar.Stepping;
 
-/// <summary>A formula in position and time, followed at some points.</summary>
-internal sealed class Signal(Formula formula, Point[] places)
+/// <summary>Some numbers that depend on time, such as a formula at some points.</summary>
+internal sealed class Signal
 {
     private const double Rounding = 1e-14;
 
-    private readonly PointFormulas values = new([formula], places);
+    /// <summary>What a period that is given to a few digits leaves in an envelope.</summary>
+    private const double Ripple = 1e-6;
+
+    private readonly Func<double, double[]> values;
+
+    /// <summary>The share of its largest value within which all its values are uncertain.</summary>
+    private readonly double noise;
+
+    public Signal(Formula formula, Point[] places)
+    {
+        PointFormulas evaluator = new([formula], places);
+        values = time => evaluator.At(time)[0];
+        IsUniform = !formula.DependsOn(Dependence.Space);
+    }
+
+    public Signal(Func<double, double[]> envelope) => (values, noise) = (envelope, Ripple);
+
+    /// <summary>Whether it is a formula in the time alone, and so cheap to look at.</summary>
+    public bool IsUniform { get; }
 
     /// <summary>They keep in step with no period.</summary>
     public static IEnumerable<double> ScatteredTimes(double end)
@@ -20,7 +38,7 @@ internal sealed class Signal(Formula formula, Point[] places)
     }
 
     /// <summary>Valid until the next call.</summary>
-    public double[] At(double time) => values.At(time)[0];
+    public double[] At(double time) => values(time);
 
     /// <summary>How far it is from its first value at each of some times.</summary>
     public double[] Excursions(IEnumerable<double> times)
@@ -64,9 +82,10 @@ internal sealed class Signal(Formula formula, Point[] places)
     {
         double largest = 0;
         double[] found = At(time);
+        double uncertain = noise > 0 ? noise * found.Max(Math.Abs) : 0;
         for (int i = 0; i < found.Length; i++)
         {
-            double departure = Math.Abs(found[i] - expected(i)) - Rounding * Math.Abs(found[i]);
+            double departure = Math.Abs(found[i] - expected(i)) - Rounding * Math.Abs(found[i]) - uncertain;
             if (departure > largest && double.IsFinite(departure))
                 largest = departure;
         }

@@ -118,8 +118,7 @@ internal sealed class Stepper : Owner
 
         if (!isRetry)
             Array.Clear(Sweeper.Iterations);
-        if (!isRetry && Timeline.Steps == 0 && Control is AdaptiveSteps adaptive)
-            adaptive.LookAhead(Sweeper);
+        (Control as AdaptiveSteps)?.LookAhead(Sweeper);
         var plan = Control.Plan();
         var step = Timeline.Begin(plan.End);
         if (gradedStart is not null && plan.StartsAnew)

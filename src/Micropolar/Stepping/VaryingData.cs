@@ -34,6 +34,11 @@ internal sealed class VaryingData
         }
 
         Add([.. fem.Case.Fields.SelectMany(field => field.Meaning ?? [])], () => NodesOf(fem.Fluid, null));
+        foreach (var part in fem.Case.Parts.OfType<IStagePart>())
+        {
+            Add(part.Inputs, () => NodesOf(fem.Everywhere, null));
+            signals.AddRange(part.Envelopes.Select(envelope => new Signal(envelope)));
+        }
 
         // The pressure follows the slope of a boundary's velocity, and a polynomial across a kink overshoots it.
         var velocities = fem.Case.Momentum.Conditions.SelectMany(entry => entry.Condition.Given?.Components ?? []);
@@ -48,20 +53,22 @@ internal sealed class VaryingData
     /// </summary>
     public List<double> PeaksOfLateData(double early, double share)
     {
-        const int MostMultiples = 10_000;
+        const int MostMultiples = 10_000, MostMultiplesIfUniform = 1_000_000;
         const double Strong = 0.01;
-        double[] times = [early, .. Signal.ScatteredTimes(time.End), .. TimesBetween(0, time.End).Take(MostMultiples)];
-        List<int> peaks = [];
+        List<double> peaks = [];
         foreach (var signal in signals)
         {
+            var multiples = TimesBetween(0, time.End).Take(signal.IsUniform ? MostMultiplesIfUniform : MostMultiples);
+            double[] times = [early, .. peaks, .. Signal.ScatteredTimes(time.End), .. multiples];
             double[] excursions = signal.Excursions(times);
             ranks.Max(excursions);
             double range = excursions.Max();
-            if (excursions[0] < share * range && !peaks.Exists(peak => excursions[peak] > Strong * range))
-                peaks.Add(Array.IndexOf(excursions, range));
+            bool isShown = excursions.Skip(1).Take(peaks.Count).Any(excursion => excursion > Strong * range);
+            if (excursions[0] < share * range && !isShown)
+                peaks.Add(times[Array.IndexOf(excursions, range)]);
         }
 
-        return peaks.ConvertAll(peak => times[peak]);
+        return peaks;
     }
 
     /// <summary>Whether a parabola follows the data between two times, to a share of its swing.</summary>

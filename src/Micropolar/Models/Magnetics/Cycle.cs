@@ -69,6 +69,41 @@ internal sealed class Cycle
         return Period * (Math.Floor(near / Period - share + 0.5) + share);
     }
 
+    /// <summary>
+    /// The last time of a phase, and the next with its weight. Between them the field is interpolated, since with the nearer alone
+    /// a slow envelope would be a staircase, and adaptive steps would climb each stair.
+    /// </summary>
+    public (double Last, Outlook Next) Around(int phase, double now)
+    {
+        double last = TimeOf(phase, now - 0.5 * Period);
+        return (last, new(last + Period, (now - last) / Period));
+    }
+
+    /// <summary>
+    /// At each of a few points: the products of the field with itself, at once and a phase later, summed over the cycle.
+    /// They tell its strength, direction and sense of turning, and ignore a slow drift of its phase.
+    /// </summary>
+    public IEnumerable<Func<double, double[]>> EnvelopesOf(Data applied)
+    {
+        int width = applied.Components.Length;
+        double[] Products(PointFormulas field, double time)
+        {
+            double[][] values = [.. Phases.Select((_, n) => Interpolate(field, n, time))];
+            return [..
+                from lag in Enumerable.Range(0, 2)
+                from i in Enumerable.Range(0, width)
+                from j in Enumerable.Range(0, width)
+                select values.Select((now, n) => now[i] * values[(n + lag) % values.Length][j]).Sum()];
+        }
+
+        bool isUniform = !applied.Components.Any(part => part.DependsOn(Dependence.Space));
+        foreach (var point in isUniform ? [default] : Harmonics.PointsIn(draft.Bounds))
+        {
+            PointFormulas field = new(applied.Components, [point]);
+            yield return time => Products(field, time);
+        }
+    }
+
     public Formula[] Mean(Func<Phase, Formula[]> formulas) => 1.0 / Phases.Length * Phases.Select(formulas).Aggregate((a, b) => a + b);
 
     /// <summary>
@@ -87,6 +122,14 @@ internal sealed class Cycle
             Term.Source(medium.Strength * (force + Mean(phase => ForceOfCurl(written, phase))), Role.BodyForce));
         draft.AngularMomentum.Add(
             Term.Source(Torque.Values), Relaxation.Artificial(Max(Stiffness.Value, 0) * Relaxation.Change(draft.Flow.Spin)));
+    }
+
+    /// <summary>At the one point of <paramref name="field"/>.</summary>
+    private double[] Interpolate(PointFormulas field, int phase, double now)
+    {
+        var (last, next) = Around(phase, now);
+        double[] earlier = Array.ConvertAll(field.At(last), part => part[0]);
+        return [.. earlier.Zip(field.At(next.Time), (value, later) => value + next.Weight * (later[0] - value))];
     }
 
     /// <summary>curl h × m</summary>

@@ -1,4 +1,5 @@
 using Micropolar.Algebra;
+using Micropolar.Cases;
 using Micropolar.Discrete;
 using Micropolar.Equations;
 using Micropolar.Fem.Spaces;
@@ -39,6 +40,9 @@ internal sealed class CycleStage : Owner, IStage
     /// <summary>The T and θ of <see cref="PeriodicResponse"/>.</summary>
     private readonly Field relaxation;
     private readonly Field scalar;
+
+    /// <summary>The largest that the magnetization has been.</summary>
+    private double largest;
 
     public CycleStage(Discretization fem, Magnetism magnetism, Cycle cycle, SolverContext context)
     {
@@ -125,13 +129,18 @@ internal sealed class CycleStage : Owner, IStage
     /// <summary>Of the magnetization, as a share of its size.</summary>
     private double Change()
     {
+        // Once the field is switched off, m would never settle beside its own size.
+        const double ShareOfLargest = 1e-6;
         double change = magnetizations.Zip(proposals, (old, proposal) => Fluid.Distance(1, old, 1, proposal)).Max();
-        return change == 0 ? 0 : change / proposals.Max(Fluid.Size);
+        double size = proposals.Max(Fluid.Size);
+        largest = Math.Max(largest, size);
+        return change == 0 ? 0 : change / Math.Max(size, ShareOfLargest * largest);
     }
 
     /// <summary>The field and the equilibrium at each phase, and the means of the work.</summary>
     private int FillPhases(Level level)
     {
+        bool isSteady = fem.Case.Time.Scheme == Scheme.Steady;
         double time = level.Time;
         int iterations = 0;
         Array.ForEach(works, work => level[work.Mean].Clear());
@@ -139,8 +148,8 @@ internal sealed class CycleStage : Owner, IStage
         {
             for (int n = cycle.Phases.Length - 1; n >= 0; n--)
             {
-                level.Time = cycle.TimeOf(n, time);
-                iterations += FillPhase(level, n);
+                (level.Time, var outlook) = isSteady ? (cycle.TimeOf(n, time), default) : cycle.Around(n, time);
+                iterations += FillPhase(level, n, outlook);
             }
         }
         finally
@@ -151,12 +160,12 @@ internal sealed class CycleStage : Owner, IStage
         return iterations;
     }
 
-    private int FillPhase(Level level, int n)
+    private int FillPhase(Level level, int n, Outlook outlook)
     {
         level[fields.Magnetization].CopyFrom(magnetizations[n]);
         level[fields.Potential].CopyFrom(potentials[n]);
         level[fields.Demagnetizing].CopyFrom(slopes[n]);
-        int iterations = demagnetization.FillField(level);
+        int iterations = demagnetization.FillField(level, outlook);
         potentials[n].CopyFrom(level[fields.Potential]);
         slopes[n].CopyFrom(level[fields.Demagnetizing]);
         level[cycle.Phases[n].Field].CopyFrom(level[fields.Field]);

@@ -7,6 +7,9 @@ using static Micropolar.Equations.Calculus;
 
 namespace Micropolar.Models.Magnetics;
 
+/// <summary>A later time, and the weight with which the applied field of that time is mixed in.</summary>
+internal readonly record struct Outlook(double Time, double Weight);
+
 /// <summary>
 /// h = h_a + ∇φ with (∇φ + m, ∇ψ) = 0, in the fluid or in all regions. ∇φ is projected into the space of m, so that h can test the
 /// equation for m: the energy estimate rests on that. Collective.
@@ -48,6 +51,10 @@ internal sealed class Demagnetization : Owner
     /// <summary>As a share of the field.</summary>
     public double Tolerance { get; }
 
+    private Field LaterField => field ??= load.Blank();
+
+    private Field LaterCharges => field ??= charges.Load.Blank();
+
     public void FillProperties(Level level)
     {
         foreach (var (field, values, check) in properties)
@@ -59,11 +66,17 @@ internal sealed class Demagnetization : Owner
     }
 
     /// <summary>From the level's time and magnetization. Returns the iterations that it took.</summary>
-    public int FillField(Level level)
+    public int FillField(Level level, Outlook outlook = default)
     {
         applied.Set(level.Time, level[fields.Applied]);
+        if (outlook.Weight > 0)
+        {
+            applied.Set(outlook.Time, LaterField);
+            level[fields.Applied].Combine(1 - outlook.Weight, level[fields.Applied], outlook.Weight, LaterField);
+        }
+
         level[fields.Applied].UpdateGhosts();
-        int iterations = fields.HasPotential ? Demagnetize(level) : 0;
+        int iterations = fields.HasPotential ? Demagnetize(level, outlook) : 0;
         level[fields.Field].Combine(1, level[fields.Applied], 1, level[fields.Demagnetizing]);
         return iterations;
     }
@@ -97,10 +110,28 @@ internal sealed class Demagnetization : Owner
         return equation;
     }
 
-    private int Demagnetize(Level level)
+    /// <summary>Only solids make them depend on the applied field.</summary>
+    private void AssembleCharges(Level level, Outlook outlook)
+    {
+        if (outlook.Weight <= 0 || fields.Model != FieldModel.Full)
+        {
+            charges.AssembleAt(level);
+            return;
+        }
+
+        double time = level.Time;
+        level.Time = outlook.Time;
+        charges.AssembleAt(level);
+        LaterCharges.CopyFrom(charges.Load);
+        level.Time = time;
+        charges.AssembleAt(level);
+        charges.Load.Combine(1 - outlook.Weight, charges.Load, outlook.Weight, LaterCharges);
+    }
+
+    private int Demagnetize(Level level, Outlook outlook)
     {
         double size = fluid.Size(level[fields.Magnetization]);
-        charges.AssembleAt(level);
+        AssembleCharges(level, outlook);
         double Allowed() => Tolerance * size / charges.Operators.Diameter;
         int iterations = potential.Solve(level[fields.Potential], charges.Load, Allowed).Iterations;
 

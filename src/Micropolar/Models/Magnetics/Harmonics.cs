@@ -86,7 +86,7 @@ internal static class Harmonics
     }
 
     /// <summary>Scattered, so that no symmetry of the field hides a harmonic.</summary>
-    private static Point[] PointsIn(Bounds bounds) => [..
+    public static Point[] PointsIn(Bounds bounds) => [..
         from i in Enumerable.Range(1, Places)
         let extent = bounds.Extent
         select bounds.Lower + new Point(i * 0.8192 % 1 * extent.X, i * 0.6710 % 1 * extent.Y, i * 0.5497 % 1 * extent.Z)];

@@ -58,6 +58,7 @@ internal sealed class MagneticModel : IModel
             Cycle = cycle,
         });
         WarnOfDefaults();
+        AddNoises(medium);
         if (cycle is not null)
         {
             cycle.AddTerms(Written.Components);
@@ -70,6 +71,14 @@ internal sealed class MagneticModel : IModel
         fields.Equilibrium.Meaning = medium.Equilibrium;
         fields.Lag.Meaning = fields.Magnetization.Values - fields.Equilibrium.Values;
         new Relaxation(draft, fields, medium).AddEquations(Written.Components);
+    }
+
+    private void AddNoises(Medium medium)
+    {
+        double noise = medium.Strength / (medium.Susceptibility is { IsConstant: true, Value: > 0 and var constant } ? constant : 1);
+        draft.Noises.Add(new(draft.Flow.Velocity, fields.Magnetization, noise));
+        if (draft.AngularMomentum.Inertia is { IsConstant: true } j)
+            draft.Noises.Add(new(draft.Flow.Spin, fields.Magnetization, noise / j.Value));
     }
 
     private void WarnOfDefaults()

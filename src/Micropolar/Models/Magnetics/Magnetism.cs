@@ -28,6 +28,10 @@ internal sealed record Magnetism(MagneticFields Fields, Medium Medium, Data Appl
     /// <summary>A mirror must be one for this.</summary>
     public Data Sources => new(Applied.Components + Medium.Solids.Remanence, Applied.IsZero ? Medium.Solids.Origin : Applied.Origin);
 
+    public Formula[] Inputs => [Medium.Solids.Susceptibility, .. Medium.Solids.Remanence, Cycle is null ? 0 : Medium.RelaxationTime];
+
+    public IEnumerable<Func<double, double[]>> Envelopes => Cycle?.EnvelopesOf(Applied) ?? [];
+
     public IStage CreateStage(Discretization fem, SolverContext context) =>
         Cycle is null ? new MagneticField(fem, this, context) : new CycleStage(fem, this, Cycle, context);
 

@@ -37,10 +37,6 @@ internal sealed class Relaxation(CaseDraft draft, MagneticFields fields, Medium 
         var demagnetizing = fields.HasPotential ? Square(Grad(fields.Potential)) : 0;
         var aligned = IfLess(Tiny, medium.Susceptibility, Square(m.Values) / medium.Susceptibility, 0);
         draft.Energies.Add(new("magnetic_energy", [0.5 * strength * (aligned + demagnetizing)]));
-        double noise = strength / (medium.Susceptibility is { IsConstant: true, Value: > 0 and var constant } ? constant : 1);
-        draft.Noises.Add(new(u, m, noise));
-        if (draft.AngularMomentum.Inertia is { IsConstant: true } j)
-            draft.Noises.Add(new(w, m, noise / j.Value));
     }
 
     private Equation Magnetization()
