@@ -21,7 +21,7 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     private const double HeadRounding = 1e-10;
 
     /// <summary>Of a given pressure with its offset.</summary>
-    private const double PressureRounding = 1e-14;
+    private const double PressureRounding = 1e-15;
 
     private readonly Quantity[] fields = [.. fem.Case.Evolving, .. fem.Case.StoredPressures];
     private double? spinResistance;

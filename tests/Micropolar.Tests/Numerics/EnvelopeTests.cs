@@ -45,6 +45,7 @@ public class EnvelopeTests : InProcess
     [Theory]
     [InlineData("1 + (t > 7) * (t < 7.5)", 10.5, "applied")]
     [InlineData("(t > 5)", 4, "applied")]
+    [InlineData("(t > 5) * (t < 6)", 1, "applied")]
     [InlineData("(t < 5)", 5, "applied")]
     [InlineData("(t < 5)", 5, "interior")]
     [InlineData("0.5 * (1 + tanh((t - 5) / 0.2))", 3.9, "interior")]
@@ -55,6 +56,28 @@ public class EnvelopeTests : InProcess
         Assert.Equal(integral, summary.One("measures.turned") / Spin, 2e-3 * integral);
         Assert.InRange(summary.One("steps"), 1, 500);
         Assert.Empty(summary["warnings"]!.AsArray());
+    }
+
+    [Fact]
+    public void AHarmonicCountsThoughItIsOnForAWhileOnly()
+    {
+        var summary = Solve(Turning, "define.envelope=(t > 5) * (t < 6)", "magnetic.period=3e-3");
+        Assert.Equal(1, summary.One("measures.turned") / Spin, 5e-3);
+    }
+
+    [Theory]
+    [InlineData("1e-3")]
+    [InlineData("3e-3")]
+    public void AWeakOscillationCountsBesideAStrongBias(string period)
+    {
+        // The bias brakes the spin by μ0 χ T H² beside 4 ρ ν_r.
+        double braking = 4e-7 * Math.PI * 0.5 * 1e-5 * 1e5 * 1e5 / (4 * 1200 * 1e-6);
+        var summary = Solve(
+            Turning,
+            $"magnetic.period={period}",
+            "magnetic.applied=[\"1e5 + 10 * cos(omega * t)\", \"10 * sin(omega * t)\"]",
+            "measure=[{name=\"w\",mean=\"spin\"}]");
+        Assert.Equal(1, summary.One("measures.w") / (0.01 * Spin / (1 + braking)), 1e-3);
     }
 
     [Fact]

@@ -96,8 +96,7 @@ internal sealed class Cycle
                 select values.Select((now, n) => now[i] * values[(n + lag) % values.Length][j]).Sum()];
         }
 
-        bool isUniform = !applied.Components.Any(part => part.DependsOn(Dependence.Space));
-        foreach (var point in isUniform ? [default] : Harmonics.PointsIn(draft.Bounds))
+        foreach (var point in Harmonics.PointsFor(applied, draft.Bounds))
         {
             PointFormulas field = new(applied.Components, [point]);
             yield return time => Products(field, time);
