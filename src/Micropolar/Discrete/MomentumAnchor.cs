@@ -11,6 +11,8 @@ namespace Micropolar.Discrete;
 /// </summary>
 internal sealed class MomentumAnchor(Discretization fem, Transport momentum, Field[] motions, Field[] loads)
 {
+    private const double Rounding = 1e-12;
+
     private readonly Field residual = fem.NewField(fem.Flow.Velocity), continuity = fem.NewField(fem.Flow.Pressure);
 
     /// <summary>Along each motion: the force that holds it.</summary>
@@ -21,6 +23,9 @@ internal sealed class MomentumAnchor(Discretization fem, Transport momentum, Fie
 
     /// <summary>Root mean squares: of the part along the motions, and of the whole.</summary>
     private (double Net, double Gross) bodyForce;
+
+    /// <summary>A force that rounding leaves of a uniform magnetic stress.</summary>
+    private double noise;
 
     /// <summary>Once released it changes nothing.</summary>
     public bool IsHolding { get; set; } = true;
@@ -63,6 +68,7 @@ internal sealed class MomentumAnchor(Discretization fem, Transport momentum, Fie
     {
         if (!IsHolding)
             return;
+        noise = Rounding * level.MagneticStress / momentum.Operators.Diameter;
         momentum.Matrix.Multiply(level.Velocity, residual);
         fem.Divergence.AddProducts(level.Velocity, level.Pressure, residual, continuity);
         residual.CombineOwned(1, residual, -1, momentum.Load);
@@ -83,8 +89,6 @@ internal sealed class MomentumAnchor(Discretization fem, Transport momentum, Fie
         double friction = LeastFriction * momentum.Diffusion / Math.Pow(momentum.Operators.Diameter, 2);
         return !IsHolding && friction * Density(Drifts(velocity)) > Density(forces);
     }
-
-    private static double Share(double part, double whole) => part > 0 ? part / whole : 0;
 
     private static double[] Parts(Field field, Field[] along) => Array.ConvertAll(along, other => RigidMotions.Dot(other, field));
 
@@ -109,6 +113,8 @@ internal sealed class MomentumAnchor(Discretization fem, Transport momentum, Fie
 
     private static IEnumerable<Quantity> FieldsIn(IEnumerable<Term> terms) =>
         Formula.VariablesOf(terms.SelectMany(term => term.All)).OfType<FieldVariable>().Select(part => part.Quantity);
+
+    private double Share(double part, double whole) => part > noise ? part / whole : 0;
 
     private bool IsOfFlow(Quantity quantity) =>
         quantity == fem.Flow.Velocity || quantity == fem.Flow.Spin || quantity == fem.Flow.Pressure || quantity == fem.Flow.Head;

@@ -1,5 +1,6 @@
 using Micropolar.Discrete;
 using Micropolar.Equations;
+using Micropolar.Formulas;
 
 namespace Micropolar.Stepping;
 
@@ -20,20 +21,21 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
     /// <summary>Of the head's force: what the rounding of a temperature in kelvin leaves unbalanced.</summary>
     private const double HeadRounding = 1e-10;
 
-    /// <summary>Of a given pressure with its offset.</summary>
+    /// <summary>Of the pressure that a Windkessel stores, with its offset.</summary>
     private const double PressureRounding = 1e-15;
 
     private readonly Quantity[] fields = [.. fem.Case.Evolving, .. fem.Case.StoredPressures];
+    private readonly bool storesPressure = fem.Case.StoredPressures.Any();
     private double? spinResistance;
 
     /// <summary>For each field that evolves: a size that is nothing beside what data that sets in late will make it.</summary>
     public double[] FaintSizes => field ??= new double[fields.Length];
 
     /// <summary>The most force that a unit of each scalar exerts.</summary>
-    private (Quantity Scalar, double Force)[] Buoyancies => field ??= [..
-        from scalar in fem.Case.Evolving
+    private (Quantity Scalar, double Force)[] Forces => field ??= [..
+        from scalar in fem.Case.Solved
         where scalar.HasArbitraryZero
-        let force = fem.Case.BuoyancyOf(scalar)
+        let force = (Formula[])[.. fem.Case.BuoyancyOf(scalar), .. EddiesAcross / Length * PullOfSlopes(scalar)]
         where !force.AreZero()
         select (scalar, FirstState.Largest(fem, fem.Fluid.BilinearCells.Batches, Calculus.Norm(force)))];
 
@@ -64,8 +66,8 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
         if (quantity == fem.Flow.Spin)
             return stress > 0 ? stress / SpinResistance : 0;
         stress += HeadRounding * level.HeadSpread + RoundingOfPressure(level);
-        double buoyancy = Buoyancies.Sum(pair => pair.Force * LeastError(pair.Scalar, level));
-        return (stress / Length + buoyancy) / Resistance;
+        double force = Forces.Sum(pair => pair.Force * LeastError(pair.Scalar, level));
+        return (stress / Length + force) / Resistance;
     }
 
     /// <summary>For the velocity it is what a small force would do in one nominal step.</summary>
@@ -95,7 +97,17 @@ internal sealed class NoiseFloor(Discretization fem, Transport momentum)
             || (IsMotion(quantity) && momentum.IsAtRest(level));
     }
 
-    private double RoundingOfPressure(Level level) => level.Head is { } head ? PressureRounding * fem.Fluid.Operators.Size(head) : 0;
+    /// <summary>How the force changes with the gradient of a tied field, as the Lorentz force does with the voltage's.</summary>
+    private Formula[] PullOfSlopes(Quantity scalar) => [..
+        from term in fem.Case.Momentum.Terms
+        where term.IsTied
+        from part in term.Value
+        from slope in Formula.VariablesOf([part]).OfType<FieldVariable>()
+        where slope.Quantity == scalar
+        select part.Untagged().Partial(slope)];
+
+    private double RoundingOfPressure(Level level) =>
+        storesPressure && level.Head is { } head ? PressureRounding * fem.Fluid.Operators.Size(head) : 0;
 
     private double FindSpinResistance()
     {

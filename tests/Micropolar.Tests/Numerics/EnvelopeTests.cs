@@ -59,6 +59,15 @@ public class EnvelopeTests : InProcess
     }
 
     [Fact]
+    public void AUniformFieldPushesAFreeFluidNowhere()
+    {
+        var summary = Solve(
+            Turning, "time={scheme=\"steady\"}", "define.envelope=1", "species=[]", "source={}", "measure=[{name=\"w\",mean=\"spin\"}]");
+        Assert.Equal(1, summary.One("measures.w") / Spin, 1e-4);
+        Assert.Empty(summary["warnings"]!.AsArray());
+    }
+
+    [Fact]
     public void AHarmonicCountsThoughItIsOnForAWhileOnly()
     {
         var summary = Solve(Turning, "define.envelope=(t > 5) * (t < 6)", "magnetic.period=3e-3");

@@ -31,6 +31,27 @@ public class LateDataTests : CommandTest
     }
 
     [Fact]
+    public void ElectrodesTakeAsFewStepsAtAnyZeroOfVoltage()
+    {
+        Folder.Write("case.toml", """
+            mesh = { shape = "hexahedron", lower = [0, 0, 0], upper = [0.01, 0.01, 0.01], cells = [2, 2, 2] }
+            space.degree = 3
+            material = { density = 6400, nu = 3e-7, nu_r = 0, j = 1e-8, c_0 = 1e-11, c_a = 1e-11, c_d = 2e-11 }
+            time = { scheme = "bdf3", step = 0.05, end = 1.5, tolerance = 1e-3 }
+            mhd = { conductivity = 3e6, field = [0, "z", "y"] }
+            measure = [{ name = "fastest", max = "speed" }]
+            boundary = [
+                { on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], velocity = [0, 0, 0], spin = [0, 0, 0] },
+                { on = "ymin", voltage = "zero" },
+                { on = "ymax", voltage = "zero + 1e-6 * (t > 0.5)" },
+            ]
+            """);
+        JsonNode earthed = Solve("earthed", Set("define.zero=0")), raised = Solve("raised", Set("define.zero=0.1"));
+        Assert.InRange(raised.One("steps"), 1, 2 * earthed.One("steps"));
+        Assert.Equal(1, raised.One("measures.fastest") / earthed.One("measures.fastest"), 0.01);
+    }
+
+    [Fact]
     public void ARunThatResumesWithALaterEndLooksAheadAgain()
     {
         string ends = Ends("{flow_rate=\"0.5e-6*(1+erf((t-10)/0.3))\"}", "\"open\"");
